@@ -1,0 +1,61 @@
+//! Ids of extensions, commands and workers.
+
+use crate::Violation;
+use std::borrow::Cow;
+
+/// The longest id, in bytes.
+pub const MAX_LEN: usize = 128;
+
+const SHAPE: &str = "an id is dot-separated segments of a-z, 0-9, `-` and `_`, like \"acme.hello\"";
+
+/// Checks that `id` is well formed.
+pub fn check(id: &str) -> Result<(), Violation> {
+    if id.trim().is_empty() {
+        return Err(Violation::new("the id is blank", SHAPE));
+    }
+    if id.len() > MAX_LEN {
+        return Err(Violation::new(
+            format!("the id is {} bytes long", id.len()),
+            format!("shorten it to at most {MAX_LEN} bytes"),
+        ));
+    }
+    let flaw = if let Some(stray) = id.chars().find(|&c| c != '.' && !is_segment_char(c)) {
+        format!("contains {stray:?}")
+    } else if id.split('.').any(str::is_empty) {
+        "has an empty segment".to_owned()
+    } else {
+        return Ok(());
+    };
+    let fix = match respell(id) {
+        Some(valid) => format!("write {valid:?}; {SHAPE}"),
+        None => SHAPE.to_owned(),
+    };
+    Err(Violation::new(format!("the id {id:?} {flaw}"), fix))
+}
+
+/// The form in which an id is looked up: letter case does not matter.
+pub fn folded(id: &str) -> Cow<'_, str> {
+    if id.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        Cow::Owned(id.to_ascii_lowercase())
+    } else {
+        Cow::Borrowed(id)
+    }
+}
+
+pub(crate) fn is_segment_char(c: char) -> bool {
+    matches!(c, 'a'..='z' | '0'..='9' | '-' | '_')
+}
+
+/// The valid id that `id` was plainly meant to be. Letters outside ASCII have no plain stand-in.
+fn respell(id: &str) -> Option<String> {
+    if !id.is_ascii() {
+        return None;
+    }
+    let lower = id.to_ascii_lowercase();
+    let segments = lower.split(['.', ':', '/']).map(|segment| {
+        let words = segment.split(|c| !is_segment_char(c)).filter(|word| !word.is_empty());
+        words.collect::<Vec<_>>().join("-")
+    });
+    let segments: Vec<_> = segments.filter(|segment| !segment.is_empty()).collect();
+    (!segments.is_empty()).then(|| segments.join("."))
+}
