@@ -1,0 +1,309 @@
+//! The grammar that all attributes share: `key`, `key = value` and `key(list)`, between commas.
+//!
+//! Arguments are split before they are understood, so a mistake in one never hides the next.
+
+use crate::errors::Errors;
+use linkhost_rules::{Violation, spelling};
+use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::{Lit, LitStr, parse::Parse};
+
+/// A key that an attribute accepts, given as an example of its use.
+#[derive(Clone, Copy)]
+pub(crate) struct Key(pub(crate) &'static str);
+
+impl Key {
+    fn name(self) -> &'static str {
+        self.0.split([' ', '(']).next().unwrap_or_default()
+    }
+
+    /// Each use of these declares one more thing.
+    fn repeats(self) -> bool {
+        matches!(self.name(), "syntax" | "command")
+    }
+}
+
+pub(crate) struct Arguments {
+    keys: &'static [Key],
+    given: Vec<Argument>,
+    /// Keys that the user tried to give. Calling them missing would be a second error.
+    attempted: Vec<&'static str>,
+}
+
+pub(crate) struct Argument {
+    pub(crate) key: Ident,
+    name: &'static str,
+    example: &'static str,
+    rest: Vec<TokenTree>,
+}
+
+impl Arguments {
+    pub(crate) fn parse(tokens: TokenStream, keys: &'static [Key], errors: &mut Errors) -> Self {
+        let mut arguments = Self { keys, given: Vec::new(), attempted: Vec::new() };
+        for entry in split_at_commas(tokens) {
+            for argument in arguments.split_at_missing_commas(entry, errors) {
+                arguments.add(argument, errors);
+            }
+        }
+        arguments
+    }
+
+    fn split_at_missing_commas(
+        &self,
+        mut entry: Vec<TokenTree>,
+        errors: &mut Errors,
+    ) -> Vec<Vec<TokenTree>> {
+        let mut arguments = Vec::new();
+        let starts_argument = |pair: &[TokenTree]| match pair {
+            [TokenTree::Punct(_), _] => false,
+            [_, TokenTree::Ident(word)] => self.keys.iter().any(|key| word == key.name()),
+            _ => false,
+        };
+        while let Some(last) = entry.windows(2).position(starts_argument) {
+            let next = entry.split_off(last + 1);
+            errors.add(&next[0], format!("a comma is missing before `{}`", next[0]), "add it");
+            arguments.push(std::mem::replace(&mut entry, next));
+        }
+        arguments.push(entry);
+        arguments
+    }
+
+    fn add(&mut self, mut rest: Vec<TokenTree>, errors: &mut Errors) {
+        let names = || self.keys.iter().map(|key| key.name());
+        let key = match ungroup(rest.remove(0)) {
+            TokenTree::Ident(key) => key,
+            other => {
+                self.attempted.push(self.keys[0].name());
+                let fix = format!("name each value, like `{}`", self.keys[0].0);
+                return errors.add(other, "expected a key", fix);
+            }
+        };
+        let typed = key.to_string();
+        let Some(known) = self.keys.iter().find(|known| known.name() == typed) else {
+            let nearest = spelling::nearest(&typed, names());
+            let fix = match nearest {
+                Some(name) => format!("did you mean `{name}`?"),
+                None => format!("the keys are `{}`", names().collect::<Vec<_>>().join("`, `")),
+            };
+            self.attempted.extend(nearest);
+            return errors.add(&key, format!("unknown key `{key}`"), fix);
+        };
+        if !known.repeats() && self.get(&typed).is_some() {
+            return errors.add(&key, format!("`{key}` is given twice"), "keep one of them");
+        }
+        self.attempted.push(known.name());
+        self.given.push(Argument { key, name: known.name(), example: known.0, rest });
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&Argument> {
+        self.given.iter().find(|argument| argument.name == name)
+    }
+
+    pub(crate) fn each(&self, name: &str) -> impl Iterator<Item = &Argument> {
+        self.given.iter().filter(move |argument| argument.name == name)
+    }
+
+    pub(crate) fn attempted(&self, name: &str) -> bool {
+        self.attempted.contains(&name)
+    }
+
+    /// Like `get`, but reports on `owner` if the key was left out.
+    pub(crate) fn require(
+        &self,
+        name: &str,
+        owner: &Ident,
+        errors: &mut Errors,
+    ) -> Option<&Argument> {
+        if !self.attempted(name)
+            && let Some(Key(example)) = self.keys.iter().find(|key| key.name() == name)
+        {
+            errors.add(
+                owner,
+                format!("`{name}` is missing"),
+                format!("add a line like `{example}`"),
+            );
+        }
+        self.get(name)
+    }
+
+    /// The path to the SDK, or `None` if the user's attempt to give one failed.
+    pub(crate) fn sdk_path(&self, errors: &mut Errors) -> Option<TokenStream> {
+        match self.get("crate") {
+            Some(argument) => {
+                argument.value::<syn::Path>("a path", errors).map(|path| quote!(#path))
+            }
+            None => (!self.attempted("crate")).then(|| quote!(::linkhost_sdk)),
+        }
+    }
+}
+
+impl Argument {
+    /// Whether the key stands alone.
+    pub(crate) fn is_flag(&self) -> bool {
+        self.rest.is_empty()
+    }
+
+    fn assigned(&self) -> Option<&[TokenTree]> {
+        match self.rest.as_slice() {
+            [TokenTree::Punct(sign), value @ ..] if sign.as_char() == '=' && !value.is_empty() => {
+                Some(value)
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn reject(&self, expected: &str, errors: &mut Errors) {
+        let at: TokenStream = match self.assigned() {
+            Some(value) => value.iter().cloned().collect(),
+            None if self.is_flag() => self.key.to_token_stream(),
+            None => self.rest.iter().cloned().collect(),
+        };
+        let fix = match self.assigned() {
+            Some([TokenTree::Ident(name), TokenTree::Punct(_), _]) if name == "env" => {
+                "leave `version` out to use the crate's version; other values must be literals"
+                    .into()
+            }
+            _ => format!("write it like `{}`", self.example),
+        };
+        errors.add(at, format!("`{}` takes {expected}", self.key), fix);
+    }
+
+    pub(crate) fn value<T: Parse>(&self, expected: &str, errors: &mut Errors) -> Option<T> {
+        let value = self.assigned().and_then(parse);
+        value.or_else(|| {
+            self.reject(expected, errors);
+            None
+        })
+    }
+
+    pub(crate) fn string(&self, errors: &mut Errors) -> Option<LitStr> {
+        self.assigned().and_then(string).or_else(|| {
+            self.reject("a string", errors);
+            None
+        })
+    }
+
+    /// A string that obeys `rule`.
+    pub(crate) fn checked<T>(
+        &self,
+        rule: impl FnOnce(&str) -> Result<T, Violation>,
+        errors: &mut Errors,
+    ) -> Option<LitStr> {
+        let text = self.string(errors)?;
+        errors.check(&text, rule(&text.value())).map(|_| text)
+    }
+
+    /// One of the strings in `choices`, as the identifier that stands beside it.
+    pub(crate) fn choice(&self, choices: &[(&str, &str)], errors: &mut Errors) -> Option<Ident> {
+        let text = self.string(errors)?;
+        let typed = text.value();
+        let chosen = choices.iter().find(|(word, _)| *word == typed);
+        if chosen.is_none() {
+            let words: Vec<_> = choices.iter().map(|(word, _)| *word).collect();
+            let all = format!("the choices are \"{}\"", words.join("\", \""));
+            let message = format!("{typed:?} is not a choice for `{}`", self.key);
+            errors.add(&text, message, spelling::suggest(&typed, words, &all));
+        }
+        chosen.map(|(_, variant)| Ident::new(variant, text.span()))
+    }
+
+    /// What stands between the parentheses of `key(…)`.
+    pub(crate) fn list(&self, errors: &mut Errors) -> Option<TokenStream> {
+        match self.rest.as_slice() {
+            [TokenTree::Group(list)] if list.delimiter() == Delimiter::Parenthesis => {
+                Some(list.stream())
+            }
+            _ => {
+                self.reject("a list in parentheses", errors);
+                None
+            }
+        }
+    }
+
+    /// The entries of `key(a, b)`, each understood by `read`.
+    pub(crate) fn entries<T>(
+        &self,
+        expected: &str,
+        read: impl Fn(&[TokenTree]) -> Option<T>,
+        errors: &mut Errors,
+    ) -> Vec<T> {
+        let entries = split_at_commas(self.list(errors).unwrap_or_default());
+        let understand = |entry: Vec<TokenTree>| {
+            read(&entry).or_else(|| {
+                let fix = format!("write it like `{}`", self.example);
+                errors.add(TokenStream::from_iter(entry), format!("expected {expected}"), fix);
+                None
+            })
+        };
+        entries.into_iter().filter_map(understand).collect()
+    }
+
+    /// Whether this is `key()`.
+    pub(crate) fn is_empty_list(&self) -> bool {
+        matches!(self.rest.as_slice(), [TokenTree::Group(list)] if list.stream().is_empty())
+    }
+}
+
+pub(crate) fn parse<T: Parse>(tokens: &[TokenTree]) -> Option<T> {
+    syn::parse2(tokens.iter().cloned().collect()).ok()
+}
+
+/// A string literal, or the `concat!` of some, which is how a wrapping macro prefixes an id.
+pub(crate) fn string(tokens: &[TokenTree]) -> Option<LitStr> {
+    match tokens {
+        [TokenTree::Literal(literal)] => match Lit::new(literal.clone()) {
+            Lit::Str(text) if text.suffix().is_empty() => Some(text),
+            _ => None,
+        },
+        [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => {
+            string(&Vec::from_iter(group.stream()))
+        }
+        [TokenTree::Ident(name), TokenTree::Punct(_), TokenTree::Group(parts)]
+            if name == "concat" =>
+        {
+            let parts = split_at_commas(parts.stream());
+            let parts: Vec<_> = parts.iter().map(|part| string(part)).collect::<Option<_>>()?;
+            let joined: String = parts.iter().map(LitStr::value).collect();
+            Some(LitStr::new(&joined, parts.last()?.span()))
+        }
+        _ => None,
+    }
+}
+
+/// `macro_rules!` wraps what it captures in an invisible group.
+fn ungroup(token: TokenTree) -> TokenTree {
+    match &token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
+            <[_; 1]>::try_from(Vec::from_iter(group.stream())).map_or(token, |[only]| only)
+        }
+        _ => token,
+    }
+}
+
+/// Splits at the commas that are not inside `<…>`, and drops empty entries.
+fn split_at_commas(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
+    let mut entries = Vec::new();
+    let mut entry = Vec::new();
+    let mut depth = 0_usize;
+    let mut after_dash = false;
+    for token in tokens {
+        let punct = match &token {
+            TokenTree::Punct(punct) => Some((punct.as_char(), punct.spacing())),
+            _ => None,
+        };
+        match punct {
+            Some((',', _)) if depth == 0 => {
+                entries.push(std::mem::take(&mut entry));
+                continue;
+            }
+            Some(('<', _)) => depth += 1,
+            Some(('>', _)) if !after_dash => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        after_dash = punct == Some(('-', Spacing::Joint));
+        entry.push(token);
+    }
+    entries.push(entry);
+    entries.retain(|entry| !entry.is_empty());
+    entries
+}

@@ -1,0 +1,76 @@
+//! `#[capability]`: makes `dyn Trait` something that a host can be asked for.
+
+mod object;
+
+use crate::arguments::{Arguments, Key};
+use crate::errors::Errors;
+use object::Object;
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{ItemTrait, parse_quote};
+
+const KEYS: &[Key] = &[Key("crate = my_app::sdk")];
+
+pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    let mut errors = Errors::default();
+    let Ok(mut definition) = syn::parse2::<ItemTrait>(item.clone()) else {
+        errors.add(
+            quote!(capability),
+            "`#[capability]` goes on a trait",
+            "move it to the trait that extensions implement; their types take `#[extension]`",
+        );
+        return quote!(#item #errors);
+    };
+    let arguments = Arguments::parse(arguments, KEYS, &mut errors);
+    let sdk = arguments.sdk_path(&mut errors).unwrap_or(quote!(::linkhost_sdk));
+    explain_missing_impl(&mut definition);
+    let generated = Object::of(&definition, &mut errors).map(|object| implement(&object, &sdk));
+    quote!(#definition #generated #errors)
+}
+
+fn explain_missing_impl(definition: &mut ItemTrait) {
+    let mut first_segments =
+        definition.attrs.iter().filter_map(|attr| attr.path().segments.first());
+    if !first_segments.any(|segment| segment.ident == "diagnostic") {
+        let message =
+            format!("`{{Self}}` does not implement the capability `{}`", definition.ident);
+        let note = format!("add `impl {} for {{Self}} {{{{ … }}}}`", definition.ident);
+        let label = "not implemented";
+        definition.attrs.push(parse_quote! {
+            #[diagnostic::on_unimplemented(message = #message, label = #label, note = #note)]
+        });
+    }
+}
+
+fn implement(object: &Object, sdk: &TokenStream) -> TokenStream {
+    let Object { name, bound, parameters, predicates } = object;
+    let shared = quote!(dyn #bound + __sdk::Send + __sdk::Sync);
+    quote! {
+        const _: () = {
+            use #sdk::__private as __sdk;
+
+            const __DECLARATION: &__sdk::Declaration =
+                &__sdk::Declaration { name: #name, origin: __sdk::origin!() };
+
+            #[__sdk::linkme::distributed_slice(__sdk::CAPABILITIES)]
+            #[linkme(crate = __sdk::linkme)]
+            static __ENTRY: &__sdk::Declaration = __DECLARATION;
+
+            impl<#(#parameters),*> __sdk::Capability for dyn #bound where #(#predicates),* {
+                type Shared = #shared;
+                const INFO: &'static __sdk::CapabilityInfo =
+                    &__sdk::CapabilityInfo::of::<Self>(__DECLARATION);
+            }
+
+            impl<#(#parameters,)* __Type> __sdk::ProvidedBy<__Type> for dyn #bound
+            where
+                __Type: #bound + __sdk::Send + __sdk::Sync + 'static,
+                #(#predicates),*
+            {
+                fn share(value: __sdk::Arc<__Type>) -> __sdk::Arc<#shared> {
+                    value
+                }
+            }
+        };
+    }
+}

@@ -1,0 +1,125 @@
+//! What the attribute says, checked. A value that fails its check is reported and left out.
+
+use super::{
+    lifetime::Lifetime,
+    relations::{self, Relation},
+};
+use crate::arguments::{self, Argument, Arguments, Key};
+use crate::errors::Errors;
+use linkhost_rules::{check_label, id, version};
+use proc_macro2::Ident;
+use quote::ToTokens;
+use syn::{ExprPath, LitStr, Path, Type};
+
+pub(super) const KEYS: &[Key] = &[
+    Key(r#"id = "acme.hello""#),
+    Key(r#"name = "Hello""#),
+    Key(r#"version = "1.2.0""#),
+    Key(r#"description = "Greets people""#),
+    Key(r#"author = "Acme""#),
+    Key("capabilities(Greeter, Formatter)"),
+    Key("contributes = my_function"),
+    Key(r#"precedence = "high""#),
+    Key("constructor = Self::new"),
+    Key("settings = MySettings"),
+    Key(r#"requires("acme.core" = "^1.1")"#),
+    Key(r#"optional("acme.themes")"#),
+    Key(r#"conflicts("acme.legacy" = "<2")"#),
+    Key(r#"api = "1.2""#),
+    Key(r#"binds = "source.rust""#),
+    Key(r#"syntax(name = "Rust", scope = "source.rust", suffixes("rs"))"#),
+    Key(r#"command(id = "acme.reset", title = "Reset", run = Self::reset)"#),
+    Key(r#"start = "on-demand""#),
+    Key("crate = my_app::sdk"),
+];
+
+const PRECEDENCES: &[(&str, &str)] = &[
+    ("highest", "Highest"),
+    ("high", "High"),
+    ("default", "Default"),
+    ("low", "Low"),
+    ("lowest", "Lowest"),
+];
+
+pub(super) struct Extension<'a> {
+    pub(super) ty: &'a Ident,
+    pub(super) id: Option<LitStr>,
+    pub(super) name: Option<LitStr>,
+    pub(super) version: Option<LitStr>,
+    pub(super) description: Option<LitStr>,
+    pub(super) author: Option<LitStr>,
+    pub(super) api: Option<LitStr>,
+    pub(super) precedence: Option<Ident>,
+    pub(super) capabilities: Vec<Path>,
+    pub(super) contributes: Option<ExprPath>,
+    pub(super) construction: Construction,
+    pub(super) settings: Option<Type>,
+    pub(super) relations: Vec<Relation>,
+    pub(super) lifetime: Lifetime,
+}
+
+pub(super) enum Construction {
+    ByDefault,
+    By(ExprPath),
+    /// The `constructor` key has a mistake, so a missing `Default` is no second one.
+    Unknown,
+}
+
+impl<'a> Extension<'a> {
+    pub(super) fn read(ty: &'a Ident, arguments: &Arguments, errors: &mut Errors) -> Self {
+        let get = |key| arguments.get(key);
+        let id = arguments.require("id", ty, errors).and_then(|id| id.checked(id::check, errors));
+        let name = arguments.require("name", ty, errors);
+        check_adds_something(ty, arguments, errors);
+        Self {
+            ty,
+            name: name.and_then(|name| name.checked(|text| check_label("name", text), errors)),
+            version: get("version").and_then(|given| given.checked(version::parse, errors)),
+            description: get("description").and_then(|given| given.string(errors)),
+            author: get("author").and_then(|given| given.string(errors)),
+            api: get("api").and_then(|given| given.checked(version::parse_api, errors)),
+            precedence: get("precedence").and_then(|given| given.choice(PRECEDENCES, errors)),
+            capabilities: get("capabilities").map_or(Vec::new(), |list| capabilities(list, errors)),
+            contributes: get("contributes").and_then(|given| given.value("a function", errors)),
+            construction: match get("constructor")
+                .and_then(|given| given.value("a function", errors))
+            {
+                Some(function) => Construction::By(function),
+                None if arguments.attempted("constructor") => Construction::Unknown,
+                None => Construction::ByDefault,
+            },
+            settings: get("settings").and_then(|given| given.value("a type", errors)),
+            relations: relations::read(id.as_ref(), arguments, errors),
+            lifetime: Lifetime::read(arguments, errors),
+            id,
+        }
+    }
+}
+
+fn check_adds_something(ty: &Ident, arguments: &Arguments, errors: &mut Errors) {
+    let empty_list = arguments.get("capabilities").filter(|list| list.is_empty_list());
+    let has_capabilities = arguments.attempted("capabilities") && empty_list.is_none();
+    let others = ["contributes", "command", "syntax", "binds"];
+    if !has_capabilities && !others.iter().any(|key| arguments.attempted(key)) {
+        errors.add(
+            empty_list.map_or(ty, |list| &list.key),
+            format!("`{ty}` has no capability, so the application could never use it"),
+            "list the traits that it implements, like `capabilities(Greeter)`, or add `contributes = my_function`",
+        );
+    }
+}
+
+fn capabilities(list: &Argument, errors: &mut Errors) -> Vec<Path> {
+    let mut paths = list.entries("the name of a trait", arguments::parse::<Path>, errors);
+    let mut seen = Vec::new();
+    paths.retain(|path| {
+        let text = path.to_token_stream().to_string().replace(' ', "");
+        let repeated = seen.contains(&text);
+        if repeated {
+            errors.add(path, format!("the capability `{text}` is listed twice"), "remove this one");
+        }
+        seen.push(text);
+        !repeated
+    });
+    paths
+}

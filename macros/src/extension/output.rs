@@ -1,0 +1,166 @@
+//! The generated code: a descriptor, its linkme entry, and the casts to each capability.
+//!
+//! Each bound is required in one place, on the user's own token, so one mistake gives one error.
+
+use super::lifetime::{Command, Syntax};
+use super::model::{Construction, Extension};
+use super::relations::Relation;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::{DeriveInput, LitStr, spanned::Spanned};
+
+pub(super) fn descriptor(extension: &Extension<'_>, sdk: &TokenStream) -> TokenStream {
+    let ty = extension.ty;
+    let metadata = metadata(extension);
+    let behaviour = behaviour(extension);
+    let exports = extension.capabilities.iter().map(|capability| {
+        let this = quote_spanned!(generated_at(capability)=> __this.clone());
+        quote!(__exports.add::<dyn #capability + __sdk::Send + __sdk::Sync>(#this);)
+    });
+    let guard = extension.id.as_ref().map(duplicate_guard);
+    quote! {
+        const _: () = {
+            use #sdk::__private as __sdk;
+
+            // The `for` defers this bound to the constructor, where it is reported once.
+            impl __sdk::Erased for #ty where for<'deferred> #ty: __sdk::ThreadSafe {
+                fn export(self: __sdk::Arc<Self>, __exports: &mut __sdk::Exports<'_>) {
+                    let __this = self;
+                    #(#exports)*
+                }
+            }
+
+            impl __sdk::Extension for #ty {
+                const DESCRIPTOR: &'static __sdk::Descriptor = {
+                    #[allow(unused_imports)]
+                    use __sdk::Absent as _;
+                    &__sdk::Descriptor { metadata: #metadata, #behaviour }
+                };
+            }
+
+            #[__sdk::linkme::distributed_slice(__sdk::EXTENSIONS)]
+            #[linkme(crate = __sdk::linkme)]
+            static __ENTRY: &__sdk::Descriptor = <#ty as __sdk::Extension>::DESCRIPTOR;
+
+            #guard
+        };
+    }
+}
+
+/// Lets code that names a rejected generic type as an extension compile without more errors.
+pub(super) fn stand_in(input: &DeriveInput, sdk: &TokenStream) -> TokenStream {
+    let ty = &input.ident;
+    let (parameters, arguments, bounds) = input.generics.split_for_impl();
+    quote! {
+        impl #parameters #sdk::Extension for #ty #arguments #bounds {
+            const DESCRIPTOR: &'static #sdk::__private::Descriptor = &#sdk::__private::Descriptor::BLANK;
+        }
+    }
+}
+
+/// Exported macros share one namespace for the whole crate, so a second use of an id is an error
+/// that shows both places. Ids have no capitals, so the stand-ins for `.` and `-` never collide.
+fn duplicate_guard(id: &LitStr) -> TokenStream {
+    let spelled = id.value().replace('.', "_DOT_").replace('-', "_DASH_");
+    let name = format_ident!("give_each_extension_its_own_id__{spelled}", span = id.span());
+    let definition = quote_spanned!(id.span()=> macro_rules! #name { () => {}; });
+    quote! {
+        #[doc(hidden)]
+        #[macro_export]
+        #[allow(non_local_definitions)]
+        #definition
+    }
+}
+
+fn metadata(extension: &Extension<'_>) -> TokenStream {
+    let lifetime = &extension.lifetime;
+    let version = match &extension.version {
+        Some(version) => quote!(#version),
+        None => quote!(::core::env!("CARGO_PKG_VERSION")),
+    };
+    let relations = extension.relations.iter().map(|Relation { kind, id, versions }| {
+        let versions = versions.as_ref().map_or(quote!(__sdk::None), some);
+        quote!(__sdk::Relation::#kind(#id, #versions))
+    });
+    let syntaxes = lifetime.syntaxes.iter().map(|Syntax { name, scope, suffixes }| {
+        quote!(__sdk::SyntaxSpec { name: #name, scope: #scope, suffixes: &[#(#suffixes),*] })
+    });
+    let commands = lifetime
+        .commands
+        .iter()
+        .map(|Command { id, title, .. }| quote!(__sdk::CommandSpec { id: #id, title: #title }));
+    let fields = [
+        field("id", extension.id.as_ref()),
+        field("name", extension.name.as_ref()),
+        field("description", extension.description.as_ref().map(some)),
+        field("author", extension.author.as_ref().map(some)),
+        field("api", extension.api.as_ref().map(some)),
+        field(
+            "precedence",
+            extension.precedence.as_ref().map(|level| quote!(__sdk::Precedence::#level)),
+        ),
+        field("on_demand", lifetime.on_demand.then_some(true)),
+        field("binds", lifetime.binds.as_ref().map(some)),
+        field("relations", slice(relations)),
+        field("syntaxes", slice(syntaxes)),
+        field("commands", slice(commands)),
+    ];
+    quote! {
+        __sdk::Metadata {
+            version: #version,
+            origin: __sdk::origin!(),
+            #(#fields)*
+            ..__sdk::Metadata::BLANK
+        }
+    }
+}
+
+fn behaviour(extension: &Extension<'_>) -> TokenStream {
+    let ty = extension.ty;
+    let construct = match &extension.construction {
+        Construction::ByDefault => Some(quote!(__sdk::Construct::Plain(__sdk::by_default::<#ty>))),
+        Construction::By(function) => Some(quote! {
+            __sdk::Construct::InContext(|cx| __sdk::by_function::<#ty, _, _>(#function, cx))
+        }),
+        Construction::Unknown => None,
+    };
+    let settings = extension.settings.as_ref().map(|settings| {
+        some(quote!(__sdk::SettingsSpec::of::<#settings>(__sdk::Probe::<#settings>::VALIDATE)))
+    });
+    let contributes = extension
+        .contributes
+        .as_ref()
+        .map(|function| some(quote!(|| __sdk::contributions(#function))));
+    let handlers = extension.lifetime.commands.iter().map(|Command { run, .. }| {
+        quote!(|this, cx, arguments| __sdk::run_handler::<#ty, _, _>(#run, this, cx, arguments))
+    });
+    let offers = extension.capabilities.iter().map(|path| quote!(__sdk::Offer::of::<dyn #path>()));
+    let fields = [
+        field("offers", slice(offers)),
+        field("construct", construct),
+        field("settings", settings),
+        field("contributes", contributes),
+        field("handlers", slice(handlers)),
+    ];
+    quote!(hooks: __sdk::Probe::<#ty>::HOOKS, #(#fields)* ..__sdk::Descriptor::BLANK)
+}
+
+/// A span that reports on the user's token, yet marks the code as generated for lints.
+fn generated_at(token: &impl Spanned) -> Span {
+    Span::call_site().located_at(token.span())
+}
+
+fn field(name: &str, value: Option<impl ToTokens>) -> Option<TokenStream> {
+    value.map(|value| {
+        let name = format_ident!("{name}");
+        quote!(#name: #value,)
+    })
+}
+
+fn some(value: impl ToTokens) -> TokenStream {
+    quote!(__sdk::Some(#value))
+}
+
+fn slice(items: impl ExactSizeIterator<Item = TokenStream>) -> Option<TokenStream> {
+    (items.len() > 0).then(|| quote!(&[#(#items),*]))
+}

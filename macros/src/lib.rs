@@ -1,0 +1,27 @@
+//! The macros of linkhost. They are documented where they are meant to be used: in `linkhost-sdk`.
+
+mod arguments;
+mod capability;
+mod errors;
+mod extension;
+mod link;
+
+use proc_macro::TokenStream;
+
+/// This macro is defined in `linkhost-macros`.
+#[proc_macro_attribute]
+pub fn extension(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    extension::expand(arguments.into(), item.into()).into()
+}
+
+/// This macro is defined in `linkhost-macros`.
+#[proc_macro_attribute]
+pub fn capability(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    capability::expand(arguments.into(), item.into()).into()
+}
+
+/// This macro is defined in `linkhost-macros`.
+#[proc_macro]
+pub fn link_extensions(crates: TokenStream) -> TokenStream {
+    link::expand(crates.into()).into()
+}
