@@ -1,0 +1,69 @@
+//! All that `#[extension]` records about a type, and the slice that collects it.
+
+use crate::construct::Construct;
+use crate::facet::Contribution;
+use crate::{handler::Handler, lifecycle::Hooks, manifest::Metadata};
+use crate::{provider::Offer, settings::SettingsSpec};
+
+/// A type that is declared as an extension. [`#[extension]`](crate::extension) implements it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an extension",
+    label = "not an extension",
+    note = "put `#[linkhost_sdk::extension(…)]` on its definition"
+)]
+pub trait Extension {
+    #[doc(hidden)]
+    const DESCRIPTOR: &'static Descriptor;
+}
+
+/// An extension's data and code.
+#[derive(Debug)]
+#[allow(missing_docs)]
+pub struct Descriptor {
+    pub metadata: Metadata,
+    pub offers: &'static [Offer],
+    pub construct: Construct,
+    pub hooks: Option<&'static Hooks>,
+    pub settings: Option<SettingsSpec>,
+    pub contributes: Option<fn() -> Contribution>,
+    /// One for each of the metadata's commands.
+    pub handlers: &'static [Handler],
+}
+
+impl Descriptor {
+    /// The values of the keys that an attribute leaves out.
+    pub const BLANK: Self = Self {
+        metadata: Metadata::BLANK,
+        offers: &[],
+        construct: Construct::InContext(|_| Err("it has no constructor".into())),
+        hooks: None,
+        settings: None,
+        contributes: None,
+        handlers: &[],
+    };
+}
+
+/// Every extension in the binary, in the linker's order, which must never show.
+#[linkme::distributed_slice]
+pub static EXTENSIONS: [&'static Descriptor];
+
+#[diagnostic::on_unimplemented(
+    message = "this function cannot give an extension's contributions",
+    label = "has the wrong signature",
+    note = "it must be a `fn() -> Contribution`; there is no instance yet, so it takes no `self`"
+)]
+pub trait Contributor {
+    fn contribute(self) -> Contribution;
+}
+
+#[diagnostic::do_not_recommend]
+impl<F: FnOnce() -> C, C: Into<Contribution>> Contributor for F {
+    fn contribute(self) -> Contribution {
+        self().into()
+    }
+}
+
+/// Calls the function that an extension names as `contributes`.
+pub fn contributions(function: impl Contributor) -> Contribution {
+    function.contribute()
+}

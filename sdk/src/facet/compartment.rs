@@ -1,0 +1,56 @@
+//! Compartments: the parts of a configuration that can be replaced alone.
+
+use super::contribution::{Contribution, Key, Node};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// A place in a configuration whose content a transaction can replace.
+///
+/// It can be a `static` or an ordinary value. A clone is the same compartment.
+///
+/// ```
+/// # use linkhost_sdk::facet::{Compartment, Facet, State, Transaction};
+/// static WORDS: Facet<&str> = Facet::list("words");
+/// static LANGUAGE: Compartment = Compartment::new("language");
+///
+/// let english = State::new(LANGUAGE.of(WORDS.of("yes")))?;
+/// let french = english.update(Transaction::new().replace(&LANGUAGE, WORDS.of("oui")))?;
+/// assert_eq!(french.facet(&WORDS), &["oui"]);
+/// # Ok::<(), linkhost_sdk::Problem>(())
+/// ```
+#[derive(Debug)]
+pub struct Compartment {
+    name: &'static str,
+    key: OnceLock<Key>,
+}
+
+impl Compartment {
+    /// A new compartment. `name` is for messages.
+    pub const fn new(name: &'static str) -> Self {
+        Self { name, key: OnceLock::new() }
+    }
+
+    /// Places the compartment, with the content that it has until that is replaced.
+    pub fn of(&self, content: impl Into<Contribution>) -> Contribution {
+        Contribution::new(Node::Compartment {
+            key: self.key(),
+            name: self.name,
+            content: content.into(),
+        })
+    }
+
+    pub(super) fn name(&self) -> &'static str {
+        self.name
+    }
+
+    pub(super) fn key(&self) -> Key {
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        *self.key.get_or_init(|| Key(NEXT.fetch_add(1, Ordering::Relaxed)))
+    }
+}
+
+impl Clone for Compartment {
+    fn clone(&self) -> Self {
+        Self { name: self.name, key: self.key().into() }
+    }
+}

@@ -1,0 +1,239 @@
+//! The tree of contributions, and the untyped view of the facets and fields at its leaves.
+
+use crate::{manifest::Manifest, precedence::Precedence, problem::BoxError};
+use std::any::Any;
+use std::fmt::{self, Debug};
+use std::panic::Location;
+use std::sync::Arc;
+
+/// Something added to a [`State`](super::State): an input, a field, a compartment, tree items, or
+/// a group of those. Arrays, vectors and iterators of contributions convert into a group.
+///
+/// A clone is the same contribution. Used twice, it counts once, at its best position. To share
+/// one between crates, put it in a `static` [`LazyLock`](std::sync::LazyLock) and clone that.
+#[derive(Clone)]
+#[must_use = "a contribution does nothing until it is part of a state"]
+pub struct Contribution(Arc<Node>);
+
+pub(super) enum Node {
+    Input(InputNode),
+    Field(FieldNode),
+    /// `size` estimates the nodes below, so that tables can be allocated once.
+    Group {
+        members: Vec<Contribution>,
+        size: usize,
+    },
+    Precedence(Precedence, Contribution),
+    Owned(Manifest, Contribution),
+    Compartment {
+        key: Key,
+        name: &'static str,
+        content: Contribution,
+    },
+}
+
+pub(super) struct InputNode {
+    pub(super) facet: &'static dyn AnyFacet,
+    pub(super) source: InputSource,
+    pub(super) location: &'static Location<'static>,
+}
+
+pub(super) enum InputSource {
+    Fixed(Box<dyn Any + Send + Sync>),
+    Computed(Box<dyn Computation>),
+}
+
+pub(super) struct FieldNode {
+    pub(super) field: &'static dyn AnyField,
+    pub(super) initial: Option<Value>,
+}
+
+pub(super) type Value = Arc<dyn Any + Send + Sync>;
+pub(super) type Effect = Box<dyn Any + Send + Sync>;
+
+/// The identity of a facet, field, compartment or node.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Key(pub(super) usize);
+
+impl Key {
+    #[inline]
+    pub(super) fn of<T: ?Sized>(value: &T) -> Self {
+        Self(std::ptr::from_ref(value).addr())
+    }
+}
+
+/// Where facets and fields are read from.
+pub trait Lookup {
+    fn value(&self, key: Key) -> Option<&Value>;
+}
+
+/// One input, with its current value. That of a computed input is a `Vec`.
+pub(super) struct Part<'a> {
+    pub(super) node: &'a InputNode,
+    pub(super) value: &'a dyn Any,
+    pub(super) owner: Option<&'a Manifest>,
+}
+
+pub(super) trait AnyFacet: Sync {
+    fn name(&self) -> &'static str;
+    fn is_static_only(&self) -> bool;
+    fn enabled(&self) -> Option<&Contribution>;
+    /// The output, which is `old` itself if that is equal.
+    fn combine<'a>(
+        &self,
+        parts: &mut dyn ExactSizeIterator<Item = Part<'a>>,
+        old: Option<&Value>,
+    ) -> Result<Value, BoxError>;
+}
+
+pub(super) trait AnyField: Sync {
+    fn name(&self) -> &'static str;
+    fn create(&self) -> Value;
+    fn has_update(&self) -> bool;
+    fn update(&self, value: &Value, effects: &[Effect], before: &dyn Lookup) -> Option<Value>;
+    fn equal(&self, a: &Value, b: &Value) -> bool;
+}
+
+/// Something that a computed input reads.
+#[derive(Debug)]
+pub struct Source {
+    pub(super) key: Key,
+    /// A facet is never absent, so only a field needs its name for the report.
+    pub(super) field_name: Option<&'static str>,
+}
+
+pub(super) trait Computation: Send + Sync {
+    fn sources(&self) -> &[Source];
+    /// The values, which are `old` itself if those are equal.
+    fn compute(&self, lookup: &dyn Lookup, old: Option<&Value>) -> Value;
+}
+
+/// Keeps the identity of `old` if `new` is equal to it.
+pub(super) fn unless_equal<T: PartialEq + Send + Sync + 'static>(
+    new: T,
+    old: Option<&Value>,
+) -> Value {
+    match old {
+        Some(old) if old.downcast_ref() == Some(&new) => Arc::clone(old),
+        _ => Arc::new(new),
+    }
+}
+
+impl Contribution {
+    pub(super) fn new(node: Node) -> Self {
+        Self(Arc::new(node))
+    }
+
+    /// Puts this at a level. Where levels nest, the innermost wins.
+    pub fn with_precedence(self, level: Precedence) -> Self {
+        Self::new(Node::Precedence(level, self))
+    }
+
+    #[doc(hidden)]
+    pub fn owned_by(self, extension: &Manifest) -> Self {
+        Self::new(Node::Owned(extension.clone(), self.with_precedence(extension.precedence())))
+    }
+
+    pub(super) fn node(&self) -> &Node {
+        &self.0
+    }
+
+    pub(super) fn key(&self) -> Key {
+        Key::of(self.node())
+    }
+
+    pub(super) fn size(&self) -> usize {
+        match self.node() {
+            Node::Group { size, .. } => *size,
+            Node::Precedence(_, inner)
+            | Node::Owned(_, inner)
+            | Node::Compartment { content: inner, .. } => match inner.node() {
+                Node::Group { size, .. } => size + 1,
+                _ => 2,
+            },
+            Node::Input(_) | Node::Field(_) => 1,
+        }
+    }
+}
+
+/// The empty group.
+impl Default for Contribution {
+    fn default() -> Self {
+        Vec::new().into()
+    }
+}
+
+impl From<Vec<Contribution>> for Contribution {
+    fn from(members: Vec<Contribution>) -> Self {
+        // Shared members count each time, so the estimate needs a ceiling.
+        let size = members.iter().fold(1, |size, member| (size + member.size()).min(1 << 18));
+        Self::new(Node::Group { members, size })
+    }
+}
+
+impl<const N: usize> From<[Contribution; N]> for Contribution {
+    fn from(members: [Contribution; N]) -> Self {
+        Vec::from(members).into()
+    }
+}
+
+impl FromIterator<Contribution> for Contribution {
+    fn from_iter<I: IntoIterator<Item = Contribution>>(members: I) -> Self {
+        Vec::from_iter(members).into()
+    }
+}
+
+/// Identity: a contribution is equal to its clones.
+impl PartialEq for Contribution {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Contribution {}
+
+impl Debug for Contribution {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.node() {
+            Node::Input(input) => write!(out, "Contribution(input to {:?})", input.facet.name()),
+            Node::Field(node) => write!(out, "Contribution(field {:?})", node.field.name()),
+            Node::Group { members, .. } => write!(out, "Contribution(group of {})", members.len()),
+            Node::Precedence(level, _) => write!(out, "Contribution(at {level:?})"),
+            Node::Owned(owner, _) => write!(out, "Contribution(of {:?})", owner.id()),
+            Node::Compartment { name, .. } => write!(out, "Contribution(compartment {name:?})"),
+        }
+    }
+}
+
+impl Node {
+    /// Moves out the children that only this node keeps alive and that have children themselves.
+    fn orphan_children(&mut self, orphans: &mut Vec<Node>) {
+        let children = match self {
+            Self::Group { members, .. } => members.as_mut_slice(),
+            Self::Precedence(_, inner)
+            | Self::Owned(_, inner)
+            | Self::Compartment { content: inner, .. } => std::slice::from_mut(inner),
+            Self::Input(_) | Self::Field(_) => return,
+        };
+        for child in children {
+            if !matches!(child.node(), Self::Input(_) | Self::Field(_)) {
+                let child = std::mem::replace(child, Contribution(Arc::clone(&PLACEHOLDER)));
+                orphans.extend(Arc::into_inner(child.0));
+            }
+        }
+    }
+}
+
+static PLACEHOLDER: std::sync::LazyLock<Arc<Node>> =
+    std::sync::LazyLock::new(|| Arc::new(Node::Group { members: Vec::new(), size: 1 }));
+
+impl Drop for Node {
+    // Groups may nest to any depth, so they are not dropped by recursion.
+    fn drop(&mut self) {
+        let mut orphans = Vec::new();
+        self.orphan_children(&mut orphans);
+        while let Some(mut orphan) = orphans.pop() {
+            orphan.orphan_children(&mut orphans);
+        }
+    }
+}

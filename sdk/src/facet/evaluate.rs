@@ -1,0 +1,199 @@
+//! Computes the values of a state, reusing all that it can from the state before.
+
+use super::contribution::{AnyField, InputSource, Key, Lookup, Part, Value};
+use super::layout::{Address, FacetInputs, Layout, PlacedInput, Slot};
+use super::{field, slots::Slots, transaction::Transaction};
+use crate::guard::catch;
+use crate::manifest::Manifest;
+use crate::problem::{Code, Problem};
+use std::any::Any;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+/// A state's values, which may be half computed.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    pub(super) layout: &'a Layout,
+    pub(super) slots: &'a Slots,
+}
+
+impl Lookup for View<'_> {
+    fn value(&self, key: Key) -> Option<&Value> {
+        self.get(key)
+    }
+}
+
+impl<'a> View<'a> {
+    #[inline]
+    pub(super) fn get(self, key: Key) -> Option<&'a Value> {
+        match self.layout.addresses.get(&key)? {
+            Address::Fixed(value) => Some(value),
+            Address::Slot(slot) => self.slots.get(*slot),
+        }
+    }
+
+    pub(super) fn parts(
+        self,
+        inputs: &'a [PlacedInput],
+    ) -> impl ExactSizeIterator<Item = Part<'a>> {
+        inputs.iter().map(move |input| {
+            let node = input.node();
+            let value: &dyn Any = match &node.source {
+                InputSource::Fixed(value) => &**value,
+                InputSource::Computed(_) => &**self
+                    .get(input.contribution.key())
+                    .expect("inputs are computed before their facet"),
+            };
+            Part { node, value, owner: input.owner.as_ref() }
+        })
+    }
+
+    /// Whether `key` has the very same value in both, or is in neither.
+    pub(super) fn agrees(self, other: Self, key: Key) -> bool {
+        let address = |view: Self| view.get(key).map(|value| Key::of(&**value));
+        address(self) == address(other)
+    }
+
+    fn has_same_inputs(self, old: Self, facet: &FacetInputs) -> bool {
+        let inputs = &self.layout.inputs[facet.inputs.clone()];
+        let before = old.layout.inputs_of(Key::of(facet.facet));
+        let same = |(new, was): (&PlacedInput, &PlacedInput)| {
+            new.contribution == was.contribution
+                && new.owner.as_ref().map(Manifest::id) == was.owner.as_ref().map(Manifest::id)
+                && (!facet.is_dynamic || self.agrees(old, new.contribution.key()))
+        };
+        inputs.len() == before.len() && inputs.iter().zip(before).all(same)
+    }
+
+    fn combine(self, entry: &FacetInputs, old: Option<&Value>) -> Result<Value, Problem> {
+        let (facet, inputs) = (entry.facet, &self.layout.inputs[entry.inputs.clone()]);
+        let what = std::fmt::from_fn(|out| write!(out, "combining the facet `{}`", facet.name()));
+        let owners = || inputs.iter().filter_map(|input| input.owner.as_ref());
+        let combined = catch(&what, || facet.combine(&mut self.parts(inputs), old));
+        combined.map_err(|panic| panic.involving(owners()))?.map_err(|error| {
+            match error.downcast_ref::<Problem>() {
+                Some(conflict) if conflict.code() == Code::MergeConflict => {
+                    conflict.clone().prefixed(&what)
+                }
+                _ => Problem::failure(Code::CombineFailed, &what, error).involving(owners()),
+            }
+        })
+    }
+
+    fn compute(self, input: &PlacedInput, old: Option<&Value>) -> Result<Value, Problem> {
+        let computation = input.computation().expect("only computed inputs have slots");
+        let what = std::fmt::from_fn(|out| {
+            write!(out, "an input to the facet `{}`", input.node().facet.name())
+        });
+        catch(what, || computation.compute(&self, old)).map_err(|panic| input.blame(panic))
+    }
+}
+
+/// Computes every value of a new layout. `old` is the state that it follows.
+pub(super) fn evaluate_all(
+    layout: &mut Layout,
+    old: Option<View<'_>>,
+    transaction: &Transaction,
+) -> Result<Slots, Problem> {
+    check_sets(layout, transaction)?;
+    let mut slots = Slots::empty(layout.slots.len());
+    let previous = |key| old.and_then(|old| old.get(key));
+    let output = |view: View<'_>, facet: &FacetInputs| match (old, previous(Key::of(facet.facet))) {
+        (Some(old), Some(output)) if view.has_same_inputs(old, facet) => Ok(Arc::clone(output)),
+        (_, previous) => view.combine(facet, previous),
+    };
+    for index in 0..layout.facets.len() {
+        let facet = &layout.facets[index];
+        if !facet.is_dynamic {
+            let output = output(View { layout, slots: &slots }, facet)?;
+            layout.addresses.insert(Key::of(facet.facet), Address::Fixed(output));
+        }
+    }
+    for (index, slot) in layout.slots.iter().enumerate() {
+        let view = View { layout, slots: &slots };
+        let previous = previous(layout.key(slot));
+        let value = match slot {
+            Slot::Field { field, initial, owner } => guard_field(*field, owner.as_ref(), || {
+                let value =
+                    previous.or(initial.as_ref()).cloned().unwrap_or_else(|| field.create());
+                old.and_then(|old| next_value(*field, &value, transaction, old)).unwrap_or(value)
+            })?,
+            Slot::Input(input) => {
+                let input = &layout.inputs[*input];
+                let mut sources =
+                    input.computation().into_iter().flat_map(|computation| computation.sources());
+                match old.zip(previous) {
+                    Some((old, value)) if sources.all(|source| view.agrees(old, source.key)) => {
+                        Arc::clone(value)
+                    }
+                    _ => view.compute(input, previous)?,
+                }
+            }
+            Slot::Facet(facet) => output(view, &layout.facets[*facet])?,
+        };
+        slots.set(index, value);
+    }
+    Ok(slots)
+}
+
+/// Computes only what a transaction reaches. `None` if it changes nothing.
+pub(super) fn evaluate_changes(
+    old: View<'_>,
+    transaction: &Transaction,
+) -> Result<Option<Slots>, Problem> {
+    let layout = old.layout;
+    check_sets(layout, transaction)?;
+    let set = transaction.sets.iter().filter_map(|(field, _)| layout.slot_of(Key::of(*field)));
+    let listeners = if transaction.effects.is_empty() { &[][..] } else { &layout.listeners };
+    let mut pending: BinaryHeap<_> = set.chain(listeners.iter().copied()).map(Reverse).collect();
+    let mut changed: Option<Slots> = None;
+    while let Some(Reverse(index)) = pending.pop() {
+        if pending.peek() == Some(&Reverse(index)) {
+            continue;
+        }
+        let view = View { layout, slots: changed.as_ref().unwrap_or(old.slots) };
+        let Some(previous) = old.slots.get(index) else { continue };
+        let value = match &layout.slots[index] {
+            Slot::Field { field, owner, .. } => guard_field(*field, owner.as_ref(), || {
+                next_value(*field, previous, transaction, old)
+            })?,
+            Slot::Input(input) => Some(view.compute(&layout.inputs[*input], Some(previous))?),
+            Slot::Facet(facet) => Some(view.combine(&layout.facets[*facet], Some(previous))?),
+        };
+        if let Some(value) = value.filter(|value| !Arc::ptr_eq(value, previous)) {
+            changed.get_or_insert_with(|| old.slots.clone()).set(index, value);
+            pending.extend(layout.dependents.targets(index).iter().copied().map(Reverse));
+        }
+    }
+    Ok(changed)
+}
+
+fn check_sets(layout: &Layout, transaction: &Transaction) -> Result<(), Problem> {
+    let absent =
+        transaction.sets.iter().find(|(field, _)| layout.slot_of(Key::of(*field)).is_none());
+    absent.map_or(Ok(()), |(absent, _)| Err(field::absent(absent.name())))
+}
+
+/// A field's value after a transaction, if that is another.
+fn next_value(
+    field: &dyn AnyField,
+    value: &Value,
+    transaction: &Transaction,
+    before: View<'_>,
+) -> Option<Value> {
+    let set = transaction.sets.iter().rfind(|(target, _)| Key::of(*target) == Key::of(field));
+    let set = set.map(|(_, value)| value);
+    let effects = Some(&transaction.effects).filter(|effects| !effects.is_empty());
+    let updated = effects.and_then(|effects| field.update(set.unwrap_or(value), effects, &before));
+    updated.or_else(|| set.cloned()).filter(|new| !field.equal(new, value))
+}
+
+fn guard_field<T>(
+    field: &dyn AnyField,
+    owner: Option<&Manifest>,
+    code: impl FnOnce() -> T,
+) -> Result<T, Problem> {
+    let what = std::fmt::from_fn(|out| write!(out, "the field `{}`", field.name()));
+    catch(what, code).map_err(|panic| panic.about_any(owner))
+}

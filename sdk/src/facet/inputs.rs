@@ -1,0 +1,121 @@
+//! The inputs of one facet, with where each came from.
+
+use super::contribution::{InputSource, Part};
+use crate::manifest::Manifest;
+use crate::problem::{Code, Problem};
+use std::fmt::Debug;
+use std::panic::Location;
+
+/// One value that was given to a facet.
+#[derive(Debug)]
+pub struct Input<'a, I> {
+    value: &'a I,
+    extension: Option<&'a Manifest>,
+    location: &'static Location<'static>,
+}
+
+impl<'a, I> Input<'a, I> {
+    /// The value.
+    pub fn value(&self) -> &'a I {
+        self.value
+    }
+
+    /// The extension that gave it. `None` for the application's own.
+    pub fn extension(&self) -> Option<&'a Manifest> {
+        self.extension
+    }
+
+    /// The line of source that made it.
+    pub fn location(&self) -> &'static Location<'static> {
+        self.location
+    }
+}
+
+/// Names whoever made a contribution, for a message.
+pub(crate) fn contributor(extension: Option<&Manifest>, location: &Location<'_>) -> String {
+    let who = extension.map_or("the application".to_owned(), |owner| format!("`{}`", owner.id()));
+    format!("{who} ({}:{})", location.file(), location.line())
+}
+
+pub(super) fn typed<'a, I: 'static>(
+    parts: impl ExactSizeIterator<Item = Part<'a>>,
+) -> Vec<Input<'a, I>> {
+    let mut inputs = Vec::with_capacity(parts.len());
+    for Part { node, value, owner } in parts {
+        let input = |value| Input { value, extension: owner, location: node.location };
+        match node.source {
+            InputSource::Fixed(_) => inputs.extend(value.downcast_ref().map(input)),
+            InputSource::Computed(_) => {
+                inputs.extend(value.downcast_ref::<Vec<I>>().into_iter().flatten().map(input));
+            }
+        }
+    }
+    inputs
+}
+
+/// What a combine function is given: one input or more, by precedence and then in order.
+#[derive(Debug)]
+pub struct Inputs<'a, I>(&'a [Input<'a, I>]);
+
+impl<'a, I> Inputs<'a, I> {
+    pub(super) fn new(inputs: &'a [Input<'a, I>]) -> Option<Self> {
+        (!inputs.is_empty()).then_some(Self(inputs))
+    }
+
+    /// The value that takes precedence.
+    pub fn first(&self) -> &'a I {
+        self.0[0].value
+    }
+
+    /// Every value.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &'a I> + ExactSizeIterator + use<'a, I> {
+        self.0.iter().map(Input::value)
+    }
+
+    /// Every value, with who gave it.
+    pub fn with_sources(&self) -> &'a [Input<'a, I>] {
+        self.0
+    }
+
+    /// Merges one option of partial inputs: the value that all who set it agree on, or else
+    /// `default`. If two disagree, the error names both.
+    ///
+    /// ```
+    /// # use linkhost_sdk::facet::{Facet, State};
+    /// #[derive(Default)]
+    /// struct Partial {
+    ///     width: Option<u32>,
+    ///     wrap: Option<bool>,
+    /// }
+    ///
+    /// static LAYOUT: Facet<Partial, (u32, bool)> = Facet::try_new("layout", || (80, true), |parts| {
+    ///     Ok((parts.merge("width", |part| part.width, 80)?, parts.merge("wrap", |part| part.wrap, true)?))
+    /// });
+    ///
+    /// let wide = |width| LAYOUT.of(Partial { width: Some(width), ..Partial::default() });
+    /// assert_eq!(*State::new([wide(100), wide(100)])?.facet(&LAYOUT), (100, true));
+    /// assert!(State::new([wide(100), wide(120)]).is_err());
+    /// # Ok::<(), linkhost_sdk::Problem>(())
+    /// ```
+    pub fn merge<T: PartialEq + Debug>(
+        &self,
+        name: &str,
+        option: impl Fn(&'a I) -> Option<T>,
+        default: T,
+    ) -> Result<T, Problem> {
+        let mut given = self.0.iter().filter_map(|input| Some((input, option(input.value)?)));
+        let Some((first, value)) = given.next() else {
+            return Ok(default);
+        };
+        let Some((second, other)) = given.find(|(_, other)| *other != value) else {
+            return Ok(value);
+        };
+        let [a, b] = [first, second].map(|input| contributor(input.extension, input.location));
+        Err(Problem::new(
+            Code::MergeConflict,
+            format!("{a} sets `{name}` to {value:?}, but {b} sets it to {other:?}"),
+        )
+        .with_fix("make them agree, or leave the option unset in one")
+        .involving(first.extension.into_iter().chain(second.extension)))
+    }
+}

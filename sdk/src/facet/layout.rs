@@ -1,0 +1,260 @@
+//! A resolved configuration: where each value lives, and in what order values are computed.
+
+use super::contribution::{
+    AnyFacet, AnyField, Computation, Contribution, InputNode, InputSource, Key, Node, Value,
+};
+use super::flatten::{Contents, Flat, flatten};
+use super::{field, inputs::contributor};
+use crate::manifest::Manifest;
+use crate::problem::{Code, Problem};
+use linkhost_rules::graph::Graph;
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+pub(super) struct Layout {
+    /// Every facet that has an input, every field and every computed input.
+    pub(super) addresses: FxHashMap<Key, Address>,
+    pub(super) facets: Vec<FacetInputs>,
+    pub(super) facet_indices: FxHashMap<Key, usize>,
+    /// Grouped by facet.
+    pub(super) inputs: Vec<PlacedInput>,
+    /// What a transaction can change, with dependencies ahead of their dependents.
+    pub(super) slots: Vec<Slot>,
+    pub(super) dependents: Graph,
+    /// The slots of the fields that answer effects.
+    pub(super) listeners: Vec<usize>,
+    pub(super) contents: Contents,
+}
+
+pub(super) enum Address {
+    /// The output of a facet with only fixed inputs. It is kept here, so updates never touch it.
+    Fixed(Value),
+    Slot(usize),
+}
+
+pub(super) struct FacetInputs {
+    pub(super) facet: &'static dyn AnyFacet,
+    pub(super) inputs: Range<usize>,
+    pub(super) is_dynamic: bool,
+}
+
+pub(super) struct PlacedInput {
+    pub(super) contribution: Contribution,
+    pub(super) owner: Option<Manifest>,
+}
+
+impl PlacedInput {
+    pub(super) fn node(&self) -> &InputNode {
+        match self.contribution.node() {
+            Node::Input(input) => input,
+            _ => unreachable!("only inputs are placed"),
+        }
+    }
+
+    pub(super) fn computation(&self) -> Option<&dyn Computation> {
+        match &self.node().source {
+            InputSource::Computed(computation) => Some(&**computation),
+            InputSource::Fixed(_) => None,
+        }
+    }
+
+    /// Marks a problem as this input's.
+    pub(super) fn blame(&self, problem: Problem) -> Problem {
+        let location = self.node().location;
+        problem
+            .at(format_args!("{}:{}", location.file(), location.line()))
+            .about_any(self.owner.as_ref())
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Slot {
+    Field {
+        field: &'static dyn AnyField,
+        initial: Option<Value>,
+        owner: Option<Manifest>,
+    },
+    /// An index into `inputs`.
+    Input(usize),
+    /// An index into `facets`.
+    Facet(usize),
+}
+
+impl Layout {
+    /// Lays out everything but the fixed outputs, which the evaluation adds.
+    pub(super) fn resolve(root: &Contribution, contents: &Contents) -> Result<Self, Problem> {
+        let mut flat = flatten(root, contents)?;
+        let mut layout = Self {
+            addresses: FxHashMap::default(),
+            facets: Vec::new(),
+            facet_indices: FxHashMap::default(),
+            inputs: Vec::with_capacity(flat.inputs.len()),
+            slots: Vec::new(),
+            dependents: Graph::default(),
+            listeners: Vec::new(),
+            contents: std::mem::take(&mut flat.contents),
+        };
+        layout.group_inputs(&flat);
+        layout.add_fields(&flat);
+        layout.add_computed()?;
+        layout.order_slots()?;
+        layout.addresses.reserve(layout.facets.len());
+        Ok(layout)
+    }
+
+    pub(super) fn key(&self, slot: &Slot) -> Key {
+        match *slot {
+            Slot::Field { field, .. } => Key::of(field),
+            Slot::Input(input) => self.inputs[input].contribution.key(),
+            Slot::Facet(facet) => Key::of(self.facets[facet].facet),
+        }
+    }
+
+    pub(super) fn slot_of(&self, key: Key) -> Option<usize> {
+        match self.addresses.get(&key)? {
+            Address::Slot(slot) => Some(*slot),
+            Address::Fixed(_) => None,
+        }
+    }
+
+    pub(super) fn inputs_of(&self, facet: Key) -> &[PlacedInput] {
+        let index = self.facet_indices.get(&facet);
+        index.map_or(&[], |&index| &self.inputs[self.facets[index].inputs.clone()])
+    }
+
+    fn group_inputs(&mut self, flat: &Flat<'_>) {
+        let mut membership = Vec::with_capacity(flat.inputs.len());
+        for (position, (_, input)) in flat.inputs.iter().enumerate() {
+            let index = *self.facet_indices.entry(Key::of(input.facet)).or_insert_with(|| {
+                self.facets.push(FacetInputs {
+                    facet: input.facet,
+                    inputs: 0..0,
+                    is_dynamic: false,
+                });
+                self.facets.len() - 1
+            });
+            self.facets[index].is_dynamic |= matches!(input.source, InputSource::Computed(_));
+            membership.push((index, position));
+        }
+        let members = Graph::new(self.facets.len(), &membership);
+        for (index, facet) in self.facets.iter_mut().enumerate() {
+            let start = self.inputs.len();
+            self.inputs.extend(members.targets(index).iter().map(|&position| {
+                let (visit, _) = flat.inputs[position];
+                PlacedInput {
+                    contribution: visit.contribution.clone(),
+                    owner: visit.owner.cloned(),
+                }
+            }));
+            facet.inputs = start..self.inputs.len();
+        }
+    }
+
+    fn add_slot(&mut self, slot: Slot) {
+        self.addresses.insert(self.key(&slot), Address::Slot(self.slots.len()));
+        self.slots.push(slot);
+    }
+
+    fn add_fields(&mut self, flat: &Flat<'_>) {
+        for (visit, node) in &flat.fields {
+            match self.slot_of(Key::of(node.field)).map(|slot| &mut self.slots[slot]) {
+                Some(Slot::Field { initial: initial @ None, .. }) => {
+                    initial.clone_from(&node.initial)
+                }
+                Some(_) => {}
+                None => self.add_slot(Slot::Field {
+                    field: node.field,
+                    initial: node.initial.clone(),
+                    owner: visit.owner.cloned(),
+                }),
+            }
+        }
+    }
+
+    fn add_computed(&mut self) -> Result<(), Problem> {
+        for index in 0..self.facets.len() {
+            let FacetInputs { facet, ref inputs, is_dynamic: true } = self.facets[index] else {
+                continue;
+            };
+            for input in inputs.clone() {
+                if self.inputs[input].computation().is_none() {
+                    continue;
+                }
+                if facet.is_static_only() {
+                    let message = format!("the facet `{}` takes no computed input", facet.name());
+                    let problem = Problem::new(Code::StaticFacet, message).with_fix(
+                        "give it a fixed value with `of`, in a `Compartment` if it must change",
+                    );
+                    return Err(self.inputs[input].blame(problem));
+                }
+                self.add_slot(Slot::Input(input));
+            }
+            self.add_slot(Slot::Facet(index));
+        }
+        Ok(())
+    }
+
+    /// Each `(slot, a slot that it reads)`.
+    fn reads(&self) -> Result<Vec<(usize, usize)>, Problem> {
+        let mut reads = Vec::new();
+        for (index, slot) in self.slots.iter().enumerate() {
+            let Slot::Input(input) = *slot else { continue };
+            let input = &self.inputs[input];
+            reads.extend(self.slot_of(Key::of(input.node().facet)).map(|facet| (facet, index)));
+            for source in input.computation().map_or(&[][..], Computation::sources) {
+                match (self.slot_of(source.key), source.field_name) {
+                    (Some(read), _) => reads.push((index, read)),
+                    (None, Some(name)) => return Err(input.blame(field::absent(name))),
+                    (None, None) => {}
+                }
+            }
+        }
+        Ok(reads)
+    }
+
+    fn order_slots(&mut self) -> Result<(), Problem> {
+        let reads = self.reads()?;
+        let graph = Graph::new(self.slots.len(), &reads);
+        let order = graph.targets_first();
+        let mut ranks = vec![0; order.len()];
+        for (rank, &slot) in order.iter().enumerate() {
+            ranks[slot] = rank;
+        }
+        if !graph.is_met_by(&order) {
+            return Err(self.cycle_problem(&graph.cycles()[0]));
+        }
+        let dependents: Vec<_> =
+            reads.iter().map(|&(reader, read)| (ranks[read], ranks[reader])).collect();
+        self.dependents = Graph::new(order.len(), &dependents);
+        self.slots = order.iter().map(|&slot| self.slots[slot].clone()).collect();
+        for address in self.addresses.values_mut() {
+            if let Address::Slot(slot) = address {
+                *slot = ranks[*slot];
+            }
+        }
+        let listens = |&slot: &usize| matches!(self.slots[slot], Slot::Field { field, .. } if field.has_update());
+        self.listeners = (0..order.len()).filter(listens).collect();
+        Ok(())
+    }
+
+    fn cycle_problem(&self, cycle: &[usize]) -> Problem {
+        let input = |&slot: &usize| match self.slots[slot] {
+            Slot::Input(input) => Some(&self.inputs[input]),
+            _ => None,
+        };
+        let inputs: Vec<_> = cycle.iter().filter_map(input).collect();
+        let names = inputs.iter().chain(inputs.first()).map(|input| input.node().facet.name());
+        let mut message =
+            format!("facets depend on each other: {}", Vec::from_iter(names).join(" -> "));
+        for input in &inputs {
+            let (name, who) = (
+                input.node().facet.name(),
+                contributor(input.owner.as_ref(), input.node().location),
+            );
+            message.push_str(&format!("\n`{name}` has an input from {who}"));
+        }
+        Problem::new(Code::FacetCycle, message)
+            .with_fix("make one of these inputs depend on a field instead")
+            .involving(inputs.iter().filter_map(|input| input.owner.as_ref()))
+    }
+}

@@ -1,0 +1,45 @@
+//! Facets: typed extension points to which many parties add values.
+//!
+//! A [`Facet`] combines its inputs into one output. Inputs, [`Field`]s and [`Compartment`]s are
+//! [`Contribution`]s, which resolve into an immutable [`State`]. A [`Transaction`] makes the next
+//! state, and recomputes only what depends on the change. None of this needs a host.
+//!
+//! ```
+//! use linkhost_sdk::facet::{Facet, Field, State, Transaction};
+//!
+//! static TAB_SIZE: Facet<usize, usize> = Facet::new("tab size", || 4, |sizes| *sizes.first());
+//! static ZOOM: Field<usize> = Field::new("zoom", || 1);
+//!
+//! let state = State::new([ZOOM.init(), TAB_SIZE.compute(&ZOOM, |zoom| 2 * zoom)])?;
+//! assert_eq!(*state.facet(&TAB_SIZE), 2);
+//!
+//! let zoomed = state.update(Transaction::new().set(&ZOOM, 3))?;
+//! assert_eq!(*zoomed.facet(&TAB_SIZE), 6);
+//! # Ok::<(), linkhost_sdk::Problem>(())
+//! ```
+
+mod compartment;
+mod contribution;
+mod definition;
+mod dependencies;
+mod evaluate;
+mod field;
+mod flatten;
+mod inputs;
+mod layout;
+mod shared;
+mod slots;
+mod state;
+mod transaction;
+
+pub use compartment::Compartment;
+pub use contribution::Contribution;
+pub use definition::Facet;
+pub use dependencies::Dependencies;
+pub use field::{Field, Update};
+pub use inputs::{Input, Inputs};
+pub use shared::Shared;
+pub use state::{State, StateChange};
+pub use transaction::Transaction;
+
+pub(crate) use inputs::contributor;

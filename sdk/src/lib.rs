@@ -1,0 +1,148 @@
+//! Write extensions that are checked at compile time and found at link time.
+//!
+//! This crate is for the authors of extensions and of the traits that they implement. An
+//! application finds and runs them with `linkhost-registry`.
+//!
+//! ```
+//! use linkhost_sdk::{capability, extension};
+//!
+//! #[capability]
+//! pub trait Greeter {
+//!     fn greet(&self, who: &str) -> String;
+//! }
+//!
+//! #[extension(id = "acme.hello", name = "Hello", capabilities(Greeter))]
+//! #[derive(Default)]
+//! pub struct Hello;
+//!
+//! impl Greeter for Hello {
+//!     fn greet(&self, who: &str) -> String {
+//!         format!("Hello, {who}")
+//!     }
+//! }
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | declare an extension | [`extension`] |
+//! | run code when it loads and unloads | [`Lifecycle`] |
+//! | use other extensions, or its own settings | [`Context`] |
+//! | add values to an extension point | [`facet`] |
+//! | add items to a menu or a pipeline | [`tree`] |
+//! | run only while a document needs it | [`Resources`] |
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+mod capability;
+mod construct;
+mod context;
+mod descriptor;
+pub mod facet;
+mod guard;
+mod handler;
+mod lifecycle;
+mod manifest;
+mod origin;
+mod precedence;
+mod problem;
+mod provider;
+mod resource;
+mod settings;
+mod text;
+pub mod tree;
+
+pub use capability::Capability;
+pub use context::Context;
+pub use descriptor::Extension;
+pub use lifecycle::Lifecycle;
+pub use manifest::Manifest;
+pub use origin::Origin;
+pub use precedence::Precedence;
+pub use problem::{BoxError, Code, Problem, Problems, Severity};
+pub use provider::{Provider, Providers};
+pub use resource::{Notification, Resource, ResourceId, Resources, TagChange};
+pub use settings::{Settings, Validate};
+
+/// Makes a dyn-compatible trait a capability: something that extensions provide and hosts are
+/// asked for.
+///
+/// ```
+/// #[linkhost_sdk::capability]
+/// pub trait Formatter: std::fmt::Debug {
+///     fn format(&self, value: f64) -> Option<String>;
+/// }
+/// ```
+///
+/// The trait's definition stays as it is. Supertraits, default methods, generic parameters,
+/// associated types and `#[async_trait]` all work.
+///
+/// | Key | Meaning |
+/// |---|---|
+/// | `crate = path` | Where the SDK is, if it is renamed or re-exported. |
+pub use linkhost_macros::capability;
+
+/// Declares a struct or an enum as an extension, which every host in the binary will find.
+///
+/// ```
+/// # use linkhost_sdk::{BoxError, Context, capability, extension};
+/// # #[capability] pub trait Store {}
+/// #[extension(
+///     id = "acme.store",
+///     name = "Store",
+///     capabilities(Store),
+///     requires("acme.core" = "^1.1"),
+///     constructor = Self::open,
+/// )]
+/// pub struct Disk {
+///     root: std::path::PathBuf,
+/// }
+///
+/// impl Disk {
+///     fn open(_: &Context) -> Result<Self, BoxError> {
+///         Ok(Self { root: std::env::current_dir()? })
+///     }
+/// }
+/// # impl Store for Disk {}
+/// ```
+///
+/// The type must be `Send + Sync` and not generic. `id` and `name` are required, and so is at
+/// least one of `capabilities`, `contributes`, `binds`, `syntax` and `command`.
+///
+/// | Key | Meaning |
+/// |---|---|
+/// | `id = "acme.hello"` | Dot-separated segments of `a-z`, `0-9`, `-` and `_`; at most 128 bytes. |
+/// | `name = "Hello"` | What people see. |
+/// | `version = "1.2.0"` | Semver. Left out: the crate's version. |
+/// | `description = "…"`, `author = "…"` | Shown in listings. |
+/// | `capabilities(A, B)` | The [`capability`] traits that it implements. |
+/// | `contributes = function` | A `fn() -> Contribution` with its [`facet`] inputs and [`tree`] items. |
+/// | `precedence = "high"` | `"highest"`, `"high"`, `"default"`, `"low"` or `"lowest"`. See [`Precedence`]. |
+/// | `constructor = Self::new` | Takes nothing or `&Context`; gives `Self` or `Result<Self, E>`. Left out: `Default`. |
+/// | `settings = Type` | A `Default + Serialize + Deserialize` type. See [`Context::settings`]. |
+/// | `requires("id" = "^1.1", "id")` | Extensions that must be running first. |
+/// | `optional("id")` | Extensions that load first if they are there. |
+/// | `conflicts("id" = "<2", "id")` | Extensions that this one yields to. |
+/// | `api = "1.2"` | The version of the application's API that it was written for. |
+/// | `binds = "source.rust"` | A selector for the [`Resources`] that it serves. |
+/// | `syntax(name = "Rust", scope = "source.rust", suffixes("rs"))` | A file type that it serves. May repeat. |
+/// | `command(id = "acme.reset", title = "Reset", run = Self::reset)` | A command. `run` is an `async fn(&self, &Context)`, with one more serde argument if it needs one, that gives a `Result` of a serde type. May repeat. |
+/// | `start = "always"` | Or `"on-demand"`, which is the default with `binds`, `syntax` or `command`. |
+/// | `crate = path` | Where the SDK is, if it is renamed or re-exported. |
+///
+/// A string may be a `concat!` of literals, so that a wrapping macro can prefix ids.
+pub use linkhost_macros::extension;
+
+/// Links every dependency of the calling crate, so that the extensions in them are found.
+///
+/// Rust does not link a dependency that no code names. Call this once in the root of the
+/// application, of each integration test, and of any crate that bundles extensions.
+///
+/// ```
+/// linkhost_sdk::link_extensions!();
+/// ```
+///
+/// It reads the dependencies from the compiler's command line, so features, renames and targets
+/// are accounted for. If that gives no answer the build fails, and you can name the crates
+/// yourself: `link_extensions!(acme_hello, acme_bye)`.
+pub use linkhost_macros::link_extensions;

@@ -1,0 +1,22 @@
+//! The five levels that order queries and contributions.
+
+use serde::Serialize;
+
+/// Decides who comes first in queries and contributions. Within a level, load order decides.
+///
+/// Levels sort as they are listed: `Highest` is the least.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Precedence {
+    /// Ahead of everything. Best left to the application and its user.
+    Highest,
+    /// Ahead of the ordinary: an override.
+    High,
+    /// The ordinary level.
+    #[default]
+    Default,
+    /// Behind the ordinary.
+    Low,
+    /// Behind everything: a fallback.
+    Lowest,
+}

@@ -1,0 +1,133 @@
+//! The stable codes of problems.
+
+use serde::{Deserialize, Serialize};
+use std::fmt::{self, Display};
+
+/// What kind of problem it is. A code keeps its name and meaning in every release.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Code {
+    /// An extension made at run time has no id.
+    MissingId,
+    /// An id is malformed.
+    InvalidId,
+    /// Two extensions claim one id.
+    DuplicateId,
+    /// An extension made at run time has no name.
+    MissingName,
+    /// A version, version requirement or API version is malformed.
+    InvalidVersion,
+    /// An extension made at run time offers nothing.
+    NoCapability,
+    /// No extension has the id that was asked for.
+    UnknownId,
+    /// An extension that the application requires is not in the build, or cannot run.
+    RequiredExtension,
+    /// A required dependency is not in the build.
+    MissingDependency,
+    /// A required dependency has a version that does not fit.
+    DependencyVersion,
+    /// A required dependency is in the build but cannot run.
+    DependencyUnavailable,
+    /// Extensions require each other in a circle.
+    DependencyCycle,
+    /// The extension yields to one that it conflicts with.
+    Conflict,
+    /// The extension was written for another version of the application's API.
+    IncompatibleVersion,
+    /// Two versions of a crate that defines capabilities are in one binary.
+    CapabilityVersions,
+    /// A constructor or a hook returned an error.
+    HookFailed,
+    /// An extension's or a subscriber's code panicked.
+    Panicked,
+    /// A hook or a remote call ran past its time limit.
+    TimedOut,
+    /// The caller gave up before the work was done.
+    Cancelled,
+    /// The extension is disabled.
+    Disabled,
+    /// The extension was unloaded.
+    Unloaded,
+    /// The extension's crate was not approved.
+    ConsentRefused,
+    /// The host has shut down.
+    ShutDown,
+    /// A hook or subscriber asked to wait for the very change that is running it.
+    Reentrant,
+    /// Settings do not fit their type, or the extension rejected them.
+    InvalidSettings,
+    /// The configuration cannot be read or written.
+    InvalidConfig,
+    /// Computed facet inputs depend on each other in a circle.
+    FacetCycle,
+    /// A facet's combine function returned an error.
+    CombineFailed,
+    /// Two inputs give different values for one option.
+    MergeConflict,
+    /// A facet that takes only static inputs was given a computed one.
+    StaticFacet,
+    /// A field or compartment is not in the state's configuration.
+    Absent,
+    /// One compartment is in two places.
+    DuplicateCompartment,
+    /// An extension tried to change contributions that are not its own.
+    NotPermitted,
+    /// A tree item or condition has other types than its path.
+    WrongItemType,
+    /// Two tree items under one path, or two conditions, have one name.
+    DuplicateItem,
+    /// A tree item's neighbour, parent or included item is not there.
+    MissingItem,
+    /// `before` and `after` contradict each other.
+    OrderCycle,
+    /// Tree items include each other in a circle.
+    IncludeCycle,
+    /// No extension defines a named condition.
+    UnknownCondition,
+    /// A tree item's builder returned an error.
+    BuilderFailed,
+    /// Tree items or conditions are nested past the limit.
+    TooDeep,
+    /// A tag or a selector is malformed.
+    InvalidTag,
+    /// A tag to remove is not on the resource, so nothing was changed.
+    MissingTag,
+    /// The resource is not open.
+    UnknownResource,
+    /// The extension has no syntax for the resource.
+    UnknownSyntax,
+    /// No extension declares the command.
+    UnknownCommand,
+    /// Two extensions declare one command id.
+    DuplicateCommand,
+    /// A command's handler returned an error.
+    CommandFailed,
+    /// A value does not fit the type that its receiver expects.
+    InvalidValue,
+}
+
+impl Display for Code {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{self:?}")
+    }
+}
+
+/// How much a problem matters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    /// Worth knowing, and perhaps intended.
+    Warning,
+    /// Something that was meant to work does not.
+    Error,
+}
+
+impl Display for Severity {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Warning => "warning",
+            Self::Error => "error",
+        })
+    }
+}

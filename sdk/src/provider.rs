@@ -1,0 +1,199 @@
+//! The answers to a query.
+
+use crate::capability::{Capability, CapabilityInfo};
+use crate::manifest::Manifest;
+use std::any::Any;
+use std::fmt::{self, Debug};
+use std::ops::{Deref, Range};
+use std::sync::Arc;
+
+/// An extension, seen as the capability `C`. It dereferences to the trait.
+///
+/// A provider keeps its instance in memory, but not running: after `on_unload`, calls reach an
+/// instance that has been told to stop. Query again instead of storing the providers of
+/// extensions that you do not require.
+pub struct Provider<C: Capability + ?Sized>(Arc<Entry<C::Shared>>);
+
+struct Entry<S: ?Sized> {
+    value: Arc<S>,
+    owner: Manifest,
+}
+
+impl<C: Capability + ?Sized> Provider<C> {
+    /// The extension that this came from. For a capability that the application itself provides,
+    /// the id is `(application)`.
+    pub fn provided_by(&self) -> &Manifest {
+        &self.0.owner
+    }
+
+    /// The instance as a plain `Arc`.
+    pub fn to_arc(&self) -> Arc<C::Shared> {
+        Arc::clone(&self.0.value)
+    }
+
+    #[doc(hidden)]
+    pub fn from_export(export: Export) -> Option<Self> {
+        export.downcast().ok().map(Self)
+    }
+}
+
+impl<C: Capability + ?Sized> Deref for Provider<C> {
+    type Target = C::Shared;
+
+    fn deref(&self) -> &C::Shared {
+        &self.0.value
+    }
+}
+
+impl<C: Capability + ?Sized> Clone for Provider<C> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<C: Capability + ?Sized> Debug for Provider<C> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Provider({} from {:?})", C::INFO.declaration.name, self.0.owner.id())
+    }
+}
+
+/// The providers of a capability at one moment, by precedence and then load order.
+///
+/// As an iterator it gives owned providers, each at the price of an `Arc` clone. On a hot path,
+/// borrow them with [`iter`](Self::iter) or `&`, which costs what a slice does.
+pub struct Providers<C: Capability + ?Sized> {
+    list: Option<Arc<List<C>>>,
+    remaining: Range<usize>,
+}
+
+impl<C: Capability + ?Sized> Providers<C> {
+    #[doc(hidden)]
+    #[inline]
+    pub fn from_list(list: Option<Arc<dyn AnyList>>) -> Self {
+        let list = list.and_then(|list| (list as Export).downcast::<List<C>>().ok());
+        Self { remaining: 0..list.as_ref().map_or(0, |list| list.0.len()), list }
+    }
+
+    /// Borrows the providers that are left.
+    #[inline]
+    pub fn iter(&self) -> std::slice::Iter<'_, Provider<C>> {
+        self.list.as_ref().map_or(&[][..], |list| &list.0[self.remaining.clone()]).iter()
+    }
+
+    /// Whether none is left.
+    pub fn is_empty(&self) -> bool {
+        self.remaining.is_empty()
+    }
+
+    fn at(&self, index: usize) -> Option<Provider<C>> {
+        self.list.as_ref()?.0.get(index).cloned()
+    }
+}
+
+impl<C: Capability + ?Sized> Iterator for Providers<C> {
+    type Item = Provider<C>;
+
+    fn next(&mut self) -> Option<Provider<C>> {
+        self.remaining.next().and_then(|index| self.at(index))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.remaining.size_hint()
+    }
+
+    fn count(self) -> usize {
+        self.remaining.len()
+    }
+}
+
+impl<C: Capability + ?Sized> DoubleEndedIterator for Providers<C> {
+    fn next_back(&mut self) -> Option<Provider<C>> {
+        self.remaining.next_back().and_then(|index| self.at(index))
+    }
+}
+
+impl<C: Capability + ?Sized> ExactSizeIterator for Providers<C> {}
+
+impl<'a, C: Capability + ?Sized> IntoIterator for &'a Providers<C> {
+    type Item = &'a Provider<C>;
+    type IntoIter = std::slice::Iter<'a, Provider<C>>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl<C: Capability + ?Sized> Clone for Providers<C> {
+    fn clone(&self) -> Self {
+        Self { list: self.list.clone(), remaining: self.remaining.clone() }
+    }
+}
+
+impl<C: Capability + ?Sized> Debug for Providers<C> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_list().entries(self).finish()
+    }
+}
+
+/// A [`Provider`] whose capability the host does not know by type.
+pub type Export = Arc<dyn Any + Send + Sync>;
+
+/// Receives an instance once for each of its capabilities, in their declared order.
+#[derive(Debug)]
+#[allow(missing_docs)]
+pub struct Exports<'a> {
+    pub owner: &'a Manifest,
+    pub entries: Vec<Export>,
+}
+
+#[allow(missing_docs)]
+impl Exports<'_> {
+    pub fn add<S: ?Sized + Send + Sync + 'static>(&mut self, value: Arc<S>) {
+        self.entries.push(Arc::new(Entry { value, owner: self.owner.clone() }));
+    }
+}
+
+/// A capability, with the means to keep a typed list of its providers.
+#[derive(Debug, Clone, Copy)]
+#[allow(missing_docs)]
+pub struct Offer {
+    pub info: &'static CapabilityInfo,
+    pub new_list: fn() -> Arc<dyn AnyList>,
+}
+
+#[allow(missing_docs)]
+impl Offer {
+    pub const fn of<C: Capability + ?Sized>() -> Self {
+        Self { info: C::INFO, new_list: || Arc::new(List::<C>(Vec::new())) }
+    }
+}
+
+struct List<C: Capability + ?Sized>(Vec<Provider<C>>);
+
+/// A typed list of providers that a host edits without knowing the type.
+#[allow(missing_docs)]
+pub trait AnyList: Any + Send + Sync {
+    fn get(&self, index: usize) -> Option<Export>;
+    fn insert(&mut self, index: usize, export: Export);
+    fn remove(&mut self, index: usize);
+    fn duplicate(&self) -> Arc<dyn AnyList>;
+}
+
+impl<C: Capability + ?Sized> AnyList for List<C> {
+    fn get(&self, index: usize) -> Option<Export> {
+        Some(self.0.get(index)?.0.clone())
+    }
+
+    fn insert(&mut self, index: usize, export: Export) {
+        let provider = Provider::from_export(export);
+        self.0.insert(index, provider.expect("exports are made in the order of their offers"));
+    }
+
+    fn remove(&mut self, index: usize) {
+        self.0.remove(index);
+    }
+
+    fn duplicate(&self) -> Arc<dyn AnyList> {
+        Arc::new(Self(self.0.clone()))
+    }
+}

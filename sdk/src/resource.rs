@@ -1,0 +1,218 @@
+//! Resources: the tagged things whose presence starts and stops extensions.
+
+use crate::guard::BoxFuture;
+use crate::problem::{Code, Problem};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde_json::Value;
+use std::fmt::{self, Debug, Display};
+use std::path::Path;
+use std::sync::Arc;
+
+/// Names one resource of one host. It is never reused.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct ResourceId(u64);
+
+impl Display for ResourceId {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "#{}", self.0)
+    }
+}
+
+/// A document, connection or project, as it was at one moment.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Resource {
+    id: ResourceId,
+    name: Arc<str>,
+    tags: Arc<[String]>,
+}
+
+impl Resource {
+    #[doc(hidden)]
+    pub fn new(number: u64, name: &str) -> Self {
+        Self { id: ResourceId(number), name: name.into(), tags: Arc::default() }
+    }
+
+    #[doc(hidden)]
+    pub fn with_tags(&self, mut tags: Vec<String>) -> Self {
+        tags.sort_unstable();
+        tags.dedup();
+        Self { id: self.id, name: self.name.clone(), tags: tags.into() }
+    }
+
+    /// What to pass to [`Resources`] to change it.
+    pub fn id(&self) -> ResourceId {
+        self.id
+    }
+
+    /// The name or file path that it was opened with.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its tags, sorted.
+    pub fn tags(&self) -> &[String] {
+        &self.tags
+    }
+}
+
+/// Tags to remove and tags to add, in one step.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[must_use]
+pub struct TagChange {
+    remove: Vec<String>,
+    add: Vec<String>,
+}
+
+impl TagChange {
+    /// A change that does nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Removes exactly this tag. If the resource does not have it, the whole change is refused.
+    pub fn removing(mut self, tag: impl Into<String>) -> Self {
+        self.remove.push(tag.into());
+        self
+    }
+
+    /// Adds a tag, unless it is there.
+    pub fn adding(mut self, tag: impl Into<String>) -> Self {
+        self.add.push(tag.into());
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn removed_and_added(&self) -> (&[String], &[String]) {
+        (&self.remove, &self.add)
+    }
+}
+
+/// A message about a resource, for the extensions that are bound to it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Notification {
+    name: String,
+    payload: Value,
+}
+
+impl Notification {
+    /// What happened, such as `saved`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The value that was sent with it.
+    pub fn payload<T: DeserializeOwned>(&self) -> Result<T, Problem> {
+        serde_path_to_error::deserialize(&self.payload).map_err(|error| {
+            let what = format!("reading the payload of `{}`", self.name);
+            Problem::failure(Code::InvalidValue, what, error.into())
+        })
+    }
+}
+
+/// Opens, changes and closes a host's resources.
+///
+/// A tag is atoms of `a-z`, `0-9` and `-_+#/`, joined by dots: `source.rust`. In a selector, a
+/// comma is or, a space is and, and a leading `-` excludes. A term matches a tag by whole leading
+/// atoms, so `source` matches `source.rust`, and `source.c` does not match `source.cpp`. The empty
+/// selector matches every resource.
+///
+/// An extension that fails to start does not fail the change that needed it. That is reported in
+/// the host's problems and events.
+#[derive(Clone)]
+pub struct Resources(Arc<dyn ResourceLink>);
+
+impl Resources {
+    #[doc(hidden)]
+    pub fn new(link: Arc<dyn ResourceLink>) -> Self {
+        Self(link)
+    }
+
+    /// Opens a resource, and starts and binds the extensions that match it.
+    pub async fn open(&self, name: &str, tags: &[&str]) -> Result<Resource, Problem> {
+        let tags = tags.iter().map(|&tag| tag.to_owned()).collect();
+        self.0.change(ResourceRequest::Open { name: name.to_owned(), tags }).await
+    }
+
+    /// Opens a resource that is tagged with the syntax for the file's suffix, if there is one.
+    /// The file is not read.
+    pub async fn open_file(&self, path: impl AsRef<Path>) -> Result<Resource, Problem> {
+        let path = path.as_ref().to_string_lossy().into_owned();
+        self.0.change(ResourceRequest::OpenFile { path }).await
+    }
+
+    /// Applies a change whole, or not at all. Of two changes that remove one tag, one wins.
+    pub async fn retag(&self, id: ResourceId, change: TagChange) -> Result<Resource, Problem> {
+        self.0.change(ResourceRequest::Retag { id, change }).await
+    }
+
+    /// Hands a file to the syntax that the extension `provider` has for its suffix.
+    pub async fn switch_syntax(&self, id: ResourceId, provider: &str) -> Result<Resource, Problem> {
+        self.0.change(ResourceRequest::SwitchSyntax { id, provider: provider.to_owned() }).await
+    }
+
+    /// Sends a notification to the extensions that are bound to the resource.
+    pub async fn notify(
+        &self,
+        id: ResourceId,
+        name: &str,
+        payload: impl Serialize,
+    ) -> Result<(), Problem> {
+        let payload = serde_json::to_value(payload).map_err(|error| {
+            Problem::failure(
+                Code::InvalidValue,
+                format!("writing the payload of `{name}`"),
+                error.into(),
+            )
+        })?;
+        let notification = Notification { name: name.to_owned(), payload };
+        self.0.change(ResourceRequest::Notify { id, notification }).await.map(drop)
+    }
+
+    /// Closes a resource, unbinds its extensions, and stops those that nothing else needs.
+    pub async fn close(&self, id: ResourceId) -> Result<(), Problem> {
+        self.0.change(ResourceRequest::Close { id }).await.map(drop)
+    }
+
+    /// The resource as it is now, if it is open.
+    pub fn get(&self, id: ResourceId) -> Option<Resource> {
+        self.0.find(ResourceQuery::Id(id)).ok()?.pop()
+    }
+
+    /// The open resources that match a selector, oldest first.
+    pub fn matching(&self, selector: &str) -> Result<Vec<Resource>, Problem> {
+        self.0.find(ResourceQuery::Selector(selector.to_owned()))
+    }
+}
+
+impl Debug for Resources {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Resources").finish_non_exhaustive()
+    }
+}
+
+/// A change of [`Resources`], as data, so that a worker can send it to its host.
+#[derive(Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum ResourceRequest {
+    Open { name: String, tags: Vec<String> },
+    OpenFile { path: String },
+    Retag { id: ResourceId, change: TagChange },
+    SwitchSyntax { id: ResourceId, provider: String },
+    Notify { id: ResourceId, notification: Notification },
+    Close { id: ResourceId },
+}
+
+/// A question to [`Resources`], as data.
+#[derive(Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum ResourceQuery {
+    Id(ResourceId),
+    Selector(String),
+}
+
+/// What is behind [`Resources`].
+#[allow(missing_docs)]
+pub trait ResourceLink: Send + Sync {
+    fn change(&self, request: ResourceRequest) -> BoxFuture<'_, Result<Resource, Problem>>;
+    fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem>;
+}

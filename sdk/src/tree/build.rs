@@ -1,0 +1,209 @@
+//! Builds the items of a path.
+
+use super::condition::{Otherwise, Outcome};
+use super::entry::{MAX_DEPTH, Types};
+use super::item::{Builder, Parts, Recipe};
+use super::layout::{Anchor, Branch, Layout, Site, TREE};
+use crate::facet::State;
+use crate::guard::catch;
+use crate::problem::{Code, Problem, Problems};
+use linkhost_rules::spelling;
+use std::sync::Arc;
+
+/// The result of a build. One bad item never costs the others, so there can be both.
+#[derive(Debug)]
+#[non_exhaustive]
+#[must_use]
+pub struct Built<T> {
+    /// What was built, in order.
+    pub items: Vec<T>,
+    /// What went wrong under this path, warnings included.
+    pub problems: Problems,
+}
+
+pub(super) struct Build<'a, C> {
+    layout: &'a Layout,
+    state: &'a State,
+    context: &'a C,
+    types: Types,
+    problems: Vec<Problem>,
+}
+
+/// A branch, with its items' recipes cast to their types.
+struct Typed<'a, T, C> {
+    path: &'a str,
+    branch: &'a Branch,
+    recipes: &'a [Arc<Recipe<T, C>>],
+}
+
+impl<'a, T: 'static, C: 'static> Typed<'a, T, C> {
+    fn of(site: &'a Site, types: Types) -> Option<Self> {
+        let branch = site.branch(types)?;
+        let recipes = branch.recipes.get_or_init(|| {
+            let cast = branch
+                .items
+                .iter()
+                .filter_map(|item| Arc::clone(&item.entry.recipe).downcast().ok());
+            Arc::new(cast.collect::<Vec<Arc<Recipe<T, C>>>>())
+        });
+        Some(Self { path: &site.path, branch, recipes: recipes.downcast_ref::<Vec<_>>()? })
+    }
+}
+
+impl<'a, C: 'static> Build<'a, C> {
+    pub(super) fn run<T: 'static>(
+        state: &'a State,
+        context: &'a C,
+        path: &str,
+        only: Option<&str>,
+    ) -> Built<T> {
+        let layout = &**state.facet(&TREE);
+        let mut build =
+            Self { layout, state, context, types: Types::of::<T, C>(), problems: Vec::new() };
+        let site = layout.site(path);
+        let branch = site.and_then(|site| layout.sites[site].branch(build.types));
+        let index = only.and_then(|id| branch?.index_of(id));
+        let mut items = Vec::new();
+        if let (Some(id), None) = (only, index) {
+            let known =
+                branch.iter().flat_map(|branch| &branch.items).map(|item| item.entry.id.as_str());
+            let problem =
+                Problem::new(Code::MissingItem, format!("there is no item `{id}` under `{path}`"));
+            build.problems.push(problem.with_fix(spelling::suggest(
+                id,
+                known,
+                "enable the extension that adds it",
+            )));
+            build
+                .problems
+                .extend(site.into_iter().flat_map(|site| layout.sites[site].misfits(build.types)));
+        } else if let Some(site) = site {
+            build.add_from_afar(site, index, Outcome::Met, 0, &mut items);
+        }
+        Built { items, problems: build.problems.into_iter().collect() }
+    }
+
+    /// Builds a site that was not reached from its parent, so the items above it are yet to be tested.
+    fn add_from_afar<T: 'static>(
+        &mut self,
+        site: usize,
+        only: Option<usize>,
+        outcome: Outcome,
+        depth: usize,
+        out: &mut Vec<T>,
+    ) {
+        let mut outcome = outcome;
+        let mut branch = self.layout.sites[site].branch(self.types);
+        while let Some(Branch { anchor, problems, .. }) = branch {
+            let (site, item) = match *anchor {
+                Anchor::Root => break,
+                Anchor::Orphaned => return self.problems.extend_from_slice(problems),
+                Anchor::Under { site, item } => (site, item),
+            };
+            let Some(parent) = Typed::<T, C>::of(&self.layout.sites[site], self.types) else {
+                return;
+            };
+            let Some(own) = self.test(&parent, item, outcome) else { return };
+            (outcome, branch) = (own, Some(parent.branch));
+        }
+        self.add(site, only, outcome, depth, out);
+    }
+
+    fn add<T: 'static>(
+        &mut self,
+        site: usize,
+        only: Option<usize>,
+        inherited: Outcome,
+        depth: usize,
+        out: &mut Vec<T>,
+    ) {
+        let site = &self.layout.sites[site];
+        self.problems.extend(site.misfits(self.types));
+        let Some(typed) = Typed::of(site, self.types) else { return };
+        self.problems.extend_from_slice(&typed.branch.problems);
+        let indices = only.map_or(0..typed.recipes.len(), |index| index..index + 1);
+        out.reserve(indices.len());
+        for index in indices {
+            let (recipe, links) = (&*typed.recipes[index], &typed.branch.links[index]);
+            let added = match &recipe.builder {
+                // Most items are plain leaves, and this is all that they need.
+                Builder::Infallible(builder)
+                    if recipe.guards.is_empty() && links.children.is_none() =>
+                {
+                    catch("its builder", || {
+                        out.push(builder(
+                            self.context,
+                            Parts { children: Vec::new(), outcome: inherited },
+                        ))
+                    })
+                }
+                _ => self.add_item(&typed, index, inherited, depth, out),
+            };
+            if let Err(cause) = added {
+                self.problems.push(typed.branch.items[index].left_out(typed.path, cause));
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn add_item<T: 'static>(
+        &mut self,
+        typed: &Typed<'_, T, C>,
+        index: usize,
+        inherited: Outcome,
+        depth: usize,
+        out: &mut Vec<T>,
+    ) -> Result<(), Problem> {
+        let Some(outcome) = self.test(typed, index, inherited) else { return Ok(()) };
+        if depth >= MAX_DEPTH {
+            return Err(Problem::new(Code::TooDeep, format!("it is nested over {MAX_DEPTH} deep")));
+        }
+        let links = typed.branch.links[index];
+        let mut parts = Parts { children: Vec::new(), outcome };
+        if let Some(children) = links.children {
+            self.add(children, None, outcome, depth + 1, &mut parts.children);
+        }
+        match &typed.recipes[index].builder {
+            Builder::Infallible(builder) => {
+                out.push(catch("its builder", || builder(self.context, parts))?)
+            }
+            Builder::Fallible(builder) => {
+                let built = catch("its builder", || builder(self.context, parts))?;
+                out.push(built.map_err(|error| {
+                    Problem::failure(Code::BuilderFailed, "its builder", error)
+                })?);
+            }
+            Builder::Include => {
+                if let Some((site, only)) = links.included {
+                    self.add_from_afar(site, only, outcome, depth + 1, out);
+                }
+                // An include has no builder to take children, so they follow what it includes.
+                out.append(&mut parts.children);
+            }
+        }
+        Ok(())
+    }
+
+    /// The outcome of an item's conditions, or `None` if it is excluded.
+    fn test<T>(
+        &mut self,
+        typed: &Typed<'_, T, C>,
+        index: usize,
+        inherited: Outcome,
+    ) -> Option<Outcome> {
+        let mut outcome = inherited;
+        for (condition, otherwise) in &typed.recipes[index].guards {
+            match (condition.holds(self.context, self.state, self.layout, 0), otherwise) {
+                (Ok(true), _) => {}
+                (Ok(false), Otherwise::Exclude) => return None,
+                (Ok(false), Otherwise::Disable) => outcome = Outcome::Disabled,
+                (Ok(false), Otherwise::Nothing) => outcome = outcome.max(Outcome::Unmet),
+                (Err(cause), _) => {
+                    self.problems.push(typed.branch.items[index].left_out(typed.path, cause));
+                    return None;
+                }
+            }
+        }
+        Some(outcome)
+    }
+}

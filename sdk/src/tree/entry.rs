@@ -1,0 +1,122 @@
+//! The tree's contributions without their types: all that ordering and checking need.
+
+use crate::facet::contributor;
+use crate::manifest::Manifest;
+use crate::problem::{Code, Problem};
+use std::any::{Any, TypeId, type_name};
+use std::panic::Location;
+use std::sync::Arc;
+
+/// How deep items, includes and named conditions may nest.
+pub(super) const MAX_DEPTH: usize = 64;
+
+pub(super) type Untyped = Arc<dyn Any + Send + Sync>;
+
+/// An input to the tree's facet.
+pub(super) enum Addition {
+    Block(RawBlock),
+    Condition { name: String, context: TypeTag, condition: Untyped },
+}
+
+pub(super) struct RawBlock {
+    pub(super) path: String,
+    /// The path that `Path::new` defined, if this one came from that and not from a string.
+    pub(super) defined_root: Option<String>,
+    pub(super) types: Types,
+    pub(super) entries: Vec<Arc<Entry>>,
+}
+
+pub(super) struct Entry {
+    pub(super) id: String,
+    pub(super) before: Vec<String>,
+    pub(super) after: Vec<String>,
+    pub(super) condition_names: Vec<String>,
+    pub(super) include: Option<Include>,
+    pub(super) location: &'static Location<'static>,
+    /// The conditions and the builder.
+    pub(super) recipe: Untyped,
+}
+
+pub(super) struct Include {
+    pub(super) path: String,
+    pub(super) item: Option<String>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct TypeTag {
+    id: TypeId,
+    pub(super) name: &'static str,
+}
+
+impl TypeTag {
+    pub(super) fn of<T: 'static>() -> Self {
+        Self { id: TypeId::of::<T>(), name: type_name::<T>() }
+    }
+}
+
+impl PartialEq for TypeTag {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Types {
+    pub(super) item: TypeTag,
+    pub(super) context: TypeTag,
+}
+
+impl Types {
+    pub(super) fn of<T: 'static, C: 'static>() -> Self {
+        Self { item: TypeTag::of::<T>(), context: TypeTag::of::<C>() }
+    }
+}
+
+/// An entry, with the extension that added it.
+#[derive(Clone)]
+pub(super) struct Owned {
+    pub(super) entry: Arc<Entry>,
+    pub(super) owner: Option<Manifest>,
+}
+
+impl Owned {
+    pub(super) fn contributor(&self) -> String {
+        contributor(self.owner.as_ref(), self.entry.location)
+    }
+
+    /// Marks a problem as this item's.
+    pub(super) fn blame(&self, problem: Problem) -> Problem {
+        let location = self.entry.location;
+        problem
+            .at(format_args!("{}:{}", location.file(), location.line()))
+            .about_any(self.owner.as_ref())
+    }
+
+    /// A problem that reads "the item `/path/id` `complaint`".
+    pub(super) fn problem(&self, code: Code, path: &str, complaint: &str) -> Problem {
+        self.blame(Problem::new(code, format!("the item `{path}/{}` {complaint}", self.entry.id)))
+    }
+
+    /// Reports that the item was not built, because of `cause`.
+    #[cold]
+    pub(super) fn left_out(&self, path: &str, cause: Problem) -> Problem {
+        self.blame(cause.prefixed(format_args!("the item `{path}/{}` is left out", self.entry.id)))
+    }
+
+    pub(super) fn wrong_type(&self, path: &str, found: Types, wanted: Types) -> Problem {
+        let describe =
+            |types: Types| format!("`{}` from `{}`", types.item.name, types.context.name);
+        let complaint =
+            format!("builds {}, but its path builds {}", describe(found), describe(wanted));
+        self.problem(Code::WrongItemType, path, &complaint)
+            .with_fix("add it through the path's typed constant, so that the compiler checks it")
+    }
+}
+
+/// The one spelling of a path: a slash before each segment, and none at the end.
+pub(super) fn normalised(path: &str) -> String {
+    path.split('/')
+        .filter(|segment| !segment.is_empty())
+        .flat_map(|segment| ["/", segment])
+        .collect()
+}

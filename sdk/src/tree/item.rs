@@ -1,0 +1,147 @@
+//! One item: its id, its neighbours, its conditions and how to build it.
+
+use super::condition::{Condition, Otherwise, Outcome};
+use super::entry::{Entry, Include};
+use crate::problem::BoxError;
+use std::fmt::{self, Debug};
+use std::panic::Location;
+use std::sync::Arc;
+
+/// Something that builds a `T` from the caller's context `C`.
+///
+/// A new kind of item is a function that returns one:
+///
+/// ```
+/// # use linkhost_sdk::tree::Item;
+/// fn heading(id: &str, title: &'static str) -> Item<String, ()> {
+///     Item::new(id, move |_, parts| format!("{title}: {}", parts.children.join(", ")))
+/// }
+/// ```
+#[must_use]
+pub struct Item<T, C> {
+    id: String,
+    before: Vec<String>,
+    after: Vec<String>,
+    include: Option<Include>,
+    location: &'static Location<'static>,
+    recipe: Recipe<T, C>,
+}
+
+pub(super) type Guard<C> = (Condition<C>, Otherwise);
+type BuilderFn<C, T, Output> = Arc<dyn Fn(&C, Parts<T>) -> Output + Send + Sync>;
+
+pub(super) struct Recipe<T, C> {
+    pub(super) guards: Vec<Guard<C>>,
+    pub(super) builder: Builder<T, C>,
+}
+
+pub(super) enum Builder<T, C> {
+    Infallible(BuilderFn<C, T, T>),
+    Fallible(BuilderFn<C, T, Result<T, BoxError>>),
+    Include,
+}
+
+/// What a builder is given beside the caller's context.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Parts<T> {
+    /// The items under this one, already built.
+    pub children: Vec<T>,
+    /// How its conditions came out.
+    pub outcome: Outcome,
+}
+
+impl<T> Parts<T> {
+    /// Whether the outcome is anything but [`Outcome::Disabled`].
+    pub fn is_enabled(&self) -> bool {
+        self.outcome != Outcome::Disabled
+    }
+}
+
+/// No children, and every condition met: for calling a builder in a test.
+impl<T> Default for Parts<T> {
+    fn default() -> Self {
+        Self { children: Vec::new(), outcome: Outcome::Met }
+    }
+}
+
+impl<T: 'static, C: 'static> Item<T, C> {
+    /// An item with an id that is unique under its path.
+    #[track_caller]
+    pub fn new(
+        id: impl Into<String>,
+        builder: impl Fn(&C, Parts<T>) -> T + Send + Sync + 'static,
+    ) -> Self {
+        Self::with_builder(id.into(), Builder::Infallible(Arc::new(builder)), None)
+    }
+
+    /// Like [`new`](Self::new), where building can fail. The item is then left out, with a problem.
+    #[track_caller]
+    pub fn try_new(
+        id: impl Into<String>,
+        builder: impl Fn(&C, Parts<T>) -> Result<T, BoxError> + Send + Sync + 'static,
+    ) -> Self {
+        Self::with_builder(id.into(), Builder::Fallible(Arc::new(builder)), None)
+    }
+
+    #[track_caller]
+    pub(super) fn with_builder(
+        id: String,
+        builder: Builder<T, C>,
+        include: Option<Include>,
+    ) -> Self {
+        let recipe = Recipe { guards: Vec::new(), builder };
+        Self {
+            id,
+            before: Vec::new(),
+            after: Vec::new(),
+            include,
+            location: Location::caller(),
+            recipe,
+        }
+    }
+
+    /// Puts it somewhere before a sibling. If that is not there, this gives only a warning.
+    pub fn before(mut self, sibling: impl Into<String>) -> Self {
+        self.before.push(sibling.into());
+        self
+    }
+
+    /// Puts it somewhere after a sibling. If that is not there, this gives only a warning.
+    pub fn after(mut self, sibling: impl Into<String>) -> Self {
+        self.after.push(sibling.into());
+        self
+    }
+
+    /// Excludes it, with its children, from each build in which the condition fails.
+    pub fn when(self, condition: Condition<C>) -> Self {
+        self.when_or(condition, Otherwise::Exclude)
+    }
+
+    /// Like [`when`](Self::when), with a choice of what a failure does.
+    pub fn when_or(mut self, condition: Condition<C>, otherwise: Otherwise) -> Self {
+        self.recipe.guards.push((condition, otherwise));
+        self
+    }
+
+    pub(super) fn into_entry(self, block_guards: &[Guard<C>]) -> Entry {
+        let Self { id, before, after, include, location, mut recipe } = self;
+        recipe.guards.splice(0..0, block_guards.iter().cloned());
+        let mut condition_names = Vec::new();
+        recipe
+            .guards
+            .iter()
+            .for_each(|(condition, _)| condition.collect_names(&mut condition_names));
+        Entry { id, before, after, condition_names, include, location, recipe: Arc::new(recipe) }
+    }
+}
+
+impl<T, C> Debug for Item<T, C> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Item")
+            .field("id", &self.id)
+            .field("before", &self.before)
+            .field("after", &self.after)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,148 @@
+//! Typed paths: where items are added and built.
+
+use super::build::{Build, Built};
+use super::condition::{Condition, Otherwise};
+use super::entry::{Addition, Include, RawBlock, Types, normalised};
+use super::item::{Builder, Guard, Item};
+use super::layout::TREE;
+use crate::facet::{Contribution, State};
+use std::borrow::Cow;
+use std::fmt::{self, Debug};
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+/// A place in the tree whose items build a `T` from the caller's context `C`.
+///
+/// A path below another with the same types is the children of an item there: `/menu/file` hangs
+/// under the item `file` of `/menu`, and is empty while that item is absent or excluded.
+pub struct Path<T, C = ()> {
+    text: Cow<'static, str>,
+    defined_root: Option<&'static str>,
+    types: PhantomData<fn(&C) -> T>,
+}
+
+impl<T: 'static, C: 'static> Path<T, C> {
+    /// Defines a path, such as `/editor/menu`. Export it as a constant, and the compiler checks
+    /// every item that is added to it.
+    pub const fn new(path: &'static str) -> Self {
+        Self { text: Cow::Borrowed(path), defined_root: Some(path), types: PhantomData }
+    }
+
+    /// Refers to a path that is defined elsewhere. Wrong types become a problem at run time.
+    pub fn at(path: impl Into<String>) -> Self {
+        Self { text: Cow::Owned(path.into()), defined_root: None, types: PhantomData }
+    }
+
+    /// The path of the children of the item `id`.
+    #[must_use]
+    pub fn under(&self, id: &str) -> Self {
+        Self { text: Cow::Owned(format!("{}/{id}", self.text)), ..*self }
+    }
+
+    /// Adds items, which keep their order. Pass an array, a vector or a [`Block`].
+    #[track_caller]
+    pub fn add(&self, items: impl Into<Block<T, C>>) -> Contribution {
+        let Block { items, guards } = items.into();
+        TREE.of(Addition::Block(RawBlock {
+            path: normalised(&self.text),
+            defined_root: self.defined_root.map(normalised),
+            types: Types::of::<T, C>(),
+            entries: items.into_iter().map(|item| Arc::new(item.into_entry(&guards))).collect(),
+        }))
+    }
+
+    /// An item, for use under another path, that stands for all the items of this one.
+    #[track_caller]
+    pub fn include_all(&self, id: impl Into<String>) -> Item<T, C> {
+        Item::with_builder(
+            id.into(),
+            Builder::Include,
+            Some(Include { path: normalised(&self.text), item: None }),
+        )
+    }
+
+    /// An item, for use under another path, that stands for this one's item `id`, and has its id.
+    #[track_caller]
+    pub fn include(&self, id: impl Into<String>) -> Item<T, C> {
+        let id = id.into();
+        Item::with_builder(
+            id.clone(),
+            Builder::Include,
+            Some(Include { path: normalised(&self.text), item: Some(id) }),
+        )
+    }
+
+    /// Builds every item under this path.
+    pub fn build(&self, state: &State, context: &C) -> Built<T> {
+        Build::run(state, context, &self.text, None)
+    }
+
+    /// Builds the one item `id`. That gives nothing if it is excluded, and several if it includes
+    /// a path.
+    pub fn build_one(&self, state: &State, context: &C, id: &str) -> Built<T> {
+        Build::run(state, context, &self.text, Some(id))
+    }
+
+    /// The path as text.
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+}
+
+impl<T, C> Clone for Path<T, C> {
+    fn clone(&self) -> Self {
+        Self { text: self.text.clone(), ..*self }
+    }
+}
+
+impl<T, C> Debug for Path<T, C> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Path({:?})", self.text)
+    }
+}
+
+/// Items that are added together, with conditions that cover them all.
+#[must_use]
+pub struct Block<T, C> {
+    items: Vec<Item<T, C>>,
+    guards: Vec<Guard<C>>,
+}
+
+impl<T, C> Block<T, C> {
+    /// A block of these items, in this order.
+    pub fn new(items: impl IntoIterator<Item = Item<T, C>>) -> Self {
+        Self { items: items.into_iter().collect(), guards: Vec::new() }
+    }
+
+    /// [`Item::when`], for every item.
+    pub fn when(self, condition: Condition<C>) -> Self {
+        self.when_or(condition, Otherwise::Exclude)
+    }
+
+    /// [`Item::when_or`], for every item.
+    pub fn when_or(mut self, condition: Condition<C>, otherwise: Otherwise) -> Self {
+        self.guards.push((condition, otherwise));
+        self
+    }
+}
+
+impl<T, C, const N: usize> From<[Item<T, C>; N]> for Block<T, C> {
+    fn from(items: [Item<T, C>; N]) -> Self {
+        Self::new(items)
+    }
+}
+
+impl<T, C> From<Vec<Item<T, C>>> for Block<T, C> {
+    fn from(items: Vec<Item<T, C>>) -> Self {
+        Self::new(items)
+    }
+}
+
+impl<T, C> Debug for Block<T, C> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Block")
+            .field("items", &self.items)
+            .field("conditions", &self.guards)
+            .finish()
+    }
+}
