@@ -1,0 +1,13 @@
+//! What a user decides about extensions, and the file that keeps it.
+
+mod data;
+#[cfg(feature = "toml")]
+mod encoding;
+#[cfg(feature = "toml")]
+mod file;
+#[cfg(feature = "toml")]
+mod read;
+#[cfg(feature = "toml")]
+mod write;
+
+pub use data::Config;

@@ -1,0 +1,134 @@
+//! Edits the text of a configuration file, changing only what differs.
+
+use super::data::Config;
+use super::read::{Parsed, VERSION};
+use linkhost_sdk::{Code, Problem};
+use serde_json::Value;
+use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, TableLike};
+
+/// The text of a file that says `new`, given its old text and what that said.
+pub(super) fn update(text: &str, old: &Parsed, new: &Config) -> Result<String, Problem> {
+    let mut document: DocumentMut = text.parse().map_err(|error: toml_edit::TomlError| {
+        Problem::failure(Code::InvalidConfig, "parsing", error.into())
+    })?;
+    if document.is_empty() {
+        // In a file of only comments they count as trailing, and would end up below what is added.
+        let comments = document.trailing().as_str().unwrap_or_default().trim_end().to_owned();
+        document.set_trailing("");
+        document.decor_mut().set_prefix(if comments.is_empty() {
+            comments
+        } else {
+            comments + "\n"
+        });
+    }
+    let root = document.as_table_mut();
+    root.entry("version").or_insert(toml_edit::value(VERSION));
+    if old.config.approved != new.approved {
+        update_approved(root, new);
+    }
+    for (id, entry) in &new.extensions {
+        let before = old.config.extensions.get(id).cloned().unwrap_or_default();
+        if before == *entry {
+            continue;
+        }
+        let quoted = [id.clone()];
+        let spelling = old.spellings.get(id).map_or(&quoted[..], Vec::as_slice);
+        let table =
+            spelling.iter().fold(subtable(root, "extensions"), |table, key| subtable(table, key));
+        let unwritable = |why: &str| {
+            Problem::new(
+                Code::InvalidConfig,
+                format!("the settings of `{id}` cannot be saved: {why}"),
+            )
+        };
+        set(table, "enabled", &before.enabled.into(), &entry.enabled.into()).map_err(unwritable)?;
+        if entry.settings.is_object() && !table.contains_key("settings") {
+            subtable(table, "settings");
+        }
+        set(table, "settings", &before.settings, &entry.settings).map_err(unwritable)?;
+    }
+    Ok(document.to_string())
+}
+
+fn update_approved(root: &mut Table, new: &Config) {
+    if let Some(names) =
+        root.entry("approved").or_insert(toml_edit::value(Array::new())).as_array_mut()
+    {
+        names.retain(|name| name.as_str().is_some_and(|name| new.approved.contains(name)));
+        let added: Vec<_> = new
+            .approved
+            .iter()
+            .filter(|&name| names.iter().all(|known| known.as_str() != Some(name)))
+            .collect();
+        added.into_iter().for_each(|name| names.push(name));
+    }
+}
+
+/// The table at `key`, which is made if it is not there. An empty one gets no header.
+fn subtable<'a>(parent: &'a mut dyn TableLike, key: &str) -> &'a mut dyn TableLike {
+    if !parent.contains_key(key) {
+        let mut table = Table::new();
+        table.set_implicit(true);
+        table.set_dotted(parent.is_dotted());
+        parent.insert(key, Item::Table(table));
+    }
+    parent
+        .get_mut(key)
+        .and_then(Item::as_table_like_mut)
+        .expect("the file was checked to have a table here")
+}
+
+/// Changes a key from `old` to `new`, keeping the comments around it. `null` stands for absent.
+fn set(table: &mut dyn TableLike, key: &str, old: &Value, new: &Value) -> Result<(), &'static str> {
+    if old == new {
+        return Ok(());
+    }
+    match (table.get_mut(key), new) {
+        (_, Value::Null) => drop(table.remove(key)),
+        (Some(item), Value::Object(values)) if item.is_table_like() => {
+            let inner = subtable(table, key);
+            for gone in old
+                .as_object()
+                .into_iter()
+                .flat_map(|old| old.keys())
+                .filter(|key| !values.contains_key(*key))
+            {
+                inner.remove(gone);
+            }
+            for (key, value) in values {
+                if value.is_null() {
+                    return Err(NO_NULL);
+                }
+                set(inner, key, &old[key], value)?;
+            }
+        }
+        (Some(Item::Value(value)), _) => {
+            let decor = value.decor().clone();
+            *value = to_toml(new)?;
+            *value.decor_mut() = decor;
+        }
+        _ => drop(table.insert(key, Item::Value(to_toml(new)?))),
+    }
+    Ok(())
+}
+
+const NO_NULL: &str = "TOML has no null, and leaving the value out would bring back its default";
+
+fn to_toml(value: &Value) -> Result<toml_edit::Value, &'static str> {
+    Ok(match value {
+        Value::Null => return Err(NO_NULL),
+        Value::Bool(flag) => (*flag).into(),
+        Value::String(text) => text.into(),
+        Value::Number(number) => match (number.as_i64(), number.as_f64()) {
+            (Some(whole), _) => whole.into(),
+            (None, Some(fraction)) if number.is_f64() => fraction.into(),
+            _ => return Err("TOML's whole numbers end at 2^63 - 1"),
+        },
+        Value::Array(values) => values.iter().map(to_toml).collect::<Result<Array, _>>()?.into(),
+        Value::Object(values) => values
+            .iter()
+            .map(|(key, value)| Ok((key, to_toml(value)?)))
+            .collect::<Result<InlineTable, _>>()?
+            .into(),
+    })
+}

@@ -1,0 +1,177 @@
+//! Decides which of the extensions on offer a host takes in: one for each id.
+
+use crate::blueprint::{Blueprint, Candidate};
+use crate::{consent::same_crate, info::Status, instance::Instance, plan::Rejected};
+use linkhost_sdk::__private::{CAPABILITIES, Declaration, Descriptor, EXTENSIONS};
+use linkhost_sdk::{Code, Manifest, Problem};
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Default)]
+pub(crate) struct Sources {
+    pub(crate) skip_linked: bool,
+    pub(crate) types: Vec<&'static Descriptor>,
+    pub(crate) instances: Vec<Instance>,
+    /// The crate that wins each contested id.
+    pub(crate) picks: BTreeMap<String, String>,
+}
+
+#[derive(Default)]
+pub(crate) struct Discovery {
+    /// Sorted by id.
+    pub(crate) admitted: Vec<Candidate>,
+    pub(crate) rejected: Vec<Rejected>,
+    pub(crate) problems: Vec<Problem>,
+}
+
+pub(crate) fn discover(sources: Sources) -> Discovery {
+    let mut discovery = Discovery::default();
+    let linked = if sources.skip_linked { &[][..] } else { &EXTENSIONS[..] };
+    let mut candidates =
+        Vec::with_capacity(linked.len() + sources.types.len() + sources.instances.len());
+    let mut declared: Vec<_> =
+        linked.iter().chain(&sources.types).map(|&found| (found.metadata.id, found)).collect();
+    declared.sort_unstable_by_key(|&(id, _)| id);
+    candidates.extend(declared.into_iter().map(|(_, descriptor)| Candidate::from(descriptor)));
+    if !sources.instances.is_empty() {
+        for Instance { candidate, flaws } in sources.instances {
+            match flaws.first() {
+                None => candidates.push(candidate),
+                Some(first) => {
+                    discovery.reject(candidate.blueprint, Status::Invalid, first.clone())
+                }
+            }
+            discovery.problems.extend(flaws);
+        }
+        candidates.sort_by(|a, b| manifest(a).id().cmp(manifest(b).id()));
+    }
+
+    discovery.admitted.reserve(candidates.len());
+    let mut candidates = candidates.into_iter().peekable();
+    while let Some(first) = candidates.next() {
+        let mut rivals = Vec::new();
+        while let Some(rival) =
+            candidates.next_if(|next| manifest(next).id() == manifest(&first).id())
+        {
+            rivals.push(rival);
+        }
+        if rivals.is_empty() {
+            discovery.admitted.push(first);
+        } else {
+            let pick = sources.picks.get(manifest(&first).id());
+            rivals.insert(0, first);
+            discovery.settle_claims(rivals, pick);
+        }
+    }
+    let declarations = if sources.skip_linked { &[][..] } else { &CAPABILITIES[..] };
+    discovery.problems.extend(split_capabilities(declarations, &discovery.admitted));
+    discovery
+}
+
+fn manifest(candidate: &Candidate) -> &Manifest {
+    &candidate.blueprint.manifest
+}
+
+impl Discovery {
+    fn reject(&mut self, blueprint: Blueprint, status: Status, reason: Problem) {
+        self.rejected.push(Rejected { blueprint, status, reason });
+    }
+
+    fn settle_claims(&mut self, mut claims: Vec<Candidate>, pick: Option<&String>) {
+        // A type that is both linked and named, or handed over as an instance, is one claim.
+        claims.sort_by_key(|claim| (*manifest(claim).origin(), claim.body.is_none()));
+        claims.dedup_by(|later, kept| {
+            later.body.is_none() && manifest(later).origin() == manifest(kept).origin()
+        });
+
+        let is_picked = |claim: &Candidate| {
+            claims.len() == 1 || pick.is_some_and(|pick| is_from(manifest(claim), pick))
+        };
+        let picked: Vec<_> = (0..claims.len()).filter(|&index| is_picked(&claims[index])).collect();
+        if let [winner] = picked[..] {
+            let winner = claims.remove(winner);
+            for Candidate { blueprint, .. } in claims {
+                let message =
+                    format!("the application picked the one at {}", manifest(&winner).origin());
+                let reason =
+                    Problem::new(Code::DuplicateId, message).warning().about(&blueprint.manifest);
+                self.reject(blueprint, Status::Shadowed, reason);
+            }
+            return self.admitted.push(winner);
+        }
+
+        let first = manifest(&claims[0]);
+        let mut message =
+            format!("{} extensions claim this id, so none of them loads", claims.len());
+        claims
+            .iter()
+            .for_each(|claim| message.push_str(&format!("\n{}", manifest(claim).origin())));
+        let fix = match (pick, first.origin().crate_name()) {
+            (Some(pick), _) => format!(
+                "`{pick}` was picked, which is not exactly one of these; name a crate, or `crate@version`"
+            ),
+            (None, name) => format!(
+                "remove one, or choose with `.pick({:?}, {:?})`",
+                first.id(),
+                name.unwrap_or("its-crate")
+            ),
+        };
+        let problem = Problem::new(Code::DuplicateId, message).with_fix(fix).about(first);
+        claims
+            .into_iter()
+            .for_each(|claim| self.reject(claim.blueprint, Status::Invalid, problem.clone()));
+        self.problems.push(problem);
+    }
+}
+
+/// Whether an extension is from `name` or `name@version`.
+fn is_from(manifest: &Manifest, pick: &str) -> bool {
+    let (name, version) =
+        pick.split_once('@').map_or((pick, None), |(name, version)| (name, Some(version)));
+    let origin = manifest.origin();
+    origin.crate_name().is_some_and(|own| same_crate(own, name))
+        && version.is_none_or(|_| origin.crate_version() == version)
+}
+
+/// A problem for each crate that defines capabilities and is linked in more than one version. To
+/// the compiler those are unrelated traits, so a query for one would miss the other's providers.
+fn split_capabilities(linked: &[&'static Declaration], admitted: &[Candidate]) -> Vec<Problem> {
+    let offered = |candidate: &Candidate| {
+        Vec::from_iter(candidate.blueprint.offers().iter().map(|offer| offer.info.declaration))
+    };
+    let mut versions = BTreeMap::<_, BTreeSet<_>>::new();
+    let mut note = |Declaration { origin, .. }: &Declaration| {
+        versions
+            .entry(origin.crate_name())
+            .or_default()
+            .insert(origin.crate_version().unwrap_or_default());
+    };
+    if linked.is_empty() {
+        admitted.iter().flat_map(offered).for_each(note);
+    } else {
+        linked.iter().for_each(|declaration| note(declaration));
+    }
+    let report = |(name, versions): (Option<&str>, BTreeSet<&str>)| {
+        let name = name.unwrap_or_default();
+        let mut message = format!(
+            "the crate {name} is linked in {} versions, and a query sees the providers of only one",
+            versions.len()
+        );
+        for version in versions {
+            let from_here = |found: &&Declaration| {
+                (found.origin.crate_name(), found.origin.crate_version())
+                    == (Some(name), Some(version))
+            };
+            let users =
+                admitted.iter().filter(|candidate| offered(candidate).iter().any(from_here));
+            let users: Vec<_> = users
+                .map(|user| format!("{} at {}", manifest(user).id(), manifest(user).origin()))
+                .collect();
+            let users = if users.is_empty() { "no extension".to_owned() } else { users.join(", ") };
+            message.push_str(&format!("\n{version}: {users}"));
+        }
+        Problem::new(Code::CapabilityVersions, message).with_fix(format!(
+            "make all depend on one version; `cargo tree --duplicates` shows who needs which {name}"
+        ))
+    };
+    versions.into_iter().filter(|(_, versions)| versions.len() > 1).map(report).collect()
+}

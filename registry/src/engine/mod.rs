@@ -1,0 +1,10 @@
+//! Carries out the machine's steps: the one place where extensions' code is run.
+
+mod facets;
+mod link;
+mod shared;
+mod steps;
+mod turn;
+
+pub(crate) use link::assemble;
+pub(crate) use shared::{Engine, Options};

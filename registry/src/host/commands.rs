@@ -1,0 +1,102 @@
+//! Commands and holds: the application's ways of needing an extension.
+
+use super::handle::Host;
+use crate::{engine::Engine, info::CommandInfo, live::Live, machine::Machine, trace};
+use linkhost_sdk::{Code, Problem};
+use serde::{Serialize, de::DeserializeOwned};
+use std::fmt::{self, Debug};
+use std::sync::{Arc, Weak};
+
+impl Host {
+    /// The commands of every extension that can run, by precedence. Listing starts nothing.
+    pub fn commands(&self) -> Vec<CommandInfo> {
+        self.snapshot().commands()
+    }
+
+    /// Runs a command, with its extension started for as long as that takes. Pass `()` to one that
+    /// takes no argument, and ask for `serde_json::Value` to take any result.
+    ///
+    /// Commands run side by side and have no time limit. Drop the future to cancel one.
+    pub async fn run_command<R: DeserializeOwned>(
+        &self,
+        id: &str,
+        argument: impl Serialize,
+    ) -> Result<R, Problem> {
+        let unfit = |what: &str, error: serde_json::Error| {
+            Problem::failure(Code::InvalidValue, format!("{what} of `{id}`"), error.into())
+        };
+        let argument =
+            serde_json::to_value(argument).map_err(|error| unfit("writing the argument", error))?;
+        let (member, index, manifest) = {
+            let snapshot = self.engine.snapshot.load();
+            let (member, index) = snapshot.handler_of(id)?;
+            (member, index, snapshot.roster().members[member].manifest.clone())
+        };
+        let (hold, live) = self.hold_member(member).await?;
+        let result =
+            trace::command(manifest.id(), id, async move { live.command(index, argument).await })
+                .await;
+        hold.release().await;
+        let result =
+            result.map_err(|problem| problem.prefixed(format_args!("`{id}`")).about(&manifest))?;
+        serde_json::from_value(result).map_err(|error| unfit("reading the result", error))
+    }
+
+    /// Starts an extension, if it is dormant, and keeps it running until the hold ends.
+    pub async fn hold(&self, id: &str) -> Result<Hold, Problem> {
+        let member = self.engine.lock().member(id)?;
+        Ok(self.hold_member(member).await?.0)
+    }
+
+    async fn hold_member(&self, member: usize) -> Result<(Hold, Live), Problem> {
+        {
+            let mut machine = self.engine.lock();
+            machine.check_open()?;
+            machine.hold(member);
+        }
+        self.engine.settle(|machine: &mut Machine| machine.release(member)).await;
+        let hold = Hold { engine: Arc::downgrade(&self.engine), member };
+        let live = self.engine.lock().instance(member);
+        match live {
+            Ok(live) => Ok((hold, live)),
+            Err(problem) => {
+                hold.release().await;
+                Err(problem)
+            }
+        }
+    }
+}
+
+/// Keeps an extension running. Dropping it lets go too, without waiting for a slow `on_unload`.
+#[must_use = "dropping a hold lets the extension stop"]
+pub struct Hold {
+    engine: Weak<Engine>,
+    member: usize,
+}
+
+impl Hold {
+    /// Lets go, and returns once the extension has stopped, if nothing else needs it.
+    pub async fn release(mut self) {
+        if let Some(engine) = self.let_go() {
+            engine.settle(|_| {}).await;
+        }
+    }
+
+    fn let_go(&mut self) -> Option<Arc<Engine>> {
+        let engine = std::mem::take(&mut self.engine).upgrade()?;
+        engine.lock().release(self.member);
+        Some(engine)
+    }
+}
+
+impl Drop for Hold {
+    fn drop(&mut self) {
+        self.let_go().iter().for_each(Engine::settle_detached);
+    }
+}
+
+impl Debug for Hold {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Hold").finish_non_exhaustive()
+    }
+}

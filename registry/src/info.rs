@@ -1,0 +1,188 @@
+//! What a host reports about its extensions.
+
+use linkhost_sdk::{Manifest, Problem};
+use serde::{Serialize, Serializer};
+use serde_json::Value;
+use std::fmt::{self, Display};
+use std::time::Duration;
+
+/// Where an extension stands. For any but the first three, [`ExtensionInfo::reason`] says why.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// Loaded, and in every query.
+    Running,
+    /// Ready, and not needed now.
+    Dormant,
+    /// Needed, and about to load.
+    Starting,
+    /// Switched off by the application or the configuration.
+    Disabled,
+    /// Held back by a dependency, a conflict or an API version.
+    Blocked,
+    /// Its settings, contributions, constructor, `on_load` or worker failed.
+    Failed,
+    /// Its crate was not approved.
+    Refused,
+    /// Unloaded on request, or by the shutdown.
+    Unloaded,
+    /// It breaks a rule, or its id is contested.
+    Invalid,
+    /// The application picked another extension with its id.
+    Shadowed,
+}
+
+impl Display for Status {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The part of an extension's report that changes.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Standing {
+    pub(crate) status: Status,
+    pub(crate) enabled: bool,
+    pub(crate) loaded: bool,
+    #[serde(rename = "load_seconds", serialize_with = "as_seconds")]
+    pub(crate) load_time: Option<Duration>,
+    pub(crate) reason: Option<Problem>,
+}
+
+fn as_seconds<S: Serializer>(time: &Option<Duration>, serializer: S) -> Result<S::Ok, S::Error> {
+    time.map(|time| time.as_secs_f64()).serialize(serializer)
+}
+
+/// An extension's manifest and status at one moment. It serialises as one flat object.
+#[derive(Debug, Clone, Serialize)]
+pub struct ExtensionInfo {
+    #[serde(flatten)]
+    pub(crate) manifest: Manifest,
+    pub(crate) capabilities: Vec<&'static str>,
+    #[serde(flatten)]
+    pub(crate) standing: Standing,
+}
+
+impl ExtensionInfo {
+    /// Its id.
+    pub fn id(&self) -> &str {
+        self.manifest.id()
+    }
+
+    /// What it says about itself.
+    pub fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    /// The names of the traits that it provides.
+    pub fn capabilities(&self) -> &[&'static str] {
+        &self.capabilities
+    }
+
+    /// Where it stands.
+    pub fn status(&self) -> Status {
+        self.standing.status
+    }
+
+    /// Why it cannot run, with the chain of causes.
+    pub fn reason(&self) -> Option<&Problem> {
+        self.standing.reason.as_ref()
+    }
+
+    /// Whether it is switched on. One that is may still be dormant, blocked or failed.
+    pub fn is_enabled(&self) -> bool {
+        self.standing.enabled
+    }
+
+    /// Whether an instance exists. One that was disabled while running still has its instance.
+    pub fn is_loaded(&self) -> bool {
+        self.standing.loaded
+    }
+
+    /// How long its constructor and `on_load` took, the last time that it loaded.
+    pub fn load_time(&self) -> Option<Duration> {
+        self.standing.load_time
+    }
+}
+
+/// An extension's settings, as JSON values.
+#[derive(Debug, Clone, Serialize)]
+pub struct SettingsInfo {
+    pub(crate) extension: String,
+    pub(crate) current: Option<Value>,
+    pub(crate) defaults: Value,
+}
+
+impl SettingsInfo {
+    /// The extension's id.
+    pub fn extension(&self) -> &str {
+        &self.extension
+    }
+
+    /// The configured values over the defaults. `None` if they are invalid.
+    pub fn current(&self) -> Option<&Value> {
+        self.current.as_ref()
+    }
+
+    /// The values with nothing configured.
+    pub fn defaults(&self) -> &Value {
+        &self.defaults
+    }
+}
+
+/// A command that an extension declares.
+#[derive(Debug, Clone, Serialize)]
+pub struct CommandInfo {
+    pub(crate) id: &'static str,
+    pub(crate) title: &'static str,
+    pub(crate) extension: &'static str,
+}
+
+impl CommandInfo {
+    /// What to pass to [`Host::run_command`](crate::Host::run_command).
+    pub fn id(&self) -> &str {
+        self.id
+    }
+
+    /// What people see.
+    pub fn title(&self) -> &str {
+        self.title
+    }
+
+    /// The id of the extension that handles it.
+    pub fn extension(&self) -> &str {
+        self.extension
+    }
+}
+
+/// A file type that an extension declares.
+#[derive(Debug, Clone, Serialize)]
+pub struct SyntaxInfo {
+    pub(crate) name: &'static str,
+    pub(crate) scope: &'static str,
+    pub(crate) suffixes: &'static [&'static str],
+    pub(crate) extension: &'static str,
+}
+
+impl SyntaxInfo {
+    /// What people see, such as `Rust`.
+    pub fn name(&self) -> &str {
+        self.name
+    }
+
+    /// The leading atoms of its files' tag, such as `source.rust`.
+    pub fn scope(&self) -> &str {
+        self.scope
+    }
+
+    /// The suffixes of its files, without the first dot.
+    pub fn suffixes(&self) -> &[&'static str] {
+        self.suffixes
+    }
+
+    /// The id of the extension that provides it.
+    pub fn extension(&self) -> &str {
+        self.extension
+    }
+}

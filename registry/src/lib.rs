@@ -1,0 +1,67 @@
+//! Find and run the extensions that are linked into an application.
+//!
+//! ```
+//! use linkhost_registry::{Host, block_on};
+//! # #[linkhost_sdk::capability]
+//! # pub trait Greeter { fn greet(&self, who: &str) -> String; }
+//!
+//! linkhost_registry::link_extensions!();
+//!
+//! fn main() -> Result<(), Box<dyn std::error::Error>> {
+//!     let host = block_on(Host::builder().start())?; // or `.await`, on any executor
+//!     for greeter in host.all::<dyn Greeter>() {
+//!         println!("{}", greeter.greet("world"));
+//!     }
+//!     for problem in host.problems() {
+//!         eprintln!("{problem}");
+//!     }
+//!     block_on(host.shutdown())?;
+//!     Ok(())
+//! }
+//! ```
+//!
+//! Start at [`Host`] and [`HostBuilder`]. Extensions are written with `linkhost-sdk`, whose types
+//! are re-exported here as far as an application needs them.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `toml` | `Config::load` and `Config::save` |
+//! | `tracing` | a span for each load, unload and command |
+
+mod blueprint;
+mod builder;
+mod catalog;
+mod config;
+mod consent;
+mod discover;
+mod engine;
+mod event;
+mod host;
+mod info;
+mod instance;
+mod limit;
+mod live;
+mod machine;
+mod plan;
+mod settings;
+mod snapshot;
+mod trace;
+
+pub use builder::HostBuilder;
+pub use config::Config;
+pub use consent::ConsentRequest;
+pub use event::{Event, Subscription};
+pub use host::{Hold, Host};
+pub use info::{CommandInfo, ExtensionInfo, SettingsInfo, Status, SyntaxInfo};
+pub use instance::{Instance, InstanceBuilder};
+pub use snapshot::Snapshot;
+
+pub use linkhost_sdk::{
+    Code, Manifest, Precedence, Problem, Problems, Provider, Providers, Resource, ResourceId,
+    Resources, Severity, TagChange, facet, link_extensions, tree,
+};
+
+/// Runs a future to its end on this thread, for applications that have no executor.
+pub fn block_on<T>(future: impl Future<Output = T>) -> T {
+    futures_lite::future::block_on(future)
+}

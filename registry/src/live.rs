@@ -1,0 +1,127 @@
+//! One instance, from its constructor to its drop. A host and a worker both run it this way.
+
+use crate::blueprint::Blueprint;
+use crate::limit::{self, DroppedQuietly};
+use linkhost_sdk::__private::{Call, Construct, Descriptor, Erased, Export, Exports, Link, catch};
+use linkhost_sdk::{Code, Context, Manifest, Problem, Settings};
+use serde_json::Value;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// A loaded instance.
+#[derive(Clone)]
+pub(crate) struct Live {
+    body: Arc<dyn Erased>,
+    descriptor: &'static Descriptor,
+    /// `None` if none of the extension's code could use one.
+    context: Option<Context>,
+}
+
+/// All that a load needs.
+pub(crate) struct Order {
+    pub(crate) blueprint: Blueprint,
+    pub(crate) body: Option<Arc<dyn Erased>>,
+    pub(crate) settings: Option<Settings>,
+}
+
+/// Runs the clean-ups of a load that failed or was given up.
+struct Unfinished<'a>(Option<&'a Context>);
+
+impl Drop for Unfinished<'_> {
+    fn drop(&mut self) {
+        self.0.map(Context::close);
+    }
+}
+
+impl Live {
+    pub(crate) async fn load(
+        order: Order,
+        link: &Arc<dyn Link>,
+        time_limit: Duration,
+    ) -> Result<Self, Problem> {
+        let Order { blueprint: Blueprint { manifest, descriptor, given }, body, settings } = order;
+        let uses_context = descriptor.hooks.is_some()
+            || !descriptor.handlers.is_empty()
+            || matches!(descriptor.construct, Construct::InContext(_));
+        let context = uses_context.then(|| Context::new(manifest, Arc::clone(link), settings));
+
+        // Declared in this order so that, on any early exit, the clean-ups run before the drop.
+        let mut made = DroppedQuietly(body);
+        let mut unfinished = Unfinished(context.as_ref());
+        let body = match &mut made.0 {
+            Some(body) => body,
+            None if given.is_some() => {
+                return Err(Problem::new(
+                    Code::Unloaded,
+                    "the instance that was handed to the host is gone",
+                )
+                .with_fix("load a new instance with this id"));
+            }
+            none => none.insert(construct(descriptor, context.as_ref())?),
+        };
+        if let Some((hooks, context)) = descriptor.hooks.zip(context.as_ref()) {
+            let this = Arc::get_mut(body).expect("an instance is not shared before it has loaded");
+            limit::hook("`on_load`", time_limit, || (hooks.load)(this, context)).await?;
+        }
+        unfinished.0 = None;
+        drop(unfinished);
+        Ok(Self { body: made.0.take().expect("it was constructed above"), descriptor, context })
+    }
+
+    pub(crate) fn exports(&self, owner: &Manifest, count: usize) -> Vec<Export> {
+        let mut exports = Exports { owner, entries: Vec::with_capacity(count) };
+        Arc::clone(&self.body).export(&mut exports);
+        exports.entries
+    }
+
+    pub(crate) async fn call(&self, call: Call<'_>, time_limit: Duration) -> Result<(), Problem> {
+        match self.descriptor.hooks {
+            Some(hooks) => {
+                limit::hook(call.name(), time_limit, || (hooks.call)(&*self.body, call)).await
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Offers new settings, and makes them current if the extension takes them.
+    pub(crate) async fn configure(
+        &self,
+        settings: &Settings,
+        time_limit: Duration,
+    ) -> Result<(), Problem> {
+        self.call(Call::Settings(settings), time_limit).await?;
+        self.context.iter().for_each(|context| context.set_settings(settings.clone()));
+        Ok(())
+    }
+
+    /// Runs the command at `index` among the extension's own.
+    pub(crate) async fn command(&self, index: usize, argument: Value) -> Result<Value, Problem> {
+        let (handler, context) = (self.descriptor.handlers.get(index), self.context.as_ref());
+        let Some((handler, context)) = handler.zip(context) else {
+            return Err(Problem::new(Code::UnknownCommand, "the extension has no such command"));
+        };
+        limit::contained("the command", || handler(&*self.body, context, argument)).await?
+    }
+
+    /// Runs `on_unload`, the clean-ups and the drop, whichever of them fail.
+    pub(crate) async fn unload(self, time_limit: Duration) -> Vec<Problem> {
+        let mut problems = Vec::from_iter(self.call(Call::Unload, time_limit).await.err());
+        problems.extend(self.context.iter().flat_map(Context::close));
+        problems.extend(catch("its `Drop`", || drop(self)).err());
+        problems
+    }
+}
+
+fn construct(
+    descriptor: &Descriptor,
+    context: Option<&Context>,
+) -> Result<Arc<dyn Erased>, Problem> {
+    const WHAT: &str = "its constructor";
+    match descriptor.construct {
+        Construct::Plain(construct) => catch(WHAT, construct),
+        Construct::InContext(construct) => {
+            let context = context.expect("a constructor that takes a context is given one");
+            catch(WHAT, || construct(context))?.map_err(|error| limit::failure(WHAT, error))
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Turns the machine's state into what readers see.
+
+use super::slot::Slot;
+use super::state::{Machine, News};
+use super::steps::Contributor;
+use crate::catalog::Catalog;
+use crate::event::{Event, Events};
+use crate::info::{Standing, Status};
+use crate::snapshot::{Snapshot, View};
+use linkhost_sdk::facet::{Contribution, State};
+use std::sync::Arc;
+
+impl Machine {
+    /// The members whose contributions belong in the state, if it was made with others.
+    pub(super) fn changed_contributors(&self) -> Option<Vec<Contributor>> {
+        // At shutdown the state stays whole to the end, so that `on_unload` can save its fields.
+        if self.shut_down.is_some() && self.slots.iter().any(|slot| slot.live.is_some()) {
+            return None;
+        }
+        let of_member = |&member: &usize| {
+            Some((
+                member,
+                self.slots[member].contribution().filter(|_| self.slots[member].available)?,
+            ))
+        };
+        let current = self.roster.plan.order.iter().filter_map(of_member);
+        let known = self.contributed.iter().map(|(member, contribution)| (*member, contribution));
+        if self.setup.root.is_none() && current.clone().eq(known) {
+            return None;
+        }
+        let mut is_known = vec![false; self.slots.len()];
+        self.contributed.iter().for_each(|&(member, _)| is_known[member] = true);
+        let describe = |(member, contribution): (usize, &Contribution)| Contributor {
+            member,
+            manifest: self.manifest(member).clone(),
+            contribution: contribution.clone(),
+            is_new: !is_known[member],
+        };
+        Some(current.map(describe).collect())
+    }
+
+    pub(crate) fn state(&self) -> &State {
+        &self.state
+    }
+
+    /// Gives the old state.
+    pub(crate) fn set_state(&mut self, state: State) -> State {
+        std::mem::replace(&mut self.state, state)
+    }
+
+    /// The application's contributions, if they are not part of the state yet.
+    pub(crate) fn pending_root(&self) -> Option<Contribution> {
+        self.setup.root.clone()
+    }
+
+    pub(crate) fn reconfigured(&mut self, contributors: Vec<Contributor>) {
+        let contributed = contributors
+            .into_iter()
+            .map(|contributor| (contributor.member, contributor.contribution))
+            .collect();
+        self.discards.push(Box::new((
+            std::mem::replace(&mut self.contributed, contributed),
+            self.setup.root.take(),
+        )));
+    }
+
+    /// The catalog for extensions, if it differs from the published one.
+    pub(crate) fn draft(&mut self) -> Option<&Catalog> {
+        if self.ahead && self.draft.is_none() {
+            self.draft = Some(self.catalog(|slot| slot.reachable, true));
+        }
+        self.draft.as_ref()
+    }
+
+    pub(crate) fn is_ahead(&self) -> bool {
+        self.ahead
+    }
+
+    fn catalog(&self, includes: fn(&Slot) -> bool, with_provided: bool) -> Catalog {
+        let provided = if with_provided { &self.setup.provided[..] } else { &[] };
+        let mut catalog = Catalog::new(Arc::clone(&self.roster), provided);
+        for member in self.roster.by_precedence().filter(|&member| includes(&self.slots[member])) {
+            catalog.insert(member, &self.slots[member].exports);
+        }
+        catalog
+    }
+
+    /// What extensions see before anything has loaded. The application has no host to ask yet.
+    pub(crate) fn first_snapshot(&self) -> Snapshot {
+        let catalog = Catalog::new(Arc::clone(&self.roster), &self.setup.provided);
+        let view = View { catalog, standings: Vec::new(), further_problems: Vec::new() };
+        Snapshot { view: Arc::new(view), state: self.state.clone() }
+    }
+
+    /// The next snapshot. The caller publishes it and then calls [`announce`](Self::announce).
+    pub(crate) fn snapshot(&self) -> Snapshot {
+        let standing = |slot: &Slot| Standing {
+            status: slot.status(),
+            enabled: slot.disabled.is_none(),
+            loaded: slot.live.is_some(),
+            load_time: slot.load_time,
+            reason: slot.obstacle.clone(),
+        };
+        let failed = self
+            .slots
+            .iter()
+            .filter(|slot| slot.disabled.is_none())
+            .filter_map(|slot| slot.extras.as_ref());
+        let view = View {
+            catalog: self.catalog(Slot::is_running, self.shut_down.is_none()),
+            standings: self.slots.iter().map(standing).collect(),
+            further_problems: failed
+                .flat_map(|extras| extras.further_problems.iter().cloned())
+                .collect(),
+        };
+        Snapshot { view: Arc::new(view), state: self.state.clone() }
+    }
+
+    /// Queues the events for all that the last snapshot made visible.
+    pub(crate) fn announce(&mut self, events: &Events) {
+        (self.unpublished, self.must_publish) = (false, false);
+        if self.slots.iter().all(|slot| slot.reachable == slot.is_running()) {
+            (self.ahead, self.draft) = (false, None);
+        }
+        let id = |member: usize| self.roster.members[member].manifest.id().to_owned();
+        for news in &self.news {
+            if let News::Problem(problem) = news {
+                events.remember(problem.clone());
+            }
+        }
+        events.enqueue(self.news.drain(..).map(|news| match news {
+            News::Loaded(member) => Event::Loaded { id: id(member) },
+            News::Unloaded(member) => Event::Unloaded { id: id(member) },
+            News::Failed(member, problem) => Event::Failed { id: id(member), problem },
+            News::Problem(problem) => Event::Problem(problem),
+        }));
+        let mut changes = Vec::new();
+        for &member in &self.roster.plan.order {
+            let slot = &mut self.slots[member];
+            let to = slot.status();
+            if to != Status::Starting {
+                changes.extend(
+                    slot.announced
+                        .replace(to)
+                        .filter(|&from| from != to)
+                        .map(|from| (member, from, to)),
+                );
+            }
+        }
+        events.enqueue(changes.into_iter().map(|(member, from, to)| Event::StatusChanged {
+            id: id(member),
+            from,
+            to,
+        }));
+    }
+
+    /// Once a shutdown is complete, gives up everything that could keep others' values alive.
+    pub(crate) fn remains(&mut self) -> Option<impl Send + use<>> {
+        self.shut_down.as_ref()?;
+        self.resources.clear();
+        let unused: Vec<_> =
+            self.slots.iter_mut().filter_map(|slot| slot.extras.as_mut()?.body.take()).collect();
+        Some((unused, std::mem::take(&mut self.setup.provided)))
+    }
+}

@@ -1,0 +1,86 @@
+//! Works out who cannot run now, and why, from who is switched off or has failed.
+
+use super::{relations::unavailable, roster::Roster};
+use linkhost_sdk::{Code, Problem};
+
+#[derive(Clone)]
+enum Verdict {
+    Undecided,
+    Clear,
+    Out(Problem),
+}
+
+/// For each member, what keeps it from running: its `own` obstacle, a flaw in the plan, a
+/// dependency that cannot run, or a rival that can.
+pub(crate) fn obstacles(
+    roster: &Roster,
+    own: impl Fn(usize) -> Option<Problem>,
+) -> Vec<Option<Problem>> {
+    let initial = |member| own(member).or_else(|| roster.plan.flaws(member).first().cloned());
+    let mut verdicts: Vec<_> = (0..roster.members.len())
+        .map(|member| initial(member).map_or(Verdict::Undecided, Verdict::Out))
+        .collect();
+
+    // Dependencies come first, so one pass decides all who do not wait for a later rival.
+    let mut undecided = roster.plan.order.clone();
+    while !undecided.is_empty() {
+        let before = undecided.len();
+        undecided.retain(|&member| {
+            if matches!(verdicts[member], Verdict::Undecided) {
+                verdicts[member] = judge(roster, member, &verdicts);
+            }
+            matches!(verdicts[member], Verdict::Undecided)
+        });
+        if undecided.len() == before {
+            break_stalemate(roster, &undecided, &mut verdicts);
+        }
+    }
+    let obstacle = |verdict| match verdict {
+        Verdict::Out(problem) => Some(problem),
+        Verdict::Clear | Verdict::Undecided => None,
+    };
+    verdicts.into_iter().map(obstacle).collect()
+}
+
+fn judge(roster: &Roster, member: usize, verdicts: &[Verdict]) -> Verdict {
+    let mut verdict = Verdict::Clear;
+    for &dependency in roster.plan.requires.targets(member) {
+        match &verdicts[dependency] {
+            Verdict::Out(cause) => {
+                let problem = unavailable(roster.members[dependency].manifest.id(), cause);
+                return Verdict::Out(problem.about(&roster.members[member].manifest));
+            }
+            Verdict::Undecided => verdict = Verdict::Undecided,
+            Verdict::Clear => {}
+        }
+    }
+    for &rival in roster.plan.conflicts.targets(member) {
+        match verdicts[rival] {
+            Verdict::Clear => return Verdict::Out(conflict(roster, member, rival)),
+            Verdict::Undecided => verdict = Verdict::Undecided,
+            Verdict::Out(_) => {}
+        }
+    }
+    verdict
+}
+
+/// Those who are left wait for each other in a circle. Each that declared a conflict yields.
+fn break_stalemate(roster: &Roster, undecided: &[usize], verdicts: &mut [Verdict]) {
+    let waits_for = |&member: &usize| {
+        let mut rivals = roster.plan.conflicts.targets(member).iter();
+        Some((member, *rivals.find(|&&rival| matches!(verdicts[rival], Verdict::Undecided))?))
+    };
+    for (member, rival) in Vec::from_iter(undecided.iter().filter_map(waits_for)) {
+        verdicts[member] = Verdict::Out(conflict(roster, member, rival));
+    }
+}
+
+fn conflict(roster: &Roster, member: usize, rival: usize) -> Problem {
+    let rival = &roster.members[rival].manifest;
+    Problem::new(
+        Code::Conflict,
+        format!("conflicts with `{}` {}, and yields to it", rival.id(), rival.version()),
+    )
+    .with_fix("disable or remove the one that you do not want")
+    .about(&roster.members[member].manifest)
+}

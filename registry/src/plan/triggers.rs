@@ -1,0 +1,118 @@
+//! Indexes of selectors, file suffixes and commands, so that finding who is needed never means
+//! asking everyone.
+
+use crate::blueprint::Blueprint;
+use linkhost_rules::id;
+use linkhost_rules::tag::{self, Alternative};
+use linkhost_sdk::__private::SyntaxSpec;
+use linkhost_sdk::{Code, Problem};
+use rustc_hash::FxHashMap;
+
+/// Every list here is in query order.
+#[derive(Default)]
+pub(crate) struct Triggers {
+    /// Each alternative of each selector, under one of the terms that it requires.
+    by_term: FxHashMap<String, Vec<(usize, Alternative)>>,
+    /// The alternatives that require no term.
+    termless: Vec<(usize, Alternative)>,
+    by_suffix: FxHashMap<String, Vec<(usize, &'static SyntaxSpec)>>,
+    /// Who declares each command, and its index among their own.
+    commands: FxHashMap<&'static str, Vec<(usize, usize)>>,
+    pub(crate) problems: Vec<Problem>,
+}
+
+impl Triggers {
+    pub(super) fn new(members: &[Blueprint], order: &[usize]) -> Self {
+        let metadata = |member: usize| &members[member].descriptor.metadata;
+        let declares_any = |&member: &usize| {
+            let metadata = metadata(member);
+            metadata.binds.is_some()
+                || !metadata.syntaxes.is_empty()
+                || !metadata.commands.is_empty()
+        };
+        let mut declarers: Vec<_> = order.iter().copied().filter(declares_any).collect();
+        declarers.sort_by_key(|&member| metadata(member).precedence);
+
+        let mut triggers = Self::default();
+        for member in declarers {
+            let own = metadata(member);
+            for alternative in own.binds.into_iter().flat_map(tag::parse_selector).flatten() {
+                triggers.index(member, alternative);
+            }
+            for syntax in own.syntaxes {
+                triggers.index(
+                    member,
+                    Alternative {
+                        required: vec![tag::of_syntax(syntax.scope, own.id)],
+                        excluded: Vec::new(),
+                    },
+                );
+                for suffix in syntax.suffixes {
+                    triggers
+                        .by_suffix
+                        .entry(suffix.to_lowercase())
+                        .or_default()
+                        .push((member, syntax));
+                }
+            }
+            for (index, command) in own.commands.iter().enumerate() {
+                let claims = triggers.commands.entry(command.id).or_default();
+                if let Some(&(first, _)) = claims.first() {
+                    let first = metadata(first);
+                    let message = format!(
+                        "its command `{}` is hidden by that of `{}`, at {}",
+                        command.id, first.id, first.origin
+                    );
+                    let problem = Problem::new(Code::DuplicateCommand, message)
+                        .with_fix("give one of them another id");
+                    triggers.problems.push(problem.about(&members[member].manifest));
+                }
+                claims.push((member, index));
+            }
+        }
+        triggers
+    }
+
+    /// Files an alternative under its most telling term: the least used, then the longest.
+    fn index(&mut self, member: usize, alternative: Alternative) {
+        let crowding = |term: &&String| {
+            (self.by_term.get(*term).map_or(0, Vec::len), std::cmp::Reverse(term.len()))
+        };
+        match alternative.required.iter().min_by_key(crowding).cloned() {
+            Some(term) => self.by_term.entry(term).or_default().push((member, alternative)),
+            None => self.termless.push((member, alternative)),
+        }
+    }
+
+    /// The members whose selectors or syntaxes match these tags. One may come more than once.
+    pub(crate) fn selecting<'a>(&'a self, tags: &'a [String]) -> impl Iterator<Item = usize> {
+        let terms = tags.iter().flat_map(|tag| tag::matching_terms(tag));
+        let candidates =
+            terms.filter_map(|term| self.by_term.get(term)).flatten().chain(&self.termless);
+        candidates.filter(|(_, alternative)| alternative.selects(tags)).map(|(member, _)| *member)
+    }
+
+    /// The syntaxes for a file, longest suffix first. A suffix may be the whole name, as in `Makefile`.
+    pub(crate) fn syntaxes_for(&self, path: &str) -> Vec<(usize, &'static SyntaxSpec)> {
+        let name = path.rsplit(std::path::is_separator).next().unwrap_or(path).to_lowercase();
+        let suffixes =
+            [&*name].into_iter().chain(name.match_indices('.').map(|(dot, _)| &name[dot + 1..]));
+        let mut found: Vec<(usize, &SyntaxSpec)> = Vec::new();
+        for &(member, syntax) in suffixes.filter_map(|suffix| self.by_suffix.get(suffix)).flatten()
+        {
+            if !found.iter().any(|&(owner, listed)| (owner, listed.scope) == (member, syntax.scope))
+            {
+                found.push((member, syntax));
+            }
+        }
+        found
+    }
+
+    pub(crate) fn claims_to(&self, command: &str) -> &[(usize, usize)] {
+        self.commands.get(&*id::folded(command)).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn command_ids(&self) -> impl Iterator<Item = &'static str> {
+        self.commands.keys().copied()
+    }
+}

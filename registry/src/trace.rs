@@ -1,0 +1,21 @@
+//! The spans of the `tracing` feature. Without it, these give the work back as it is.
+
+macro_rules! spans {
+    ($($name:ident($($field:ident),+);)+) => {$(
+        #[cfg_attr(not(feature = "tracing"), allow(unused_variables))]
+        pub(crate) fn $name<F: Future>($($field: &str,)+ work: F) -> impl Future<Output = F::Output> + use<F> {
+            #[cfg(feature = "tracing")]
+            let work = tracing::Instrument::instrument(
+                work,
+                tracing::info_span!(target: "linkhost", stringify!($name), $($field),+),
+            );
+            work
+        }
+    )+};
+}
+
+spans! {
+    load(extension);
+    unload(extension);
+    command(extension, command);
+}
