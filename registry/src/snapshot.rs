@@ -67,7 +67,7 @@ impl Snapshot {
         self.view.catalog.roster()
     }
 
-    fn member_info(&self, member: usize) -> ExtensionInfo {
+    pub(crate) fn member_info(&self, member: usize) -> ExtensionInfo {
         info(&self.roster().members[member], self.view.standings[member].clone())
     }
 

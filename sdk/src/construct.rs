@@ -5,20 +5,19 @@ use std::any::Any;
 use std::sync::Arc;
 
 /// An instance whose type the host does not know.
+#[diagnostic::on_unimplemented(
+    message = "the extension `{Self}` must be `Send + Sync`",
+    label = "a host shares this between threads",
+    note = "in its fields, replace `Rc` with `Arc`, and `Cell` or `RefCell` with an atomic or a `Mutex`; give a `dyn Trait` the bounds `+ Send + Sync`"
+)]
 pub trait Erased: Any + Send + Sync {
     /// Casts the instance to each of its capabilities.
     fn export(self: Arc<Self>, exports: &mut Exports<'_>);
 }
 
 /// `Send + Sync` as one bound, so that a type which is neither gives one error.
-#[diagnostic::on_unimplemented(
-    message = "the extension `{Self}` must be `Send + Sync`",
-    label = "a host shares this between threads",
-    note = "in its fields, replace `Rc` with `Arc`, and `Cell` or `RefCell` with an atomic or a `Mutex`; give a `dyn Trait` the bounds `+ Send + Sync`"
-)]
 pub trait ThreadSafe: Send + Sync {}
 
-#[diagnostic::do_not_recommend]
 impl<T: Send + Sync> ThreadSafe for T {}
 
 type Constructed = Result<Arc<dyn Erased>, BoxError>;

@@ -23,6 +23,7 @@ pub(super) fn descriptor(extension: &Extension<'_>, sdk: &TokenStream) -> TokenS
             use #sdk::__private as __sdk;
 
             // The `for` defers this bound to the constructor, where it is reported once.
+            #[diagnostic::do_not_recommend]
             impl __sdk::Erased for #ty where for<'deferred> #ty: __sdk::ThreadSafe {
                 fn export(self: __sdk::Arc<Self>, __exports: &mut __sdk::Exports<'_>) {
                     let __this = self;
@@ -119,9 +120,12 @@ fn behaviour(extension: &Extension<'_>) -> TokenStream {
     let ty = extension.ty;
     let construct = match &extension.construction {
         Construction::ByDefault => Some(quote!(__sdk::Construct::Plain(__sdk::by_default::<#ty>))),
-        Construction::By(function) => Some(quote! {
-            __sdk::Construct::InContext(|cx| __sdk::by_function::<#ty, _, _>(#function, cx))
-        }),
+        Construction::By(function) => {
+            let inferred = quote_spanned!(function.span()=> _, _);
+            Some(
+                quote!(__sdk::Construct::InContext(|__cx| __sdk::by_function::<#ty, #inferred>(#function, __cx))),
+            )
+        }
         Construction::Unknown => None,
     };
     let settings = extension.settings.as_ref().map(|settings| {
@@ -132,9 +136,13 @@ fn behaviour(extension: &Extension<'_>) -> TokenStream {
         .as_ref()
         .map(|function| some(quote!(|| __sdk::contributions(#function))));
     let handlers = extension.lifetime.commands.iter().map(|Command { run, .. }| {
-        quote!(|this, cx, arguments| __sdk::run_handler::<#ty, _, _>(#run, this, cx, arguments))
+        let inferred = quote_spanned!(run.span()=> _, _);
+        quote!(|__this, __cx, __argument| __sdk::run_handler::<#ty, #inferred>(#run, __this, __cx, __argument))
     });
-    let offers = extension.capabilities.iter().map(|path| quote!(__sdk::Offer::of::<dyn #path>()));
+    let offers = extension.capabilities.iter().map(|path| {
+        let object = quote_spanned!(path.span()=> dyn #path);
+        quote!(__sdk::Offer::of::<#object>())
+    });
     let fields = [
         field("offers", slice(offers)),
         field("construct", construct),

@@ -5,7 +5,9 @@ use crate::event::{Event, Subscription};
 use crate::info::{ExtensionInfo, SyntaxInfo};
 use crate::snapshot::Snapshot;
 use linkhost_sdk::facet::{State, Transaction};
-use linkhost_sdk::{Capability, Problem, Problems, Provider, Providers, Resources, tree::Tree};
+use linkhost_sdk::{
+    Capability, Problem, Problems, Provider, Providers, ResourceId, Resources, tree::Tree,
+};
 use std::fmt::{self, Debug};
 use std::path::Path;
 use std::sync::Arc;
@@ -109,6 +111,16 @@ impl Host {
     /// started, told and stopped.
     pub fn resources(&self) -> Resources {
         self.engine.resources()
+    }
+
+    /// The extensions that match a resource, by precedence. Those that are running are bound to
+    /// it, and the others say why they are not.
+    pub fn infos_for(&self, resource: ResourceId) -> Vec<ExtensionInfo> {
+        let (members, snapshot) = (self.engine.lock().members_matching(resource), self.snapshot());
+        let known = members.into_iter().filter(|&member| member < snapshot.view.standings.len());
+        let mut infos: Vec<_> = known.map(|member| snapshot.member_info(member)).collect();
+        infos.sort_by_key(|info| info.manifest().precedence());
+        infos
     }
 
     /// The syntaxes of every extension that can run, by precedence. Listing starts nothing.

@@ -62,6 +62,10 @@ impl Machine {
         Ok(found)
     }
 
+    pub(crate) fn members_matching(&self, id: ResourceId) -> Vec<usize> {
+        self.resources.get(&id).map(|open| open.matches.clone()).unwrap_or_default()
+    }
+
     fn open_resource(&self, id: ResourceId) -> Result<&OpenResource, Problem> {
         self.resources.get(&id).ok_or_else(|| not_open(id))
     }

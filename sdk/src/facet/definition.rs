@@ -140,7 +140,7 @@ impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Facet<I, O>
 
     #[inline]
     pub(super) fn output<'a>(&'static self, lookup: &'a (impl Lookup + ?Sized)) -> &'a O {
-        let stored = lookup.value(Key::of(self)).and_then(|value| value.downcast_ref());
+        let stored = lookup.value(Key::of(self)).and_then(|value| value.downcast_ref::<O>());
         stored.unwrap_or_else(|| self.default())
     }
 }

@@ -27,11 +27,10 @@ pub struct Item<T, C> {
     recipe: Recipe<T, C>,
 }
 
-pub(super) type Guard<C> = (Condition<C>, Otherwise);
 type BuilderFn<C, T, Output> = Arc<dyn Fn(&C, Parts<T>) -> Output + Send + Sync>;
 
 pub(super) struct Recipe<T, C> {
-    pub(super) guards: Vec<Guard<C>>,
+    pub(super) guards: Vec<(Condition<C>, Otherwise)>,
     pub(super) builder: Builder<T, C>,
 }
 
@@ -124,9 +123,8 @@ impl<T: 'static, C: 'static> Item<T, C> {
         self
     }
 
-    pub(super) fn into_entry(self, block_guards: &[Guard<C>]) -> Entry {
-        let Self { id, before, after, include, location, mut recipe } = self;
-        recipe.guards.splice(0..0, block_guards.iter().cloned());
+    pub(super) fn into_entry(self) -> Entry {
+        let Self { id, before, after, include, location, recipe } = self;
         let mut condition_names = Vec::new();
         recipe
             .guards
@@ -143,5 +141,39 @@ impl<T, C> Debug for Item<T, C> {
             .field("before", &self.before)
             .field("after", &self.after)
             .finish_non_exhaustive()
+    }
+}
+
+/// Items that are added together, with conditions that cover them all.
+#[derive(Debug)]
+#[must_use]
+pub struct Block<T, C>(Vec<Item<T, C>>);
+
+impl<T: 'static, C: 'static> Block<T, C> {
+    /// A block of these items, in this order.
+    pub fn new(items: impl IntoIterator<Item = Item<T, C>>) -> Self {
+        Self(items.into_iter().collect())
+    }
+
+    /// [`Item::when`], for every item.
+    pub fn when(self, condition: Condition<C>) -> Self {
+        self.when_or(condition, Otherwise::Exclude)
+    }
+
+    /// [`Item::when_or`], for every item. It is tested before the item's own conditions.
+    pub fn when_or(mut self, condition: Condition<C>, otherwise: Otherwise) -> Self {
+        self.0
+            .iter_mut()
+            .for_each(|item| item.recipe.guards.insert(0, (condition.clone(), otherwise)));
+        self
+    }
+}
+
+impl<T, C> IntoIterator for Block<T, C> {
+    type Item = Item<T, C>;
+    type IntoIter = std::vec::IntoIter<Item<T, C>>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
     }
 }

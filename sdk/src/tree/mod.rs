@@ -38,6 +38,6 @@ mod walk;
 
 pub use build::Built;
 pub use condition::{Condition, Otherwise, Outcome};
-pub use item::{Item, Parts};
-pub use path::{Block, Path};
+pub use item::{Block, Item, Parts};
+pub use path::Path;
 pub use walk::{Node, Tree};

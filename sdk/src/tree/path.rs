@@ -1,9 +1,8 @@
 //! Typed paths: where items are added and built.
 
 use super::build::{Build, Built};
-use super::condition::{Condition, Otherwise};
 use super::entry::{Addition, Include, RawBlock, Types, normalised};
-use super::item::{Builder, Guard, Item};
+use super::item::{Builder, Item};
 use super::layout::TREE;
 use crate::facet::{Contribution, State};
 use std::borrow::Cow;
@@ -39,15 +38,14 @@ impl<T: 'static, C: 'static> Path<T, C> {
         Self { text: Cow::Owned(format!("{}/{id}", self.text)), ..*self }
     }
 
-    /// Adds items, which keep their order. Pass an array, a vector or a [`Block`].
+    /// Adds items, which keep their order. Use a [`Block`](super::Block) to give them all a condition.
     #[track_caller]
-    pub fn add(&self, items: impl Into<Block<T, C>>) -> Contribution {
-        let Block { items, guards } = items.into();
+    pub fn add(&self, items: impl IntoIterator<Item = Item<T, C>>) -> Contribution {
         TREE.of(Addition::Block(RawBlock {
             path: normalised(&self.text),
             defined_root: self.defined_root.map(normalised),
             types: Types::of::<T, C>(),
-            entries: items.into_iter().map(|item| Arc::new(item.into_entry(&guards))).collect(),
+            entries: items.into_iter().map(|item| Arc::new(item.into_entry())).collect(),
         }))
     }
 
@@ -98,51 +96,5 @@ impl<T, C> Clone for Path<T, C> {
 impl<T, C> Debug for Path<T, C> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "Path({:?})", self.text)
-    }
-}
-
-/// Items that are added together, with conditions that cover them all.
-#[must_use]
-pub struct Block<T, C> {
-    items: Vec<Item<T, C>>,
-    guards: Vec<Guard<C>>,
-}
-
-impl<T, C> Block<T, C> {
-    /// A block of these items, in this order.
-    pub fn new(items: impl IntoIterator<Item = Item<T, C>>) -> Self {
-        Self { items: items.into_iter().collect(), guards: Vec::new() }
-    }
-
-    /// [`Item::when`], for every item.
-    pub fn when(self, condition: Condition<C>) -> Self {
-        self.when_or(condition, Otherwise::Exclude)
-    }
-
-    /// [`Item::when_or`], for every item.
-    pub fn when_or(mut self, condition: Condition<C>, otherwise: Otherwise) -> Self {
-        self.guards.push((condition, otherwise));
-        self
-    }
-}
-
-impl<T, C, const N: usize> From<[Item<T, C>; N]> for Block<T, C> {
-    fn from(items: [Item<T, C>; N]) -> Self {
-        Self::new(items)
-    }
-}
-
-impl<T, C> From<Vec<Item<T, C>>> for Block<T, C> {
-    fn from(items: Vec<Item<T, C>>) -> Self {
-        Self::new(items)
-    }
-}
-
-impl<T, C> Debug for Block<T, C> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Block")
-            .field("items", &self.items)
-            .field("conditions", &self.guards)
-            .finish()
     }
 }

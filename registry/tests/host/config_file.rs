@@ -1,0 +1,198 @@
+//! The configuration as a TOML file.
+#![cfg(feature = "toml")]
+
+use crate::settings::Editor;
+use crate::stage::*;
+use linkhost_registry::{Code, Config, Problems, Severity};
+use serde_json::json;
+use std::path::PathBuf;
+use tempfile::TempDir;
+
+const CLEAN: &str = r#"# My set-up.
+version = 1
+approved = ["acme-shell"] # trusted
+
+# Not in this build.
+[extensions."other.thing"]
+enabled = false # for now
+
+[extensions."acme.editor".settings]
+width = 40 # narrow
+margins = { left = 3 }
+"#;
+
+struct File {
+    path: PathBuf,
+    _folder: TempDir,
+}
+
+impl File {
+    fn of<T: AsRef<[u8]>>(content: T) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("app.toml");
+        std::fs::write(&path, content).unwrap();
+        Self { path, _folder: folder }
+    }
+
+    fn load(&self) -> Result<Config, Problems> {
+        Config::load(&self.path)
+    }
+
+    fn edit(&self, change: impl FnOnce(&mut Config)) -> Vec<u8> {
+        let mut config = self.load().unwrap();
+        change(&mut config);
+        config.save(&self.path).unwrap();
+        assert_eq!(self.load().unwrap(), config);
+        std::fs::read(&self.path).unwrap()
+    }
+}
+
+fn forms(text: &str) -> [Vec<u8>; 9] {
+    let utf16 =
+        |text: String, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    [
+        text.into(),
+        format!("\u{feff}{text}").into(),
+        text.replace('\n', "\r\n").into(),
+        utf16(format!("\u{feff}{text}").replace('\n', "\r\n"), u16::to_le_bytes),
+        utf16(format!("\u{feff}{text}"), u16::to_be_bytes),
+        utf16(text.into(), u16::to_le_bytes),
+        text.replace("acme.editor", "Acme.EDITOR").into(),
+        text.replace("\"acme.editor\"", "acme.editor")
+            .replace("\"other.thing\"", "other.thing")
+            .into(),
+        text.replace("\"acme.editor\"", "'acme.editor'").into(),
+    ]
+}
+
+#[test]
+fn every_form_of_a_file_reads_alike_and_is_saved_in_that_form() {
+    let clean = File::of(CLEAN).load().unwrap();
+    assert_eq!(clean.settings("acme.editor"), &json!({ "width": 40, "margins": { "left": 3 } }));
+    assert!(!clean.is_enabled("other.thing") && clean.is_approved("acme_shell"));
+
+    let edited = CLEAN.replace("40", "50").replace("false", "true");
+    for (before, after) in forms(CLEAN).into_iter().zip(forms(&edited)) {
+        let file = File::of(before);
+        assert_eq!(file.load().unwrap(), clean);
+        let saved = file.edit(|config| {
+            config.set_enabled("other.thing", true);
+            config.set_settings("acme.editor", json!({ "width": 50, "margins": { "left": 3 } }));
+        });
+        assert_eq!(String::from_utf8_lossy(&saved), String::from_utf8_lossy(&after));
+    }
+}
+
+#[test]
+fn new_entries_go_into_any_layout() {
+    for text in [
+        "",
+        "# Only a comment.\n",
+        CLEAN,
+        "extensions = { \"acme.editor\" = { enabled = true } }\n",
+        "extensions.acme.editor.enabled = true\n",
+        "[extensions]\n\"acme.editor\" = { settings = { old = 1 } }\n",
+        "[extensions.new.one]\nenabled = true\n",
+    ] {
+        let saved = File::of(text).edit(|config| {
+            config.set_enabled("acme.editor", false);
+            config.set_settings(
+                "acme.editor",
+                json!({ "list": [1, { "a": 0.5 }], "margins": { "right": 1 }, "odd key": "\"\n" }),
+            );
+            config.set_enabled("new", false);
+            config.set_approved("acme-new", true);
+        });
+        let saved = String::from_utf8(saved).unwrap();
+        assert!(
+            saved.contains("version = 1") && (!text.starts_with('#') || saved.starts_with('#')),
+            "{saved}"
+        );
+    }
+}
+
+#[test]
+fn saving_keeps_what_the_configuration_does_not_mention_and_never_harms_a_file() {
+    let (file, mut config) = (File::of(CLEAN), Config::default());
+    config.set_approved("acme-shell", true);
+    config.set_enabled("third", false);
+    config.save(&file.path).unwrap();
+    let saved = format!("{CLEAN}\n[extensions.third]\nenabled = false\n");
+    assert_eq!(std::fs::read_to_string(&file.path).unwrap(), saved);
+
+    config.set_settings("third", json!({ "limit": null }));
+    assert!(config.save(&file.path).unwrap_err()[0].message().contains("TOML has no null"));
+    assert_eq!(std::fs::read_to_string(&file.path).unwrap(), saved);
+
+    let broken = File::of("enabled = ");
+    assert_eq!(codes(Config::default().save(&broken.path).unwrap_err()), [Code::InvalidConfig]);
+    assert_eq!(std::fs::read(&broken.path).unwrap(), b"enabled = ");
+    assert_eq!(Config::load(file.path.with_file_name("absent.toml")).unwrap(), Config::default());
+}
+
+#[cfg(unix)]
+#[test]
+fn saving_keeps_permissions_and_symbolic_links() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let file = File::of(CLEAN);
+    std::fs::set_permissions(&file.path, PermissionsExt::from_mode(0o640)).unwrap();
+    let link = file.path.with_file_name("link.toml");
+    symlink("app.toml", &link).unwrap();
+    Config::default().save(&link).unwrap();
+    assert!(link.is_symlink() && !file.load().unwrap().is_approved("acme-shell"));
+    assert_eq!(file.path.metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn a_mistake_names_its_line_and_key() {
+    let deep = |levels| {
+        format!("[extensions.a.settings]\nx = {}{}", "[".repeat(levels), "]".repeat(levels))
+    };
+    for (text, line, words) in [
+        ("version = 2\nnovelty = 1".into(), 1, "format version 2"),
+        ("\n[extension.a]".into(), 2, "did you mean `extensions`?"),
+        ("[extensions.a]\n\nenabld = false".into(), 3, "did you mean `enabled`?"),
+        ("[extensions.a]\nenabled = \"no\"".into(), 2, "`enabled` must be true or false"),
+        ("[extensions.a]\nwidth = 3".into(), 2, "[extensions.\"a\".settings]"),
+        ("[extensions.\"a.b\".setings]\nwidth = 3".into(), 1, "did you mean `settings`?"),
+        ("[extensions.\"a.b\"]\n[extensions.A.b]".into(), 2, "also configured on line 1"),
+        ("approved = [1]".into(), 1, "a list of crate names"),
+        ("\nwidth = = 3".into(), 2, "`width = = 3` is not valid TOML"),
+        ("[extensions.a.settings]\nx = nan".into(), 2, "`settings.x` is not a finite number"),
+        (b"\n# caf\xe9".to_vec(), 2, "save it as UTF-8"),
+        (deep(40).into(), 2, "nested more than 32 deep"),
+        (deep(100_000).into(), 2, "nested more than 32 deep"),
+        (format!("[extensions{}]", ".a".repeat(100_000)).into(), 1, "nested more than 32 deep"),
+    ] {
+        let problems = File::of::<Vec<u8>>(text).load().unwrap_err();
+        assert!(
+            problems[0].location().unwrap().ends_with(&format!("app.toml:{line}")),
+            "{problems}"
+        );
+        assert!(problems.to_string().contains(words), "{problems}");
+    }
+    let huge = File::of(vec![b'\n'; (16 << 20) + 1]).load().unwrap_err();
+    assert_eq!(huge[0].message(), "the configuration is larger than 16 MiB");
+}
+
+#[test]
+fn a_host_points_at_the_line_of_a_bad_setting_and_warns_of_an_unknown_id() {
+    for (from, to, line, words) in [
+        ("width = 40", "width = -1", 10, "the setting `width` is not valid"),
+        ("width = 40", "width = 0", 10, "`width` must not be 0"),
+        ("left", "lef", 11, "there is no setting `margins.lef`"),
+    ] {
+        let config = File::of(CLEAN.replace(from, to)).load().unwrap();
+        let problems = start(Stage::default().builder().with::<Editor>().config(config)).problems();
+        assert_eq!(
+            (problems[0].code(), problems[0].severity()),
+            (Code::UnknownId, Severity::Warning)
+        );
+        assert!(problems[0].location().unwrap().ends_with("app.toml:6"));
+        assert!(
+            problems[1].location().unwrap().ends_with(&format!("app.toml:{line}")),
+            "{problems}"
+        );
+        assert!(problems[1].message().contains(words), "{problems}");
+    }
+}

@@ -1,0 +1,16 @@
+//! Tests of a host through its public API. They share one binary, to be linked once.
+
+#[macro_use]
+mod stage;
+
+mod config_file;
+mod consent;
+mod control;
+mod dependencies;
+mod facets;
+mod faults;
+mod lifetimes;
+mod model;
+mod queries;
+mod selectors;
+mod settings;

@@ -1,0 +1,220 @@
+//! The tree with no host.
+
+use linkhost_sdk::facet::{Contribution, Facet, State};
+use linkhost_sdk::tree::{Block, Condition, Item, Otherwise, Outcome, Path, Tree};
+use linkhost_sdk::{Code, Severity};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+/// The caller's context is a number, for conditions to test.
+const MENU: Path<String, u8> = Path::new("/app/menu");
+const TOOLS: Path<String, u8> = Path::new("/app/tools");
+
+/// Builds `id`, `id!` if disabled, `id?` if unmet, and `id(children)`.
+fn item(id: impl ToString) -> Item<String, u8> {
+    let id = id.to_string();
+    Item::new(id.clone(), move |_, parts| {
+        let mark = match parts.outcome {
+            Outcome::Disabled => "!",
+            Outcome::Unmet => "?",
+            _ => "",
+        };
+        format!("{id}{mark}({})", parts.children.join(" ")).replace("()", "")
+    })
+}
+
+fn above(limit: u8) -> Condition<u8> {
+    Condition::new(move |&number, _| number > limit)
+}
+
+fn build(root: impl Into<Contribution>, number: u8) -> (String, Vec<Code>) {
+    let built = MENU.build(&State::new(root).unwrap(), &number);
+    (built.items.join(" "), built.problems.iter().map(|problem| problem.code()).collect())
+}
+
+fn clean(text: &str) -> (String, Vec<Code>) {
+    (text.to_owned(), Vec::new())
+}
+
+#[test]
+fn blocks_keep_their_order_and_neighbours_place_them() {
+    let blocks = [
+        [1, 2, 3].map(item),
+        [4, 5, 6].map(item),
+        [item(7).after("3"), item(8), item(9).before("4")],
+    ];
+    assert_eq!(build(blocks.map(|block| MENU.add(block)), 0), clean("1 2 3 7 8 9 4 5 6"));
+    assert_eq!(
+        build([MENU.add(["A", "B", "C"].map(item)), MENU.add([item("X").before("B")])], 0),
+        clean("A X B C")
+    );
+}
+
+#[test]
+fn an_absent_neighbour_is_a_warning() {
+    let built =
+        MENU.build(&State::new(MENU.add([item("save"), item("quit").after("sav")])).unwrap(), &0);
+    assert_eq!(built.items, ["save", "quit"]);
+    assert_eq!(
+        (built.problems[0].severity(), built.problems[0].fix()),
+        (Severity::Warning, Some("did you mean `save`?"))
+    );
+}
+
+#[test]
+fn conditions_compose_cover_blocks_and_pass_to_children() {
+    static LIMIT: Facet<u8, u8> = Facet::new("limit", || 0, |limits| *limits.first());
+    let root = Contribution::from([
+        LIMIT.of(2),
+        Condition::new(|number: &u8, state| number > state.facet(&LIMIT)).define("big"),
+        MENU.add([
+            item("hidden").when_or(above(9), Otherwise::Disable).when(above(0)),
+            item("file").when_or(Condition::named("big"), Otherwise::Disable),
+            item("either").when(above(0).and(!above(1)).or(above(2))),
+        ]),
+        MENU.add([item("anchored").before("hidden")]),
+        MENU.add(Block::new(["a", "b"].map(item)).when_or(above(1), Otherwise::Nothing)),
+        MENU.under("file").add([item("save")]),
+        MENU.under("hidden").add([item("secret")]),
+    ]);
+    assert_eq!(build(root.clone(), 0), clean("anchored file!(save!) a? b?"));
+    assert_eq!(build(root.clone(), 2), clean("anchored hidden!(secret!) file!(save!) a b"));
+    assert_eq!(build(root.clone(), 10), clean("anchored hidden(secret) file(save) either a b"));
+
+    let state = State::new(root).unwrap();
+    assert_eq!(MENU.under("file").build(&state, &0).items, ["save!"]);
+    assert!(MENU.under("hidden").build(&state, &0).items.is_empty());
+    assert_eq!(MENU.build_one(&state, &3, "file").items, ["file(save)"]);
+    assert_eq!(MENU.build_one(&state, &3, "fil").problems[0].fix(), Some("did you mean `file`?"));
+}
+
+#[test]
+fn an_item_can_include_another_or_a_whole_path() {
+    let tools = Contribution::from([
+        TOOLS.add(["cut", "paste"].map(item)),
+        TOOLS.under("paste").add([item("special")]),
+    ]);
+    let menu = MENU.add([
+        TOOLS.include("paste"),
+        item("gap"),
+        TOOLS.include_all("tools").when_or(above(0), Otherwise::Disable),
+    ]);
+    assert_eq!(build([tools, menu], 0), clean("paste(special) gap cut! paste!(special!)"));
+}
+
+#[test]
+fn a_bad_item_is_a_problem_and_the_rest_still_builds() {
+    let panics = || std::panic::resume_unwind(Box::new("planned"));
+    let numbers = Path::<u32, u8>::at("app/menu/");
+    for (bad, expected, code) in [
+        (MENU.add([item("x").after("y"), item("y").before("z")]), "a x y z", Code::OrderCycle),
+        (MENU.add([item("a")]), "a z", Code::DuplicateItem),
+        (MENU.add([item("x/y")]), "a z", Code::InvalidId),
+        (MENU.add([item("x").when(Condition::named("absent"))]), "a z", Code::UnknownCondition),
+        (
+            [
+                MENU.add([item("x").when(Condition::named("me"))]),
+                Condition::<u8>::named("me").define("me"),
+            ]
+            .into(),
+            "a z",
+            Code::TooDeep,
+        ),
+        (
+            [
+                MENU.add([item("x").when(Condition::named("c"))]),
+                Condition::<()>::new(|_, _| true).define("c"),
+            ]
+            .into(),
+            "a z",
+            Code::WrongItemType,
+        ),
+        (MENU.add([Item::try_new("x", |_, _| Err("no".into()))]), "a z", Code::BuilderFailed),
+        (MENU.add([Item::new("x", move |_, _| panics())]), "a z", Code::Panicked),
+        (
+            MENU.add([item("x").when(Condition::new(move |_, _| panics().is_empty()))]),
+            "a z",
+            Code::Panicked,
+        ),
+        (numbers.add([Item::new("x", |_, _| 1)]), "a z", Code::WrongItemType),
+        (numbers.under("a").add([Item::new("x", |_, _| 1)]), "a z", Code::WrongItemType),
+        (MENU.under("a").add([MENU.include_all("x")]), "a z", Code::IncludeCycle),
+        (
+            [MENU.add([TOOLS.include_all("x")]), TOOLS.add([item("t"), MENU.include("x")])].into(),
+            "a z",
+            Code::IncludeCycle,
+        ),
+        (MENU.add([TOOLS.include("x")]), "a z", Code::MissingItem),
+    ] {
+        let state = State::new([MENU.add(["a", "z"].map(item)), bad]).unwrap();
+        let built = MENU.build(&state, &0);
+        assert_eq!(
+            (built.items.join(" "), built.problems.len()),
+            (expected.to_owned(), 1),
+            "{}",
+            built.problems
+        );
+        assert_eq!(built.problems[0].code(), code);
+        assert!(built.problems[0].location().unwrap().starts_with("sdk/tests/tree.rs:"));
+        let needs_a_build = matches!(code, Code::BuilderFailed | Code::Panicked | Code::TooDeep);
+        assert_eq!(
+            Tree::of(&state).problems().contains(&built.problems[0]),
+            !needs_a_build,
+            "{}",
+            built.problems
+        );
+    }
+}
+
+#[test]
+fn nesting_past_the_limit_is_refused() {
+    let paths = std::iter::successors(Some(MENU), |path| Some(path.under("n"))).take(500);
+    assert_eq!(
+        build(Contribution::from_iter(paths.map(|path| path.add([item("n")]))), 0).1,
+        [Code::TooDeep]
+    );
+}
+
+#[test]
+fn walking_builds_nothing() {
+    let untouched = |id| Item::new(id, |_, _| unreachable!());
+    let state = State::new([
+        MENU.add([untouched("file")]),
+        MENU.under("file").add([untouched("save")]),
+        TOOLS.add([]),
+    ])
+    .unwrap();
+    let tree = Tree::of(&state);
+    assert_eq!(tree.roots(), ["/app/menu", "/app/tools"]);
+    let save = tree.items("/app/menu")[0].children()[0];
+    assert_eq!(
+        (save.path(), save.id(), save.extension().is_none()),
+        ("/app/menu/file", "save", true)
+    );
+    assert!(TOOLS.build(&state, &0).problems.is_empty());
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
+
+    /// Items are numbers, and every constraint puts a smaller one first, so all can be met.
+    #[test]
+    fn every_satisfiable_set_of_constraints_is_met(
+        block_of in prop::collection::vec(0..5_usize, 12),
+        neighbours in prop::collection::vec((0..12_usize, 0..12_usize), 0..15),
+        link_order in Just(vec![0, 1, 2, 3, 4]).prop_shuffle(),
+    ) {
+        let constrained = |number: usize| {
+            neighbours.iter().filter(|&&(own, other)| own == number && other != number).fold(item(number), |item, (_, other)| {
+                if *other < number { item.after(other.to_string()) } else { item.before(other.to_string()) }
+            })
+        };
+        let members = |block| Vec::from_iter((0..12).filter(|&number| block_of[number] == block));
+        let (text, problems) = build(Contribution::from_iter(link_order.iter().map(|&block| MENU.add(members(block).into_iter().map(constrained)))), 0);
+        let order: Vec<usize> = text.split(' ').map(|number| number.parse().unwrap()).collect();
+        prop_assert_eq!((order.len(), problems), (12, vec![]));
+        let position = |number| order.iter().position(|&placed| placed == number);
+        prop_assert!(neighbours.iter().all(|&(a, b)| position(a.min(b)) <= position(a.max(b))));
+        prop_assert!((0..5).all(|block| members(block).is_sorted_by_key(|&number| position(number))));
+    }
+}
