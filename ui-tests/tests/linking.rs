@@ -1,0 +1,300 @@
+//! Builds real projects, to show that the linker never shows.
+
+use std::process::Command;
+use ui_tests::{Project, stdout};
+
+const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
+
+/// Lists the providers in query order, and then the problems.
+const REPORT: &str = r#"
+pub fn report(builder: linkhost_registry::HostBuilder) -> String {
+    match linkhost_registry::block_on(builder.start()) {
+        Ok(host) => {
+            let found = host.all::<dyn api::Named>().map(|one| format!("{} ", one.provided_by().id()));
+            found.chain(host.problems().iter().map(ToString::to_string)).collect()
+        }
+        Err(problems) => problems.to_string(),
+    }
+}
+"#;
+
+const MAIN: &str = r#"
+linkhost_registry::link_extensions!();
+
+fn main() {
+    let builder = linkhost_registry::Host::builder();
+    print!("{}", report(match std::env::args().nth(1) {
+        Some(choice) => builder.pick("same", choice),
+        None => builder,
+    }));
+}
+"#;
+
+fn api(project: &Project, folder: &str, name: &str) {
+    project.package(folder, name, 2024, "[lib]\nname = \"api\"\n[dependencies]\nSDK");
+    project.write(
+        &format!("{folder}/src/lib.rs"),
+        "#[linkhost_sdk::capability]\npub trait Named {}\n",
+    );
+}
+
+fn extension(
+    project: &Project,
+    name: &str,
+    id: &str,
+    api: &str,
+    more_manifest: &str,
+    more_code: &str,
+) {
+    project.package(
+        name,
+        name,
+        2021,
+        &format!("[dependencies]\nSDK\napi = {{ {api} }}\n{more_manifest}"),
+    );
+    let code = format!(
+        "#[linkhost_sdk::extension(id = {id:?}, name = \"It\", capabilities(api::Named))]\n\
+         #[derive(Default)]\nstruct It;\nimpl api::Named for It {{}}\n{more_code}"
+    );
+    project.write(&format!("{name}/src/lib.rs"), &code);
+}
+
+/// An application with every kind of dependency.
+fn zoo() -> Project {
+    let project = Project::new(SCRATCH, "zoo");
+    api(&project, "api", "zoo-api");
+    let api = r#"path = "../api", package = "zoo-api""#;
+    for name in ["plain", "optional", "renamed", "here", "elsewhere", "dev", "carried"] {
+        extension(&project, name, name, api, "", "");
+    }
+    extension(&project, "lib-name", "lib-name", api, "[lib]\nname = \"quite_other\"", "");
+    extension(
+        &project,
+        "bundle",
+        "bundle",
+        api,
+        r#"carried = { path = "../carried" }"#,
+        "linkhost_sdk::link_extensions!();",
+    );
+    let manifest = format!(
+        r#"
+        [lib]
+        name = "zoo_lib"
+        crate-type = ["cdylib", "rlib"]
+        [dependencies]
+        REGISTRY
+        api = {{ {api} }}
+        plain = {{ path = "../plain" }}
+        optional = {{ path = "../optional", optional = true }}
+        async = {{ path = "../renamed", package = "renamed" }}
+        lib-name = {{ path = "../lib-name" }}
+        bundle = {{ path = "../bundle" }}
+        [target.'cfg(all())'.dependencies]
+        here = {{ path = "../here" }}
+        [target.'cfg(any())'.dependencies]
+        elsewhere = {{ path = "../elsewhere" }}
+        [dev-dependencies]
+        dev = {{ path = "../dev" }}
+        "#
+    );
+    project.package("app", "zoo", 2024, &manifest);
+    project.write("app/src/main.rs", &format!("use zoo_lib::report;\n{MAIN}"));
+    let with_dev = r#"assert_eq!(zoo_lib::report(linkhost_registry::Host::builder()), "bundle carried dev here lib-name plain renamed ");"#;
+    let library = format!(
+        "//! ```\n//! linkhost_registry::link_extensions!();\n//! {with_dev}\n//! ```\n\
+         linkhost_registry::link_extensions!();\n{REPORT}\n\
+         #[unsafe(no_mangle)]\npub extern \"C\" fn list() {{ println!(\"{{}}\", report(linkhost_registry::Host::builder())); }}"
+    );
+    project.write("app/src/lib.rs", &library);
+    project.write(
+        "app/tests/dev.rs",
+        &format!("linkhost_registry::link_extensions!();\n#[test]\nfn sees_dev() {{ {with_dev} }}"),
+    );
+    project
+}
+
+#[test]
+fn every_kind_of_dependency_is_found_in_one_order_however_it_is_built() {
+    const EXPECTED: &str = "bundle carried here lib-name plain renamed ";
+    let zoo = zoo();
+    let run = |profile: &str, flags: &[&str]| {
+        zoo.cargo(
+            &[
+                &[
+                    "rustc",
+                    "-p",
+                    "zoo",
+                    "--bin",
+                    "zoo",
+                    "--profile",
+                    if profile == "debug" { "dev" } else { profile },
+                    "--",
+                ],
+                flags,
+            ]
+            .concat(),
+        );
+        stdout(Command::new(zoo.target().join(profile).join("zoo")).output().unwrap())
+    };
+    assert_eq!(run("debug", &[]), EXPECTED);
+    assert_eq!(run("debug", &["-Ccodegen-units=1"]), EXPECTED);
+
+    zoo.write(
+        ".cargo/config.toml",
+        "[profile.release]\nlto = \"thin\"\n[profile.plain]\ninherits = \"release\"\nlto = false\n",
+    );
+    assert_eq!(run("plain", &[]), EXPECTED);
+    for flag in ["-Cstrip=symbols", "-Ccodegen-units=1", "-Ccodegen-units=256"] {
+        assert_eq!(run("plain", &[flag]), EXPECTED, "with {flag}");
+    }
+    for lto in ["thin", "fat"] {
+        let setting = format!("profile.release.lto = {lto:?}");
+        assert_eq!(
+            zoo.cargo(&["run", "--release", "--config", &setting]),
+            EXPECTED,
+            "with {lto} LTO"
+        );
+    }
+
+    #[cfg(target_os = "linux")]
+    {
+        let binary = zoo.target().join("debug/zoo");
+        let is_from_lld =
+            || std::fs::read(&binary).unwrap().windows(11).any(|bytes| bytes == b"Linker: LLD");
+        let sysroot =
+            stdout(Command::new("rustc").args(["--print", "target-libdir"]).output().unwrap());
+        let own_lld = format!("-Clink-arg=-B{}/../bin/gcc-ld", sysroot.trim());
+        assert_eq!(run("debug", &[&own_lld, "-Clink-arg=-fuse-ld=lld"]), EXPECTED);
+        assert!(is_from_lld());
+        assert_eq!(run("debug", &["-Clink-arg=-fuse-ld=bfd"]), EXPECTED);
+        assert!(!is_from_lld());
+
+        zoo.cargo(&["build", "--lib"]);
+        let (library, program) =
+            (zoo.target().join("debug/libzoo_lib.so"), zoo.target().join("from-c"));
+        let source = program.with_extension("c");
+        std::fs::write(&source, "void list(void);\nint main(void) { list(); }\n").unwrap();
+        stdout(
+            Command::new("cc").args([&source, &library]).arg("-o").arg(&program).output().unwrap(),
+        );
+        assert_eq!(stdout(Command::new(program).output().unwrap()), format!("{EXPECTED}\n"));
+    }
+
+    assert_eq!(
+        zoo.cargo(&["run", "--features", "optional"]),
+        "bundle carried here lib-name optional plain renamed "
+    );
+    assert_eq!(
+        zoo.cargo(&["test"]).matches("1 passed").count(),
+        2,
+        "the integration test and the doctest"
+    );
+}
+
+#[test]
+fn no_extension_at_all_is_fine_and_crates_can_be_named_by_hand() {
+    let project = Project::new(SCRATCH, "bare");
+    api(&project, "api", "bare-api");
+    let api = r#"path = "../api", package = "bare-api""#;
+    extension(&project, "named", "named", api, "", "");
+    extension(&project, "unnamed", "unnamed", api, "", "");
+    let manifest = format!(
+        "[dependencies]\nREGISTRY\napi = {{ {api} }}\nnamed.path = \"../named\"\nunnamed.path = \"../unnamed\""
+    );
+    project.package("app", "bare", 2024, &manifest);
+    let program = |link: &str, builder: &str| {
+        format!(
+            "{link}{REPORT}fn main() {{ print!(\"{{}}\", report(linkhost_registry::Host::builder(){builder})); }}"
+        )
+    };
+    project.write("app/src/bin/none.rs", &program("", ""));
+    project.write(
+        "app/src/bin/by-hand.rs",
+        &program("linkhost_registry::link_extensions!(named);", ""),
+    );
+    project.write("app/src/bin/forgot.rs", &program("", ".require(\"named\")"));
+
+    assert_eq!(project.cargo(&["run", "--bin", "none"]), "");
+    assert_eq!(project.cargo(&["run", "--bin", "by-hand"]), "named ");
+    let report = project.cargo(&["run", "--bin", "forgot"]);
+    for cause in ["RequiredExtension", "cargo feature", "link_extensions!()", "--whole-archive"] {
+        assert!(report.contains(cause), "{report}");
+    }
+}
+
+#[test]
+fn clashes_between_crates_are_reported_with_both_sides() {
+    let project = Project::new(SCRATCH, "clash");
+    api(&project, "api", "clash-api@2.0.0");
+    api(&project, "other", "clash-api@1.0.0");
+    let api = r#"path = "../api", package = "clash-api""#;
+    extension(&project, "left", "same", api, "", "");
+    extension(&project, "right", "same", api, "", "");
+    extension(
+        &project,
+        "outdated",
+        "outdated",
+        r#"path = "../other", package = "clash-api""#,
+        "",
+        "",
+    );
+    let extensions =
+        ["left", "right", "outdated"].map(|name| format!("{name}.path = \"../{name}\"\n")).concat();
+    project.package(
+        "app",
+        "clash",
+        2024,
+        &format!("[dependencies]\nREGISTRY\napi = {{ {api} }}\n{extensions}"),
+    );
+    project.write("app/src/main.rs", &format!("{REPORT}{MAIN}"));
+
+    let report = project.cargo(&["run"]);
+    assert!(report.starts_with("error[DuplicateId] same"), "{report}");
+    for detail in [
+        "left/src/lib.rs:1 (crate left 1.0.0)",
+        "right/src/lib.rs:1 (crate right 1.0.0)",
+        "error[CapabilityVersions]: the crate clash-api is linked in 2 versions",
+        "1.0.0: outdated at outdated/src/lib.rs:1",
+    ] {
+        assert!(report.contains(detail), "{report}");
+    }
+    let picked = project.cargo(&["run", "--", "right"]);
+    assert!(picked.starts_with("same ") && !picked.contains("DuplicateId"), "{picked}");
+    assert!(project.cargo(&["run", "--", "neither"]).contains("`neither` was picked"));
+}
+
+#[test]
+fn cargo_refuses_two_versions_of_the_sdk() {
+    let project = Project::new(SCRATCH, "two-sdks");
+    let manifest = std::fs::read_to_string(ui_tests::checkout().join("sdk/Cargo.toml")).unwrap();
+    let links = manifest.lines().find(|line| line.starts_with("links")).unwrap();
+    project.package("other", "linkhost-sdk@99.0.0", 2024, links);
+    project.write("other/build.rs", "fn main() {}");
+    project.write("other/src/lib.rs", "");
+    project.package(
+        "app",
+        "two-sdks",
+        2024,
+        "[dependencies]\nSDK\nnewer = { path = \"../other\", package = \"linkhost-sdk\" }",
+    );
+    project.write("app/src/main.rs", "fn main() {}");
+
+    let output = project.try_cargo(&["check"]);
+    let error = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        !output.status.success() && error.contains("links to the native library `linkhost-sdk`"),
+        "{error}"
+    );
+}
+
+#[test]
+fn generated_code_is_clean_under_strict_lints_and_odd_surroundings() {
+    let project = Project::new(SCRATCH, "strict");
+    let sdk = ui_tests::checkout().join("sdk");
+    let dependencies = format!(
+        "[dependencies]\nsdk = {{ path = {sdk:?}, package = \"linkhost-sdk\" }}\nasync-trait = \"0.1\""
+    );
+    project.package("app", "strict", 2021, &dependencies);
+    project.write("app/src/lib.rs", include_str!("fixtures/strict.rs"));
+    project.cargo(&["clippy", "--", "-Dwarnings", "-Dclippy::pedantic"]);
+}

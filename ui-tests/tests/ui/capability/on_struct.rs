@@ -1,0 +1,6 @@
+use linkhost_sdk::capability;
+
+#[capability]
+pub struct Greeter;
+
+fn main() {}

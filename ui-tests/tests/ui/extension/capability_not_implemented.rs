@@ -1,0 +1,12 @@
+use linkhost_sdk::{capability, extension};
+
+#[capability]
+pub trait Greeter {}
+
+#[extension(id = "acme.hello", name = "Hello", capabilities(Greeter))]
+#[derive(Default)]
+pub struct Hello;
+
+fn main() {
+    let _ = linkhost_registry::Host::builder().with::<Hello>();
+}

@@ -1,0 +1,3 @@
+linkhost_registry::link_extensions!("acme-hello");
+
+fn main() {}

@@ -1,0 +1,17 @@
+use linkhost_sdk::{capability, extension};
+
+#[capability]
+pub trait Greeter {}
+
+#[derive(Default)]
+pub struct Options;
+
+#[extension(id = "acme.hello", name = "Hello", capabilities(Greeter), settings = Options)]
+#[derive(Default)]
+pub struct Hello;
+
+impl Greeter for Hello {}
+
+fn main() {
+    let _ = linkhost_registry::Host::builder().with::<Hello>();
+}
