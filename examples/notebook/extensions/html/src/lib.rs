@@ -1,0 +1,60 @@
+//! Writes a notebook as a web page.
+
+use linkhost_sdk::{BoxError, Context, extension};
+use notebook_api::{OutputFormat, THEME, Theme, WIDTH};
+use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd, html};
+
+/// The `html` output format.
+#[extension(
+    id = "notebook.html",
+    name = "HTML output",
+    description = "Writes a notebook as a web page",
+    capabilities(OutputFormat),
+    constructor = Self::new,
+)]
+#[derive(Debug)]
+pub struct Html(Context);
+
+impl Html {
+    fn new(cx: &Context) -> Self {
+        Self(cx.clone())
+    }
+}
+
+impl OutputFormat for Html {
+    fn name(&self) -> &str {
+        "html"
+    }
+
+    fn render(&self, markdown: &str) -> Result<String, BoxError> {
+        let state = self.0.state();
+        let theme = self
+            .0
+            .all::<dyn Theme>()
+            .find(|theme| Some(theme.name()) == state.facet(&THEME).as_deref());
+        let (css, width) = (theme.as_ref().map_or("", |theme| theme.css()), state.facet(&WIDTH));
+        let mut page = format!(
+            "<!doctype html>\n<meta charset=\"utf-8\">\n<title>Notebook</title>\n\
+             <style>body {{ max-width: {width}ch; margin: 2em auto }}\n{css}</style>\n"
+        );
+        html::push_html(&mut page, Parser::new_ext(markdown, Options::ENABLE_TABLES).map(inert));
+        Ok(page)
+    }
+}
+
+/// A notebook may be a stranger's, so its raw HTML stays text and its links run no script.
+fn inert(mut event: Event<'_>) -> Event<'_> {
+    if let Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = &mut event
+        && let Some((scheme, _)) =
+            dest_url.split_once(':').filter(|(scheme, _)| !scheme.contains(['/', '#', '?']))
+        && !["http", "https", "mailto"].contains(&&*scheme.to_lowercase())
+    {
+        *dest_url = "#".into();
+    }
+    match event {
+        Event::Html(text) | Event::InlineHtml(text) => Event::Text(text),
+        Event::Start(Tag::HtmlBlock) => Event::Start(Tag::Paragraph),
+        Event::End(TagEnd::HtmlBlock) => Event::End(TagEnd::Paragraph),
+        event => event,
+    }
+}
