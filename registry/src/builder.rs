@@ -161,7 +161,8 @@ impl HostBuilder {
     }
 
     /// Says how to finish work that nobody awaits: after a dropped future, [`Hold`](crate::Hold) or
-    /// host. By default a plain thread does it, which is no place for a hook that needs a runtime.
+    /// host, or a worker's crash. By default it is begun on the spot and finished by a plain thread,
+    /// which is no place for a hook that needs a runtime.
     ///
     /// With tokio: `.spawner(move |work| drop(runtime_handle.spawn(work)))`.
     pub fn spawner(
@@ -172,6 +173,29 @@ impl HostBuilder {
         self
     }
 
+    /// Runs an extension in a worker process of its own. See [`isolation`](crate::isolation).
+    ///
+    /// An id that is not in the build fails the start. An extension with a capability that is not
+    /// remote is blocked.
+    #[cfg(feature = "isolation")]
+    pub fn isolate(self, id: &str) -> Self {
+        self.isolate_in(id, "")
+    }
+
+    /// Like [`isolate`](Self::isolate), in the worker that all with this name share.
+    #[cfg(feature = "isolation")]
+    pub fn isolate_in(mut self, id: &str, worker: impl Into<String>) -> Self {
+        self.setup.isolated.insert(id::folded(id).into_owned(), worker.into());
+        self
+    }
+
+    /// Sets the limits on workers and on calls to them.
+    #[cfg(feature = "isolation")]
+    pub fn worker_limits(mut self, limits: crate::isolation::Limits) -> Self {
+        self.options.worker_limits = limits;
+        self
+    }
+
     /// Finds the extensions, and loads those that run from the start.
     ///
     /// An extension that fails does not fail the start, unless it is [required](Self::require) or
@@ -179,6 +203,7 @@ impl HostBuilder {
     pub async fn start(self) -> Result<Host, Problems> {
         let Self { sources, setup, options, events, required, strict, mut mistakes } = self;
         let stated = setup.rules.stated_order.clone();
+        let isolated = Vec::from_iter(setup.isolated.keys().cloned());
         let Discovery { admitted, rejected, mut problems } = discover(sources);
         let machine = Machine::new(setup, admitted, rejected);
         let roster = machine.roster();
@@ -189,6 +214,20 @@ impl HostBuilder {
         problems
             .extend(unknown.map(|id| roster.unknown(id).prefixed("in the load order").warning()));
         mistakes.extend(required.iter().filter_map(|id| absence(id, roster)));
+        mistakes.extend(
+            isolated
+                .iter()
+                .filter_map(|id| roster.require(id).err())
+                .filter(|unknown| unknown.code() == Code::UnknownId),
+        );
+        #[cfg(feature = "isolation")]
+        if let Some(first) = roster.members.iter().find(|member| member.worker.is_some()) {
+            mistakes.extend(
+                crate::isolation::check_set_up()
+                    .err()
+                    .map(|problem| problem.about(&first.manifest)),
+            );
+        }
         Problems::from_iter(mistakes).into_result()?;
 
         let host = Host::new(engine::assemble(machine, events, options), problems);

@@ -45,6 +45,14 @@ pub enum Event {
         /// The status that it has.
         to: Status,
     },
+    /// An isolated extension's worker crashed, or hung and was killed.
+    #[non_exhaustive]
+    WorkerDied {
+        /// The extension.
+        id: String,
+        /// The cause.
+        problem: Problem,
+    },
     /// Something went wrong that stops no extension, such as a failed `on_bind`.
     Problem(Problem),
     /// The host's facets or fields changed.

@@ -6,7 +6,7 @@ use serde_json::Value;
 use std::fmt::{self, Display};
 use std::time::Duration;
 
-/// Where an extension stands. For any but the first three, [`ExtensionInfo::reason`] says why.
+/// Where an extension stands. For any but the first four, [`ExtensionInfo::reason`] says why.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -17,6 +17,8 @@ pub enum Status {
     Dormant,
     /// Needed, and about to load.
     Starting,
+    /// Its worker has died and is being restarted. It is still in every query, and calls wait.
+    Restarting,
     /// Switched off by the application or the configuration.
     Disabled,
     /// Held back by a dependency, a conflict or an API version.

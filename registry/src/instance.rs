@@ -175,6 +175,7 @@ impl<T: Lifecycle + Send + Sync + 'static> From<InstanceBuilder<T>> for Instance
             manifest,
             descriptor: Described::<T>::DESCRIPTOR,
             given: Some(Arc::new(given)),
+            worker: None,
         };
         Self { candidate: Candidate { blueprint, body: Some(Arc::new(body)) }, flaws }
     }

@@ -25,6 +25,8 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
+//! | `cli` | the `cli` module: a clap subcommand that inspects and switches extensions |
+//! | `isolation` | the `isolation` module: extensions in worker processes |
 //! | `toml` | `Config::load` and `Config::save` |
 //! | `tracing` | a span for each load, unload and command |
 
@@ -39,6 +41,8 @@ mod event;
 mod host;
 mod info;
 mod instance;
+#[cfg(feature = "isolation")]
+pub mod isolation;
 mod limit;
 mod live;
 mod machine;

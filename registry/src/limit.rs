@@ -42,6 +42,10 @@ pub(crate) async fn hook<'a>(
 
 /// The problem for an extension's error, whose `Display` is that extension's code too.
 pub(crate) fn failure(what: &str, error: BoxError) -> Problem {
+    #[cfg(feature = "isolation")]
+    if let Some(Verbatim(problem)) = error.downcast_ref() {
+        return problem.clone();
+    }
     catch(what, || Problem::failure(Code::HookFailed, what, error)).unwrap_or_else(|panic| panic)
 }
 
@@ -53,3 +57,18 @@ impl<T> Drop for DroppedQuietly<T> {
         drop_quietly(self.0.take());
     }
 }
+
+/// A hook's problem from a worker, to be reported just as it would be in process.
+#[cfg(feature = "isolation")]
+#[derive(Debug)]
+pub(crate) struct Verbatim(pub(crate) Problem);
+
+#[cfg(feature = "isolation")]
+impl std::fmt::Display for Verbatim {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+#[cfg(feature = "isolation")]
+impl std::error::Error for Verbatim {}

@@ -39,7 +39,8 @@ impl Live {
         link: &Arc<dyn Link>,
         time_limit: Duration,
     ) -> Result<Self, Problem> {
-        let Order { blueprint: Blueprint { manifest, descriptor, given }, body, settings } = order;
+        let Order { blueprint: Blueprint { manifest, descriptor, given, .. }, body, settings } =
+            order;
         let uses_context = descriptor.hooks.is_some()
             || !descriptor.handlers.is_empty()
             || matches!(descriptor.construct, Construct::InContext(_));
@@ -66,6 +67,11 @@ impl Live {
         unfinished.0 = None;
         drop(unfinished);
         Ok(Self { body: made.0.take().expect("it was constructed above"), descriptor, context })
+    }
+
+    #[cfg(feature = "isolation")]
+    pub(crate) fn body<T: 'static>(&self) -> Option<&T> {
+        (&*self.body as &dyn std::any::Any).downcast_ref()
     }
 
     pub(crate) fn exports(&self, owner: &Manifest, count: usize) -> Vec<Export> {

@@ -47,6 +47,8 @@ mod origin;
 mod precedence;
 mod problem;
 mod provider;
+#[cfg(feature = "isolation")]
+pub mod remote;
 mod resource;
 mod settings;
 mod text;
@@ -79,6 +81,7 @@ pub use settings::{Settings, Validate};
 ///
 /// | Key | Meaning |
 /// |---|---|
+/// | `remote` | Lets its calls cross to a worker process. See the `remote` module of the `isolation` feature. |
 /// | `crate = path` | Where the SDK is, if it is renamed or re-exported. |
 pub use linkhost_macros::capability;
 
@@ -128,6 +131,7 @@ pub use linkhost_macros::capability;
 /// | `syntax(name = "Rust", scope = "source.rust", suffixes("rs"))` | A file type that it serves. May repeat. |
 /// | `command(id = "acme.reset", title = "Reset", run = Self::reset)` | A command. `run` is an `async fn(&self, &Context)`, with one more serde argument if it needs one, that gives a `Result` of a serde type. May repeat. |
 /// | `start = "always"` | Or `"on-demand"`, which is the default with `binds`, `syntax` or `command`. |
+/// | `isolated`, `isolated = "name"` | Runs it in a worker process: its own, or the one that it shares with others of that name. Needs the `isolation` feature. |
 /// | `crate = path` | Where the SDK is, if it is renamed or re-exported. |
 ///
 /// A string may be a `concat!` of literals, so that a wrapping macro can prefix ids.

@@ -30,6 +30,8 @@ pub struct Metadata {
     pub precedence: Precedence,
     pub relations: &'static [Relation],
     pub on_demand: bool,
+    /// The name of its worker, which is empty for one of its own.
+    pub worker: Option<&'static str>,
     pub binds: Option<&'static str>,
     pub syntaxes: &'static [SyntaxSpec],
     pub commands: &'static [CommandSpec],
@@ -48,6 +50,7 @@ impl Metadata {
         precedence: Precedence::Default,
         relations: &[],
         on_demand: false,
+        worker: None,
         binds: None,
         syntaxes: &[],
         commands: &[],

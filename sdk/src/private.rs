@@ -13,6 +13,8 @@ pub use crate::manifest::{CommandSpec, Identity, Metadata, Relation, RelationKin
 pub use crate::origin::Origin;
 pub use crate::precedence::Precedence;
 pub use crate::provider::{AnyList, Export, Exports, Offer};
+#[cfg(feature = "isolation")]
+pub use crate::remote::private::*;
 pub use crate::resource::{ResourceLink, ResourceQuery, ResourceRequest};
 pub use crate::settings::{Rejection, SettingsSpec};
 pub use crate::text::Plain;

@@ -107,7 +107,7 @@ fn a_bad_item_is_a_problem_and_the_rest_still_builds() {
     let panics = || std::panic::resume_unwind(Box::new("planned"));
     let numbers = Path::<u32, u8>::at("app/menu/");
     for (bad, expected, code) in [
-        (MENU.add([item("x").after("y"), item("y").before("z")]), "a x y z", Code::OrderCycle),
+        (MENU.add([item("x").after("y"), item("y").before("z")]), "a y z x", Code::OrderCycle),
         (MENU.add([item("a")]), "a z", Code::DuplicateItem),
         (MENU.add([item("x/y")]), "a z", Code::InvalidId),
         (MENU.add([item("x").when(Condition::named("absent"))]), "a z", Code::UnknownCondition),

@@ -51,6 +51,7 @@ enum Action {
 }
 
 fn main() -> ExitCode {
+    linkhost_registry::isolation::init();
     block_on(notebook(Cli::parse())).unwrap_or_else(|error| {
         eprintln!("{}", printable(&error.to_string()));
         ExitCode::FAILURE

@@ -26,6 +26,9 @@ pub(crate) struct Options {
     /// Report on standard error when extensions start and stop
     #[arg(long, global = true)]
     trace: bool,
+    /// Run this extension in a worker process; may be repeated
+    #[arg(long, global = true, value_name = "ID")]
+    isolate: Vec<String>,
     /// The width of tables and pages, in characters
     #[arg(long, global = true)]
     width: Option<u16>,
@@ -45,6 +48,9 @@ impl Options {
         let mut builder = Host::builder().trust(TRUSTED).ask_consent(move |requests| async move {
             requests.into_iter().filter(|request| yes || ask(request)).collect()
         });
+        for id in &self.isolate {
+            builder = builder.isolate(id);
+        }
         for choice in choices {
             builder = builder.contribute(choice.with_precedence(Precedence::Highest));
         }

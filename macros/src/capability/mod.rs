@@ -1,6 +1,8 @@
 //! `#[capability]`: makes `dyn Trait` something that a host can be asked for.
 
 mod object;
+mod remote;
+mod signature;
 
 use crate::arguments::{Arguments, Key};
 use crate::errors::Errors;
@@ -9,7 +11,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{ItemTrait, parse_quote};
 
-const KEYS: &[Key] = &[Key("crate = my_app::sdk")];
+const KEYS: &[Key] = &[Key("remote"), Key("crate = my_app::sdk")];
 
 pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
@@ -24,7 +26,25 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let arguments = Arguments::parse(arguments, KEYS, &mut errors);
     let sdk = arguments.sdk_path(&mut errors).unwrap_or(quote!(::linkhost_sdk));
     explain_missing_impl(&mut definition);
-    let generated = Object::of(&definition, &mut errors).map(|object| implement(&object, &sdk));
+    let one_way = signature::take_one_way(&mut definition);
+    if let Some(method) = one_way.first().filter(|_| !arguments.attempted("remote")) {
+        errors.add(
+            method,
+            "only a remote capability has `#[one_way]` methods",
+            "write `#[capability(remote)]`",
+        );
+    }
+    let mut generated = Object::of(&definition, &mut errors).map(|object| implement(&object, &sdk));
+    if let Some((generated, remote)) = generated.as_mut().zip(arguments.get("remote")) {
+        if !remote.is_flag() {
+            remote.reject("no value", &mut errors);
+        }
+        if errors.check_isolation(&remote.key)
+            && let Some(methods) = signature::methods(&definition, &one_way, &mut errors)
+        {
+            generated.extend(remote::implement(&definition, &methods, &sdk));
+        }
+    }
     quote!(#definition #generated #errors)
 }
 

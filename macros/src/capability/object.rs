@@ -116,7 +116,7 @@ fn is_rewritten(definition: &ItemTrait) -> bool {
     names.any(|name| !INERT.iter().any(|inert| name.ident == inert))
 }
 
-fn requires_sized(generics: &Generics) -> bool {
+pub(super) fn requires_sized(generics: &Generics) -> bool {
     let clause = generics.where_clause.to_token_stream();
     mentions(&clause, "Self") && mentions(&clause, "Sized")
 }

@@ -30,6 +30,7 @@ pub(super) const KEYS: &[Key] = &[
     Key(r#"syntax(name = "Rust", scope = "source.rust", suffixes("rs"))"#),
     Key(r#"command(id = "acme.reset", title = "Reset", run = Self::reset)"#),
     Key(r#"start = "on-demand""#),
+    Key(r#"isolated = "shared-worker""#),
     Key("crate = my_app::sdk"),
 ];
 
@@ -56,6 +57,8 @@ pub(super) struct Extension<'a> {
     pub(super) settings: Option<Type>,
     pub(super) relations: Vec<Relation>,
     pub(super) lifetime: Lifetime,
+    /// The name of its worker, which is empty for one of its own.
+    pub(super) worker: Option<LitStr>,
 }
 
 pub(super) enum Construction {
@@ -91,6 +94,7 @@ impl<'a> Extension<'a> {
             settings: get("settings").and_then(|given| given.value("a type", errors)),
             relations: relations::read(id.as_ref(), arguments, errors),
             lifetime: Lifetime::read(arguments, errors),
+            worker: get("isolated").and_then(|given| worker(given, errors)),
             id,
         }
     }
@@ -106,6 +110,14 @@ fn check_adds_something(ty: &Ident, arguments: &Arguments, errors: &mut Errors) 
             format!("`{ty}` has no capability, so the application could never use it"),
             "list the traits that it implements, like `capabilities(Greeter)`, or add `contributes = my_function`",
         );
+    }
+}
+
+fn worker(isolated: &Argument, errors: &mut Errors) -> Option<LitStr> {
+    match (errors.check_isolation(&isolated.key), isolated.is_flag()) {
+        (false, _) => None,
+        (true, true) => Some(LitStr::new("", isolated.key.span())),
+        (true, false) => isolated.checked(id::check, errors),
     }
 }
 

@@ -102,6 +102,7 @@ fn metadata(extension: &Extension<'_>) -> TokenStream {
         ),
         field("on_demand", lifetime.on_demand.then_some(true)),
         field("binds", lifetime.binds.as_ref().map(some)),
+        field("worker", extension.worker.as_ref().map(some)),
         field("relations", slice(relations)),
         field("syntaxes", slice(syntaxes)),
         field("commands", slice(commands)),
@@ -141,7 +142,10 @@ fn behaviour(extension: &Extension<'_>) -> TokenStream {
     });
     let offers = extension.capabilities.iter().map(|path| {
         let object = quote_spanned!(path.span()=> dyn #path);
-        quote!(__sdk::Offer::of::<#object>())
+        match extension.worker {
+            Some(_) => quote!(__sdk::remote_offer::<#object>()),
+            None => quote!(__sdk::Offer::of::<#object>()),
+        }
     });
     let fields = [
         field("offers", slice(offers)),

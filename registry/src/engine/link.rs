@@ -15,10 +15,18 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 /// Makes an engine that has not yet taken a step.
 pub(crate) fn assemble(machine: Machine, events: Arc<Events>, options: Options) -> Arc<Engine> {
-    Arc::new_cyclic(|engine| Engine {
+    let link =
+        |engine: &Weak<Engine>| Arc::new(EngineLink { engine: engine.clone(), waits: false });
+    Arc::new_cyclic(|engine: &Weak<Engine>| Engine {
         snapshot: ArcSwap::from_pointee(machine.first_snapshot()),
         events,
-        link: Arc::new(EngineLink { engine: engine.clone(), waits: false }),
+        link: link(engine),
+        #[cfg(feature = "isolation")]
+        workers: crate::isolation::Workers::new(
+            options.worker_limits,
+            link(engine),
+            engine.clone(),
+        ),
         root_problem: OnceLock::new(),
         options,
         guarded: Mutex::new(Guarded { machine, turn: Turn::default(), state_writer: None }),

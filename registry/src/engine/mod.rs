@@ -5,6 +5,8 @@ mod link;
 mod shared;
 mod steps;
 mod turn;
+#[cfg(feature = "isolation")]
+mod workers;
 
 pub(crate) use link::assemble;
 pub(crate) use shared::{Engine, Options};

@@ -18,6 +18,8 @@ pub(crate) struct Engine {
     /// Why the application's own contributions did not resolve at the start.
     pub(crate) root_problem: OnceLock<Problem>,
     pub(super) options: Options,
+    #[cfg(feature = "isolation")]
+    pub(super) workers: Arc<crate::isolation::Workers>,
     /// Never held while others' code runs.
     pub(super) guarded: Mutex<Guarded>,
     /// Whether the machine is ahead of the snapshot, readable without the lock.
@@ -28,13 +30,21 @@ pub(crate) struct Engine {
 
 pub(crate) struct Options {
     pub(crate) hook_time_limit: Duration,
+    #[cfg(feature = "isolation")]
+    pub(crate) worker_limits: crate::isolation::Limits,
     pub(crate) consent: Option<consent::Handler>,
     pub(crate) spawner: Option<Box<dyn Fn(BoxFuture<'static, ()>) + Send + Sync>>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { hook_time_limit: Duration::from_secs(30), consent: None, spawner: None }
+        Self {
+            hook_time_limit: Duration::from_secs(30),
+            #[cfg(feature = "isolation")]
+            worker_limits: crate::isolation::Limits::default(),
+            consent: None,
+            spawner: None,
+        }
     }
 }
 

@@ -39,6 +39,8 @@ impl Engine {
                             .await;
                     self.lock().unloaded(member, problems);
                 }
+                #[cfg(feature = "isolation")]
+                Step::Restart(member, live, bound) => self.restart(member, live, bound).await,
                 Step::Discard(values) => values.into_iter().for_each(drop_quietly),
             }
         }
@@ -89,6 +91,8 @@ impl Engine {
 
     async fn load(&self, member: usize, order: Order) {
         let (manifest, offers) = (order.blueprint.manifest.clone(), order.blueprint.offers().len());
+        #[cfg(feature = "isolation")]
+        let order = self.workers.place(member, order);
         let began = Instant::now();
         let load =
             trace::load(manifest.id(), Live::load(order, &self.link, self.options.hook_time_limit));
@@ -127,7 +131,7 @@ impl Engine {
 }
 
 fn prepare(blueprint: &Blueprint, config: &Config) -> Result<Prepared, Vec<Problem>> {
-    let Blueprint { manifest, descriptor, given } = blueprint;
+    let Blueprint { manifest, descriptor, given, .. } = blueprint;
     let read = |spec| {
         settings::read(spec, config.settings(manifest.id()), &|path| {
             config.locate_setting(manifest.id(), path)

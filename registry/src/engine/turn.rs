@@ -108,14 +108,15 @@ impl Engine {
         })
     }
 
-    /// Does as much as it can right here, and leaves what has to wait to a task or a thread.
+    /// Hands work to the application's spawner. Without one, it does as much as it can right here,
+    /// and leaves what has to wait to a thread.
     fn detach(&self, mut work: BoxFuture<'static, ()>) {
-        if work.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready() {
-            return;
-        }
         if let Some(spawn) = &self.options.spawner {
             let spawned = catch("the spawner", || spawn(work));
             return spawned.unwrap_or_else(|panic| self.events.remember(panic));
+        }
+        if work.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready() {
+            return;
         }
         let work = Arc::new(Mutex::new(Some(work)));
         let finish = move || lock(&work).take().into_iter().for_each(future::block_on);

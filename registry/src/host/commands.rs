@@ -4,6 +4,7 @@ use super::handle::Host;
 use crate::{engine::Engine, info::CommandInfo, live::Live, machine::Machine, trace};
 use linkhost_sdk::{Code, Problem};
 use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
 use std::fmt::{self, Debug};
 use std::sync::{Arc, Weak};
 
@@ -33,9 +34,7 @@ impl Host {
             (member, index, snapshot.roster().members[member].manifest.clone())
         };
         let (hold, live) = self.hold_member(member).await?;
-        let result =
-            trace::command(manifest.id(), id, async move { live.command(index, argument).await })
-                .await;
+        let result = trace::command(manifest.id(), id, run(live, index, argument)).await;
         hold.release().await;
         let result =
             result.map_err(|problem| problem.prefixed(format_args!("`{id}`")).about(&manifest))?;
@@ -65,6 +64,14 @@ impl Host {
             }
         }
     }
+}
+
+async fn run(live: Live, index: usize, argument: Value) -> Result<Value, Problem> {
+    #[cfg(feature = "isolation")]
+    if let Some(placement) = live.body::<crate::isolation::Placement>() {
+        return placement.command(index, argument).await;
+    }
+    live.command(index, argument).await
 }
 
 /// Keeps an extension running. Dropping it lets go too, without waiting for a slow `on_unload`.

@@ -3,6 +3,8 @@
 //! A request changes a fact, such as "enabled" or "held". A review then works out from all the
 //! facts what should be running, and the engine carries out the resulting steps one at a time.
 
+#[cfg(feature = "isolation")]
+mod crashes;
 mod publish;
 mod requests;
 mod resources;

@@ -124,8 +124,11 @@ impl Machine {
         }
         let id = |member: usize| self.roster.members[member].manifest.id().to_owned();
         for news in &self.news {
-            if let News::Problem(problem) = news {
-                events.remember(problem.clone());
+            match news {
+                News::Problem(problem) => events.remember(problem.clone()),
+                #[cfg(feature = "isolation")]
+                News::WorkerDied(_, problem) => events.remember(problem.clone()),
+                _ => {}
             }
         }
         events.enqueue(self.news.drain(..).map(|news| match news {
@@ -133,6 +136,8 @@ impl Machine {
             News::Unloaded(member) => Event::Unloaded { id: id(member) },
             News::Failed(member, problem) => Event::Failed { id: id(member), problem },
             News::Problem(problem) => Event::Problem(problem),
+            #[cfg(feature = "isolation")]
+            News::WorkerDied(member, problem) => Event::WorkerDied { id: id(member), problem },
         }));
         let mut changes = Vec::new();
         for &member in &self.roster.plan.order {

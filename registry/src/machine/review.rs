@@ -94,6 +94,13 @@ impl Machine {
         self.agenda.clear();
         self.agenda.extend(unloads.map(|&member| Task::Unload(member)));
         let unloads_any = !self.agenda.is_empty();
+        #[cfg(feature = "isolation")]
+        self.agenda.extend(
+            order
+                .iter()
+                .filter(|&&member| slots[member].is_due_for_restart())
+                .map(|&member| Task::Restart(member)),
+        );
         self.agenda.extend(loads.map(|&member| Task::Load(member)));
 
         // Withdrawals must show, and new contributions be readable, before any hook runs.

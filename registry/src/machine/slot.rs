@@ -51,6 +51,17 @@ pub(super) struct Extras {
     /// Problems beside the one that halted it.
     pub(super) further_problems: Vec<Problem>,
     pub(super) unload_problems: Vec<Problem>,
+    /// How often its worker has died since it was last retried.
+    pub(super) crashes: u32,
+    /// `Some` while its worker is dead.
+    pub(super) recovery: Option<Recovery>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(not(feature = "isolation"), allow(dead_code))]
+pub(super) enum Recovery {
+    BackingOff,
+    Due,
 }
 
 /// Something that an instance is yet to be told.
@@ -77,6 +88,10 @@ impl Slot {
         self.extras.as_ref()?.settings.as_ref()
     }
 
+    pub(super) fn recovery(&self) -> Option<Recovery> {
+        self.extras.as_ref()?.recovery
+    }
+
     pub(super) fn own_obstacle(&self) -> Option<&Problem> {
         self.disabled.as_ref().or(self.halted.as_ref().map(|(_, reason)| reason))
     }
@@ -89,6 +104,7 @@ impl Slot {
     pub(super) fn status(&self) -> Status {
         let Some(obstacle) = &self.obstacle else {
             return match (self.available, self.needed, &self.live) {
+                (true, true, Some(_)) if self.recovery().is_some() => Status::Restarting,
                 (true, true, Some(_)) => Status::Running,
                 (true, false, _) => Status::Dormant,
                 _ => Status::Starting,

@@ -10,7 +10,7 @@ use linkhost_sdk::facet::{Contribution, State};
 use linkhost_sdk::{Code, Manifest, Problem, Resource, ResourceId, Settings};
 use rustc_hash::FxHashMap;
 use serde_json::Value;
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, OnceLock};
 
 /// What the application decided before the start.
@@ -20,6 +20,10 @@ pub(crate) struct Setup {
     pub(crate) config: Config,
     /// `None` if the application asks for no consent.
     pub(crate) trusted: Option<Vec<String>>,
+    /// The extensions that the application isolates, each with its worker's name or an empty one.
+    pub(crate) isolated: BTreeMap<String, String>,
+    /// Runs even isolated extensions in the host, as a test of their logic wants.
+    pub(crate) in_process: bool,
     pub(crate) provided: Vec<(Offer, Export)>,
     /// The application's contributions, until they are part of the state.
     pub(crate) root: Option<Contribution>,
@@ -73,6 +77,8 @@ pub(super) enum Task {
     Publish,
     Unload(usize),
     Load(usize),
+    #[cfg(feature = "isolation")]
+    Restart(usize),
 }
 
 /// A change of settings, which waits its turn because the extension gets a say.
@@ -89,6 +95,8 @@ pub(super) enum News {
     Unloaded(usize),
     Failed(usize, Problem),
     Problem(Problem),
+    #[cfg(feature = "isolation")]
+    WorkerDied(usize, Problem),
 }
 
 impl Machine {
@@ -204,6 +212,7 @@ impl Machine {
         let slot = &mut self.slots[member];
         if let Some(halted) = slot.halted.take() {
             slot.prepared = !self.roster.members[member].needs_preparing();
+            slot.extras().crashes = 0;
             let further =
                 slot.extras.as_mut().map(|extras| std::mem::take(&mut extras.further_problems));
             self.discards.push(Box::new((halted, further)));
@@ -213,7 +222,8 @@ impl Machine {
 }
 
 impl Setup {
-    fn slot_for(&self, Candidate { blueprint, body }: Candidate) -> (Slot, Blueprint) {
+    fn slot_for(&self, Candidate { mut blueprint, body }: Candidate) -> (Slot, Blueprint) {
+        blueprint.worker = self.worker_for(&blueprint.manifest);
         let manifest = &blueprint.manifest;
         let mut slot = Slot {
             disabled: (!self.config.is_enabled(manifest.id())).then(|| self.disabled(manifest)),
@@ -226,6 +236,14 @@ impl Setup {
             slot.extras().body = body;
         }
         (slot, blueprint)
+    }
+
+    fn worker_for(&self, manifest: &Manifest) -> Option<Arc<str>> {
+        let name =
+            self.isolated.get(manifest.id()).map(String::as_str).or(manifest.metadata().worker);
+        name.filter(|_| !self.in_process).map(|name| {
+            if name.is_empty() { format!("{} alone", manifest.id()).into() } else { name.into() }
+        })
     }
 
     fn trusts(&self, manifest: &Manifest) -> bool {

@@ -23,6 +23,9 @@ pub(crate) enum Step {
     Deliver(usize, Live, Delivery),
     Configure(Errand, Option<Live>),
     Unload(usize, Manifest, Live),
+    /// With the resources to bind again.
+    #[cfg(feature = "isolation")]
+    Restart(usize, Live, Vec<linkhost_sdk::Resource>),
     Discard(Vec<Box<dyn Send>>),
 }
 
@@ -81,7 +84,7 @@ impl Machine {
     fn next_delivery(&mut self) -> Option<Step> {
         while let Some(member) = self.addressees.pop_front() {
             let slot = &mut self.slots[member];
-            if let Some(live) = slot.live.clone()
+            if let Some(live) = slot.live.clone().filter(|_| slot.recovery().is_none())
                 && let Some(delivery) = slot.extras().inbox.pop_front()
             {
                 return Some(Step::Deliver(member, live, delivery));
@@ -121,11 +124,19 @@ impl Machine {
                     },
                 )
             }
+            #[cfg(feature = "isolation")]
+            Task::Restart(member) => self.begin_restart(member),
             Task::Unload(member) => {
                 self.draft.iter_mut().for_each(|draft| draft.remove(member));
                 let slot = &mut self.slots[member];
                 (slot.busy, slot.reachable) = (true, false);
                 slot.exports.clear();
+                if let Some(extras) =
+                    slot.extras.as_mut().filter(|extras| extras.recovery.is_some())
+                {
+                    extras.recovery = None;
+                    extras.inbox.clear();
+                }
                 let live = slot.live.take().expect("only a loaded member is unloaded");
                 Step::Unload(member, self.manifest(member).clone(), live)
             }
@@ -248,6 +259,8 @@ impl Machine {
 
     pub(crate) fn unloaded(&mut self, member: usize, problems: Vec<Problem>) {
         self.slots[member].busy = false;
+        // Its worker may have died at the last moment, which must not trouble the next instance.
+        self.slots[member].extras.iter_mut().for_each(|extras| extras.recovery = None);
         self.unpublished = true;
         for problem in problems {
             let problem = self.incident(Some(member), problem);

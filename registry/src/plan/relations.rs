@@ -51,6 +51,7 @@ impl Plan {
         let (mut required, mut optional, mut conflicts) = (Vec::new(), Vec::new(), Vec::new());
         for &member in &by_id {
             let mut own = Vec::from_iter(api_mismatch(manifest(member), rules));
+            own.extend(members[member].isolation_flaw());
             for relation in manifest(member).relations() {
                 match (relation.kind, find(&relation.id)) {
                     (RelationKind::Requires, None) => {

@@ -105,6 +105,22 @@ pub enum Code {
     CommandFailed,
     /// A value does not fit the type that its receiver expects.
     InvalidValue,
+    /// Something that cannot cross to a worker process was asked to.
+    NotRemote,
+    /// An extension is isolated, but the application cannot start workers.
+    IsolationNotSetUp,
+    /// The application's binary has changed on disk, so it cannot be its own worker.
+    BinaryReplaced,
+    /// A worker process crashed or was killed.
+    WorkerDied,
+    /// There is no worker to take the call, so it was not sent.
+    WorkerUnavailable,
+    /// A handle's object is gone.
+    StaleHandle,
+    /// A remote call or result is over the size limit.
+    FrameTooLarge,
+    /// The other process sent something that makes no sense.
+    MalformedFrame,
 }
 
 impl Display for Code {

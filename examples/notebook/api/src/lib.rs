@@ -6,7 +6,7 @@ use linkhost_sdk::{BoxError, Problem, capability};
 use serde::{Deserialize, Serialize};
 
 /// Runs cells. Each cell is a resource tagged `cell.<language>`, so a kernel `binds` on that.
-#[capability]
+#[capability(remote)]
 pub trait Kernel {
     /// Runs one cell's code.
     fn run(&self, code: &str) -> Result<Value, CellError>;

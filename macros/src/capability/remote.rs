@@ -1,0 +1,148 @@
+//! The generated code of `#[capability(remote)]`: the proxy's impl, and the callee's dispatch.
+
+use super::signature::{Method, Parameter};
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::{FnArg, ItemTrait, Path, TypeParamBound, parse_quote, spanned::Spanned};
+
+pub(super) fn implement(
+    definition: &ItemTrait,
+    methods: &[Method],
+    sdk: &TokenStream,
+) -> TokenStream {
+    let name = &definition.ident;
+    let is_async_trait = |attr: &&syn::Attribute| {
+        attr.path().segments.last().is_some_and(|last| last.ident == "async_trait")
+    };
+    let async_trait = definition.attrs.iter().find(is_async_trait);
+    let stubs = methods.iter().map(|method| stub(name, method));
+    let arms = methods.iter().map(|method| arm(name, method));
+    let inherited = supertraits(definition).map(|path| quote_spanned!(path.span()=> dyn #path));
+    let key = format!("::{name}@");
+    quote! {
+        #[allow(deprecated, clippy::all, clippy::pedantic)]
+        const _: () = {
+            use #sdk::__private as __sdk;
+
+            #async_trait
+            impl #name for __sdk::Proxy {
+                #(#stubs)*
+            }
+
+            impl __sdk::Remote for dyn #name {
+                fn proxy(__proxy: __sdk::Proxy) -> __sdk::Arc<Self::Shared> {
+                    __sdk::Arc::new(__proxy)
+                }
+
+                fn serve(
+                    __this: &Self::Shared,
+                    __method: &__sdk::str,
+                    __arguments: &__sdk::Incoming,
+                    __wait: __sdk::Wait<'_>,
+                ) -> __sdk::Option<__sdk::Reply> {
+                    match __method {
+                        #(#arms)*
+                        _ => __sdk::None #(.or_else(|| <#inherited as __sdk::Remote>::serve(__this, __method, __arguments, __wait)))*,
+                    }
+                }
+            }
+
+            #[__sdk::linkme::distributed_slice(__sdk::REMOTES)]
+            #[linkme(crate = __sdk::linkme)]
+            static __ENTRY: __sdk::RemoteInfo = __sdk::RemoteInfo::of::<dyn #name>(
+                ::core::concat!(::core::module_path!(), #key, ::core::env!("CARGO_PKG_VERSION")),
+            );
+        };
+    }
+}
+
+/// The supertraits whose methods must cross too.
+fn supertraits(definition: &ItemTrait) -> impl Iterator<Item = &Path> {
+    let paths = definition.supertraits.iter().filter_map(|bound| match bound {
+        TypeParamBound::Trait(bound) => Some(&bound.path),
+        _ => None,
+    });
+    paths.filter(|path| {
+        !path
+            .segments
+            .last()
+            .is_some_and(|last| ["Send", "Sync", "Debug"].iter().any(|own| last.ident == own))
+    })
+}
+
+fn wire_name(capability: &Ident, method: &Method) -> String {
+    format!("{capability}::{}", method.signature.ident)
+}
+
+fn variables(method: &Method) -> Vec<Ident> {
+    (0..method.parameters.len()).map(|index| format_ident!("__argument{index}")).collect()
+}
+
+impl Parameter {
+    fn is_bytes(&self) -> bool {
+        matches!(&*self.ty.to_token_stream().to_string().replace(' ', ""), "[u8]" | "Vec<u8>")
+    }
+
+    fn codec(&self) -> TokenStream {
+        let ty = &self.ty;
+        if self.is_bytes() { quote!(__sdk::bytes()) } else { quote!(__sdk::argument::<#ty>()) }
+    }
+
+    /// Turns what was received into what the method takes.
+    fn pass(&self, received: &Ident) -> TokenStream {
+        let is_vector = self.is_bytes() && matches!(self.ty, syn::Type::Path(_));
+        let (borrow, own) =
+            (self.by_reference.then(|| quote!(&)), is_vector.then(|| quote!(.to_vec())));
+        quote!(#borrow #received #own)
+    }
+}
+
+fn stub(capability: &Ident, method: &Method) -> TokenStream {
+    let Method { conditions, parameters, returned, .. } = method;
+    let variables = variables(method);
+    let mut signature = method.signature.clone();
+    for (input, variable) in signature.inputs.iter_mut().skip(1).zip(&variables) {
+        if let FnArg::Typed(typed) = input {
+            *typed.pat = parse_quote!(#variable);
+        }
+    }
+    let codecs = parameters.iter().map(Parameter::codec);
+    let name = wire_name(capability, method);
+    let call = match (method.one_way, signature.asyncness) {
+        (true, _) => quote!(__sdk::Proxy::notify(self, #name, __message)),
+        (false, Some(_)) => quote!(__sdk::Proxy::call_async(self, #name, __message).await),
+        (false, None) => quote!(__sdk::Proxy::call(self, #name, __message)),
+    };
+    quote! {
+        #(#conditions)*
+        #signature {
+            let __message = __sdk::Outgoing::written(|__message| {
+                #((#codecs.write)(__message, &#variables)?;)*
+                __sdk::Ok(())
+            });
+            let __reply = #call;
+            (__sdk::returned::<#returned>().read)(__reply)
+        }
+    }
+}
+
+fn arm(capability: &Ident, method: &Method) -> TokenStream {
+    let Method { signature, conditions, parameters, returned, .. } = method;
+    let (name, function, variables) =
+        (wire_name(capability, method), &signature.ident, variables(method));
+    let codecs = parameters.iter().map(Parameter::codec);
+    let indices = 0..parameters.len();
+    let passed =
+        parameters.iter().zip(&variables).map(|(parameter, variable)| parameter.pass(variable));
+    let awaited = signature.asyncness.map(|_| quote!(.await));
+    let body = quote!({
+        #(let #variables = (#codecs.read)(__arguments, #indices)?;)*
+        let __result = #capability::#function(__this, #(#passed),*) #awaited;
+        (__sdk::returned::<#returned>().write)(__result)
+    });
+    let reply = match signature.asyncness {
+        Some(_) => quote!(__wait(__sdk::Box::pin(async #body))),
+        None => quote!((|| #body)()),
+    };
+    quote!(#(#conditions)* #name => __sdk::Some(#reply),)
+}

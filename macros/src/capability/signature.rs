@@ -1,0 +1,149 @@
+//! Reads the methods of a remote capability, and refuses what plainly cannot cross.
+
+use super::object::{mentions, requires_sized};
+use crate::errors::Errors;
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote_spanned};
+use syn::{
+    Attribute, FnArg, ItemTrait, ReceiverKind, ReturnType, Signature, TraitItem, TraitItemFn, Type,
+};
+
+pub(super) struct Method {
+    pub(super) signature: Signature,
+    pub(super) conditions: Vec<Attribute>,
+    pub(super) one_way: bool,
+    pub(super) parameters: Vec<Parameter>,
+    pub(super) returned: TokenStream,
+}
+
+pub(super) struct Parameter {
+    /// Without its outer `&`.
+    pub(super) ty: Type,
+    pub(super) by_reference: bool,
+}
+
+/// Removes each `#[one_way]`, which only this macro understands, and gives the methods that had one.
+pub(super) fn take_one_way(definition: &mut ItemTrait) -> Vec<syn::Ident> {
+    let take = |item: &mut TraitItem| {
+        let TraitItem::Fn(method) = item else { return None };
+        let marks = method.attrs.extract_if(.., |attr| attr.path().is_ident("one_way")).count();
+        (marks > 0).then(|| method.sig.ident.clone())
+    };
+    definition.items.iter_mut().filter_map(take).collect()
+}
+
+/// `None` if anything was refused.
+pub(super) fn methods(
+    definition: &ItemTrait,
+    one_way: &[syn::Ident],
+    errors: &mut Errors,
+) -> Option<Vec<Method>> {
+    let before = errors.count();
+    if !definition.generics.params.is_empty() {
+        errors.add(
+            &definition.generics,
+            "a remote capability cannot be generic",
+            "use concrete serde types",
+        );
+    }
+    let mut methods = Vec::new();
+    for item in &definition.items {
+        match item {
+            TraitItem::Fn(method)
+                if requires_sized(&method.sig.generics) && method.default.is_some() => {}
+            TraitItem::Fn(method)
+                if mentions(&method.sig.generics.to_token_stream(), "async_trait") =>
+            {
+                let message = "`#[async_trait]` has already rewritten this method";
+                errors.add(
+                    &method.sig.ident,
+                    message,
+                    "put `#[capability(remote)]` above `#[async_trait]`",
+                );
+                return None;
+            }
+            TraitItem::Fn(method) => {
+                methods.push(read(method, one_way.contains(&method.sig.ident), errors))
+            }
+            other => errors.add(
+                other,
+                "a remote capability can have only methods",
+                "use a concrete serde type in its place",
+            ),
+        }
+    }
+    (errors.count() == before).then_some(methods)
+}
+
+fn read(method: &TraitItemFn, one_way: bool, errors: &mut Errors) -> Method {
+    let signature = &method.sig;
+    let name = &signature.ident;
+    match signature.receiver() {
+        Some(receiver) if matches!(receiver.kind, ReceiverKind::Reference(_, _, None)) => {}
+        Some(receiver) => errors.add(
+            receiver,
+            "a remote method takes `&self`",
+            "keep what changes in a `Mutex` or an atomic",
+        ),
+        None => {
+            errors.add(name, "a remote method takes `&self`", "add it, or give the function a body")
+        }
+    }
+    if !signature.generics.params.is_empty() {
+        errors.add(
+            &signature.generics,
+            "a remote method cannot be generic",
+            "leave lifetimes unnamed, and use concrete types",
+        );
+    }
+    let returned = match &signature.output {
+        ReturnType::Type(_, returned) => returned.to_token_stream(),
+        ReturnType::Default => quote_spanned!(name.span()=> ()),
+    };
+    let first_type_argument =
+        returned.to_string().replace(' ', "").split_once('<').map(|(_, rest)| rest.to_owned());
+    if one_way
+        && (signature.asyncness.is_some()
+            || first_type_argument.is_some_and(|rest| !rest.starts_with("()")))
+    {
+        let message =
+            "a `#[one_way]` method waits for no answer, so it is not async and gives no value";
+        errors.add(name, message, "make it a plain `fn` that returns `Result<(), E>`");
+    }
+    let parameter = |input: &FnArg| match input {
+        FnArg::Receiver(_) => None,
+        FnArg::Typed(typed) => Some(match ungrouped(&typed.ty) {
+            Type::Reference(reference) => {
+                if reference.mutability.is_some() {
+                    errors.add(
+                        reference,
+                        "a `&mut` argument cannot cross to another process",
+                        "take the value, and return the changed one",
+                    );
+                }
+                Parameter { ty: ungrouped(&reference.elem).clone(), by_reference: true }
+            }
+            ty => Parameter { ty: ty.clone(), by_reference: false },
+        }),
+    };
+    Method {
+        signature: signature.clone(),
+        conditions: method
+            .attrs
+            .iter()
+            .filter(|attr| attr.path().is_ident("cfg"))
+            .cloned()
+            .collect(),
+        one_way,
+        parameters: signature.inputs.iter().filter_map(parameter).collect(),
+        returned,
+    }
+}
+
+fn ungrouped(ty: &Type) -> &Type {
+    match ty {
+        Type::Group(group) => ungrouped(&group.elem),
+        Type::Paren(group) => ungrouped(&group.elem),
+        ty => ty,
+    }
+}

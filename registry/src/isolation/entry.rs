@@ -1,0 +1,102 @@
+//! Where a process finds out whether it is the application or one of its workers.
+
+use super::binary::{self, MARKER};
+use super::{peer::Executor, worker};
+use rustix::process::{Signal, getpid, kill_process};
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Sets isolation up. Call it first thing in `main`.
+///
+/// In the application it returns at once. In a worker it serves the host and never returns, so
+/// whatever comes before it runs in every worker too.
+pub fn init() {
+    start(binary::default_executor());
+}
+
+/// Like [`init`], for async methods and hooks that need a runtime. `block_on` must run its future
+/// to the end. It is called on threads of linkhost's own, in workers and in the host.
+///
+/// ```
+/// #[tokio::main]
+/// async fn main() {
+///     let runtime = tokio::runtime::Handle::current();
+///     linkhost_registry::isolation::init_with(move |work| runtime.block_on(work));
+/// }
+/// ```
+///
+/// In a worker the calling thread is busy for good, so the runtime needs threads of its own.
+pub fn init_with(block_on: impl Fn(Pin<&mut dyn Future<Output = ()>>) + Send + Sync + 'static) {
+    start(Arc::new(block_on));
+}
+
+/// Does for a test crate what [`init`] does for `main`. Put it anywhere in the crate, once.
+///
+/// It defines an ignored test, which is what a worker runs.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __linkhost_test_worker {
+    () => {
+        #[test]
+        #[ignore = "the entry point of workers"]
+        fn linkhost_worker() {
+            #[$crate::isolation::__private::linkme::distributed_slice(
+                $crate::isolation::__private::TEST_ENTRIES
+            )]
+            #[linkme(crate = $crate::isolation::__private::linkme)]
+            static ENTRY: &str = ::core::module_path!();
+
+            $crate::isolation::__private::enter_test_worker();
+        }
+    };
+}
+
+/// The body of the test that `test_worker!()` defines.
+pub fn enter_test_worker() {
+    if is_worker() {
+        // The host threw away the test harness's own output. The extension's is worth seeing.
+        rustix::stdio::dup2_stdout(io::stderr()).ok();
+        init();
+    }
+}
+
+fn is_worker() -> bool {
+    std::env::args_os().nth(1).is_some_and(|argument| argument == MARKER)
+}
+
+fn start(executor: Executor) {
+    if !is_worker() {
+        return binary::become_host(executor);
+    }
+    binary::become_worker();
+    let served = take_control_socket().and_then(|control| {
+        // This covers a worker that is stopped, and so cannot notice that its socket has closed.
+        #[cfg(target_os = "linux")]
+        rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
+        let limits = binary::introduce(&control)?;
+        worker::serve(control, limits, executor);
+        Ok(())
+    });
+    if let Err(error) = &served {
+        writeln!(io::stderr(), "`{MARKER}` is for a host to pass, and there is none: {error}").ok();
+    }
+    // An orderly exit can block on what an extension has left behind, such as a full pipe.
+    let last_resort = std::thread::Builder::new().spawn(|| {
+        std::thread::sleep(Duration::from_millis(500));
+        kill_process(getpid(), Signal::KILL).ok();
+    });
+    std::process::exit(i32::from(served.is_err() || last_resort.is_err()));
+}
+
+/// Moves the socket away from standard input, so that nothing an extension reads can disturb it.
+fn take_control_socket() -> io::Result<UnixStream> {
+    let control = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
+    control.local_addr()?;
+    rustix::stdio::dup2_stdin(File::open("/dev/null")?)?;
+    Ok(control)
+}

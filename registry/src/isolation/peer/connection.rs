@@ -1,0 +1,184 @@
+//! The connection's state: its sockets, the objects that it serves, and its end.
+
+use crate::isolation::control::Signal;
+use crate::isolation::frame::{Frame, Kind, check_size};
+use crate::isolation::{lane::Lane, limits::Limits};
+use async_lock::Semaphore;
+use event_listener::{Event, Listener};
+use linkhost_sdk::__private::{Outgoing, Served, drop_quietly, lock};
+use linkhost_sdk::{Code, Problem};
+use rustc_hash::FxHashMap;
+use std::net::Shutdown;
+use std::os::unix::net::UnixStream;
+use std::pin::Pin;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
+use std::time::Duration;
+
+/// The most calls in progress in each direction. Further ones wait, up to their time limit.
+pub(super) const MAX_CALLS: usize = 256;
+/// The object that each side serves from the start.
+pub(super) const ROOT: u64 = 0;
+
+/// Runs a future to its end on the current thread.
+pub(in crate::isolation) type Executor =
+    Arc<dyn Fn(Pin<&mut dyn Future<Output = ()>>) + Send + Sync>;
+
+pub(in crate::isolation) struct Peer {
+    pub(super) control: UnixStream,
+    pub(super) limits: Limits,
+    pub(super) executor: Executor,
+    pub(super) is_worker: bool,
+    /// Hears of failed one-way calls, which have no caller to return to.
+    pub(super) report: Box<dyn Fn(Problem) + Send + Sync>,
+    pub(super) permits: Arc<Semaphore>,
+    pub(super) idle_lanes: Mutex<Vec<Lane>>,
+    /// Carries all that needs no reply, in order. Its socket's buffer is the bounded queue.
+    pub(super) one_way_lane: Mutex<Option<Lane>>,
+    objects: Mutex<FxHashMap<u64, Arc<dyn Served>>>,
+    sockets: Mutex<Vec<Weak<UnixStream>>>,
+    signalling: Mutex<()>,
+    numbers: AtomicU64,
+    /// Why this side hung up, if it did.
+    verdict: OnceLock<Problem>,
+    cause_of_end: OnceLock<Problem>,
+    ended: Event,
+}
+
+impl Peer {
+    pub(in crate::isolation) fn new(
+        control: UnixStream,
+        limits: Limits,
+        executor: Executor,
+        is_worker: bool,
+        report: impl Fn(Problem) + Send + Sync + 'static,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            control,
+            limits,
+            executor,
+            is_worker,
+            report: Box::new(report),
+            permits: Arc::new(Semaphore::new(MAX_CALLS)),
+            idle_lanes: Mutex::default(),
+            one_way_lane: Mutex::default(),
+            objects: Mutex::default(),
+            sockets: Mutex::default(),
+            signalling: Mutex::default(),
+            numbers: AtomicU64::new(ROOT + 1),
+            verdict: OnceLock::new(),
+            cause_of_end: OnceLock::new(),
+            ended: Event::new(),
+        })
+    }
+
+    pub(in crate::isolation) fn serve_root(&self, root: Arc<dyn Served>) {
+        lock(&self.objects).insert(ROOT, root);
+    }
+
+    pub(super) fn object(&self, id: u64) -> Option<Arc<dyn Served>> {
+        lock(&self.objects).get(&id).cloned()
+    }
+
+    pub(super) fn release(&self, id: u64) {
+        let object = lock(&self.objects).remove(&id);
+        drop_quietly(object);
+    }
+
+    /// Makes a frame of a message, and serves the objects in it until they are released.
+    pub(super) fn pack(
+        &self,
+        kind: Kind,
+        target: u64,
+        method: &'static str,
+        message: Outgoing,
+    ) -> Result<Frame, Problem> {
+        check_size(
+            method.len(),
+            message.objects.len(),
+            message.bytes.len(),
+            self.limits.frame_bytes,
+        )?;
+        let export = |object| {
+            let id = self.next_number();
+            lock(&self.objects).insert(id, object);
+            id
+        };
+        let objects = message.objects.into_iter().map(export).collect();
+        Ok(Frame { kind, target, method: method.into(), objects, payload: message.bytes })
+    }
+
+    fn next_number(&self) -> u64 {
+        self.numbers.fetch_add(1, Ordering::Relaxed)
+    }
+
+    pub(super) fn open_lane(&self) -> std::io::Result<Lane> {
+        let (own, other) = UnixStream::pair()?;
+        own.set_read_timeout(Some(self.limits.call_time))?;
+        let lane = self.adopt(self.next_number(), own)?;
+        self.signal(Signal { lane: lane.number, socket: Some(other) })?;
+        Ok(lane)
+    }
+
+    pub(super) fn adopt(&self, number: u64, socket: UnixStream) -> std::io::Result<Lane> {
+        socket.set_write_timeout(Some(self.limits.call_time))?;
+        let socket = Arc::new(socket);
+        let mut sockets = lock(&self.sockets);
+        sockets.retain(|known| known.strong_count() > 0);
+        sockets.push(Arc::downgrade(&socket));
+        Ok(Lane::new(number, socket))
+    }
+
+    pub(super) fn signal(&self, signal: Signal) -> std::io::Result<()> {
+        let _one_at_a_time = lock(&self.signalling);
+        signal.send(&self.control)
+    }
+
+    /// Tells the other side that there will be no more calls. A worker then exits.
+    pub(in crate::isolation) fn say_goodbye(&self) {
+        self.control.shutdown(Shutdown::Write).ok();
+    }
+
+    /// Gives up on the other side. That ends this side's `listen`, and with it the worker.
+    pub(in crate::isolation) fn hang_up(&self, why: Problem) {
+        self.verdict.get_or_init(|| why);
+        self.control.shutdown(Shutdown::Both).ok();
+    }
+
+    pub(in crate::isolation) fn verdict(&self) -> Option<&Problem> {
+        self.verdict.get()
+    }
+
+    /// Fails every call in progress and to come, and lets go of all that was served.
+    pub(in crate::isolation) fn end(&self, cause: Problem) {
+        self.cause_of_end.get_or_init(|| cause);
+        self.ended.notify(usize::MAX);
+        for socket in lock(&self.sockets).drain(..).filter_map(|socket| socket.upgrade()) {
+            socket.shutdown(Shutdown::Both).ok();
+        }
+        lock(&self.idle_lanes).clear();
+        lock(&self.one_way_lane).take();
+        let objects = std::mem::take(&mut *lock(&self.objects));
+        objects.into_values().for_each(drop_quietly);
+    }
+
+    pub(in crate::isolation) fn cause_of_end(&self) -> Option<&Problem> {
+        self.cause_of_end.get()
+    }
+
+    pub(in crate::isolation) fn wait_for_end(&self, limit: Duration) -> Option<&Problem> {
+        let listener = self.ended.listen();
+        if self.cause_of_end().is_none() {
+            listener.wait_timeout(limit);
+        }
+        self.cause_of_end()
+    }
+}
+
+pub(super) fn out_of_resources(error: std::io::Error) -> Problem {
+    Problem::failure(
+        Code::WorkerUnavailable,
+        "opening a channel to the other process",
+        error.into(),
+    )
+}

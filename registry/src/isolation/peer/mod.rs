@@ -1,0 +1,8 @@
+//! One side of the connection between a host and a worker. Both sides are alike.
+
+mod call;
+mod connection;
+mod listen;
+mod serve;
+
+pub(super) use connection::{Executor, Peer};

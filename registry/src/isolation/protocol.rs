@@ -1,0 +1,57 @@
+//! What a host and a worker ask of each other, beside the calls of capabilities.
+
+use linkhost_sdk::__private::{Endpoint, Incoming, Outgoing, ResourceQuery, ResourceRequest};
+use linkhost_sdk::{Notification, Problem, Resource};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::sync::Arc;
+
+/// To a worker's root. The reply carries the instance, and then one object for each capability.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Load {
+    pub(super) id: String,
+    /// Tells apart the extensions that claim one id.
+    pub(super) origin: String,
+    pub(super) settings: Option<Value>,
+}
+
+/// To an instance in a worker.
+#[derive(Serialize, Deserialize)]
+pub(super) enum ToInstance {
+    Settings(Value),
+    Bind(Resource),
+    Unbind(Resource),
+    Notify(Resource, Notification),
+    Command(usize, Value),
+    Unload,
+}
+
+/// To a host's root.
+#[derive(Serialize, Deserialize)]
+pub(super) enum ToHost {
+    /// The reply lists [`Owner`]s, and carries one object for each.
+    Query {
+        capability: String,
+        only: Option<String>,
+    },
+    Change(ResourceRequest),
+    Find(ResourceQuery),
+    Report(Problem),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Owner {
+    pub(super) id: String,
+    pub(super) name: String,
+    pub(super) version: String,
+    pub(super) origin: String,
+}
+
+/// `name` appears in problems, such as a time-out's.
+pub(super) async fn ask(
+    target: &Arc<dyn Endpoint>,
+    name: &'static str,
+    request: &impl Serialize,
+) -> Result<Incoming, Problem> {
+    Arc::clone(target).call_async(name, Outgoing::of(request)?).await
+}

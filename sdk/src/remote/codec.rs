@@ -1,0 +1,124 @@
+//! How each argument and result crosses. Both sides of a call ask for the same codec on the same
+//! token, so a type that cannot cross gives one error.
+
+use super::message::{Incoming, Outgoing, Reply};
+use crate::problem::Problem;
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use std::any::Any;
+use std::path::{Path, PathBuf};
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be sent to another process",
+    label = "not a serde type",
+    note = "derive `serde::Serialize` and `serde::Deserialize` for it; to pass an object with methods, use `Handle<dyn Trait>`"
+)]
+pub trait Argument<'a>: Serialize {
+    /// What the callee holds. A reference to it coerces to a reference to `Self`.
+    type Received: Deserialize<'a>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a, T: Serialize + Deserialize<'a>> Argument<'a> for T {
+    type Received = T;
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a, T: Serialize + Deserialize<'a>> Argument<'a> for [T] {
+    type Received = Vec<T>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a> Argument<'a> for str {
+    type Received = &'a str;
+}
+
+#[diagnostic::do_not_recommend]
+impl Argument<'_> for Path {
+    type Received = PathBuf;
+}
+
+#[derive(Debug)]
+pub struct ArgumentCodec<'a, Sent: ?Sized, Received> {
+    pub write: fn(&mut Outgoing, &Sent) -> Result<(), Problem>,
+    pub read: fn(&'a Incoming, usize) -> Result<Received, Problem>,
+}
+
+/// The codec of an argument of type `T` or `&T`.
+pub fn argument<'a, T: Argument<'a> + ?Sized>() -> ArgumentCodec<'a, T, T::Received> {
+    ArgumentCodec { write: Outgoing::write, read: Incoming::read }
+}
+
+/// The codec of a `&[u8]` or a `Vec<u8>`.
+pub fn bytes<'a>() -> ArgumentCodec<'a, [u8], &'a [u8]> {
+    ArgumentCodec { write: Outgoing::write_bytes, read: Incoming::read_bytes }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "a remote method cannot return `{Self}`",
+    label = "cannot come back from another process",
+    note = "return a `Result<T, E>` of owned serde types, with `impl From<linkhost_sdk::Problem> for E`, so that a crash or a time-out can be reported; `Problem` itself will do as `E`"
+)]
+pub trait Returned: Sized {
+    fn write(self) -> Reply;
+    fn read(reply: Result<Incoming, Problem>) -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, E> Returned for Result<T, E>
+where
+    T: Serialize + DeserializeOwned + 'static,
+    E: Serialize + DeserializeOwned + From<Problem>,
+{
+    /// The error if there is one, and otherwise an empty value and then the result.
+    fn write(self) -> Reply {
+        let mut message = Outgoing::default();
+        match &self {
+            Err(error) => message.write(error)?,
+            Ok(value) => {
+                message.write_bytes(&[])?;
+                match (value as &dyn Any).downcast_ref::<Vec<u8>>() {
+                    Some(bytes) => message.write_bytes(bytes)?,
+                    None => message.write(value)?,
+                }
+            }
+        }
+        Ok(message)
+    }
+
+    fn read(reply: Result<Incoming, Problem>) -> Self {
+        let reply = reply?;
+        if !reply.read_bytes(0)?.is_empty() {
+            return Err(reply.read(0)?);
+        }
+        let mut value = None;
+        if let Some(bytes) = (&mut value as &mut dyn Any).downcast_mut::<Option<Vec<u8>>>() {
+            *bytes = Some(reply.read_bytes(1)?.to_vec());
+        }
+        Ok(value.map_or_else(|| reply.read(1), Ok)?)
+    }
+}
+
+#[allow(missing_docs)]
+impl Incoming {
+    /// The error in a method's result, for a report in which its type is not known.
+    pub fn error_text(&self) -> Result<Option<String>, Problem> {
+        if self.read_bytes(0)?.is_empty() {
+            return Ok(None);
+        }
+        let as_problem = self.read::<Problem>(0).map(|problem| problem.message().to_owned());
+        as_problem
+            .or_else(|_| self.read::<serde_json::Value>(0).map(|error| error.to_string()))
+            .map(Some)
+    }
+}
+
+#[derive(Debug)]
+pub struct ReturnCodec<R> {
+    pub write: fn(R) -> Reply,
+    pub read: fn(Result<Incoming, Problem>) -> R,
+}
+
+/// The codec of a method's result.
+pub fn returned<R: Returned>() -> ReturnCodec<R> {
+    ReturnCodec { write: R::write, read: R::read }
+}

@@ -1,0 +1,65 @@
+//! Objects with methods, passed by reference between processes.
+
+use super::message::{READING, WRITING};
+use super::proxy::{Object, Proxy, Remote};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+use std::fmt::{self, Debug};
+use std::ops::Deref;
+use std::sync::Arc;
+
+/// An object that can be an argument or a result of a remote call, alone or inside a serde type.
+///
+/// The object stays where it is, and the other side's calls come back to it. It is released when
+/// the last handle is dropped. Once its process has ended, a call is a
+/// [`StaleHandle`](crate::Code::StaleHandle) error.
+pub struct Handle<C: Remote + ?Sized>(Arc<C::Shared>);
+
+impl<C: Remote + ?Sized> Handle<C> {
+    /// Wraps an object: `Handle::<dyn Cursor>::new(Arc::new(rows))`.
+    pub fn new(object: Arc<C::Shared>) -> Self {
+        Self(object)
+    }
+}
+
+impl<C: Remote + ?Sized> Deref for Handle<C> {
+    type Target = C::Shared;
+
+    fn deref(&self) -> &C::Shared {
+        &self.0
+    }
+}
+
+impl<C: Remote + ?Sized> Clone for Handle<C> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<C: Remote + ?Sized> Debug for Handle<C> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Handle({})", C::INFO.declaration.name)
+    }
+}
+
+const OUT_OF_PLACE: &str = "a `Handle` has a meaning only in a call of a remote capability";
+
+impl<C: Remote + ?Sized> Serialize for Handle<C> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let index = WRITING.with_borrow_mut(|objects| {
+            let objects = objects.as_mut()?;
+            objects.push(Arc::new(Object::<C>(Arc::clone(&self.0))));
+            Some(objects.len() - 1)
+        });
+        index.ok_or_else(|| ser::Error::custom(OUT_OF_PLACE))?.serialize(serializer)
+    }
+}
+
+impl<'de, C: Remote + ?Sized> Deserialize<'de> for Handle<C> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let index = usize::deserialize(deserializer)?;
+        let endpoint = READING.with_borrow(|objects| objects.as_ref()?.get(index).cloned());
+        endpoint
+            .map(|endpoint| Self(C::proxy(Proxy(endpoint))))
+            .ok_or_else(|| de::Error::custom(OUT_OF_PLACE))
+    }
+}

@@ -1,0 +1,157 @@
+//! Arguments and results in transit: MessagePack values, and the objects that they refer to.
+
+use crate::guard::BoxFuture;
+use crate::problem::{Code, Problem};
+use serde::{Deserialize, Serialize};
+use std::cell::RefCell;
+use std::fmt::{self, Debug};
+use std::pin::Pin;
+use std::sync::Arc;
+use std::thread::LocalKey;
+
+/// Decoding recurses, so a value may not nest deeper than this.
+const MAX_DEPTH: usize = 256;
+
+/// What a callee sends back.
+pub type Reply = Result<Outgoing, Problem>;
+
+/// Runs an async method on the thread that serves it, until it ends or is cancelled.
+pub type Wait<'a> = &'a dyn Fn(Pin<Box<dyn Future<Output = Reply> + '_>>) -> Reply;
+
+/// An object of this process that the other one can call.
+#[allow(missing_docs)]
+pub trait Served: Send + Sync {
+    fn serve(&self, method: &str, arguments: &Incoming, wait: Wait<'_>) -> Reply;
+}
+
+/// An object of the other process.
+#[allow(missing_docs)]
+pub trait Endpoint: Send + Sync {
+    fn call(&self, method: &'static str, arguments: Outgoing) -> Result<Incoming, Problem>;
+    fn call_async(
+        self: Arc<Self>,
+        method: &'static str,
+        arguments: Outgoing,
+    ) -> BoxFuture<'static, Result<Incoming, Problem>>;
+    fn notify(&self, method: &'static str, arguments: Outgoing) -> Result<(), Problem>;
+}
+
+/// Values, each behind its length, and the objects that handles among them stand for.
+pub struct Message<Object: ?Sized> {
+    /// The values.
+    pub bytes: Vec<u8>,
+    /// A handle is sent as an index into these.
+    pub objects: Vec<Arc<Object>>,
+}
+
+/// A message being written.
+pub type Outgoing = Message<dyn Served>;
+
+/// A message that has arrived.
+pub type Incoming = Message<dyn Endpoint>;
+
+type Objects<T> = RefCell<Option<Vec<Arc<T>>>>;
+
+// Serde gives a handle no other way to reach the message that it is part of.
+thread_local! {
+    pub(super) static WRITING: Objects<dyn Served> = const { RefCell::new(None) };
+    pub(super) static READING: Objects<dyn Endpoint> = const { RefCell::new(None) };
+}
+
+/// Lends `objects` to the handles that `code` meets.
+fn with_objects<O: ?Sized, T>(
+    slot: &'static LocalKey<Objects<O>>,
+    objects: &mut Vec<Arc<O>>,
+    code: impl FnOnce() -> T,
+) -> T {
+    struct Loan<'a, O: ?Sized + 'static>(
+        &'static LocalKey<Objects<O>>,
+        &'a mut Vec<Arc<O>>,
+        Option<Vec<Arc<O>>>,
+    );
+
+    impl<O: ?Sized> Drop for Loan<'_, O> {
+        fn drop(&mut self) {
+            *self.1 = self.0.replace(self.2.take()).unwrap_or_default();
+        }
+    }
+
+    let outer = slot.replace(Some(std::mem::take(objects)));
+    let _loan = Loan(slot, objects, outer);
+    code()
+}
+
+#[allow(missing_docs)]
+impl Outgoing {
+    pub fn of(value: &impl Serialize) -> Reply {
+        Self::written(|message| message.write(value))
+    }
+
+    pub fn written(write: impl FnOnce(&mut Self) -> Result<(), Problem>) -> Reply {
+        let mut message = Self::default();
+        write(&mut message).map(|()| message)
+    }
+
+    pub fn write<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Problem> {
+        let start = self.bytes.len();
+        self.bytes.extend([0; 4]);
+        // Named fields and the human-readable forms are what `flatten` and untagged enums expect.
+        let mut serializer =
+            rmp_serde::Serializer::new(&mut self.bytes).with_struct_map().with_human_readable();
+        with_objects(&WRITING, &mut self.objects, || value.serialize(&mut serializer)).map_err(
+            |error| Problem::failure(Code::InvalidValue, "encoding a value", error.into()),
+        )?;
+        let length = length_prefix(self.bytes.len() - start - 4)?;
+        self.bytes[start..start + 4].copy_from_slice(&length);
+        Ok(())
+    }
+
+    /// Serde would write bytes one number at a time.
+    pub fn write_bytes(&mut self, bytes: &[u8]) -> Result<(), Problem> {
+        self.bytes.reserve(4 + bytes.len());
+        self.bytes.extend(length_prefix(bytes.len())?);
+        self.bytes.extend_from_slice(bytes);
+        Ok(())
+    }
+}
+
+fn length_prefix(length: usize) -> Result<[u8; 4], Problem> {
+    u32::try_from(length)
+        .map(u32::to_le_bytes)
+        .map_err(|_| Problem::new(Code::FrameTooLarge, "a value is over 4 GiB"))
+}
+
+#[allow(missing_docs)]
+impl Incoming {
+    pub fn read<'a, T: Deserialize<'a>>(&'a self, index: usize) -> Result<T, Problem> {
+        let mut deserializer = rmp_serde::Deserializer::from_read_ref(self.read_bytes(index)?);
+        deserializer.set_max_depth(MAX_DEPTH);
+        with_objects(&READING, &mut self.objects.clone(), || {
+            T::deserialize(&mut deserializer.with_human_readable())
+        })
+        .map_err(|error| Problem::failure(Code::InvalidValue, "decoding a value", error.into()))
+    }
+
+    pub fn read_bytes(&self, index: usize) -> Result<&[u8], Problem> {
+        fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+            let (length, rest) = bytes.split_first_chunk()?;
+            rest.split_at_checked(u32::from_le_bytes(*length) as usize)
+        }
+        let value = std::iter::successors(split(&self.bytes), |(_, rest)| split(rest)).nth(index);
+        value
+            .map(|(value, _)| value)
+            .ok_or_else(|| Problem::new(Code::MalformedFrame, "a message is cut short"))
+    }
+}
+
+impl<Object: ?Sized> Default for Message<Object> {
+    fn default() -> Self {
+        Self { bytes: Vec::with_capacity(64), objects: Vec::new() }
+    }
+}
+
+impl<Object: ?Sized> Debug for Message<Object> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Message({} bytes, {} objects)", self.bytes.len(), self.objects.len())
+    }
+}

@@ -1,0 +1,47 @@
+//! Capabilities whose calls can cross to another process. Needs the `isolation` feature.
+//!
+//! `#[capability(remote)]` generates both sides of each call. In process, it is still a direct one.
+//!
+//! ```
+//! use linkhost_sdk::{Problem, capability, remote::Handle};
+//!
+//! #[capability(remote)]
+//! pub trait Index {
+//!     fn search(&self, words: &[&str]) -> Result<Handle<dyn Cursor>, Problem>;
+//!
+//!     #[one_way]
+//!     fn touch(&self, path: &str) -> Result<(), Problem>;
+//! }
+//!
+//! #[capability(remote)]
+//! pub trait Cursor {
+//!     fn next(&self) -> Result<Option<String>, Problem>;
+//! }
+//! ```
+//!
+//! - Each method takes `&self`. It may be `async`, with `#[async_trait]` below `#[capability]`.
+//! - Arguments are serde types, or shared references to them, to `str` or to slices.
+//! - Each method returns a `Result` of serde types whose error is `From<Problem>`. That is how a
+//!   crash, a time-out or a panic arrives.
+//! - A `#[one_way]` method is blocking and returns `Result<(), _>` once it is sent. Such calls keep
+//!   their order among themselves, but an ordinary call can overtake them.
+//! - Supertraits other than `Send`, `Sync` and `Debug` must be remote capabilities too.
+
+mod cancel;
+mod codec;
+mod handle;
+mod message;
+mod proxy;
+
+pub use cancel::is_cancelled;
+pub use handle::Handle;
+pub use proxy::Remote;
+
+pub(crate) mod private {
+    pub use super::cancel::Cancellation;
+    pub use super::codec::{argument, bytes, returned};
+    pub use super::message::{Endpoint, Incoming, Outgoing, Reply, Served, Wait};
+    pub use super::proxy::{Proxy, REMOTES, Remote, RemoteInfo, remote_offer};
+    pub use core::{option::Option, primitive::str, result::Result::Ok};
+    pub use std::boxed::Box;
+}
