@@ -30,7 +30,7 @@ pub struct HostBuilder {
     required: Vec<String>,
     strict: bool,
     /// Mistakes in the set-up itself, which fail the start.
-    mistakes: Vec<Problem>,
+    pub(crate) mistakes: Vec<Problem>,
 }
 
 impl Host {
@@ -194,6 +194,11 @@ impl HostBuilder {
     pub fn worker_limits(mut self, limits: crate::isolation::Limits) -> Self {
         self.options.worker_limits = limits;
         self
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn lenient(self) -> Self {
+        Self { required: Vec::new(), strict: false, ..self }
     }
 
     /// Finds the extensions, and loads those that run from the start.

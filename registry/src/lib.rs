@@ -33,6 +33,8 @@
 mod blueprint;
 mod builder;
 mod catalog;
+#[cfg(feature = "cli")]
+pub mod cli;
 mod config;
 mod consent;
 mod discover;
@@ -49,6 +51,7 @@ mod machine;
 mod plan;
 mod settings;
 mod snapshot;
+pub mod testing;
 mod trace;
 
 pub use builder::HostBuilder;

@@ -4,6 +4,7 @@ use crate::capability::{Capability, CapabilityInfo};
 use crate::manifest::Manifest;
 use std::any::Any;
 use std::fmt::{self, Debug};
+use std::marker::PhantomData;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
@@ -12,7 +13,13 @@ use std::sync::Arc;
 /// A provider keeps its instance in memory, but not running: after `on_unload`, calls reach an
 /// instance that has been told to stop. Query again instead of storing the providers of
 /// extensions that you do not require.
-pub struct Provider<C: Capability + ?Sized>(Arc<Entry<C::Shared>>);
+///
+/// Never write `S`. It is a parameter because a `C::Shared` in a field would make the compiler
+/// reject a provider that is held across an `.await` in a `Send` future.
+pub struct Provider<C: ?Sized, S: ?Sized = <C as Capability>::Shared>(
+    Arc<Entry<S>>,
+    PhantomData<fn(&C)>,
+);
 
 struct Entry<S: ?Sized> {
     value: Arc<S>,
@@ -33,21 +40,21 @@ impl<C: Capability + ?Sized> Provider<C> {
 
     #[doc(hidden)]
     pub fn from_export(export: Export) -> Option<Self> {
-        export.downcast().ok().map(Self)
+        export.downcast().ok().map(|entry| Self(entry, PhantomData))
     }
 }
 
-impl<C: Capability + ?Sized> Deref for Provider<C> {
-    type Target = C::Shared;
+impl<C: ?Sized, S: ?Sized> Deref for Provider<C, S> {
+    type Target = S;
 
-    fn deref(&self) -> &C::Shared {
+    fn deref(&self) -> &S {
         &self.0.value
     }
 }
 
-impl<C: Capability + ?Sized> Clone for Provider<C> {
+impl<C: ?Sized, S: ?Sized> Clone for Provider<C, S> {
     fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
+        Self(Arc::clone(&self.0), PhantomData)
     }
 }
 
@@ -61,8 +68,8 @@ impl<C: Capability + ?Sized> Debug for Provider<C> {
 ///
 /// As an iterator it gives owned providers, each at the price of an `Arc` clone. On a hot path,
 /// borrow them with [`iter`](Self::iter) or `&`, which costs what a slice does.
-pub struct Providers<C: Capability + ?Sized> {
-    list: Option<Arc<List<C>>>,
+pub struct Providers<C: ?Sized, S: ?Sized = <C as Capability>::Shared> {
+    list: Option<Arc<List<C, S>>>,
     remaining: Range<usize>,
 }
 
@@ -70,13 +77,15 @@ impl<C: Capability + ?Sized> Providers<C> {
     #[doc(hidden)]
     #[inline]
     pub fn from_list(list: Option<Arc<dyn AnyList>>) -> Self {
-        let list = list.and_then(|list| (list as Export).downcast::<List<C>>().ok());
+        let list = list.and_then(|list| (list as Export).downcast::<List<C, C::Shared>>().ok());
         Self { remaining: 0..list.as_ref().map_or(0, |list| list.0.len()), list }
     }
+}
 
+impl<C: ?Sized, S: ?Sized> Providers<C, S> {
     /// Borrows the providers that are left.
     #[inline]
-    pub fn iter(&self) -> std::slice::Iter<'_, Provider<C>> {
+    pub fn iter(&self) -> std::slice::Iter<'_, Provider<C, S>> {
         self.list.as_ref().map_or(&[][..], |list| &list.0[self.remaining.clone()]).iter()
     }
 
@@ -85,15 +94,15 @@ impl<C: Capability + ?Sized> Providers<C> {
         self.remaining.is_empty()
     }
 
-    fn at(&self, index: usize) -> Option<Provider<C>> {
+    fn at(&self, index: usize) -> Option<Provider<C, S>> {
         self.list.as_ref()?.0.get(index).cloned()
     }
 }
 
-impl<C: Capability + ?Sized> Iterator for Providers<C> {
-    type Item = Provider<C>;
+impl<C: ?Sized, S: ?Sized> Iterator for Providers<C, S> {
+    type Item = Provider<C, S>;
 
-    fn next(&mut self) -> Option<Provider<C>> {
+    fn next(&mut self) -> Option<Provider<C, S>> {
         self.remaining.next().and_then(|index| self.at(index))
     }
 
@@ -106,24 +115,24 @@ impl<C: Capability + ?Sized> Iterator for Providers<C> {
     }
 }
 
-impl<C: Capability + ?Sized> DoubleEndedIterator for Providers<C> {
-    fn next_back(&mut self) -> Option<Provider<C>> {
+impl<C: ?Sized, S: ?Sized> DoubleEndedIterator for Providers<C, S> {
+    fn next_back(&mut self) -> Option<Provider<C, S>> {
         self.remaining.next_back().and_then(|index| self.at(index))
     }
 }
 
-impl<C: Capability + ?Sized> ExactSizeIterator for Providers<C> {}
+impl<C: ?Sized, S: ?Sized> ExactSizeIterator for Providers<C, S> {}
 
-impl<'a, C: Capability + ?Sized> IntoIterator for &'a Providers<C> {
-    type Item = &'a Provider<C>;
-    type IntoIter = std::slice::Iter<'a, Provider<C>>;
+impl<'a, C: ?Sized, S: ?Sized> IntoIterator for &'a Providers<C, S> {
+    type Item = &'a Provider<C, S>;
+    type IntoIter = std::slice::Iter<'a, Provider<C, S>>;
 
     fn into_iter(self) -> Self::IntoIter {
         self.iter()
     }
 }
 
-impl<C: Capability + ?Sized> Clone for Providers<C> {
+impl<C: ?Sized, S: ?Sized> Clone for Providers<C, S> {
     fn clone(&self) -> Self {
         Self { list: self.list.clone(), remaining: self.remaining.clone() }
     }
@@ -164,11 +173,11 @@ pub struct Offer {
 #[allow(missing_docs)]
 impl Offer {
     pub const fn of<C: Capability + ?Sized>() -> Self {
-        Self { info: C::INFO, new_list: || Arc::new(List::<C>(Vec::new())) }
+        Self { info: C::INFO, new_list: || Arc::new(List::<C, C::Shared>(Vec::new())) }
     }
 }
 
-struct List<C: Capability + ?Sized>(Vec<Provider<C>>);
+struct List<C: ?Sized, S: ?Sized>(Vec<Provider<C, S>>);
 
 /// A typed list of providers that a host edits without knowing the type.
 #[allow(missing_docs)]
@@ -179,7 +188,7 @@ pub trait AnyList: Any + Send + Sync {
     fn duplicate(&self) -> Arc<dyn AnyList>;
 }
 
-impl<C: Capability + ?Sized> AnyList for List<C> {
+impl<C: Capability + ?Sized> AnyList for List<C, C::Shared> {
     fn get(&self, index: usize) -> Option<Export> {
         Some(self.0.get(index)?.0.clone())
     }

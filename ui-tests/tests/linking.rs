@@ -292,7 +292,7 @@ fn generated_code_is_clean_under_strict_lints_and_odd_surroundings() {
     let project = Project::new(SCRATCH, "strict");
     let sdk = ui_tests::checkout().join("sdk");
     let dependencies = format!(
-        "[dependencies]\nsdk = {{ path = {sdk:?}, package = \"linkhost-sdk\" }}\nasync-trait = \"0.1\""
+        "[dependencies]\nsdk = {{ path = {sdk:?}, package = \"linkhost-sdk\", features = [\"isolation\"] }}\nasync-trait = \"0.1\""
     );
     project.package("app", "strict", 2021, &dependencies);
     project.write("app/src/lib.rs", include_str!("fixtures/strict.rs"));

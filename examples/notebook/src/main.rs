@@ -7,7 +7,7 @@ mod run;
 mod setup;
 
 use clap::Parser;
-use linkhost_registry::{Host, Severity, block_on};
+use linkhost_registry::{Host, Severity, block_on, cli::ExtensionsCommand};
 use linkhost_sdk::BoxError;
 use notebook_api::{MENU, MenuEntry, Session};
 use std::io::{ErrorKind, Write};
@@ -28,6 +28,13 @@ struct Cli {
 
 #[derive(clap::Subcommand)]
 enum Action {
+    #[command(flatten)]
+    Work(Work),
+    Extensions(ExtensionsCommand),
+}
+
+#[derive(clap::Subcommand)]
+enum Work {
     /// Run a notebook
     Run {
         /// A Markdown file
@@ -59,8 +66,14 @@ fn main() -> ExitCode {
 }
 
 async fn notebook(Cli { action, options }: Cli) -> Result<ExitCode, BoxError> {
-    let host = options.builder()?.start().await?;
-    let outcome = perform(&host, action).await;
+    let work = match action {
+        Action::Extensions(command) => {
+            return Ok(command.run(options.builder(), options.config.as_deref()).await);
+        }
+        Action::Work(work) => work,
+    };
+    let host = options.builder().config(options.load_config()?).start().await?;
+    let outcome = perform(&host, work).await;
     options.save_approvals(&host)?;
     let problems = host.problems();
     problems.iter().for_each(|problem| eprintln!("{problem}"));
@@ -71,15 +84,15 @@ async fn notebook(Cli { action, options }: Cli) -> Result<ExitCode, BoxError> {
 }
 
 /// Gives whether every cell succeeded.
-async fn perform(host: &Host, action: Action) -> Result<bool, BoxError> {
-    let (output, succeeded) = match action {
-        Action::Run { file, format } => run::run(host, &file, &format).await?,
-        Action::Menu { file } => {
+async fn perform(host: &Host, work: Work) -> Result<bool, BoxError> {
+    let (output, succeeded) = match work {
+        Work::Run { file, format } => run::run(host, &file, &format).await?,
+        Work::Menu { file } => {
             let has_document = file.as_deref().map(document::read).transpose()?.is_some();
             let menu = MENU.build(&host.state(), &Session { has_document });
             (menu_lines(&menu.items, ""), true)
         }
-        Action::Command { id, argument } => {
+        Work::Command { id, argument } => {
             (host.run_command::<String>(&id, argument).await?.trim_end().to_owned() + "\n", true)
         }
     };
@@ -104,4 +117,9 @@ fn menu_lines(entries: &[MenuEntry], indent: &str) -> String {
 /// Keeps a notebook's text from controlling the terminal.
 fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
+}
+
+#[test]
+fn every_linked_extension_is_valid_and_loads() {
+    block_on(linkhost_registry::testing::check_all(Host::builder())).unwrap();
 }

@@ -38,7 +38,7 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    pub(crate) fn builder(&self) -> Result<HostBuilder, Problems> {
+    pub(crate) fn builder(&self) -> HostBuilder {
         let yes = self.yes;
         let choices = self
             .width
@@ -54,10 +54,15 @@ impl Options {
         for choice in choices {
             builder = builder.contribute(choice.with_precedence(Precedence::Highest));
         }
-        if let Some(path) = &self.config {
-            builder = builder.config(Config::load(path)?);
+        if self.trace { builder.subscribe(trace) } else { builder }
+    }
+
+    pub(crate) fn load_config(&self) -> Result<Config, Problems> {
+        let Some(path) = &self.config else { return Ok(Config::default()) };
+        if !path.exists() {
+            eprintln!("note: {path:?} does not exist yet, so the defaults apply");
         }
-        Ok(if self.trace { builder.subscribe(trace) } else { builder })
+        Config::load(path)
     }
 
     /// Remembers what was approved at a prompt.

@@ -128,7 +128,7 @@ fn to_toml(value: &Value) -> Result<toml_edit::Value, &'static str> {
         Value::Object(values) => values
             .iter()
             .map(|(key, value)| Ok((key, to_toml(value)?)))
-            .collect::<Result<InlineTable, _>>()?
+            .collect::<Result<InlineTable, &str>>()?
             .into(),
     })
 }

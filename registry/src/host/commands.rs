@@ -1,8 +1,14 @@
 //! Commands and holds: the application's ways of needing an extension.
 
 use super::handle::Host;
-use crate::{engine::Engine, info::CommandInfo, live::Live, machine::Machine, trace};
-use linkhost_sdk::{Code, Problem};
+use crate::{
+    engine::Engine,
+    info::{CommandInfo, Status},
+    live::Live,
+    machine::Machine,
+    trace,
+};
+use linkhost_sdk::{Code, Problem, Problems};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 use std::fmt::{self, Debug};
@@ -45,6 +51,18 @@ impl Host {
     pub async fn hold(&self, id: &str) -> Result<Hold, Problem> {
         let member = self.engine.lock().member(id)?;
         Ok(self.hold_member(member).await?.0)
+    }
+
+    /// Starts and stops each dormant extension, shuts down, and gives all that went wrong.
+    pub(crate) async fn check(self) -> Problems {
+        for info in self.infos().iter().filter(|info| info.status() == Status::Dormant) {
+            // A failure to start is among the host's problems afterwards.
+            if let Ok(hold) = self.hold(info.id()).await {
+                hold.release().await;
+            }
+        }
+        let problems = self.problems();
+        problems.into_iter().chain(self.shutdown().await.err().into_iter().flatten()).collect()
     }
 
     async fn hold_member(&self, member: usize) -> Result<(Hold, Live), Problem> {

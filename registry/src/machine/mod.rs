@@ -5,6 +5,8 @@
 
 #[cfg(feature = "isolation")]
 mod crashes;
+#[cfg(feature = "cli")]
+mod needs;
 mod publish;
 mod requests;
 mod resources;

@@ -139,6 +139,17 @@ fn text_in_a_problem_cannot_control_a_terminal() {
 }
 
 on_each_executor! {
+    async fn providers_can_be_held_across_an_await() {
+        let host = Host::builder().skip_linked().with::<Counter>().start().await.unwrap();
+        for provider in host.all::<dyn Bump>() {
+            provider.bump_twice().await;
+        }
+        for provider in &host.all::<dyn Bump>() {
+            provider.bump_twice().await;
+        }
+        assert_eq!(host.first::<dyn Count>().unwrap().count(), 4);
+    }
+
     async fn hooks_run_in_load_order_and_see_what_loaded_before() {
         let stage = Stage::default();
         for line in ["load b", "unload b"] {

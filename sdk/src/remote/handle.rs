@@ -2,8 +2,10 @@
 
 use super::message::{READING, WRITING};
 use super::proxy::{Object, Proxy, Remote};
+use crate::capability::Capability;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use std::fmt::{self, Debug};
+use std::marker::PhantomData;
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -12,12 +14,14 @@ use std::sync::Arc;
 /// The object stays where it is, and the other side's calls come back to it. It is released when
 /// the last handle is dropped. Once its process has ended, a call is a
 /// [`StaleHandle`](crate::Code::StaleHandle) error.
-pub struct Handle<C: Remote + ?Sized>(Arc<C::Shared>);
+///
+/// Never write `S`. It is there for the same reason as in [`Provider`](crate::Provider).
+pub struct Handle<C: ?Sized, S: ?Sized = <C as Capability>::Shared>(Arc<S>, PhantomData<fn(&C)>);
 
 impl<C: Remote + ?Sized> Handle<C> {
     /// Wraps an object: `Handle::<dyn Cursor>::new(Arc::new(rows))`.
     pub fn new(object: Arc<C::Shared>) -> Self {
-        Self(object)
+        Self(object, PhantomData)
     }
 }
 
@@ -31,7 +35,7 @@ impl<C: Remote + ?Sized> Deref for Handle<C> {
 
 impl<C: Remote + ?Sized> Clone for Handle<C> {
     fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
+        Self::new(Arc::clone(&self.0))
     }
 }
 
@@ -59,7 +63,7 @@ impl<'de, C: Remote + ?Sized> Deserialize<'de> for Handle<C> {
         let index = usize::deserialize(deserializer)?;
         let endpoint = READING.with_borrow(|objects| objects.as_ref()?.get(index).cloned());
         endpoint
-            .map(|endpoint| Self(C::proxy(Proxy(endpoint))))
+            .map(|endpoint| Self::new(C::proxy(Proxy(endpoint))))
             .ok_or_else(|| de::Error::custom(OUT_OF_PLACE))
     }
 }

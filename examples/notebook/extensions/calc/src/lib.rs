@@ -85,3 +85,20 @@ impl Kernel for Calc {
         Ok(Value::Text(results.join("\n")))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use linkhost_registry::{block_on, testing::TestHost};
+
+    #[test]
+    fn results_are_rounded_but_variables_are_not() -> Result<(), BoxError> {
+        let host = block_on(
+            TestHost::of::<Calc>().settings("notebook.calc", Settings { precision: 2 }).start(),
+        )?;
+        let _running = block_on(host.hold("notebook.calc"))?;
+        let result = host.first::<dyn Kernel>().unwrap().run("x = 1/3\n\n3 x\npi to 4 dp");
+        assert_eq!(result, Ok(Value::Text("approx. 0.33\n1\napprox. 3.1416".to_owned())));
+        Ok(())
+    }
+}

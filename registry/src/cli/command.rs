@@ -1,0 +1,160 @@
+//! The subcommands, and what each needs: a running host, or only the configuration file.
+
+use super::layout::Report;
+use super::{graph, reports};
+use crate::{builder::HostBuilder, config::Config, discover::discover, plan::Roster};
+use linkhost_sdk::{Code, Problem, Problems, Severity};
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+/// Inspect, enable and disable extensions
+#[derive(Debug, Clone, clap::Args)]
+pub struct ExtensionsCommand {
+    #[command(subcommand)]
+    action: Action,
+    /// Print the report as JSON
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Debug, Clone, clap::Subcommand)]
+enum Action {
+    #[command(flatten)]
+    Inspect(Inspection),
+    /// Switch an extension on in the configuration file
+    Enable {
+        /// The extension's id
+        id: String,
+    },
+    /// Switch an extension off in the configuration file, without running any
+    Disable {
+        /// The extension's id
+        id: String,
+    },
+    /// Start every extension and list every problem; the exit code is 1 if there is an error
+    Check,
+}
+
+#[derive(Debug, Clone, clap::Subcommand)]
+enum Inspection {
+    /// List every extension
+    List,
+    /// Show all about one extension
+    Show {
+        /// The extension's id
+        id: String,
+    },
+    /// Say why an extension is, or is not, running
+    Why {
+        /// The extension's id
+        id: String,
+    },
+    /// List each capability and its providers, in order
+    Capabilities,
+    /// Draw the dependencies
+    Graph {
+        /// The language to draw in
+        #[arg(long, value_enum, default_value_t)]
+        format: graph::Format,
+    },
+}
+
+impl ExtensionsCommand {
+    /// Runs the subcommand, and prints its report.
+    ///
+    /// `builder` is the application's own, not yet started. `config_file` is loaded into it, and is
+    /// the file that `enable` and `disable` edit. Those two run no extension's code.
+    pub async fn run(self, builder: HostBuilder, config_file: Option<&Path>) -> ExitCode {
+        let outcome = match self.action {
+            Action::Inspect(inspection) => {
+                inspect(inspection, builder, config_file).await.map(|report| (report, true))
+            }
+            Action::Enable { id } => {
+                switch(builder, config_file, &id, true).map(|report| (report, true))
+            }
+            Action::Disable { id } => {
+                switch(builder, config_file, &id, false).map(|report| (report, true))
+            }
+            Action::Check => {
+                let problems =
+                    check(builder, config_file).await.unwrap_or_else(|problems| problems);
+                Ok((
+                    reports::problems(&problems),
+                    problems.iter().all(|problem| problem.severity() != Severity::Error),
+                ))
+            }
+        };
+        let printed = outcome.map_err(|problems| problems.to_string()).and_then(
+            |(Report { text, json }, succeeded)| {
+                let output = if self.json { format!("{json:#}\n") } else { text };
+                // This stream drops colours under `NO_COLOR`, and when it is no terminal.
+                match anstream::stdout().write_all(output.as_bytes()) {
+                    Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                        Err(format!("cannot print the report: {error}"))
+                    }
+                    _ => Ok(succeeded),
+                }
+            },
+        );
+        match printed.inspect_err(|error| drop(writeln!(std::io::stderr(), "{error}"))) {
+            Ok(true) => ExitCode::SUCCESS,
+            Ok(false) | Err(_) => ExitCode::FAILURE,
+        }
+    }
+}
+
+fn configured(builder: HostBuilder, config_file: Option<&Path>) -> Result<HostBuilder, Problems> {
+    Ok(match config_file {
+        Some(path) => builder.config(Config::load(path)?),
+        None => builder,
+    })
+}
+
+async fn inspect(
+    inspection: Inspection,
+    builder: HostBuilder,
+    config_file: Option<&Path>,
+) -> Result<Report, Problems> {
+    let skips_linked = builder.sources.skip_linked;
+    // A start that would fail is just what someone wants to look into.
+    let host = configured(builder, config_file)?.lenient().start().await?;
+    let report = match inspection {
+        Inspection::List => Ok(reports::list(&host)),
+        Inspection::Show { id } => reports::show(&host, &id),
+        Inspection::Why { id } => reports::why(&host, &id),
+        Inspection::Capabilities => Ok(reports::capabilities(&host, skips_linked)),
+        Inspection::Graph { format } => Ok(graph::draw(&host.infos(), format)),
+    };
+    if let Err(problems) = host.shutdown().await {
+        writeln!(std::io::stderr(), "{problems}").ok();
+    }
+    Ok(report?)
+}
+
+async fn check(builder: HostBuilder, config_file: Option<&Path>) -> Result<Problems, Problems> {
+    Ok(configured(builder, config_file)?.start().await?.check().await)
+}
+
+fn switch(
+    builder: HostBuilder,
+    config_file: Option<&Path>,
+    id: &str,
+    enabled: bool,
+) -> Result<Report, Problems> {
+    let path = config_file.ok_or_else(|| {
+        Problem::new(Code::InvalidConfig, "there is no configuration file to edit")
+            .with_fix("name one; `--help` shows how")
+    })?;
+    let found = discover(builder.sources);
+    let roster = Roster::new(
+        found.admitted.into_iter().map(|found| found.blueprint).collect(),
+        found.rejected.into(),
+        &builder.setup.rules,
+    );
+    let id = roster.members[roster.require(id)?].manifest.id();
+    let mut config = Config::load(path)?;
+    config.set_enabled(id, enabled);
+    config.save(path)?;
+    Ok(reports::switched(id, enabled, path))
+}

@@ -1,0 +1,202 @@
+//! What each subcommand says.
+
+use super::layout::{Report, bold, coloured, plain, table};
+use crate::host::Host;
+use crate::info::{ExtensionInfo, Status};
+use linkhost_sdk::__private::{CAPABILITIES, Declaration, Relation, RelationKind};
+use linkhost_sdk::{Problem, Problems, Severity};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+fn load_time(info: &ExtensionInfo) -> String {
+    info.load_time().map_or(String::new(), |time| format!("{time:.0?}"))
+}
+
+pub(super) fn list(host: &Host) -> Report {
+    let infos = host.infos();
+    let row = |info: &ExtensionInfo| {
+        let (manifest, origin) = (info.manifest(), info.manifest().origin());
+        let (capabilities, source) =
+            (info.capabilities().join(", "), origin.crate_name().unwrap_or_default());
+        [
+            plain(info.id()),
+            plain(manifest.version()),
+            coloured(info.status()),
+            plain(capabilities),
+            plain(source),
+            plain(load_time(info)),
+        ]
+    };
+    let header = ["ID", "VERSION", "STATUS", "CAPABILITIES", "CRATE", "LOAD TIME"].map(bold);
+    Report { text: table([header].into_iter().chain(infos.iter().map(row))), json: json!(infos) }
+}
+
+pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
+    let info = host.info(id)?;
+    let (manifest, metadata) = (info.manifest(), info.manifest().metadata());
+    let settings = host.snapshot().roster().find(id).and_then(|member| host.settings_info(member));
+    let related = |kind| {
+        let describe = |Relation { id, versions, .. }: &Relation| {
+            format!("{id} {}", versions.as_deref().unwrap_or_default()).trim_end().to_owned()
+        };
+        Vec::from_iter(
+            manifest.relations().iter().filter(|relation| relation.kind == kind).map(describe),
+        )
+        .join(", ")
+    };
+    let commands = Vec::from_iter(metadata.commands.iter().map(|command| command.id));
+    let syntaxes = Vec::from_iter(metadata.syntaxes.iter().map(|syntax| syntax.name));
+    let origin = manifest.origin();
+    let facts = [
+        ("name", manifest.name().to_owned()),
+        ("version", manifest.version().to_owned()),
+        ("description", manifest.description().unwrap_or_default().to_owned()),
+        ("author", manifest.author().unwrap_or_default().to_owned()),
+        ("crate", origin.crate_name().unwrap_or_default().to_owned()),
+        ("location", format!("{}:{}", origin.file(), origin.line())),
+        ("capabilities", info.capabilities().join(", ")),
+        ("precedence", format!("{:?}", manifest.precedence()).to_lowercase()),
+        ("requires", related(RelationKind::Requires)),
+        ("optional", related(RelationKind::Optional)),
+        ("conflicts", related(RelationKind::Conflicts)),
+        ("binds", metadata.binds.unwrap_or_default().to_owned()),
+        ("syntaxes", syntaxes.join(", ")),
+        ("commands", commands.join(", ")),
+        (
+            "settings",
+            settings
+                .as_ref()
+                .map(|settings| settings.current().map_or("not valid".to_owned(), Value::to_string))
+                .unwrap_or_default(),
+        ),
+        (
+            "defaults",
+            settings.as_ref().map(|settings| settings.defaults().to_string()).unwrap_or_default(),
+        ),
+        ("load time", info.load_time().map_or("not loaded".to_owned(), |_| load_time(&info))),
+    ];
+    let head = [[bold("id"), plain(info.id())], [bold("status"), coloured(info.status())]];
+    let rows = facts
+        .into_iter()
+        .filter(|(_, value)| !value.is_empty())
+        .map(|(label, value)| [bold(label), plain(value)]);
+    let text = table(head.into_iter().chain(rows))
+        + &info.reason().map_or(String::new(), |reason| format!("\n{reason}\n"));
+
+    let mut json = json!(info);
+    for (key, value) in [
+        ("settings", json!(settings)),
+        ("binds", json!(metadata.binds)),
+        ("commands", json!(commands)),
+        ("syntaxes", json!(syntaxes)),
+    ] {
+        json[key] = value;
+    }
+    Ok(Report { text, json })
+}
+
+pub(super) fn why(host: &Host, id: &str) -> Result<Report, Problem> {
+    let info = host.info(id)?;
+    let member = host.snapshot().roster().find(id);
+    let mut causes = Vec::new();
+    match (info.reason(), member) {
+        (Some(reason), _) => {
+            let describe = |cause: &Problem| {
+                format!("{}: {}", cause.extension().unwrap_or(info.id()), cause.message())
+            };
+            causes.extend([reason].into_iter().chain(reason.causes()).map(describe));
+        }
+        (None, _) if info.status() == Status::Dormant => causes.extend(triggers(&info)),
+        (None, member) => {
+            causes.extend(member.into_iter().flat_map(|member| host.engine.lock().needs_of(member)))
+        }
+    }
+    let mut text = table([[bold(info.id()), coloured(info.status())]]);
+    match info.reason() {
+        Some(reason) => text += &format!("{reason}\n"),
+        None => text += &table(causes.iter().map(|cause| [plain(format!("  {cause}"))])),
+    }
+    Ok(Report {
+        text,
+        json: json!({ "id": info.id(), "status": info.status(), "causes": causes, "reason": info.reason() }),
+    })
+}
+
+/// What would start a dormant extension.
+fn triggers(info: &ExtensionInfo) -> impl Iterator<Item = String> {
+    let metadata = info.manifest().metadata();
+    let selector = metadata
+        .binds
+        .map(|selector| format!("it starts for a resource that matches `{selector}`"));
+    let syntaxes = metadata.syntaxes.iter().map(|syntax| {
+        format!("it starts for a file that ends in .{}", syntax.suffixes.join(" or ."))
+    });
+    let commands = metadata
+        .commands
+        .iter()
+        .map(|command| format!("it starts for the command `{}`", command.id));
+    ["it runs on demand, and nothing needs it now".to_owned()]
+        .into_iter()
+        .chain(selector)
+        .chain(syntaxes)
+        .chain(commands)
+}
+
+pub(super) fn capabilities(host: &Host, skips_linked: bool) -> Report {
+    let snapshot = host.snapshot();
+    let linked = if skips_linked { &[][..] } else { &CAPABILITIES[..] };
+    let mut providers: BTreeMap<&Declaration, Vec<_>> =
+        linked.iter().map(|&declaration| (declaration, Vec::new())).collect();
+    let mut offers = Vec::from_iter(
+        host.engine
+            .lock()
+            .provided()
+            .map(|offer| (Default::default(), *offer, "(application)", Status::Running)),
+    );
+    for &member in &snapshot.roster().plan.order {
+        let (blueprint, status) =
+            (&snapshot.roster().members[member], snapshot.view.standings[member].status);
+        offers.extend(blueprint.offers().iter().map(|offer| {
+            (blueprint.manifest.precedence(), *offer, blueprint.manifest.id(), status)
+        }));
+    }
+    offers.sort_by_key(|(precedence, ..)| *precedence);
+    for (_, offer, id, status) in offers {
+        providers.entry(offer.info.declaration).or_default().push((id, status));
+    }
+
+    let (mut text, mut json) = (String::new(), Vec::new());
+    for (Declaration { name, origin }, providers) in providers {
+        text += &table([[bold(name), plain(origin.to_string())]]);
+        text += &table(
+            providers.iter().map(|&(id, status)| [plain(format!("  {id}")), coloured(status)]),
+        );
+        text += if providers.is_empty() { "  no provider\n" } else { "" };
+        let providers = Vec::from_iter(
+            providers.iter().map(|(id, status)| json!({ "id": id, "status": status })),
+        );
+        json.push(json!({ "name": name, "origin": origin, "providers": providers }));
+    }
+    Report { text, json: json.into() }
+}
+
+pub(super) fn problems(problems: &Problems) -> Report {
+    let count =
+        |severity| match problems.iter().filter(|problem| problem.severity() == severity).count() {
+            1 => format!("1 {severity}"),
+            count => format!("{count} {severity}s"),
+        };
+    let summary = if problems.is_empty() {
+        String::new()
+    } else {
+        format!("\n{}, {}", count(Severity::Error), count(Severity::Warning))
+    };
+    Report { text: format!("{problems}{summary}\n"), json: json!(problems) }
+}
+
+pub(super) fn switched(id: &str, enabled: bool, path: &Path) -> Report {
+    let line =
+        format!("{id} is {} in {}", if enabled { "enabled" } else { "disabled" }, path.display());
+    Report { text: table([[plain(line)]]), json: json!({ "id": id, "enabled": enabled }) }
+}

@@ -1,0 +1,135 @@
+//! Workers that die or hang.
+
+use crate::lab::*;
+use linkhost_registry::{Code, Config, Status, block_on};
+use serde_json::json;
+use std::time::Duration;
+
+fn trapped(hook: &str, stunt: Stunt) -> Config {
+    let mut config = Config::default();
+    config.set_settings("lab", json!({ "trap": [hook, stunt] }));
+    config
+}
+
+#[test]
+fn after_an_abort_the_worker_returns_with_its_settings_and_bindings() {
+    let rig = Rig::start(|builder| builder.with::<Dependent>());
+    let (lab, pid) = (rig.lab(), rig.pid("lab"));
+    let counter = lab.counter().unwrap();
+    block_on(rig.host.resources().open("kept", &["sample"])).unwrap();
+    block_on(rig.host.configure("lab", json!({ "level": 7 }))).unwrap();
+    rig.until("settings 7");
+
+    let crash = lab.perform(Stunt::Abort).unwrap_err();
+    assert_eq!((crash.code(), crash.extension()), (Code::WorkerDied, Some("lab")));
+    assert!(crash.message().contains("SIGABRT") && !exists(pid), "{crash}");
+    lab.tell("next").unwrap();
+    assert_eq!(
+        rig.until("next"),
+        ["Abort", "died lab", "load 7", "bind kept"],
+        "the call is not repeated"
+    );
+    assert_eq!(counter.next().unwrap_err().code(), Code::StaleHandle);
+    assert_eq!(rig.host.info("dependent").unwrap().status(), Status::Running);
+}
+
+#[test]
+fn a_kill_in_mid_call_fails_every_pending_call_in_a_shared_worker() {
+    let rig = Rig::start(|builder| builder.with::<Roommate>().isolate_in("lab", "shared"));
+    let (lab, pid) = (rig.lab(), rig.pid("lab"));
+    std::thread::scope(|scope| {
+        let blocking = scope.spawn(|| lab.perform(Stunt::Spin).unwrap_err());
+        rig.until("Spin");
+        let waiting =
+            scope.spawn(|| block_on(lab.wait_for_ever(lab.counter().unwrap())).unwrap_err());
+        rig.until("waiting");
+        signal("KILL", pid);
+        assert!(
+            [blocking, waiting]
+                .map(|call| call.join().unwrap())
+                .iter()
+                .all(|problem| problem.message().contains("SIGKILL"))
+        );
+    });
+    assert_ne!(rig.pid("roommate"), pid);
+    assert_eq!(rig.pid("roommate"), rig.pid("lab"));
+}
+
+#[test]
+fn an_endless_loop_gets_its_worker_killed_and_restarted() {
+    let rig =
+        Rig::start(|builder| builder.worker_limits(brisk().call_time(Duration::from_secs(2))));
+    let (lab, pid) = (rig.lab(), rig.pid("lab"));
+    let hang = lab.perform(Stunt::Spin).unwrap_err();
+    assert!(
+        hang.code() == Code::TimedOut && hang.message().contains("killed") && !exists(pid),
+        "{hang}"
+    );
+    rig.until("died lab");
+    assert_ne!(lab.pid().unwrap(), pid);
+}
+
+#[test]
+fn a_hundred_crashes_are_survived_and_the_limit_ends_the_restarts() {
+    let rig = Rig::start(|builder| builder.with::<Dependent>().worker_limits(brisk().crashes(101)));
+    let lab = rig.lab();
+    for _ in 0..=100 {
+        let pid = lab.pid().unwrap();
+        assert_eq!(lab.perform(Stunt::Abort).unwrap_err().code(), Code::WorkerDied);
+        assert!(!exists(pid));
+    }
+    assert_eq!(lab.pid().unwrap_err().code(), Code::WorkerUnavailable);
+    assert_eq!(rig.until("failed lab").iter().filter(|line| *line == "died lab").count(), 101);
+    assert_eq!(rig.host.info("dependent").unwrap().status(), Status::Blocked);
+    block_on(rig.host.retry("lab")).unwrap();
+    assert_eq!((block_on(rig.lab().double(1)), rig.pid("dependent")), (Ok(2), std::process::id()));
+}
+
+#[test]
+fn a_crash_in_the_first_load_is_a_failed_load() {
+    let rig = Rig::start(|builder| builder.config(trapped("load", Stunt::Abort)));
+    let info = rig.host.info("lab").unwrap();
+    assert_eq!((info.status(), info.reason().unwrap().code()), (Status::Failed, Code::WorkerDied));
+}
+
+#[test]
+fn a_crash_at_every_bind_ends_at_the_limit() {
+    let rig = Rig::start(|builder| {
+        builder.config(trapped("bind", Stunt::Abort)).worker_limits(brisk().crashes(3))
+    });
+    block_on(rig.host.resources().open("poison", &["sample"])).unwrap();
+    assert_eq!(rig.until("failed lab").iter().filter(|line| *line == "bind poison").count(), 3);
+}
+
+#[test]
+fn what_happens_during_the_back_off_is_not_lost_and_a_shutdown_ends_it() {
+    let rig =
+        Rig::start(|builder| builder.worker_limits(brisk().back_off(Duration::from_secs(3600))));
+    let lab = rig.lab();
+    lab.perform(Stunt::Abort).unwrap_err();
+    block_on(rig.host.configure("lab", json!({ "level": 4 }))).unwrap();
+    assert_eq!(
+        (rig.host.info("lab").unwrap().status(), rig.host.config().settings("lab")),
+        (Status::Restarting, &json!({ "level": 4 }))
+    );
+    std::thread::scope(|scope| {
+        let waiting = scope.spawn(|| lab.pid().unwrap_err());
+        block_on(rig.host.shutdown()).unwrap();
+        assert_eq!(waiting.join().unwrap().code(), Code::WorkerUnavailable);
+    });
+}
+
+#[test]
+fn a_shutdown_asks_waits_and_then_kills() {
+    for is_stopped in [false, true] {
+        let rig = Rig::start(|builder| {
+            builder.config(trapped("unload", Stunt::Spin)).hook_time_limit(Duration::from_secs(2))
+        });
+        let pid = rig.pid("lab");
+        if is_stopped {
+            signal("STOP", pid);
+        }
+        assert_eq!(block_on(rig.host.shutdown()).unwrap_err()[0].code(), Code::TimedOut);
+        assert!(!exists(pid));
+    }
+}
