@@ -17,7 +17,11 @@ pub(super) fn implement(
     let async_trait = definition.attrs.iter().find(is_async_trait);
     let stubs = methods.iter().map(|method| stub(name, method));
     let arms = methods.iter().map(|method| arm(name, method));
-    let inherited = supertraits(definition).map(|path| quote_spanned!(path.span()=> dyn #path));
+    let parents: Vec<_> = supertraits(definition).collect();
+    // The `for`s below defer the supertraits' bounds to this one place, where they are reported once.
+    let mut checked = name.clone();
+    checked.set_span(name.span().located_at(parents.first().map_or(name.span(), Spanned::span)));
+    let checked = quote_spanned!(checked.span()=> dyn #checked);
     let key = format!("::{name}@");
     quote! {
         #[allow(deprecated, clippy::all, clippy::pedantic)]
@@ -25,11 +29,16 @@ pub(super) fn implement(
             use #sdk::__private as __sdk;
 
             #async_trait
-            impl #name for __sdk::Proxy {
+            impl #name for __sdk::Proxy where #(for<'deferred> __sdk::Proxy: #parents,)* {
                 #(#stubs)*
             }
 
-            impl __sdk::Remote for dyn #name {
+            #[diagnostic::do_not_recommend]
+            impl __sdk::Remote for dyn #name
+            where
+                #(for<'deferred> __sdk::Proxy: #parents,)*
+                #(for<'deferred> dyn #parents: __sdk::Remote<Shared = dyn #parents + __sdk::Send + __sdk::Sync>,)*
+            {
                 fn proxy(__proxy: __sdk::Proxy) -> __sdk::Arc<Self::Shared> {
                     __sdk::Arc::new(__proxy)
                 }
@@ -42,14 +51,14 @@ pub(super) fn implement(
                 ) -> __sdk::Option<__sdk::Reply> {
                     match __method {
                         #(#arms)*
-                        _ => __sdk::None #(.or_else(|| <#inherited as __sdk::Remote>::serve(__this, __method, __arguments, __wait)))*,
+                        _ => __sdk::None #(.or_else(|| <dyn #parents as __sdk::Remote>::serve(__this, __method, __arguments, __wait)))*,
                     }
                 }
             }
 
             #[__sdk::linkme::distributed_slice(__sdk::REMOTES)]
             #[linkme(crate = __sdk::linkme)]
-            static __ENTRY: __sdk::RemoteInfo = __sdk::RemoteInfo::of::<dyn #name>(
+            static __ENTRY: __sdk::RemoteInfo = __sdk::RemoteInfo::of::<#checked>(
                 ::core::concat!(::core::module_path!(), #key, ::core::env!("CARGO_PKG_VERSION")),
             );
         };
@@ -85,7 +94,12 @@ impl Parameter {
 
     fn codec(&self) -> TokenStream {
         let ty = &self.ty;
-        if self.is_bytes() { quote!(__sdk::bytes()) } else { quote!(__sdk::argument::<#ty>()) }
+        if self.is_bytes() {
+            quote!(__sdk::bytes())
+        } else {
+            let inferred = quote_spanned!(ty.span()=> _);
+            quote!(__sdk::argument::<#ty, #inferred>())
+        }
     }
 
     /// Turns what was received into what the method takes.

@@ -12,29 +12,27 @@ use std::path::{Path, PathBuf};
     label = "not a serde type",
     note = "derive `serde::Serialize` and `serde::Deserialize` for it; to pass an object with methods, use `Handle<dyn Trait>`"
 )]
-pub trait Argument<'a>: Serialize {
-    /// What the callee holds. A reference to it coerces to a reference to `Self`.
-    type Received: Deserialize<'a>;
+pub trait Argument<'a, Received>: Serialize {
+    /// Gives what the callee holds. A reference to that coerces to a reference to `Self`.
+    fn read(message: &'a Incoming, index: usize) -> Result<Received, Problem>;
 }
 
-#[diagnostic::do_not_recommend]
-impl<'a, T: Serialize + Deserialize<'a>> Argument<'a> for T {
-    type Received = T;
+macro_rules! arguments {
+    ($([$($bounds:tt)*] $sent:ty => $received:ty;)+) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<'a, $($bounds)*> Argument<'a, $received> for $sent {
+            fn read(message: &'a Incoming, index: usize) -> Result<$received, Problem> {
+                message.read(index)
+            }
+        }
+    )+};
 }
 
-#[diagnostic::do_not_recommend]
-impl<'a, T: Serialize + Deserialize<'a>> Argument<'a> for [T] {
-    type Received = Vec<T>;
-}
-
-#[diagnostic::do_not_recommend]
-impl<'a> Argument<'a> for str {
-    type Received = &'a str;
-}
-
-#[diagnostic::do_not_recommend]
-impl Argument<'_> for Path {
-    type Received = PathBuf;
+arguments! {
+    [T: Serialize + Deserialize<'a>] T => T;
+    [T: Serialize + Deserialize<'a>] [T] => Vec<T>;
+    [] str => &'a str;
+    [] Path => PathBuf;
 }
 
 #[derive(Debug)]
@@ -44,8 +42,9 @@ pub struct ArgumentCodec<'a, Sent: ?Sized, Received> {
 }
 
 /// The codec of an argument of type `T` or `&T`.
-pub fn argument<'a, T: Argument<'a> + ?Sized>() -> ArgumentCodec<'a, T, T::Received> {
-    ArgumentCodec { write: Outgoing::write, read: Incoming::read }
+pub fn argument<'a, T: Argument<'a, Received> + ?Sized, Received>() -> ArgumentCodec<'a, T, Received>
+{
+    ArgumentCodec { write: Outgoing::write, read: T::read }
 }
 
 /// The codec of a `&[u8]` or a `Vec<u8>`.

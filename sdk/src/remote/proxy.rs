@@ -13,7 +13,7 @@ use std::sync::Arc;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a remote capability",
     label = "cannot be called in another process",
-    note = "mark the trait `#[capability(remote)]`"
+    note = "put `#[capability(remote)]` on the trait, and on each supertrait but `Send`, `Sync` and `Debug`"
 )]
 pub trait Remote: Capability {
     #[doc(hidden)]
