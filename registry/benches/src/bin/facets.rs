@@ -1,0 +1,84 @@
+//! Facets, beside @codemirror/state on node. `codemirror/bench.mjs` does the same work.
+
+use linkhost_benches::{compare, median, report, time_each};
+use linkhost_registry::facet::{Compartment, Contribution, Facet, Field, State, Transaction};
+use std::hint::black_box;
+use std::process::Command;
+
+type Sum = Facet<u64, u64>;
+
+fn sums(count: usize) -> &'static [Sum] {
+    Vec::from_iter((0..count).map(|_| Facet::new("sum", || 0, |inputs| inputs.iter().sum()))).leak()
+}
+
+fn inputs(facets: &'static [Sum], count: usize) -> Contribution {
+    (0..count).map(|n| facets[n % facets.len()].of(n as u64)).collect()
+}
+
+/// The seconds for each of the four kinds of work.
+fn codemirror() -> Vec<f64> {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/codemirror");
+    let run = |program: &str, arguments: &[&str]| {
+        let output = Command::new(program)
+            .args(arguments)
+            .current_dir(folder)
+            .output()
+            .expect("node and npm are installed");
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    };
+    run("npm", &["install", "--no-package-lock", "--no-audit", "--no-fund"]);
+    run("node", &["bench.mjs"]).lines().map(|line| line.parse().unwrap()).collect()
+}
+
+fn main() {
+    let (theirs, facets) = (codemirror(), sums(100));
+    let root = inputs(facets, 1000);
+    let row = |index: usize, work: &str, times_faster: f64, measure: &mut dyn FnMut() -> f64| {
+        let at_most = (100.0 / times_faster).floor() / 100.0;
+        report(
+            work,
+            "@codemirror/state",
+            (median((0..101).map(|_| measure())), theirs[index]),
+            Some(at_most),
+        );
+    };
+    let resolve = |root: &Contribution| time_each(20, || State::new(root.clone()).unwrap());
+    row(0, "resolve 1,000 inputs to 100 facets", 3.0, &mut || resolve(&root));
+
+    let (place, mut count) = (Compartment::new("place"), 0);
+    let mut state = State::new([root.clone(), place.of(facets[0].of(0))]).unwrap();
+    row(1, "replace a one-input compartment", 3.0, &mut || {
+        time_each(20, || {
+            count += 1;
+            state = state.update(Transaction::new().replace(&place, facets[0].of(count))).unwrap();
+        })
+    });
+    assert_eq!(*state.facet(&facets[0]), 4500 + count);
+
+    let fields: &[Field<u64>] = Vec::from_iter((0..100).map(|_| Field::new("field", || 0))).leak();
+    let feeds = fields
+        .iter()
+        .zip(facets)
+        .flat_map(|(field, facet)| [field.init(), facet.compute(field, |value| *value)]);
+    let mut state = State::new([root.clone(), feeds.collect()]).unwrap();
+    row(2, "change one of 100 fields", 5.0, &mut || {
+        time_each(500, || {
+            count += 1;
+            state =
+                state.update(Transaction::new().set(&fields[count as usize % 100], count)).unwrap();
+        })
+    });
+
+    let state = State::new(root.clone()).unwrap();
+    let read_all = || facets.iter().map(|facet| black_box(&state).facet(facet)).sum::<u64>();
+    row(3, "read a static facet", 5.0, &mut || time_each(500, read_all) / 100.0);
+
+    let large = inputs(facets, 10_000);
+    report(
+        "resolve 10,000 inputs",
+        "the same with 1,000",
+        compare(41, || resolve(&large), || resolve(&root)),
+        Some(13.0),
+    );
+}
