@@ -1,0 +1,11 @@
+//! Makes sure that an extension is in the build, and says why it might not be.
+
+use linkhost_registry::{Code, Host, block_on};
+
+linkhost_registry::link_extensions!();
+
+fn main() {
+    let problems = block_on(Host::builder().require("acme.forgotten").start()).unwrap_err();
+    assert_eq!(problems[0].code(), Code::RequiredExtension);
+    println!("{problems}");
+}

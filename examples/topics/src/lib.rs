@@ -1,0 +1,15 @@
+//! Makes doctests of the Rust blocks in the README and the manual.
+
+macro_rules! pages {
+    ($($name:ident)+) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!(concat!("../../../docs/", stringify!($name), ".md"))]
+        mod $name {}
+    )+};
+}
+
+pages!(alternatives architecture configuration extensions facets hosting isolation lifetimes linking performance problems tree);
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+mod readme {}
