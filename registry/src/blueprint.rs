@@ -1,17 +1,33 @@
 //! An extension that a host may load, whether it was declared or made at run time.
 
 use linkhost_sdk::__private::{Descriptor, Erased, Offer};
-use linkhost_sdk::{Code, Manifest, Problem, facet::Contribution};
+use linkhost_sdk::{Code, Manifest, Precedence, Problem, facet::Contribution};
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 #[derive(Clone)]
 pub(crate) struct Blueprint {
     pub(crate) manifest: Manifest,
+    /// Copies of what sorting and searching read most, so that those need not follow a pointer.
+    id_prefix: IdPrefix,
+    pub(crate) precedence: Precedence,
     pub(crate) descriptor: &'static Descriptor,
     /// What was given at run time, in place of the descriptor's.
     pub(crate) given: Option<Arc<Given>>,
     /// The name of the worker that it runs in, if it is isolated.
     pub(crate) worker: Option<Arc<str>>,
+}
+
+/// The first 16 bytes of an id, as numbers that sort the way that the text does.
+type IdPrefix = [u64; 2];
+
+/// Sorts as the id does.
+pub(crate) type IdKey<'a> = (IdPrefix, &'a str);
+
+pub(crate) fn id_key(id: &str) -> IdKey<'_> {
+    let mut bytes = [[0; 8]; 2];
+    bytes.as_flattened_mut().iter_mut().zip(id.bytes()).for_each(|(place, byte)| *place = byte);
+    (bytes.map(u64::from_be_bytes), id)
 }
 
 pub(crate) struct Given {
@@ -26,6 +42,32 @@ pub(crate) struct Candidate {
 }
 
 impl Blueprint {
+    pub(crate) fn new(
+        manifest: Manifest,
+        descriptor: &'static Descriptor,
+        given: Option<Given>,
+    ) -> Self {
+        let (id_prefix, precedence) = (id_key(manifest.id()).0, manifest.precedence());
+        Self {
+            manifest,
+            id_prefix,
+            precedence,
+            descriptor,
+            given: given.map(Arc::new),
+            worker: None,
+        }
+    }
+
+    pub(crate) fn compare_id(&self, (prefix, id): IdKey<'_>) -> Ordering {
+        self.id_prefix.cmp(&prefix).then_with(|| self.manifest.id().cmp(id))
+    }
+
+    pub(crate) fn compare_ids(&self, other: &Self) -> Ordering {
+        self.id_prefix
+            .cmp(&other.id_prefix)
+            .then_with(|| self.manifest.id().cmp(other.manifest.id()))
+    }
+
     pub(crate) fn offers(&self) -> &[Offer] {
         self.given.as_ref().map_or(self.descriptor.offers, |given| &given.offers)
     }
@@ -85,9 +127,6 @@ impl Blueprint {
 impl From<&'static Descriptor> for Candidate {
     fn from(descriptor: &'static Descriptor) -> Self {
         let manifest = Manifest::declared(&descriptor.metadata);
-        Self {
-            blueprint: Blueprint { manifest, descriptor, given: None, worker: None },
-            body: None,
-        }
+        Self { blueprint: Blueprint::new(manifest, descriptor, None), body: None }
     }
 }

@@ -10,13 +10,15 @@ use std::sync::Arc;
 /// A provider's place: its level, then the application's own in order, then load order.
 pub(crate) type Place = (Precedence, isize);
 
+#[derive(Clone)]
 pub(crate) struct Catalog {
     roster: Arc<Roster>,
     shelves: FxHashMap<TypeId, Shelf>,
 }
 
+#[derive(Clone)]
 struct Shelf {
-    places: Vec<Place>,
+    places: Arc<Vec<Place>>,
     providers: Arc<dyn AnyList>,
 }
 
@@ -45,10 +47,7 @@ impl Catalog {
     }
 
     fn place(&self, member: usize) -> Place {
-        (
-            self.roster.members[member].manifest.precedence(),
-            self.roster.plan.ranks[member].cast_signed(),
-        )
+        (self.roster.members[member].precedence, self.roster.plan.ranks[member].cast_signed())
     }
 
     pub(crate) fn insert(&mut self, member: usize, exports: &[Export]) {
@@ -64,7 +63,7 @@ impl Catalog {
             if let Some(shelf) = self.shelves.get_mut(&offer.info.type_id)
                 && let Ok(index) = shelf.places.binary_search(&place)
             {
-                shelf.places.remove(index);
+                Arc::make_mut(&mut shelf.places).remove(index);
                 shelf.edit().remove(index);
             }
         }
@@ -84,13 +83,13 @@ impl Catalog {
 fn shelve(shelves: &mut FxHashMap<TypeId, Shelf>, offer: &Offer, place: Place, export: &Export) {
     let shelf = shelves
         .entry(offer.info.type_id)
-        .or_insert_with(|| Shelf { places: Vec::new(), providers: (offer.new_list)() });
+        .or_insert_with(|| Shelf { places: Arc::default(), providers: (offer.new_list)() });
     let is_last = shelf.places.last().is_none_or(|last| *last < place);
     // A place is taken if one trait was listed under two names. It counts once.
     if let Err(index) =
         if is_last { Err(shelf.places.len()) } else { shelf.places.binary_search(&place) }
     {
-        shelf.places.insert(index, place);
+        Arc::make_mut(&mut shelf.places).insert(index, place);
         shelf.edit().insert(index, Arc::clone(export));
     }
 }

@@ -28,39 +28,30 @@ pub(crate) fn discover(sources: Sources) -> Discovery {
     let linked = if sources.skip_linked { &[][..] } else { &EXTENSIONS[..] };
     let mut candidates =
         Vec::with_capacity(linked.len() + sources.types.len() + sources.instances.len());
-    let mut declared: Vec<_> =
-        linked.iter().chain(&sources.types).map(|&found| (found.metadata.id, found)).collect();
-    declared.sort_unstable_by_key(|&(id, _)| id);
-    candidates.extend(declared.into_iter().map(|(_, descriptor)| Candidate::from(descriptor)));
-    if !sources.instances.is_empty() {
-        for Instance { candidate, flaws } in sources.instances {
-            match flaws.first() {
-                None => candidates.push(candidate),
-                Some(first) => {
-                    discovery.reject(candidate.blueprint, Status::Invalid, first.clone())
-                }
-            }
-            discovery.problems.extend(flaws);
+    candidates
+        .extend(linked.iter().chain(&sources.types).map(|&descriptor| Candidate::from(descriptor)));
+    for Instance { candidate, flaws } in sources.instances {
+        match flaws.first() {
+            None => candidates.push(candidate),
+            Some(first) => discovery.reject(candidate.blueprint, Status::Invalid, first.clone()),
         }
-        candidates.sort_by(|a, b| manifest(a).id().cmp(manifest(b).id()));
+        discovery.problems.extend(flaws);
     }
+    candidates.sort_unstable_by(|a, b| a.blueprint.compare_ids(&b.blueprint));
 
-    discovery.admitted.reserve(candidates.len());
-    let mut candidates = candidates.into_iter().peekable();
-    while let Some(first) = candidates.next() {
-        let mut rivals = Vec::new();
-        while let Some(rival) =
-            candidates.next_if(|next| manifest(next).id() == manifest(&first).id())
-        {
-            rivals.push(rival);
-        }
-        if rivals.is_empty() {
-            discovery.admitted.push(first);
-        } else {
+    let is_rival = |a: &Candidate, b: &Candidate| a.blueprint.compare_ids(&b.blueprint).is_eq();
+    if candidates.windows(2).any(|pair| is_rival(&pair[0], &pair[1])) {
+        let mut candidates = candidates.into_iter().peekable();
+        while let Some(first) = candidates.next() {
+            let mut claims = Vec::from_iter(std::iter::from_fn(|| {
+                candidates.next_if(|next| is_rival(next, &first))
+            }));
             let pick = sources.picks.get(manifest(&first).id());
-            rivals.insert(0, first);
-            discovery.settle_claims(rivals, pick);
+            claims.push(first);
+            discovery.settle_claims(claims, pick);
         }
+    } else {
+        discovery.admitted = candidates;
     }
     let declarations = if sources.skip_linked { &[][..] } else { &CAPABILITIES[..] };
     discovery.problems.extend(split_capabilities(declarations, &discovery.admitted));

@@ -171,12 +171,7 @@ impl<T: Lifecycle + Send + Sync + 'static> From<InstanceBuilder<T>> for Instance
         let InstanceBuilder { body, identity, metadata, given } = builder;
         let manifest = Manifest::made(identity, metadata);
         let flaws = flaws(&manifest, &given).map(|flaw| flaw.about(&manifest)).collect();
-        let blueprint = Blueprint {
-            manifest,
-            descriptor: Described::<T>::DESCRIPTOR,
-            given: Some(Arc::new(given)),
-            worker: None,
-        };
+        let blueprint = Blueprint::new(manifest, Described::<T>::DESCRIPTOR, Some(given));
         Self { candidate: Candidate { blueprint, body: Some(Arc::new(body)) }, flaws }
     }
 }

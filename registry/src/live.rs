@@ -33,17 +33,35 @@ impl Drop for Unfinished<'_> {
     }
 }
 
+impl Order {
+    /// Whether any of the extension's code is given a context.
+    fn uses_context(&self) -> bool {
+        let descriptor = self.blueprint.descriptor;
+        descriptor.hooks.is_some()
+            || !descriptor.handlers.is_empty()
+            || matches!(descriptor.construct, Construct::InContext(_))
+    }
+
+    /// Whether its load is no more than a call of `Default`.
+    pub(crate) fn is_plain(&self) -> bool {
+        !self.uses_context() && self.blueprint.given.is_none()
+    }
+}
+
 impl Live {
+    /// Does what [`load`](Self::load) does for a plain order, at a fraction of the cost.
+    pub(crate) fn load_plain(descriptor: &'static Descriptor) -> Result<Self, Problem> {
+        Ok(Self { body: construct(descriptor, None)?, descriptor, context: None })
+    }
+
     pub(crate) async fn load(
         order: Order,
         link: &Arc<dyn Link>,
         time_limit: Duration,
     ) -> Result<Self, Problem> {
+        let uses_context = order.uses_context();
         let Order { blueprint: Blueprint { manifest, descriptor, given, .. }, body, settings } =
             order;
-        let uses_context = descriptor.hooks.is_some()
-            || !descriptor.handlers.is_empty()
-            || matches!(descriptor.construct, Construct::InContext(_));
         let context = uses_context.then(|| Context::new(manifest, Arc::clone(link), settings));
 
         // Declared in this order so that, on any early exit, the clean-ups run before the drop.

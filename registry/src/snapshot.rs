@@ -4,6 +4,7 @@ use crate::blueprint::Blueprint;
 use crate::catalog::Catalog;
 use crate::info::{CommandInfo, ExtensionInfo, Standing, Status, SyntaxInfo};
 use crate::plan::{Rejected, Roster};
+use linkhost_sdk::__private::Chunks;
 use linkhost_sdk::{Capability, Code, Problem, Provider, Providers, facet::State};
 use std::fmt::{self, Debug};
 use std::path::Path;
@@ -21,9 +22,16 @@ pub struct Snapshot {
 pub(crate) struct View {
     pub(crate) catalog: Catalog,
     /// One for each member of the catalog's roster.
-    pub(crate) standings: Vec<Standing>,
+    pub(crate) standings: Chunks<Standing>,
     /// The further problems of extensions that failed for more than one.
-    pub(crate) further_problems: Vec<Problem>,
+    pub(crate) further_problems: Arc<[Problem]>,
+}
+
+impl View {
+    /// What extensions see before any has loaded. The application has no host to ask yet.
+    pub(crate) fn before_start(catalog: Catalog) -> Self {
+        Self { catalog, standings: Chunks::default(), further_problems: Arc::default() }
+    }
 }
 
 impl Snapshot {
@@ -83,7 +91,7 @@ impl Snapshot {
             }
         };
         let of_members = roster.plan.order.iter().flat_map(of_member);
-        of_members.chain(&self.view.further_problems).chain(&roster.triggers.problems)
+        of_members.chain(&*self.view.further_problems).chain(&roster.triggers.problems)
     }
 
     fn is_available(&self, member: usize) -> bool {
@@ -111,7 +119,9 @@ impl Snapshot {
 
     pub(crate) fn commands(&self) -> Vec<CommandInfo> {
         let mut commands = Vec::new();
-        for member in self.roster().by_precedence().filter(|&member| self.is_available(member)) {
+        for member in
+            self.roster().by_precedence.iter().copied().filter(|&member| self.is_available(member))
+        {
             let metadata = &self.roster().members[member].descriptor.metadata;
             let handled = metadata.commands.iter().filter(|command| {
                 self.handler_of(command.id).is_ok_and(|(handler, _)| handler == member)
@@ -131,7 +141,9 @@ impl Snapshot {
         let found = match for_file {
             Some(path) => roster.triggers.syntaxes_for(&path.to_string_lossy()),
             None => roster
-                .by_precedence()
+                .by_precedence
+                .iter()
+                .copied()
                 .flat_map(|member| {
                     metadata(member).syntaxes.iter().map(move |syntax| (member, syntax))
                 })

@@ -35,6 +35,7 @@
 #[path = "private.rs"]
 pub mod __private;
 mod capability;
+mod chunks;
 mod construct;
 mod context;
 mod descriptor;

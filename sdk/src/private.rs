@@ -3,6 +3,7 @@
 
 pub use crate::__linkhost_origin as origin;
 pub use crate::capability::{CAPABILITIES, Capability, CapabilityInfo, Declaration, ProvidedBy};
+pub use crate::chunks::Chunks;
 pub use crate::construct::{Construct, Erased, ThreadSafe, by_default, by_function};
 pub use crate::context::{Cleanup, Link, Watcher};
 pub use crate::descriptor::{Descriptor, EXTENSIONS, Extension, contributions};

@@ -13,8 +13,12 @@ pub(super) fn descriptor(extension: &Extension<'_>, sdk: &TokenStream) -> TokenS
     let ty = extension.ty;
     let metadata = metadata(extension);
     let behaviour = behaviour(extension);
-    let exports = extension.capabilities.iter().map(|capability| {
-        let this = quote_spanned!(generated_at(capability)=> __this.clone());
+    let exports = extension.capabilities.iter().zip(1..).map(|(capability, count)| {
+        // Moving the last one spares most extensions the code to clone and drop an `Arc` of them.
+        let this = match count == extension.capabilities.len() {
+            true => quote_spanned!(generated_at(capability)=> __this),
+            false => quote_spanned!(generated_at(capability)=> __this.clone()),
+        };
         quote!(__exports.add::<dyn #capability + __sdk::Send + __sdk::Sync>(#this);)
     });
     let guard = extension.id.as_ref().map(duplicate_guard);

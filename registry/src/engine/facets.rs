@@ -1,7 +1,7 @@
 //! Publishes snapshots, and keeps the facet state in step with them.
 
 use super::shared::Engine;
-use crate::{event::Event, machine::Contributor, snapshot::Snapshot};
+use crate::{event::Event, machine::Contributor};
 use linkhost_sdk::__private::{drop_quietly, lock};
 use linkhost_sdk::facet::{Contribution, State, StateChange, Transaction};
 use linkhost_sdk::{Code, Problem};
@@ -26,10 +26,7 @@ impl Engine {
         }
         let mut guarded = self.lock();
         guarded.set_state(after.clone());
-        let old = self.snapshot.swap(Arc::new(Snapshot {
-            view: Arc::clone(&self.snapshot.load().view),
-            state: after.clone(),
-        }));
+        let old = self.snapshot.swap(Arc::new(guarded.published()));
         self.events.enqueue([Event::StateChanged(StateChange::new(before, after.clone()))]);
         drop((guarded, writer));
         drop_quietly(old);
@@ -66,7 +63,8 @@ impl Engine {
         let mut guarded = self.lock();
         contributors.into_iter().for_each(|contributors| guarded.reconfigured(contributors));
         change.iter().for_each(|change| drop(guarded.set_state(change.after().clone())));
-        let old = self.snapshot.swap(Arc::new(guarded.snapshot()));
+        guarded.publish();
+        let old = self.snapshot.swap(Arc::new(guarded.published()));
         guarded.announce(&self.events);
         self.events.enqueue(change.clone().map(Event::StateChanged));
         self.ahead.store(guarded.is_ahead(), Ordering::Release);

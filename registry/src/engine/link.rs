@@ -18,7 +18,7 @@ pub(crate) fn assemble(machine: Machine, events: Arc<Events>, options: Options) 
     let link =
         |engine: &Weak<Engine>| Arc::new(EngineLink { engine: engine.clone(), waits: false });
     Arc::new_cyclic(|engine: &Weak<Engine>| Engine {
-        snapshot: ArcSwap::from_pointee(machine.first_snapshot()),
+        snapshot: ArcSwap::from_pointee(machine.published()),
         events,
         link: link(engine),
         #[cfg(feature = "isolation")]

@@ -8,6 +8,7 @@ use crate::{blueprint::Blueprint, config::Config, limit, settings, trace};
 use futures_lite::future;
 use linkhost_sdk::__private::{Call, catch, drop_quietly};
 use linkhost_sdk::{Code, Problem};
+use std::pin::pin;
 use std::sync::MutexGuard;
 use std::sync::atomic::Ordering;
 use std::task::Poll;
@@ -94,9 +95,19 @@ impl Engine {
         #[cfg(feature = "isolation")]
         let order = self.workers.place(member, order);
         let began = Instant::now();
-        let load =
-            trace::load(manifest.id(), Live::load(order, &self.link, self.options.hook_time_limit));
-        match self.while_needed(&[member], load).await {
+        let outcome = if order.is_plain() {
+            Some(
+                trace::load(
+                    manifest.id(),
+                    future::poll_fn(|_| Poll::Ready(Live::load_plain(order.blueprint.descriptor))),
+                )
+                .await,
+            )
+        } else {
+            let load = Live::load(order, &self.link, self.options.hook_time_limit);
+            self.while_needed(&[member], pin!(trace::load(manifest.id(), load))).await
+        };
+        match outcome {
             Some(Ok(live)) => {
                 let (took, exports) = (began.elapsed(), live.exports(&manifest, offers));
                 self.lock().loaded(member, live, exports, took);

@@ -117,7 +117,8 @@ impl Host {
     /// it, and the others say why they are not.
     pub fn infos_for(&self, resource: ResourceId) -> Vec<ExtensionInfo> {
         let (members, snapshot) = (self.engine.lock().members_matching(resource), self.snapshot());
-        let known = members.into_iter().filter(|&member| member < snapshot.view.standings.len());
+        let known =
+            members.into_iter().filter(|&member| snapshot.view.standings.get(member).is_some());
         let mut infos: Vec<_> = known.map(|member| snapshot.member_info(member)).collect();
         infos.sort_by_key(|info| info.manifest().precedence());
         infos

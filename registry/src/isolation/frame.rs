@@ -3,6 +3,7 @@
 //! A frame is a header, the method's name, the ids of the objects that it carries, and the payload.
 //! The header holds the kind (1 byte), the target (8) and those three sizes (2, 4, 4), little-endian.
 
+use linkhost_sdk::__private::Buffer;
 use linkhost_sdk::{Code, Problem};
 use std::io::{self, ErrorKind, IoSlice, Read, Write};
 
@@ -33,7 +34,7 @@ pub(super) struct Frame {
     pub(super) target: u64,
     pub(super) method: std::borrow::Cow<'static, str>,
     pub(super) objects: Vec<u64>,
-    pub(super) payload: Vec<u8>,
+    pub(super) payload: Buffer,
 }
 
 #[derive(Debug)]
@@ -74,7 +75,7 @@ pub(super) fn check_size(
 
 impl Frame {
     pub(super) fn bare(kind: Kind, target: u64) -> Self {
-        Self { kind, target, method: "".into(), objects: Vec::new(), payload: Vec::new() }
+        Self { kind, target, method: "".into(), objects: Vec::new(), payload: Buffer::default() }
     }
 
     /// Writes a frame that has passed [`check_size`], in one system call if it can.
@@ -115,7 +116,7 @@ impl Frame {
         Ok(Self {
             kind,
             target: number(&header[1..9]),
-            method: String::from_utf8(read_part(socket, method)?)
+            method: String::from_utf8(std::mem::take(&mut *read_part(socket, method)?))
                 .map_err(|_| malformed("a name that is not text"))?
                 .into(),
             objects: read_part(socket, 8 * objects)?.chunks(8).map(number).collect(),
@@ -124,10 +125,13 @@ impl Frame {
     }
 }
 
-fn read_part(socket: &mut impl Read, size: usize) -> Result<Vec<u8>, Failure> {
-    let mut part = Vec::with_capacity(size.min(TRUSTED_SIZE));
-    if size > 0 && socket.take(size as u64).read_to_end(&mut part)? < size {
-        return Err(Failure::Closed);
+fn read_part(socket: &mut impl Read, size: usize) -> Result<Buffer, Failure> {
+    let mut part = Buffer::default();
+    while part.len() < size {
+        let (start, more) = (part.len(), (size - part.len()).min(TRUSTED_SIZE));
+        part.make_room(more);
+        part.resize(start + more, 0);
+        socket.read_exact(&mut part[start..])?;
     }
     Ok(part)
 }
@@ -155,7 +159,7 @@ mod tests {
                 target,
                 method: method.into(),
                 objects,
-                payload,
+                payload: payload.into(),
             })
     }
 
@@ -190,7 +194,7 @@ mod tests {
             decode(&damaged);
             decode(&noise);
             let bytes = [&(noise.len() as u32).to_le_bytes(), &noise[..]].concat();
-            let value = Incoming { bytes, objects: Vec::new() }.read::<serde_json::Value>(0);
+            let value = Incoming { bytes: bytes.into(), objects: Vec::new() }.read::<serde_json::Value>(0);
             prop_assert!(value.is_ok() || value.is_err_and(|problem| problem.code() == Code::InvalidValue));
         }
     }

@@ -62,11 +62,8 @@ impl Workers {
             context: None,
             home: Mutex::default(),
         };
-        Order {
-            blueprint: Blueprint { descriptor: &STAND_IN, ..order.blueprint },
-            body: Some(Arc::new(placement)),
-            ..order
-        }
+        let blueprint = Blueprint::new(order.blueprint.manifest, &STAND_IN, None);
+        Order { blueprint, body: Some(Arc::new(placement)), settings: order.settings }
     }
 
     /// The engine does one load at a time, so two never race to start one worker.

@@ -77,7 +77,7 @@ impl Served for Loader {
             let facades = (0..descriptor.offers.len())
                 .map(|index| Arc::new(Facade(Arc::clone(&resident), index)) as Arc<dyn Served>);
             Ok(Outgoing {
-                bytes: Vec::new(),
+                bytes: Vec::new().into(),
                 objects: [resident.clone() as Arc<dyn Served>].into_iter().chain(facades).collect(),
             })
         }))

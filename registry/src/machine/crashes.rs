@@ -3,18 +3,12 @@
 //! A crashed extension stays loaded and in every query, so its dependents keep running. It hears
 //! nothing until its restart, which is a step like any other.
 
-use super::slot::{Delivery, Recovery, Slot};
+use super::slot::{Delivery, Recovery};
 use super::state::{Machine, News};
 use super::steps::Step;
 use crate::info::Status;
 use linkhost_sdk::{Code, Problem};
 use std::time::Duration;
-
-impl Slot {
-    pub(super) fn is_due_for_restart(&self) -> bool {
-        self.needed && self.live.is_some() && self.recovery() == Some(Recovery::Due)
-    }
-}
 
 impl Machine {
     /// Gives the wait before the restart, or `None` if there will be none.
@@ -65,7 +59,7 @@ impl Machine {
             |delivery| matches!(delivery, Delivery::Notify(resource, _) if is_bound(resource.id())),
         );
         self.addressees.extend(std::iter::repeat_n(member, extras.inbox.len()));
-        self.unpublished = true;
+        self.unpublished.add(member);
         let bound =
             extras.matching.iter().filter(|_| available).filter_map(|id| self.resources.get(id));
         Step::Restart(member, live, bound.map(|open| open.resource.clone()).collect())

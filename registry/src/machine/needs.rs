@@ -11,7 +11,7 @@ impl Machine {
         let (mut reasons, mut pending) = (Vec::new(), vec![member]);
         while let Some(member) = pending.pop() {
             let (id, slot) = (self.manifest(member).id(), &self.slots[member]);
-            if !self.roster.members[member].is_on_demand() {
+            if !slot.on_demand {
                 reasons.push(format!("{id} is enabled, and runs from the start"));
                 continue;
             }

@@ -1,12 +1,13 @@
 //! Turns the machine's state into what readers see.
 
 use super::slot::Slot;
-use super::state::{Machine, News};
+use super::state::{Machine, News, Unpublished};
 use super::steps::Contributor;
 use crate::catalog::Catalog;
 use crate::event::{Event, Events};
-use crate::info::{Standing, Status};
+use crate::info::Status;
 use crate::snapshot::{Snapshot, View};
+use linkhost_sdk::__private::Chunks;
 use linkhost_sdk::facet::{Contribution, State};
 use std::sync::Arc;
 
@@ -14,7 +15,11 @@ impl Machine {
     /// The members whose contributions belong in the state, if it was made with others.
     pub(super) fn changed_contributors(&self) -> Option<Vec<Contributor>> {
         // At shutdown the state stays whole to the end, so that `on_unload` can save its fields.
-        if self.shut_down.is_some() && self.slots.iter().any(|slot| slot.live.is_some()) {
+        let may_have_changed = match self.shut_down {
+            Some(_) => self.slots.iter().all(|slot| slot.live.is_none()),
+            None => self.unpublished.all,
+        };
+        if !may_have_changed {
             return None;
         }
         let of_member = |&member: &usize| {
@@ -78,50 +83,60 @@ impl Machine {
 
     fn catalog(&self, includes: fn(&Slot) -> bool, with_provided: bool) -> Catalog {
         let provided = if with_provided { &self.setup.provided[..] } else { &[] };
-        let mut catalog = Catalog::new(Arc::clone(&self.roster), provided);
-        for member in self.roster.by_precedence().filter(|&member| includes(&self.slots[member])) {
+        let (mut catalog, members) = if self.unpublished.all {
+            (Catalog::new(Arc::clone(&self.roster), provided), &self.roster.by_precedence)
+        } else {
+            let mut catalog = self.published.catalog.clone();
+            self.unpublished.members.iter().for_each(|&member| catalog.remove(member));
+            (catalog, &self.unpublished.members)
+        };
+        for &member in members.iter().filter(|&&member| includes(&self.slots[member])) {
             catalog.insert(member, &self.slots[member].exports);
         }
         catalog
     }
 
-    /// What extensions see before anything has loaded. The application has no host to ask yet.
-    pub(crate) fn first_snapshot(&self) -> Snapshot {
-        let catalog = Catalog::new(Arc::clone(&self.roster), &self.setup.provided);
-        let view = View { catalog, standings: Vec::new(), further_problems: Vec::new() };
-        Snapshot { view: Arc::new(view), state: self.state.clone() }
+    /// The snapshot that was last published, or that stands in before the first is.
+    pub(crate) fn published(&self) -> Snapshot {
+        Snapshot { view: Arc::clone(&self.published), state: self.state.clone() }
     }
 
-    /// The next snapshot. The caller publishes it and then calls [`announce`](Self::announce).
-    pub(crate) fn snapshot(&self) -> Snapshot {
-        let standing = |slot: &Slot| Standing {
-            status: slot.status(),
-            enabled: slot.disabled.is_none(),
-            loaded: slot.live.is_some(),
-            load_time: slot.load_time,
-            reason: slot.obstacle.clone(),
+    /// Brings [`published`](Self::published) up to date. The caller makes that visible, and then
+    /// calls [`announce`](Self::announce).
+    pub(crate) fn publish(&mut self) {
+        let catalog = self.catalog(Slot::is_running, self.shut_down.is_none());
+        let view = if self.unpublished.all {
+            let failed = self
+                .slots
+                .iter()
+                .filter(|slot| slot.disabled.is_none())
+                .filter_map(|slot| slot.extras.as_ref());
+            let further_problems =
+                failed.flat_map(|extras| extras.further_problems.iter().cloned()).collect();
+            View {
+                catalog,
+                standings: Chunks::from_fn(self.slots.len(), |member| {
+                    self.slots[member].standing()
+                }),
+                further_problems,
+            }
+        } else {
+            let mut standings = self.published.standings.clone();
+            self.unpublished
+                .members
+                .iter()
+                .for_each(|&member| standings[member] = self.slots[member].standing());
+            View {
+                catalog,
+                standings,
+                further_problems: Arc::clone(&self.published.further_problems),
+            }
         };
-        let failed = self
-            .slots
-            .iter()
-            .filter(|slot| slot.disabled.is_none())
-            .filter_map(|slot| slot.extras.as_ref());
-        let view = View {
-            catalog: self.catalog(Slot::is_running, self.shut_down.is_none()),
-            standings: self.slots.iter().map(standing).collect(),
-            further_problems: failed
-                .flat_map(|extras| extras.further_problems.iter().cloned())
-                .collect(),
-        };
-        Snapshot { view: Arc::new(view), state: self.state.clone() }
+        self.published = Arc::new(view);
     }
 
     /// Queues the events for all that the last snapshot made visible.
     pub(crate) fn announce(&mut self, events: &Events) {
-        (self.unpublished, self.must_publish) = (false, false);
-        if self.slots.iter().all(|slot| slot.reachable == slot.is_running()) {
-            (self.ahead, self.draft) = (false, None);
-        }
         let id = |member: usize| self.roster.members[member].manifest.id().to_owned();
         for news in &self.news {
             match news {
@@ -139,8 +154,11 @@ impl Machine {
             #[cfg(feature = "isolation")]
             News::WorkerDied(member, problem) => Event::WorkerDied { id: id(member), problem },
         }));
+
+        let Unpublished { all, mut members, .. } = std::mem::take(&mut self.unpublished);
+        members.sort_unstable_by_key(|&member| self.roster.plan.ranks[member]);
         let mut changes = Vec::new();
-        for &member in &self.roster.plan.order {
+        for &member in if all { &self.roster.plan.order } else { &members } {
             let slot = &mut self.slots[member];
             let to = slot.status();
             if to != Status::Starting {
@@ -151,12 +169,24 @@ impl Machine {
                         .map(|from| (member, from, to)),
                 );
             }
+            // One that is withdrawn and about to stop is still in the draft.
+            if slot.reachable != slot.is_running() {
+                self.unpublished.add(member);
+            }
         }
         events.enqueue(changes.into_iter().map(|(member, from, to)| Event::StatusChanged {
             id: id(member),
             from,
             to,
         }));
+
+        self.must_publish = false;
+        // During a shutdown only the draft still has the application's own capabilities.
+        self.unpublished.all =
+            self.shut_down.is_some() && self.slots.iter().any(|slot| slot.live.is_some());
+        if !self.unpublished.any && !self.unpublished.all {
+            (self.ahead, self.draft) = (false, None);
+        }
     }
 
     /// Once a shutdown is complete, gives up everything that could keep others' values alive.

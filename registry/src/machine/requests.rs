@@ -72,17 +72,21 @@ impl Machine {
 
     pub(crate) fn hold(&mut self, member: usize) {
         self.slots[member].holds += 1;
-        self.note_demand(member, self.slots[member].holds == 1);
+        self.note_demand(member, 1);
     }
 
     pub(crate) fn release(&mut self, member: usize) {
         self.slots[member].holds -= 1;
-        self.note_demand(member, self.slots[member].holds == 0);
+        self.note_demand(member, 0);
     }
 
-    /// Only the first claim and the last can change what runs, and only for an on-demand member.
-    pub(super) fn note_demand(&mut self, member: usize, is_first_or_last: bool) {
-        self.stale |= is_first_or_last && self.roster.members[member].is_on_demand();
+    /// Only the first demand and the last can change what runs. `threshold` is 1 after one has
+    /// come, and 0 after one has gone.
+    pub(super) fn note_demand(&mut self, member: usize, threshold: usize) {
+        let slot = &self.slots[member];
+        self.demands.extend(
+            (slot.on_demand && (slot.demand() == threshold || !slot.available)).then_some(member),
+        );
     }
 
     pub(crate) fn configure(&mut self, errand: Errand) {

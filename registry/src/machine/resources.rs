@@ -134,10 +134,8 @@ impl Machine {
             self.unmatch(member, &resource);
         }
         for &member in &matches {
-            let matching = &mut self.slots[member].extras().matching;
-            if matching.insert(resource.id()) {
-                let is_first = matching.len() == 1;
-                self.note_demand(member, is_first);
+            if self.slots[member].extras().matching.insert(resource.id()) {
+                self.note_demand(member, 1);
                 self.send_if_bound(member, Delivery::Bind(resource.clone()));
             }
         }
@@ -147,7 +145,7 @@ impl Machine {
 
     fn unmatch(&mut self, member: usize, resource: &Resource) {
         self.slots[member].extras().matching.remove(&resource.id());
-        self.note_demand(member, !self.slots[member].is_matched());
+        self.note_demand(member, 0);
         self.send_if_bound(member, Delivery::Unbind(resource.clone()));
     }
 

@@ -3,117 +3,154 @@
 use super::state::{Machine, Task};
 use crate::plan::obstacles;
 use linkhost_sdk::Code;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 impl Machine {
-    pub(super) fn review(&mut self) {
-        (self.stale, self.stale_afterwards) = (false, false);
-        self.unpublished = true;
-        self.draft = None;
-        let visibly_changed = self.review_availability();
-        self.review_need();
-        self.draw_up_agenda(visibly_changed);
+    pub(super) fn review_if_due(&mut self) {
+        let has_demands = !self.demands.is_empty();
+        if self.stale
+            || (self.stale_afterwards && self.agenda.is_empty())
+            || (has_demands && !self.agenda.is_empty())
+        {
+            self.review_all();
+        } else if has_demands {
+            self.review_demands();
+        }
     }
 
-    /// Whether the member should still be loaded, now that facts may have changed.
+    /// Whether a member that is being loaded still should be, now that facts may have changed.
     pub(crate) fn still_needs(&mut self, member: usize) -> bool {
-        if self.stale {
-            self.review();
+        if self.stale || !self.demands.is_empty() {
+            self.review_all();
             // The step in progress is yet to be accounted for.
             self.stale = true;
         }
         self.slots[member].needed
     }
 
-    /// Gives whether a loaded member came or went.
-    fn review_availability(&mut self) -> bool {
-        let own =
-            |member: usize| self.slots[member].own_obstacle().or(self.shut_down.as_ref()).cloned();
-        let mut visibly_changed = false;
-        for (member, obstacle) in obstacles(&self.roster, own).into_iter().enumerate() {
-            let slot = &mut self.slots[member];
-            let available = obstacle.is_none();
-            slot.obstacle = obstacle;
-            if slot.available != available {
-                slot.available = available;
-                visibly_changed |= slot.live.is_some();
-                self.rebind(member);
-            }
-        }
-        visibly_changed
+    fn review_all(&mut self) {
+        (self.stale, self.stale_afterwards) = (false, false);
+        self.demands.clear();
+        self.unpublished.add_all();
+        self.review_availability();
+        let roster = Arc::clone(&self.roster);
+        roster.plan.order.iter().rev().for_each(|&member| self.review_need(member));
+        self.draw_up_agenda(&roster.plan.order);
     }
 
-    fn review_need(&mut self) {
+    /// Follows a change in demand down the dependencies. It costs nothing for members that it
+    /// does not reach, however many are dormant.
+    fn review_demands(&mut self) {
         let roster = Arc::clone(&self.roster);
-        // Disabling a member, or what it requires, only withdraws it. Any other obstacle stops it.
-        let mut must_stop = vec![self.shut_down.is_some(); self.slots.len()];
+        let mut ranks: BTreeSet<_> =
+            self.demands.drain(..).map(|member| roster.plan.ranks[member]).collect();
+        let mut reviewed = Vec::new();
+        while let Some(rank) = ranks.pop_last() {
+            let member = roster.plan.order[rank];
+            let was_needed = self.slots[member].needed;
+            self.review_need(member);
+            if self.slots[member].needed != was_needed {
+                ranks.extend(
+                    roster
+                        .plan
+                        .requires
+                        .targets(member)
+                        .iter()
+                        .map(|&dependency| roster.plan.ranks[dependency]),
+                );
+                self.unpublished.add(member);
+                reviewed.push(member);
+            }
+        }
+        reviewed.reverse();
+        self.draw_up_agenda(&reviewed);
+    }
+
+    /// Also forgets who is needed, for `review_need` to find out again.
+    fn review_availability(&mut self) {
+        let roster = Arc::clone(&self.roster);
+        let own =
+            |member: usize| self.slots[member].own_obstacle().or(self.shut_down.as_ref()).cloned();
+        let mut obstacles = obstacles(&roster, own);
         for &member in &roster.plan.order {
-            let slot = &mut self.slots[member];
-            slot.needed = false;
-            if let Some(obstacle) = &slot.obstacle {
-                must_stop[member] |= slot.halted.is_some()
+            let obstacle = obstacles[member].take();
+            // Disabling a member, or what it requires, only withdraws it. All else stops it.
+            let must_stop = obstacle.as_ref().is_some_and(|obstacle| {
+                self.shut_down.is_some()
+                    || self.slots[member].halted.is_some()
                     || !matches!(obstacle.code(), Code::Disabled | Code::DependencyUnavailable)
                     || roster
                         .plan
                         .requires
                         .targets(member)
                         .iter()
-                        .any(|&dependency| must_stop[dependency]);
-            }
-        }
-        for &member in roster.plan.order.iter().rev() {
+                        .any(|&dependency| self.slots[dependency].must_stop)
+            });
             let slot = &mut self.slots[member];
-            let wanted = slot.needed || slot.holds > 0 || !roster.members[member].is_on_demand();
-            slot.needed = match slot.available {
-                true => wanted || slot.is_matched(),
-                false => wanted && slot.live.is_some() && !must_stop[member],
-            };
-            slot.reachable =
-                slot.live.is_some() && (slot.available || (slot.reachable && !slot.needed));
-            if slot.needed {
-                roster
-                    .plan
-                    .requires
-                    .targets(member)
-                    .iter()
-                    .for_each(|&dependency| self.slots[dependency].needed = true);
-            } else if let (None, Some(extras)) = (&slot.live, &mut slot.extras) {
-                extras.inbox.clear();
+            let was_available = std::mem::replace(&mut slot.available, obstacle.is_none());
+            (slot.obstacle, slot.must_stop, slot.needed, slot.needed_by) =
+                (obstacle, must_stop, false, 0);
+            if slot.available != was_available {
+                self.must_publish |= slot.live.is_some();
+                self.rebind(member);
             }
         }
     }
 
-    fn draw_up_agenda(&mut self, visibly_changed: bool) {
-        let (order, slots) = (&self.roster.plan.order, &self.slots);
-        let unloads = order
-            .iter()
-            .rev()
-            .filter(|&&member| slots[member].live.is_some() && !slots[member].needed);
-        let loads =
-            order.iter().filter(|&&member| slots[member].live.is_none() && slots[member].needed);
+    /// The member's dependents must have been reviewed before it.
+    fn review_need(&mut self, member: usize) {
+        let slot = &mut self.slots[member];
+        let wanted = slot.needed_by > 0 || slot.holds > 0 || !slot.on_demand;
+        let needed = match slot.available {
+            true => wanted || slot.is_matched(),
+            false => wanted && slot.live.is_some() && !slot.must_stop,
+        };
+        slot.reachable = slot.live.is_some() && (slot.available || (slot.reachable && !needed));
+        if let (false, None, Some(extras)) = (needed, &slot.live, &mut slot.extras) {
+            extras.inbox.clear();
+        }
+        if std::mem::replace(&mut slot.needed, needed) != needed {
+            for &dependency in self.roster.plan.requires.targets(member) {
+                let count = &mut self.slots[dependency].needed_by;
+                *count = if needed { *count + 1 } else { *count - 1 };
+            }
+        }
+    }
+
+    /// `members` are in load order.
+    fn draw_up_agenda(&mut self, members: &[usize]) {
         self.agenda.clear();
-        self.agenda.extend(unloads.map(|&member| Task::Unload(member)));
-        let unloads_any = !self.agenda.is_empty();
-        #[cfg(feature = "isolation")]
-        self.agenda.extend(
-            order
-                .iter()
-                .filter(|&&member| slots[member].is_due_for_restart())
-                .map(|&member| Task::Restart(member)),
-        );
-        self.agenda.extend(loads.map(|&member| Task::Load(member)));
+        self.draft = None;
+        let (mut unloads_any, mut prepares_any, mut asks_any) = (false, false, false);
+        for &member in members {
+            let slot = &self.slots[member];
+            match (slot.needed, &slot.live) {
+                (true, None) => self.agenda.push_back(Task::Load(member)),
+                #[cfg(feature = "isolation")]
+                (true, Some(_)) if slot.recovery() == Some(super::slot::Recovery::Due) => {
+                    self.agenda.push_back(Task::Restart(member))
+                }
+                (false, Some(_)) => {
+                    self.agenda.push_front(Task::Unload(member));
+                    unloads_any = true;
+                }
+                _ => {}
+            }
+            prepares_any |= slot.available && slot.consented && !slot.prepared;
+            asks_any |= slot.needed && !slot.consented;
+        }
 
         // Withdrawals must show, and new contributions be readable, before any hook runs.
         self.ahead |= unloads_any;
-        self.must_publish |= visibly_changed || unloads_any;
-        if self.must_publish || self.changed_contributors().is_some() {
-            self.agenda.push_front(Task::Publish);
-        }
-        if slots.iter().any(|slot| slot.available && slot.consented && !slot.prepared) {
-            self.agenda.push_front(Task::Prepare);
-        }
-        if slots.iter().any(|slot| slot.needed && !slot.consented) {
-            self.agenda.push_front(Task::Ask);
+        self.must_publish |= unloads_any;
+        let publishes = self.must_publish || self.changed_contributors().is_some();
+        for (is_due, task) in
+            [(publishes, Task::Publish), (prepares_any, Task::Prepare), (asks_any, Task::Ask)]
+        {
+            if is_due {
+                self.agenda.push_front(task);
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! All that the machine knows about one extension.
 
-use crate::{info::Status, live::Live};
+use crate::info::{Standing, Status};
+use crate::live::Live;
 use linkhost_sdk::__private::{Erased, Export};
 use linkhost_sdk::{
     Code, Notification, Problem, Resource, ResourceId, Settings, facet::Contribution,
@@ -16,6 +17,7 @@ pub(super) struct Slot {
     pub(super) disabled: Option<Problem>,
     /// Why it stays stopped until it is retried: a failure, a refusal or an unload.
     pub(super) halted: Option<(Status, Problem)>,
+    pub(super) on_demand: bool,
     pub(super) consented: bool,
     pub(super) prepared: bool,
     pub(super) holds: usize,
@@ -29,7 +31,11 @@ pub(super) struct Slot {
     // Conclusions, which only a review changes.
     pub(super) obstacle: Option<Problem>,
     pub(super) available: bool,
+    /// Whether its obstacle is one under which it may not keep its instance.
+    pub(super) must_stop: bool,
     pub(super) needed: bool,
+    /// How many needed members require it.
+    pub(super) needed_by: u32,
     /// Whether other extensions can see it. One that is about to stop stays visible to them until
     /// its turn, so that its dependents can use it in their `on_unload`.
     pub(super) reachable: bool,
@@ -76,6 +82,11 @@ impl Slot {
         self.extras.get_or_insert_default()
     }
 
+    /// How many holds and resources ask for it.
+    pub(super) fn demand(&self) -> usize {
+        self.holds + self.extras.as_ref().map_or(0, |extras| extras.matching.len())
+    }
+
     pub(super) fn is_matched(&self) -> bool {
         self.extras.as_ref().is_some_and(|extras| !extras.matching.is_empty())
     }
@@ -99,6 +110,16 @@ impl Slot {
     /// Whether the application's queries show it.
     pub(super) fn is_running(&self) -> bool {
         self.available && self.needed && self.live.is_some()
+    }
+
+    pub(super) fn standing(&self) -> Standing {
+        Standing {
+            status: self.status(),
+            enabled: self.disabled.is_none(),
+            loaded: self.live.is_some(),
+            load_time: self.load_time,
+            reason: self.obstacle.clone(),
+        }
     }
 
     pub(super) fn status(&self) -> Status {

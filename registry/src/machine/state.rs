@@ -2,8 +2,8 @@
 
 use super::slot::Slot;
 use crate::blueprint::{Blueprint, Candidate};
-use crate::catalog::Catalog;
 use crate::plan::{Rejected, Roster, Rules};
+use crate::{catalog::Catalog, snapshot::View};
 use crate::{config::Config, consent::same_crate, info::Status};
 use linkhost_sdk::__private::{Export, Offer};
 use linkhost_sdk::facet::{Contribution, State};
@@ -46,12 +46,15 @@ pub(crate) struct Machine {
     pub(super) stale: bool,
     /// A load has failed that nobody waited for, so the review can wait for the agenda to end.
     pub(super) stale_afterwards: bool,
+    /// The members whose first demand has come, or whose last has gone, since the last review.
+    pub(super) demands: Vec<usize>,
     pub(super) agenda: VecDeque<Task>,
     /// The loaded members that have something in their inbox.
     pub(super) addressees: VecDeque<usize>,
     pub(super) errands: VecDeque<Errand>,
 
-    pub(super) unpublished: bool,
+    pub(super) published: Arc<View>,
+    pub(super) unpublished: Unpublished,
     /// The published snapshot shows an instance that it no longer should, or the reverse.
     pub(super) must_publish: bool,
     pub(super) news: Vec<News>,
@@ -62,6 +65,26 @@ pub(crate) struct Machine {
     pub(super) draft: Option<Catalog>,
     /// Values with extensions' code in their `Drop`, to be dropped with no lock held.
     pub(super) discards: Vec<Box<dyn Send>>,
+}
+
+/// What the published snapshot does not show yet.
+#[derive(Default)]
+pub(super) struct Unpublished {
+    pub(super) any: bool,
+    /// Any member may have changed, and so may the contributions.
+    pub(super) all: bool,
+    pub(super) members: Vec<usize>,
+}
+
+impl Unpublished {
+    pub(super) fn add(&mut self, member: usize) {
+        self.any = true;
+        self.members.extend((!self.all).then_some(member));
+    }
+
+    pub(super) fn add_all(&mut self) {
+        (self.any, self.all) = (true, true);
+    }
 }
 
 pub(super) struct OpenResource {
@@ -108,8 +131,13 @@ impl Machine {
             slots.push(slot);
             members.push(blueprint);
         }
+        let roster = Arc::new(Roster::new(members, rejected.into(), &setup.rules));
         Self {
-            roster: Arc::new(Roster::new(members, rejected.into(), &setup.rules)),
+            published: Arc::new(View::before_start(Catalog::new(
+                Arc::clone(&roster),
+                &setup.provided,
+            ))),
+            roster,
             setup,
             slots,
             resources: FxHashMap::default(),
@@ -120,10 +148,11 @@ impl Machine {
             shutdown_problems: Vec::new(),
             stale: true,
             stale_afterwards: false,
+            demands: Vec::new(),
             agenda: VecDeque::new(),
             addressees: VecDeque::new(),
             errands: VecDeque::new(),
-            unpublished: true,
+            unpublished: Unpublished::default(),
             must_publish: false,
             news: Vec::new(),
             ahead: false,
@@ -163,6 +192,7 @@ impl Machine {
             Arc::new(Roster::new(members, Arc::clone(&self.roster.rejected), &self.setup.rules));
         self.discards.push(Box::new(std::mem::replace(&mut self.roster, roster)));
         self.draft = None;
+        self.unpublished.add_all();
         self.rematch_all();
         self.stale = true;
         Ok(member)
@@ -229,6 +259,7 @@ impl Setup {
             disabled: (!self.config.is_enabled(manifest.id())).then(|| self.disabled(manifest)),
             // An instance that was handed over has already run, at the application's own wish.
             consented: body.is_some() || self.trusts(manifest),
+            on_demand: blueprint.is_on_demand(),
             prepared: !blueprint.needs_preparing(),
             ..Slot::default()
         };

@@ -51,7 +51,8 @@ impl Machine {
     pub(crate) fn has_work(&self) -> bool {
         self.stale
             || self.stale_afterwards
-            || self.unpublished
+            || self.unpublished.any
+            || !self.demands.is_empty()
             || !(self.agenda.is_empty()
                 && self.addressees.is_empty()
                 && self.errands.is_empty()
@@ -59,9 +60,7 @@ impl Machine {
     }
 
     pub(crate) fn next_step(&mut self) -> Option<Step> {
-        if self.stale || (self.stale_afterwards && self.agenda.is_empty()) {
-            self.review();
-        }
+        self.review_if_due();
         // An instance hears all that was sent to it before it is unloaded.
         if !matches!(self.agenda.front(), Some(Task::Ask | Task::Prepare | Task::Publish))
             && let Some(step) = self.next_delivery()
@@ -71,7 +70,7 @@ impl Machine {
         if let Some(task) = self.agenda.pop_front() {
             return Some(self.begin(task));
         }
-        if self.unpublished {
+        if self.unpublished.any {
             return Some(Step::Publish(self.changed_contributors()));
         }
         if let Some(errand) = self.errands.pop_front() {
@@ -131,6 +130,7 @@ impl Machine {
                 let slot = &mut self.slots[member];
                 (slot.busy, slot.reachable) = (true, false);
                 slot.exports.clear();
+                self.unpublished.add(member);
                 if let Some(extras) =
                     slot.extras.as_mut().filter(|extras| extras.recovery.is_some())
                 {
@@ -236,7 +236,8 @@ impl Machine {
         let waiting = slot.extras.as_ref().map_or(0, |extras| extras.inbox.len());
         self.addressees.extend(std::iter::repeat_n(member, waiting));
         self.news.push(News::Loaded(member));
-        (self.ahead, self.unpublished) = (true, true);
+        self.unpublished.add(member);
+        self.ahead = true;
     }
 
     /// A load that was given up halts nothing: the next need starts it afresh.
@@ -261,7 +262,7 @@ impl Machine {
         self.slots[member].busy = false;
         // Its worker may have died at the last moment, which must not trouble the next instance.
         self.slots[member].extras.iter_mut().for_each(|extras| extras.recovery = None);
-        self.unpublished = true;
+        self.unpublished.add(member);
         for problem in problems {
             let problem = self.incident(Some(member), problem);
             if self.shut_down.is_some() {
@@ -305,7 +306,7 @@ impl Machine {
     fn incident(&mut self, member: Option<usize>, problem: Problem) -> Problem {
         let problem = problem.about_any(member.map(|member| self.manifest(member)));
         self.news.push(News::Problem(problem.clone()));
-        self.unpublished = true;
+        self.unpublished.any = true;
         problem
     }
 }

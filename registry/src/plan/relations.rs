@@ -2,7 +2,8 @@
 //! switching an extension off and on never changes the order.
 
 use super::order::load_order;
-use crate::{blueprint::Blueprint, info::Status};
+use crate::blueprint::{Blueprint, id_key};
+use crate::info::Status;
 use linkhost_rules::{graph::Graph, id, spelling, version};
 use linkhost_sdk::__private::{Relation, RelationKind};
 use linkhost_sdk::{Code, Manifest, Problem};
@@ -44,7 +45,7 @@ impl Plan {
     pub(super) fn new(members: &[Blueprint], rejected: &[Rejected], rules: &Rules) -> Self {
         let manifest = |member: usize| &members[member].manifest;
         let mut by_id: Vec<_> = (0..members.len()).collect();
-        by_id.sort_by_key(|&member| manifest(member).id());
+        by_id.sort_by(|&a, &b| members[a].compare_ids(&members[b]));
         let find = |id: &str| find(members, &by_id, id);
 
         let mut flaws = FxHashMap::<usize, Vec<Problem>>::default();
@@ -119,10 +120,8 @@ impl Plan {
 
 pub(super) fn find(members: &[Blueprint], by_id: &[usize], id: &str) -> Option<usize> {
     let id = id::folded(id);
-    by_id
-        .binary_search_by_key(&&*id, |&member| members[member].manifest.id())
-        .ok()
-        .map(|rank| by_id[rank])
+    let key = id_key(&id);
+    by_id.binary_search_by(|&member| members[member].compare_id(key)).ok().map(|rank| by_id[rank])
 }
 
 fn fits(relation: &Relation, target: &Manifest) -> bool {

@@ -12,14 +12,18 @@ pub(crate) struct Roster {
     pub(crate) members: Vec<Blueprint>,
     pub(crate) rejected: Arc<[Rejected]>,
     pub(crate) plan: Plan,
+    /// The members in query order.
+    pub(crate) by_precedence: Vec<usize>,
     pub(crate) triggers: Triggers,
 }
 
 impl Roster {
     pub(crate) fn new(members: Vec<Blueprint>, rejected: Arc<[Rejected]>, rules: &Rules) -> Self {
         let plan = Plan::new(&members, &rejected, rules);
-        let triggers = Triggers::new(&members, &plan.order);
-        Self { members, rejected, plan, triggers }
+        let mut by_precedence = plan.order.clone();
+        by_precedence.sort_by_key(|&member| members[member].precedence);
+        let triggers = Triggers::new(&members, &by_precedence);
+        Self { members, rejected, plan, by_precedence, triggers }
     }
 
     pub(crate) fn find(&self, id: &str) -> Option<usize> {
@@ -51,12 +55,5 @@ impl Roster {
 
     pub(crate) fn ids(&self) -> impl Iterator<Item = &str> {
         self.members.iter().map(|member| member.manifest.id())
-    }
-
-    /// The members in query order.
-    pub(crate) fn by_precedence(&self) -> impl Iterator<Item = usize> + use<> {
-        let mut order = self.plan.order.clone();
-        order.sort_by_key(|&member| self.members[member].manifest.precedence());
-        order.into_iter()
     }
 }

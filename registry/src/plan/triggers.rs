@@ -22,19 +22,10 @@ pub(crate) struct Triggers {
 }
 
 impl Triggers {
-    pub(super) fn new(members: &[Blueprint], order: &[usize]) -> Self {
+    pub(super) fn new(members: &[Blueprint], by_precedence: &[usize]) -> Self {
         let metadata = |member: usize| &members[member].descriptor.metadata;
-        let declares_any = |&member: &usize| {
-            let metadata = metadata(member);
-            metadata.binds.is_some()
-                || !metadata.syntaxes.is_empty()
-                || !metadata.commands.is_empty()
-        };
-        let mut declarers: Vec<_> = order.iter().copied().filter(declares_any).collect();
-        declarers.sort_by_key(|&member| metadata(member).precedence);
-
         let mut triggers = Self::default();
-        for member in declarers {
+        for &member in by_precedence {
             let own = metadata(member);
             for alternative in own.binds.into_iter().flat_map(tag::parse_selector).flatten() {
                 triggers.index(member, alternative);

@@ -2,7 +2,8 @@
 
 use super::contribution::{AnyField, InputSource, Key, Lookup, Part, Value};
 use super::layout::{Address, FacetInputs, Layout, PlacedInput, Slot};
-use super::{field, slots::Slots, transaction::Transaction};
+use super::{field, transaction::Transaction};
+use crate::chunks::Chunks;
 use crate::guard::catch;
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
@@ -10,6 +11,9 @@ use std::any::Any;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
+
+/// The changeable values of a state, each `None` until it is computed.
+pub(super) type Slots = Chunks<Option<Value>>;
 
 /// A state's values, which may be half computed.
 #[derive(Clone, Copy)]
@@ -29,7 +33,7 @@ impl<'a> View<'a> {
     pub(super) fn get(self, key: Key) -> Option<&'a Value> {
         match self.layout.addresses.get(&key)? {
             Address::Fixed(value) => Some(value),
-            Address::Slot(slot) => self.slots.get(*slot),
+            Address::Slot(slot) => self.slots[*slot].as_ref(),
         }
     }
 
@@ -97,7 +101,7 @@ pub(super) fn evaluate_all(
     transaction: &Transaction,
 ) -> Result<Slots, Problem> {
     check_sets(layout, transaction)?;
-    let mut slots = Slots::empty(layout.slots.len());
+    let mut slots = Slots::from_fn(layout.slots.len(), |_| None);
     let previous = |key| old.and_then(|old| old.get(key));
     let output = |view: View<'_>, facet: &FacetInputs| match (old, previous(Key::of(facet.facet))) {
         (Some(old), Some(output)) if view.has_same_inputs(old, facet) => Ok(Arc::clone(output)),
@@ -132,7 +136,7 @@ pub(super) fn evaluate_all(
             }
             Slot::Facet(facet) => output(view, &layout.facets[*facet])?,
         };
-        slots.set(index, value);
+        slots[index] = Some(value);
     }
     Ok(slots)
 }
@@ -153,7 +157,7 @@ pub(super) fn evaluate_changes(
             continue;
         }
         let view = View { layout, slots: changed.as_ref().unwrap_or(old.slots) };
-        let Some(previous) = old.slots.get(index) else { continue };
+        let Some(previous) = &old.slots[index] else { continue };
         let value = match &layout.slots[index] {
             Slot::Field { field, owner, .. } => guard_field(*field, owner.as_ref(), || {
                 next_value(*field, previous, transaction, old)
@@ -162,7 +166,7 @@ pub(super) fn evaluate_changes(
             Slot::Facet(facet) => Some(view.combine(&layout.facets[*facet], Some(previous))?),
         };
         if let Some(value) = value.filter(|value| !Arc::ptr_eq(value, previous)) {
-            changed.get_or_insert_with(|| old.slots.clone()).set(index, value);
+            changed.get_or_insert_with(|| old.slots.clone())[index] = Some(value);
             pending.extend(layout.dependents.targets(index).iter().copied().map(Reverse));
         }
     }

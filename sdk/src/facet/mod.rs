@@ -28,7 +28,6 @@ mod flatten;
 mod inputs;
 mod layout;
 mod shared;
-mod slots;
 mod state;
 mod transaction;
 

@@ -1,10 +1,10 @@
 //! The immutable result of a configuration, and the ways to make the next one.
 
 use super::contribution::{Contribution, Key, Lookup, Value};
-use super::evaluate::{View, evaluate_all, evaluate_changes};
+use super::evaluate::{Slots, View, evaluate_all, evaluate_changes};
 use super::inputs::{self, Input};
 use super::{compartment::Compartment, definition::Facet, field::Field};
-use super::{flatten::Contents, layout::Layout, slots::Slots, transaction::Transaction};
+use super::{flatten::Contents, layout::Layout, transaction::Transaction};
 use crate::problem::{Code, Problem};
 use std::fmt::{self, Debug};
 use std::sync::Arc;

@@ -1,5 +1,6 @@
 //! Arguments and results in transit: MessagePack values, and the objects that they refer to.
 
+use super::buffer::Buffer;
 use crate::guard::BoxFuture;
 use crate::problem::{Code, Problem};
 use serde::{Deserialize, Serialize};
@@ -39,7 +40,7 @@ pub trait Endpoint: Send + Sync {
 /// Values, each behind its length, and the objects that handles among them stand for.
 pub struct Message<Object: ?Sized> {
     /// The values.
-    pub bytes: Vec<u8>,
+    pub bytes: Buffer,
     /// A handle is sent as an index into these.
     pub objects: Vec<Arc<Object>>,
 }
@@ -108,7 +109,7 @@ impl Outgoing {
 
     /// Serde would write bytes one number at a time.
     pub fn write_bytes(&mut self, bytes: &[u8]) -> Result<(), Problem> {
-        self.bytes.reserve(4 + bytes.len());
+        self.bytes.make_room(4 + bytes.len());
         self.bytes.extend(length_prefix(bytes.len())?);
         self.bytes.extend_from_slice(bytes);
         Ok(())
@@ -146,7 +147,7 @@ impl Incoming {
 
 impl<Object: ?Sized> Default for Message<Object> {
     fn default() -> Self {
-        Self { bytes: Vec::with_capacity(64), objects: Vec::new() }
+        Self { bytes: Vec::with_capacity(64).into(), objects: Vec::new() }
     }
 }
 

@@ -27,6 +27,7 @@
 //!   their order among themselves, but an ordinary call can overtake them.
 //! - Supertraits other than `Send`, `Sync` and `Debug` must be remote capabilities too.
 
+mod buffer;
 mod cancel;
 mod codec;
 mod handle;
@@ -38,6 +39,7 @@ pub use handle::Handle;
 pub use proxy::Remote;
 
 pub(crate) mod private {
+    pub use super::buffer::Buffer;
     pub use super::cancel::Cancellation;
     pub use super::codec::{argument, bytes, returned};
     pub use super::message::{Endpoint, Incoming, Outgoing, Reply, Served, Wait};

@@ -2,7 +2,7 @@
 
 use super::condition::{Otherwise, Outcome};
 use super::entry::{MAX_DEPTH, Types};
-use super::item::{Builder, Parts, Recipe};
+use super::item::{Builder, BuilderFn, Parts, Recipe};
 use super::layout::{Anchor, Branch, Layout, Site, TREE};
 use crate::facet::State;
 use crate::guard::catch;
@@ -34,19 +34,34 @@ struct Typed<'a, T, C> {
     path: &'a str,
     branch: &'a Branch,
     recipes: &'a [Arc<Recipe<T, C>>],
+    leaves: &'a [Leaf<T, C>],
 }
+
+/// The builder of an item that has no condition and no children, and cannot fail. Most are so.
+type Leaf<T, C> = Option<BuilderFn<C, T, T>>;
 
 impl<'a, T: 'static, C: 'static> Typed<'a, T, C> {
     fn of(site: &'a Site, types: Types) -> Option<Self> {
         let branch = site.branch(types)?;
-        let recipes = branch.recipes.get_or_init(|| {
+        let cast = branch.recipes.get_or_init(|| {
             let cast = branch
                 .items
                 .iter()
                 .filter_map(|item| Arc::clone(&item.entry.recipe).downcast().ok());
-            Arc::new(cast.collect::<Vec<Arc<Recipe<T, C>>>>())
+            let recipes: Vec<Arc<Recipe<T, C>>> = cast.collect();
+            let leaves =
+                recipes.iter().zip(&branch.links).map(|(recipe, links)| match &recipe.builder {
+                    Builder::Infallible(builder)
+                        if recipe.guards.is_empty() && links.children.is_none() =>
+                    {
+                        Some(Arc::clone(builder))
+                    }
+                    _ => None,
+                });
+            Arc::new((Vec::from_iter(leaves), recipes))
         });
-        Some(Self { path: &site.path, branch, recipes: recipes.downcast_ref::<Vec<_>>()? })
+        let (leaves, recipes) = cast.downcast_ref::<(Vec<_>, Vec<_>)>()?;
+        Some(Self { path: &site.path, branch, recipes, leaves })
     }
 }
 
@@ -121,31 +136,28 @@ impl<'a, C: 'static> Build<'a, C> {
         self.problems.extend(site.misfits(self.types));
         let Some(typed) = Typed::of(site, self.types) else { return };
         self.problems.extend_from_slice(&typed.branch.problems);
-        let indices = only.map_or(0..typed.recipes.len(), |index| index..index + 1);
-        out.reserve(indices.len());
-        for index in indices {
-            let (recipe, links) = (&*typed.recipes[index], &typed.branch.links[index]);
-            let added = match &recipe.builder {
-                // Most items are plain leaves, and this is all that they need.
-                Builder::Infallible(builder)
-                    if recipe.guards.is_empty() && links.children.is_none() =>
-                {
-                    catch("its builder", || {
-                        out.push(builder(
-                            self.context,
-                            Parts { children: Vec::new(), outcome: inherited },
-                        ))
-                    })
-                }
-                _ => self.add_item(&typed, index, inherited, depth, out),
+        let (mut next, end) = only.map_or((0, typed.leaves.len()), |index| (index, index + 1));
+        out.reserve(end - next);
+        while next < end {
+            let (built_before, context) = (out.len(), self.context);
+            let build = |builder: &BuilderFn<C, T, T>| {
+                builder(context, Parts { children: Vec::new(), outcome: inherited })
             };
-            if let Err(cause) = added {
-                self.problems.push(typed.branch.items[index].left_out(typed.path, cause));
+            // One guard covers a whole run of leaves, which keeps the loop as tight as a plain one.
+            let run = catch("its builder", || {
+                out.extend(typed.leaves[next..end].iter().map_while(Option::as_ref).map(build))
+            });
+            next += out.len() - built_before;
+            if next < end
+                && let Err(cause) =
+                    run.and_then(|()| self.add_item(&typed, next, inherited, depth, out))
+            {
+                self.problems.push(typed.branch.items[next].left_out(typed.path, cause));
             }
+            next += 1;
         }
     }
 
-    #[inline(never)]
     fn add_item<T: 'static>(
         &mut self,
         typed: &Typed<'_, T, C>,

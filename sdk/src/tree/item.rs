@@ -27,7 +27,7 @@ pub struct Item<T, C> {
     recipe: Recipe<T, C>,
 }
 
-type BuilderFn<C, T, Output> = Arc<dyn Fn(&C, Parts<T>) -> Output + Send + Sync>;
+pub(super) type BuilderFn<C, T, Output> = Arc<dyn Fn(&C, Parts<T>) -> Output + Send + Sync>;
 
 pub(super) struct Recipe<T, C> {
     pub(super) guards: Vec<(Condition<C>, Otherwise)>,

@@ -7,7 +7,9 @@ use crate::isolation::lane::Lane;
 use async_lock::{OnceCell, SemaphoreGuardArc};
 use futures_lite::future;
 use futures_timer::Delay;
-use linkhost_sdk::__private::{BoxFuture, Cancellation, Endpoint, Incoming, Outgoing, lock};
+use linkhost_sdk::__private::{
+    BoxFuture, Buffer, Cancellation, Endpoint, Incoming, Outgoing, lock,
+};
 use linkhost_sdk::{Code, Manifest, Problem};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -40,7 +42,7 @@ impl Peer {
     pub(super) fn unpack(
         self: &Arc<Self>,
         objects: &[u64],
-        bytes: Vec<u8>,
+        bytes: Buffer,
         owner: Option<&Manifest>,
     ) -> Incoming {
         Incoming { bytes, objects: objects.iter().map(|&id| self.import(id, owner)).collect() }
