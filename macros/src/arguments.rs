@@ -248,7 +248,7 @@ pub(crate) fn parse<T: Parse>(tokens: &[TokenTree]) -> Option<T> {
     syn::parse2(tokens.iter().cloned().collect()).ok()
 }
 
-/// A string literal, or the `concat!` of some, which is how a wrapping macro prefixes an id.
+/// A string literal, or the `concat!` or `stringify!` with which a wrapping macro makes one.
 pub(crate) fn string(tokens: &[TokenTree]) -> Option<LitStr> {
     match tokens {
         [TokenTree::Literal(literal)] => match Lit::new(literal.clone()) {
@@ -265,6 +265,11 @@ pub(crate) fn string(tokens: &[TokenTree]) -> Option<LitStr> {
             let parts: Vec<_> = parts.iter().map(|part| string(part)).collect::<Option<_>>()?;
             let joined: String = parts.iter().map(LitStr::value).collect();
             Some(LitStr::new(&joined, parts.last()?.span()))
+        }
+        [TokenTree::Ident(name), TokenTree::Punct(_), TokenTree::Group(word)]
+            if name == "stringify" =>
+        {
+            Some(LitStr::new(&word.stream().to_string(), word.span()))
         }
         _ => None,
     }

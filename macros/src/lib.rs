@@ -22,6 +22,6 @@ pub fn capability(arguments: TokenStream, item: TokenStream) -> TokenStream {
 
 /// This macro is defined in `linkhost-macros`.
 #[proc_macro]
-pub fn link_extensions(crates: TokenStream) -> TokenStream {
+pub fn link_dependencies(crates: TokenStream) -> TokenStream {
     link::expand(crates.into()).into()
 }

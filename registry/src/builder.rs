@@ -1,7 +1,7 @@
 //! Sets a host up, and starts it.
 
 use crate::config::Config;
-use crate::consent::ConsentRequest;
+use crate::consent::{ConsentRequest, same_crate};
 use crate::discover::{Discovery, Sources, discover};
 use crate::engine::{self, Options};
 use crate::event::{Event, Events};
@@ -43,7 +43,7 @@ impl Host {
 impl HostBuilder {
     /// Leaves out the linked extensions, so that the host has only those that it is given.
     pub fn skip_linked(mut self) -> Self {
-        self.sources.skip_linked = true;
+        self.setup.rules.skips_linked = true;
         self
     }
 
@@ -208,11 +208,18 @@ impl HostBuilder {
     pub async fn start(self) -> Result<Host, Problems> {
         let Self { sources, setup, options, events, required, strict, mut mistakes } = self;
         let stated = setup.rules.stated_order.clone();
+        let trusted = setup.trusted.clone().unwrap_or_default();
         let isolated = Vec::from_iter(setup.isolated.keys().cloned());
-        let Discovery { admitted, rejected, mut problems } = discover(sources);
+        let Discovery { admitted, rejected, mut problems } = discover(sources, &setup.rules);
         let machine = Machine::new(setup, admitted, rejected);
         let roster = machine.roster();
         problems.extend(machine.config().strays(roster));
+        problems.extend(
+            trusted
+                .iter()
+                .chain(machine.config().approved())
+                .filter_map(|name| id_for_crate(name, roster)),
+        );
         let unknown = stated
             .iter()
             .filter(|id| roster.find(id).is_none() && roster.find_rejected(id).is_none());
@@ -290,4 +297,15 @@ fn absence(id: &str, roster: &Roster) -> Option<Problem> {
         "check those in turn; `cargo tree` shows the dependencies",
     );
     Some(Problem::new(Code::RequiredExtension, message).with_fix(fix))
+}
+
+/// A warning if an extension's id was given where consent needs the name of its crate.
+fn id_for_crate(name: &str, roster: &Roster) -> Option<Problem> {
+    let manifest = &roster.members[roster.find(name)?].manifest;
+    let meant = manifest.origin().crate_name().filter(|meant| !same_crate(meant, name))?;
+    let problem = Problem::new(
+        Code::InvalidConfig,
+        "is trusted or approved by its id, but consent goes by crate",
+    );
+    Some(problem.with_fix(format!("write {meant:?}")).about(manifest).warning())
 }

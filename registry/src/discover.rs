@@ -1,14 +1,18 @@
 //! Decides which of the extensions on offer a host takes in: one for each id.
 
 use crate::blueprint::{Blueprint, Candidate};
-use crate::{consent::same_crate, info::Status, instance::Instance, plan::Rejected};
-use linkhost_sdk::__private::{CAPABILITIES, Declaration, Descriptor, EXTENSIONS};
+use crate::{
+    consent::same_crate,
+    info::Status,
+    instance::Instance,
+    plan::{Rejected, Rules},
+};
+use linkhost_sdk::__private::{CAPABILITIES, Declaration, Descriptor, EXTENSIONS, LINK_CALLS};
 use linkhost_sdk::{Code, Manifest, Problem};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
 pub(crate) struct Sources {
-    pub(crate) skip_linked: bool,
     pub(crate) types: Vec<&'static Descriptor>,
     pub(crate) instances: Vec<Instance>,
     /// The crate that wins each contested id.
@@ -23,9 +27,9 @@ pub(crate) struct Discovery {
     pub(crate) problems: Vec<Problem>,
 }
 
-pub(crate) fn discover(sources: Sources) -> Discovery {
+pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
     let mut discovery = Discovery::default();
-    let linked = if sources.skip_linked { &[][..] } else { &EXTENSIONS[..] };
+    let linked = if rules.skips_linked { &[][..] } else { &EXTENSIONS[..] };
     let mut candidates =
         Vec::with_capacity(linked.len() + sources.types.len() + sources.instances.len());
     candidates
@@ -53,7 +57,20 @@ pub(crate) fn discover(sources: Sources) -> Discovery {
     } else {
         discovery.admitted = candidates;
     }
-    let declarations = if sources.skip_linked { &[][..] } else { &CAPABILITIES[..] };
+    if !rules.skips_linked
+        && LINK_CALLS.is_empty()
+        && discovery.admitted.is_empty()
+        && discovery.rejected.is_empty()
+    {
+        let problem = Problem::new(
+            Code::NothingLinked,
+            "no extension was found, and `link_extensions!()` is not called",
+        );
+        discovery.problems.push(
+            problem.with_fix("call it in the crate's root, or else `skip_linked()`").warning(),
+        );
+    }
+    let declarations = if rules.skips_linked { &[][..] } else { &CAPABILITIES[..] };
     discovery.problems.extend(split_capabilities(declarations, &discovery.admitted));
     discovery
 }

@@ -151,7 +151,7 @@ impl Events {
                 subscribers.iter().filter(|subscriber| subscriber.active.load(Ordering::Acquire))
             {
                 if let Err(panic) = catch("a subscriber", || (subscriber.listener)(&event)) {
-                    self.remember(panic.about_any(subscriber.owner.as_ref()));
+                    drop_quietly(self.remember(panic.about_any(subscriber.owner.as_ref())));
                 }
             }
             drop_quietly((event, subscribers));
@@ -160,16 +160,15 @@ impl Events {
         inner.delivering = false;
     }
 
-    /// Keeps a passing problem for [`incidents`](Self::incidents).
-    pub(crate) fn remember(&self, problem: Problem) {
-        let mut inner = lock(&self.0);
-        if !inner.incidents.contains(&problem) {
-            inner.incidents.push_back(problem);
+    /// Keeps a passing problem for [`incidents`](Self::incidents). Gives back one that is not
+    /// kept, as it may hold an extension's error, which must not be dropped under a lock.
+    pub(crate) fn remember(&self, problem: Problem) -> Option<Problem> {
+        let incidents = &mut lock(&self.0).incidents;
+        if incidents.contains(&problem) {
+            return Some(problem);
         }
-        let forgotten =
-            (inner.incidents.len() > KEPT_INCIDENTS).then(|| inner.incidents.pop_front());
-        drop(inner);
-        drop_quietly(forgotten);
+        incidents.push_back(problem);
+        if incidents.len() > KEPT_INCIDENTS { incidents.pop_front() } else { None }
     }
 
     pub(crate) fn incidents(&self) -> Vec<Problem> {

@@ -62,6 +62,7 @@ pub struct ExtensionInfo {
     #[serde(flatten)]
     pub(crate) manifest: Manifest,
     pub(crate) capabilities: Vec<&'static str>,
+    pub(crate) isolated: bool,
     #[serde(flatten)]
     pub(crate) standing: Standing,
 }
@@ -100,6 +101,11 @@ impl ExtensionInfo {
     /// Whether an instance exists. One that was disabled while running still has its instance.
     pub fn is_loaded(&self) -> bool {
         self.standing.loaded
+    }
+
+    /// Whether it runs in a worker process.
+    pub fn is_isolated(&self) -> bool {
+        self.isolated
     }
 
     /// How long its constructor and `on_load` took, the last time that it loaded.

@@ -51,6 +51,7 @@ mod machine;
 mod plan;
 mod settings;
 mod snapshot;
+mod stop;
 pub mod testing;
 mod trace;
 
@@ -64,8 +65,8 @@ pub use instance::{Instance, InstanceBuilder};
 pub use snapshot::Snapshot;
 
 pub use linkhost_sdk::{
-    Code, Manifest, Precedence, Problem, Problems, Provider, Providers, Resource, ResourceId,
-    Resources, Severity, TagChange, facet, link_extensions, tree,
+    BoxError, Code, Manifest, Precedence, Problem, Problems, Provider, Providers, Resource,
+    ResourceId, Resources, Severity, TagChange, facet, link_extensions, tree,
 };
 
 /// Runs a future to its end on this thread, for applications that have no executor.

@@ -52,6 +52,14 @@ pub(crate) fn failure(what: &str, error: BoxError) -> Problem {
 /// Holds a value whose `Drop` is an extension's code.
 pub(crate) struct DroppedQuietly<T>(pub(crate) Option<T>);
 
+impl<T> std::ops::Deref for DroppedQuietly<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.as_ref().expect("the value has not been taken")
+    }
+}
+
 impl<T> Drop for DroppedQuietly<T> {
     fn drop(&mut self) {
         drop_quietly(self.0.take());

@@ -2,6 +2,7 @@
 
 use crate::blueprint::Blueprint;
 use crate::limit::{self, DroppedQuietly};
+use crate::stop::Stop;
 use linkhost_sdk::__private::{Call, Construct, Descriptor, Erased, Export, Exports, Link, catch};
 use linkhost_sdk::{Code, Context, Manifest, Problem, Settings};
 use serde_json::Value;
@@ -15,6 +16,8 @@ pub(crate) struct Live {
     descriptor: &'static Descriptor,
     /// `None` if none of the extension's code could use one.
     context: Option<Context>,
+    /// `None` if it has no commands.
+    stop: Option<Arc<Stop>>,
 }
 
 /// All that a load needs.
@@ -26,6 +29,15 @@ pub(crate) struct Order {
 
 /// Runs the clean-ups of a load that failed or was given up.
 struct Unfinished<'a>(Option<&'a Context>);
+
+impl Unfinished<'_> {
+    fn close(&self, problem: Problem) -> Problem {
+        self.0
+            .into_iter()
+            .flat_map(Context::close)
+            .fold(problem, |problem, panic| problem.followed_by(&panic))
+    }
+}
 
 impl Drop for Unfinished<'_> {
     fn drop(&mut self) {
@@ -51,7 +63,7 @@ impl Order {
 impl Live {
     /// Does what [`load`](Self::load) does for a plain order, at a fraction of the cost.
     pub(crate) fn load_plain(descriptor: &'static Descriptor) -> Result<Self, Problem> {
-        Ok(Self { body: construct(descriptor, None)?, descriptor, context: None })
+        Ok(Self { body: construct(descriptor, None)?, descriptor, context: None, stop: None })
     }
 
     pub(crate) async fn load(
@@ -76,15 +88,25 @@ impl Live {
                 )
                 .with_fix("load a new instance with this id"));
             }
-            none => none.insert(construct(descriptor, context.as_ref())?),
+            none => none.insert(
+                construct(descriptor, context.as_ref())
+                    .map_err(|problem| unfinished.close(problem))?,
+            ),
         };
         if let Some((hooks, context)) = descriptor.hooks.zip(context.as_ref()) {
             let this = Arc::get_mut(body).expect("an instance is not shared before it has loaded");
-            limit::hook("`on_load`", time_limit, || (hooks.load)(this, context)).await?;
+            let loaded = limit::hook("`on_load`", time_limit, || (hooks.load)(this, context)).await;
+            loaded.map_err(|problem| unfinished.close(problem))?;
         }
         unfinished.0 = None;
         drop(unfinished);
-        Ok(Self { body: made.0.take().expect("it was constructed above"), descriptor, context })
+        let stop = (!descriptor.handlers.is_empty()).then(Arc::default);
+        Ok(Self {
+            body: made.0.take().expect("it was constructed above"),
+            descriptor,
+            context,
+            stop,
+        })
     }
 
     #[cfg(feature = "isolation")]
@@ -120,15 +142,24 @@ impl Live {
 
     /// Runs the command at `index` among the extension's own.
     pub(crate) async fn command(&self, index: usize, argument: Value) -> Result<Value, Problem> {
-        let (handler, context) = (self.descriptor.handlers.get(index), self.context.as_ref());
-        let Some((handler, context)) = handler.zip(context) else {
+        let (Some(handler), Some(context), Some(stop)) =
+            (self.descriptor.handlers.get(index), &self.context, &self.stop)
+        else {
             return Err(Problem::new(Code::UnknownCommand, "the extension has no such command"));
         };
-        limit::contained("the command", || handler(&*self.body, context, argument)).await?
+        let outcome = stop
+            .unless_stopped(limit::contained("the command", || {
+                handler(&*self.body, context, argument)
+            }))
+            .await;
+        outcome.ok_or_else(|| {
+            Problem::new(Code::Cancelled, "the extension was unloaded before the command ended")
+        })??
     }
 
     /// Runs `on_unload`, the clean-ups and the drop, whichever of them fail.
     pub(crate) async fn unload(self, time_limit: Duration) -> Vec<Problem> {
+        self.stop.iter().for_each(|stop| stop.trigger());
         let mut problems = Vec::from_iter(self.call(Call::Unload, time_limit).await.err());
         problems.extend(self.context.iter().flat_map(Context::close));
         problems.extend(catch("its `Drop`", || drop(self)).err());

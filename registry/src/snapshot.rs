@@ -163,7 +163,12 @@ impl Snapshot {
 
 fn info(blueprint: &Blueprint, standing: Standing) -> ExtensionInfo {
     let capabilities = blueprint.offers().iter().map(|offer| offer.info.declaration.name).collect();
-    ExtensionInfo { manifest: blueprint.manifest.clone(), capabilities, standing }
+    ExtensionInfo {
+        manifest: blueprint.manifest.clone(),
+        capabilities,
+        isolated: blueprint.worker.is_some(),
+        standing,
+    }
 }
 
 fn rejected_info(Rejected { blueprint, status, reason }: &Rejected) -> ExtensionInfo {

@@ -18,9 +18,9 @@
 //! # Ok::<(), linkhost_registry::Problems>(())
 //! ```
 //!
-//! Everything here runs in the test's own process, isolated extensions included.
+//! Here, `isolated` in an attribute is ignored. Only [`HostBuilder`]'s `isolate` starts a worker.
 
-use crate::{builder::HostBuilder, event::Event, host::Host};
+use crate::{builder::HostBuilder, event::Event, host::Host, instance::Instance};
 use linkhost_sdk::__private::lock;
 use linkhost_sdk::{Capability, Code, Extension, Problem, Problems};
 use serde::Serialize;
@@ -80,13 +80,18 @@ impl TestHostBuilder {
         self.map(HostBuilder::with::<T>)
     }
 
+    /// Adds an extension made at run time, such as a fake of one that is required by id.
+    pub fn with_instance(self, instance: impl Into<Instance>) -> Self {
+        self.map(|builder| builder.with_instance(instance))
+    }
+
     /// Adds a fake capability. Keep a clone of the `Arc` to look at it afterwards.
     pub fn provide<C: Capability + ?Sized>(self, fake: Arc<C::Shared>) -> Self {
         self.map(|builder| builder.provide::<C>(fake))
     }
 
     /// Configures an extension, with its settings type or any serde map.
-    pub fn settings(mut self, id: &str, values: impl Serialize) -> Self {
+    pub fn configure(mut self, id: &str, values: impl Serialize) -> Self {
         match serde_json::to_value(values) {
             Ok(values) => self.0.setup.config.set_settings(id, values),
             Err(error) => self.0.mistakes.push(Problem::failure(

@@ -47,6 +47,10 @@ impl Descriptor {
 #[linkme::distributed_slice]
 pub static EXTENSIONS: [&'static Descriptor];
 
+/// One entry for each `link_extensions!()`, so that a host can tell when it was forgotten.
+#[linkme::distributed_slice]
+pub static LINK_CALLS: [bool];
+
 #[diagnostic::on_unimplemented(
     message = "this function cannot give an extension's contributions",
     label = "has the wrong signature",

@@ -135,7 +135,7 @@ pub use linkhost_macros::capability;
 /// | `isolated`, `isolated = "name"` | Runs it in a worker process: its own, or the one that it shares with others of that name. Needs the `isolation` feature. |
 /// | `crate = path` | Where the SDK is, if it is renamed or re-exported. |
 ///
-/// A string may be a `concat!` of literals, so that a wrapping macro can prefix ids.
+/// A string may be a `concat!` of literals and `stringify!`s, so that a wrapping macro can prefix ids.
 pub use linkhost_macros::extension;
 
 /// Links every dependency of the calling crate, so that the extensions in them are found.
@@ -150,4 +150,15 @@ pub use linkhost_macros::extension;
 /// It reads the dependencies from the compiler's command line, so features, renames and targets
 /// are accounted for. If that gives no answer the build fails, and you can name the crates
 /// yourself: `link_extensions!(acme_hello, acme_bye)`.
-pub use linkhost_macros::link_extensions;
+#[macro_export]
+macro_rules! link_extensions {
+    ($($crates:tt)*) => {
+        $crate::__private::link_dependencies!($($crates)*);
+
+        const _: () = {
+            #[$crate::__private::linkme::distributed_slice($crate::__private::LINK_CALLS)]
+            #[linkme(crate = $crate::__private::linkme)]
+            static CALL: bool = true;
+        };
+    };
+}

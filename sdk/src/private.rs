@@ -6,7 +6,7 @@ pub use crate::capability::{CAPABILITIES, Capability, CapabilityInfo, Declaratio
 pub use crate::chunks::Chunks;
 pub use crate::construct::{Construct, Erased, ThreadSafe, by_default, by_function};
 pub use crate::context::{Cleanup, Link, Watcher};
-pub use crate::descriptor::{Descriptor, EXTENSIONS, Extension, contributions};
+pub use crate::descriptor::{Descriptor, EXTENSIONS, Extension, LINK_CALLS, contributions};
 pub use crate::guard::{BoxFuture, catch, drop_quietly, lock, panic_problem};
 pub use crate::handler::{Handler, run_handler};
 pub use crate::lifecycle::{Absent, Call, Hooks, Probe};
@@ -21,5 +21,6 @@ pub use crate::settings::{Rejection, SettingsSpec};
 pub use crate::text::Plain;
 pub use core::marker::{Send, Sync};
 pub use core::option::Option::{None, Some};
+pub use linkhost_macros::link_dependencies;
 pub use linkme;
 pub use std::sync::Arc;

@@ -52,6 +52,11 @@ impl Settings {
     }
 
     #[doc(hidden)]
+    pub fn read_from(self, source: Value) -> Self {
+        Self { source: Arc::new(source), ..self }
+    }
+
+    #[doc(hidden)]
     pub fn source(&self) -> &Value {
         &self.source
     }
@@ -77,9 +82,8 @@ pub struct Rejection {
 #[derive(Debug, Clone, Copy)]
 #[allow(missing_docs)]
 pub struct SettingsSpec {
-    pub defaults: fn() -> serde_json::Result<Value>,
-    /// Also collects the path of each key that the type does not know.
-    pub read: fn(&Value, &mut Vec<Vec<String>>) -> Result<Settings, Rejection>,
+    /// Reads a value into the type, or takes its `Default`.
+    pub read: fn(Option<&Value>) -> Result<Settings, Rejection>,
     validate: Option<Validator>,
 }
 
@@ -96,7 +100,7 @@ impl<S: Default + Serialize + DeserializeOwned + Send + Sync + 'static> Settings
 #[allow(missing_docs)]
 impl SettingsSpec {
     pub const fn of<S: SettingsType>(validate: Option<Validator>) -> Self {
-        Self { defaults: || serde_json::to_value(S::default()), read: read::<S>, validate }
+        Self { read: read::<S>, validate }
     }
 
     pub fn validate(&self, settings: &Settings) -> Result<(), BoxError> {
@@ -104,19 +108,16 @@ impl SettingsSpec {
     }
 }
 
-fn read<S: SettingsType>(
-    source: &Value,
-    unknown: &mut Vec<Vec<String>>,
-) -> Result<Settings, Rejection> {
-    let mut note_unknown = |path: serde_ignored::Path<'_>| unknown.push(keys_of(&path));
-    let watched = serde_ignored::Deserializer::new(source, &mut note_unknown);
-    let typed: S = serde_path_to_error::deserialize(watched).map_err(rejection)?;
+fn read<S: SettingsType>(source: Option<&Value>) -> Result<Settings, Rejection> {
+    let typed: S = source
+        .map_or_else(|| Ok(S::default()), serde_path_to_error::deserialize)
+        .map_err(rejection)?;
     let effective = serde_json::to_value(&typed)
         .map_err(|error| Rejection { path: Vec::new(), message: error.to_string() })?;
     Ok(Settings {
         typed: Arc::new(typed),
         type_name: type_name::<S>(),
-        source: Arc::new(source.clone()),
+        source: Arc::default(),
         effective: Arc::new(effective),
     })
 }
@@ -129,17 +130,4 @@ fn rejection(error: serde_path_to_error::Error<serde_json::Error>) -> Rejection 
         Segment::Unknown => None,
     });
     Rejection { path: path.collect(), message: error.inner().to_string() }
-}
-
-fn keys_of(path: &serde_ignored::Path<'_>) -> Vec<String> {
-    use serde_ignored::Path;
-    let (parent, key) = match path {
-        Path::Root => return Vec::new(),
-        Path::Seq { parent, index } => (parent, Some(index.to_string())),
-        Path::Map { parent, key } => (parent, Some(key.clone())),
-        Path::Some { parent }
-        | Path::NewtypeStruct { parent }
-        | Path::NewtypeVariant { parent } => (parent, None),
-    };
-    keys_of(parent).into_iter().chain(key).collect()
 }

@@ -218,3 +218,9 @@ proptest! {
         prop_assert!((0..5).all(|block| members(block).is_sorted_by_key(|&number| position(number))));
     }
 }
+
+#[test]
+fn a_misspelt_string_path_is_a_warning() {
+    let state = State::new([MENU.add([]), Path::at("/app/meun").add([item("lost")])]).unwrap();
+    assert_eq!(Tree::of(&state).problems()[0].fix(), Some("did you mean `/app/menu`?"));
+}

@@ -207,13 +207,15 @@ fn no_extension_at_all_is_fine_and_crates_can_be_named_by_hand() {
             "{link}{REPORT}fn main() {{ print!(\"{{}}\", report(linkhost_registry::Host::builder(){builder})); }}"
         )
     };
-    project.write("app/src/bin/none.rs", &program("", ""));
+    project.write("app/src/bin/unlinked.rs", &program("", ""));
+    project.write("app/src/bin/none.rs", &program("linkhost_registry::link_extensions!(api);", ""));
     project.write(
         "app/src/bin/by-hand.rs",
         &program("linkhost_registry::link_extensions!(named);", ""),
     );
     project.write("app/src/bin/forgot.rs", &program("", ".require(\"named\")"));
 
+    assert!(project.cargo(&["run", "--bin", "unlinked"]).starts_with("warning[NothingLinked]"));
     assert_eq!(project.cargo(&["run", "--bin", "none"]), "");
     assert_eq!(project.cargo(&["run", "--bin", "by-hand"]), "named ");
     let report = project.cargo(&["run", "--bin", "forgot"]);

@@ -72,9 +72,10 @@ async fn notebook(Cli { action, options }: Cli) -> Result<ExitCode, BoxError> {
         }
         Action::Work(work) => work,
     };
-    let host = options.builder().config(options.load_config()?).start().await?;
+    let config = options.load_config()?;
+    let host = options.builder().config(config.clone()).start().await?;
     let outcome = perform(&host, work).await;
-    options.save_approvals(&host)?;
+    options.save_approvals(&host, &config)?;
     let problems = host.problems();
     problems.iter().for_each(|problem| eprintln!("{problem}"));
     host.shutdown().await?;

@@ -66,11 +66,9 @@ impl Options {
     }
 
     /// Remembers what was approved at a prompt.
-    pub(crate) fn save_approvals(&self, host: &Host) -> Result<(), Problems> {
+    pub(crate) fn save_approvals(&self, host: &Host, loaded: &Config) -> Result<(), Problems> {
         match &self.config {
-            Some(path) if !self.yes && host.config() != Config::load(path)? => {
-                host.config().save(path)
-            }
+            Some(path) if !self.yes && host.config() != *loaded => host.config().save(path),
             _ => Ok(()),
         }
     }

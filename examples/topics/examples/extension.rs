@@ -44,7 +44,7 @@ impl Lifecycle for Hello {
 }
 
 fn main() -> Result<(), BoxError> {
-    let kit = TestHost::of::<Hello>().settings("acme.hello", Options { shout: true });
+    let kit = TestHost::of::<Hello>().configure("acme.hello", Options { shout: true });
     let host = block_on(kit.start())?;
     assert_eq!(host.first::<dyn Greeter>().unwrap().greet("world"), "Hello, world!");
     Ok(block_on(host.shutdown())?)

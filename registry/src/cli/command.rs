@@ -116,7 +116,7 @@ async fn inspect(
     builder: HostBuilder,
     config_file: Option<&Path>,
 ) -> Result<Report, Problems> {
-    let skips_linked = builder.sources.skip_linked;
+    let skips_linked = builder.setup.rules.skips_linked;
     // A start that would fail is just what someone wants to look into.
     let host = configured(builder, config_file)?.lenient().start().await?;
     let report = match inspection {
@@ -146,7 +146,7 @@ fn switch(
         Problem::new(Code::InvalidConfig, "there is no configuration file to edit")
             .with_fix("name one; `--help` shows how")
     })?;
-    let found = discover(builder.sources);
+    let found = discover(builder.sources, &builder.setup.rules);
     let roster = Roster::new(
         found.admitted.into_iter().map(|found| found.blueprint).collect(),
         found.rejected.into(),

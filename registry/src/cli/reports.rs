@@ -57,6 +57,7 @@ pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
         ("location", format!("{}:{}", origin.file(), origin.line())),
         ("capabilities", info.capabilities().join(", ")),
         ("precedence", format!("{:?}", manifest.precedence()).to_lowercase()),
+        ("runs in", if info.is_isolated() { "a worker" } else { "the host" }.to_owned()),
         ("requires", related(RelationKind::Requires)),
         ("optional", related(RelationKind::Optional)),
         ("conflicts", related(RelationKind::Conflicts)),

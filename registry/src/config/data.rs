@@ -6,6 +6,7 @@ use linkhost_sdk::{Code, Problem};
 use serde::{Deserialize, Deserializer, Serialize, de::Error};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 /// Which extensions are enabled, their settings, and which crates are approved.
@@ -46,8 +47,25 @@ pub(super) struct Entry {
 #[derive(Debug, Default)]
 pub(super) struct Source {
     pub(super) file: String,
-    /// The line of each key, by its extension's id and then the keys that lead to it.
-    pub(super) lines: HashMap<Vec<String>, usize>,
+    pub(super) lines: HashMap<Place, usize>,
+    /// What the file said when it was loaded or last saved, and where it is. Clones share this.
+    #[cfg(feature = "toml")]
+    pub(super) agreed: std::sync::Mutex<Option<(std::path::PathBuf, Config)>>,
+}
+
+/// Stands for an id and the keys under it. It is a hash, as a long key must not be copied for
+/// every value below it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Place(u64);
+
+impl Place {
+    pub(super) fn of(id: &str) -> Self {
+        Self::default().then(id)
+    }
+
+    pub(super) fn then(self, key: &str) -> Self {
+        Self(BuildHasherDefault::<DefaultHasher>::new().hash_one((self, key)))
+    }
 }
 
 impl Config {
@@ -82,6 +100,10 @@ impl Config {
         self.approved.extend(approved.then(|| crate_name.to_owned()));
     }
 
+    pub(crate) fn approved(&self) -> &BTreeSet<String> {
+        &self.approved
+    }
+
     fn entry(&self, id: &str) -> Option<&Entry> {
         if self.extensions.is_empty() { None } else { self.extensions.get(&*id::folded(id)) }
     }
@@ -92,10 +114,14 @@ impl Config {
 
     /// The `file:line` of a key under an extension, or of the nearest table above it.
     pub(crate) fn locate(&self, id: &str, keys: &[String]) -> Option<String> {
-        let Source { file, lines } = self.source.as_deref()?;
-        let path = [&[id.to_owned()], keys].concat();
-        let line = (1..=path.len()).rev().find_map(|len| lines.get(&path[..len]))?;
-        Some(format!("{file}:{line}"))
+        let source = self.source.as_deref()?;
+        let mut place = Place::of(id);
+        let mut line = source.lines.get(&place);
+        for key in keys {
+            place = place.then(key);
+            line = source.lines.get(&place).or(line);
+        }
+        Some(format!("{}:{}", source.file, line?))
     }
 
     pub(crate) fn locate_setting(&self, id: &str, keys: &[String]) -> Option<String> {

@@ -1,6 +1,7 @@
 //! Loading and saving the configuration file.
 
 use super::{data::Config, encoding::Encoding, read, write};
+use linkhost_sdk::__private::lock;
 use linkhost_sdk::{Code, Problem, Problems};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
@@ -24,20 +25,28 @@ impl Config {
     /// is refused. Each problem names its line.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Problems> {
         let (text, _) = read_text(path.as_ref())?;
-        Ok(read::parse(&text, &path.as_ref().display().to_string())?.config)
+        let config = read::parse(&text, &path.as_ref().display().to_string())?.config;
+        config.agree_with(path.as_ref());
+        Ok(config)
     }
 
     /// Writes this configuration into a TOML file, in one atomic step.
     ///
-    /// Only values that differ are touched. The file keeps its comments, order, encoding and
-    /// permissions, and the entries of extensions that this configuration does not mention. A file
-    /// that cannot be loaded is left as it is.
+    /// Into the file that it was loaded from, only what has changed since is written, so edits
+    /// that someone made to the file in the meantime stay. A file also keeps its comments, order,
+    /// encoding and permissions, and the entries of extensions that this configuration does not
+    /// mention. One that cannot be loaded is left as it is.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Problems> {
         let path = path.as_ref();
         let name = path.display().to_string();
         let (text, encoding) = read_text(path)?;
-        let updated = write::update(&text, &read::parse(&text, &name)?, self)
-            .map_err(|problem| problem.at(&name))?;
+        let parsed = read::parse(&text, &name)?;
+        let agreed = self.source.as_ref().and_then(|source| lock(&source.agreed).clone());
+        let agreed = agreed.filter(|(file, _)| file == path).map(|(_, config)| config);
+        // A file that has been emptied or removed gets everything again.
+        let old = agreed.as_ref().filter(|_| !text.is_empty()).unwrap_or(&parsed.config);
+        let updated =
+            write::update(&text, &parsed, old, self).map_err(|problem| problem.at(&name))?;
         let bytes = encoding.encode(&updated);
         // What could not be loaded again must not replace what can.
         check_size(bytes.len() as u64, path)?;
@@ -45,7 +54,14 @@ impl Config {
         if updated != text {
             replace(path, &bytes).map_err(|error| io_problem("saving", path, error))?;
         }
+        agreed.iter().for_each(|_| self.agree_with(path));
         Ok(())
+    }
+
+    fn agree_with(&self, path: &Path) {
+        if let Some(source) = &self.source {
+            *lock(&source.agreed) = Some((path.to_owned(), Self { source: None, ..self.clone() }));
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reads the text of a configuration file, and notes where each key is.
 
-use super::data::{Config, Entry, Source};
+use super::data::{Config, Entry, Place, Source};
 use linkhost_rules::{id, spelling};
 use linkhost_sdk::{Code, Problem, Problems};
 use serde_json::{Map, Number, Value};
@@ -20,10 +20,19 @@ pub(super) struct Parsed {
     pub(super) spellings: HashMap<String, Vec<String>>,
 }
 
+/// Where a value among an extension's settings is.
+#[derive(Clone, Copy)]
+struct Spot<'a> {
+    place: Place,
+    depth: usize,
+    line: usize,
+    key: &'a str,
+}
+
 struct Reader<'a> {
     file: &'a str,
     line_starts: Vec<usize>,
-    lines: HashMap<Vec<String>, usize>,
+    lines: HashMap<Place, usize>,
     parsed: Parsed,
     problems: Vec<Problem>,
 }
@@ -44,7 +53,8 @@ pub(super) fn parse(text: &str, file: &str) -> Result<Parsed, Problems> {
         Err(error) => reader.syntax_error(text, &error),
     }
     let Reader { lines, mut parsed, problems, .. } = reader;
-    parsed.config.source = Some(Arc::new(Source { file: file.to_owned(), lines }));
+    parsed.config.source =
+        Some(Arc::new(Source { file: file.to_owned(), lines, ..Source::default() }));
     Problems::from_iter(problems).into_result().map(|()| parsed)
 }
 
@@ -157,12 +167,22 @@ impl Reader<'_> {
         if spelling.len() > MAX_DEPTH {
             return self.too_deep(key.span());
         }
+        if id.len() > id::MAX_LEN {
+            return self.complain(
+                key.span(),
+                format!("an id is over {} bytes long", id::MAX_LEN),
+                "remove that entry",
+            );
+        }
         let mut entry = table.is_empty().then(Entry::default);
         for (key, item) in entries(table) {
             match (key.get(), item.as_table_like()) {
                 ("settings", _) => {
-                    entry.get_or_insert_default().settings =
-                        self.item(&mut vec![id.clone()], key, item);
+                    entry.get_or_insert_default().settings = self.item(
+                        Spot { place: Place::of(&id), depth: 0, line: 0, key: "" },
+                        key,
+                        item,
+                    );
                 }
                 (_, Some(inner)) if !is_misspelt_settings(key.get(), inner) => {
                     self.extension(&spelling, key, item)
@@ -170,8 +190,7 @@ impl Reader<'_> {
                 ("enabled", _) => match item.as_bool() {
                     Some(enabled) => {
                         entry.get_or_insert_default().enabled = Some(enabled);
-                        self.lines
-                            .insert(vec![id.clone(), "enabled".to_owned()], self.line(key.span()));
+                        self.lines.insert(Place::of(&id).then("enabled"), self.line(key.span()));
                     }
                     None => self.wrong_type(key, item, "true or false", "enabled = false"),
                 },
@@ -189,7 +208,7 @@ impl Reader<'_> {
             }
         }
         let Some(entry) = entry else { return };
-        if let Some(first) = self.lines.insert(vec![id.clone()], self.line(key.span())) {
+        if let Some(first) = self.lines.insert(Place::of(&id), self.line(key.span())) {
             return self.complain(
                 key.span(),
                 format!("`{id}` is also configured on line {first}"),
@@ -200,53 +219,67 @@ impl Reader<'_> {
         self.parsed.spellings.insert(id, spelling);
     }
 
-    fn item(&mut self, path: &mut Vec<String>, key: &Key, item: &Item) -> Value {
-        self.nested(path, key.get(), key.span(), |reader, path| match item {
-            Item::None => Value::Null,
-            Item::Value(value) => reader.value(path, value),
-            Item::Table(table) => reader.table(path, table),
-            Item::ArrayOfTables(tables) => {
-                let element = |(index, table): (usize, &toml_edit::Table)| {
-                    reader.nested(path, &index.to_string(), table.span(), |reader, path| {
-                        reader.table(path, table)
-                    })
-                };
-                tables.iter().enumerate().map(element).collect()
-            }
-        })
-    }
-
-    fn nested(
+    /// Goes one level down, and notes the line. `None` if that is too deep.
+    fn enter<'k>(
         &mut self,
-        path: &mut Vec<String>,
-        key: &str,
+        above: Spot<'_>,
+        key: &'k str,
         span: Option<Range<usize>>,
-        read: impl FnOnce(&mut Self, &mut Vec<String>) -> Value,
-    ) -> Value {
-        if path.len() > MAX_DEPTH {
+    ) -> Option<Spot<'k>> {
+        if above.depth >= MAX_DEPTH {
             self.too_deep(span);
-            return Value::Null;
+            return None;
         }
-        path.push(key.to_owned());
+        let spot = Spot {
+            place: above.place.then(key),
+            depth: above.depth + 1,
+            line: self.line(span),
+            key,
+        };
         // What shares a line with its parent is found through that, which keeps long lists cheap.
-        let line = self.line(span);
-        if self.lines.get(&path[..path.len() - 1]) != Some(&line) {
-            self.lines.insert(path.clone(), line);
+        if spot.line != above.line {
+            self.lines.insert(spot.place, spot.line);
         }
-        let value = read(self, path);
-        path.pop();
-        value
+        Some(spot)
     }
 
-    fn table(&mut self, path: &mut Vec<String>, table: &dyn TableLike) -> Value {
+    fn item(&mut self, above: Spot<'_>, key: &Key, item: &Item) -> Value {
+        match (self.enter(above, key.get(), key.span()), item) {
+            (Some(spot), Item::Value(value)) => self.value(spot, value),
+            (Some(spot), Item::Table(table)) => self.table(spot, table),
+            (Some(spot), Item::ArrayOfTables(tables)) => self.list(
+                spot,
+                tables.iter().map(|table| (table.span(), table)),
+                |reader, spot, table| reader.table(spot, table),
+            ),
+            (None, _) | (_, Item::None) => Value::Null,
+        }
+    }
+
+    fn list<T>(
+        &mut self,
+        spot: Spot<'_>,
+        elements: impl Iterator<Item = (Option<Range<usize>>, T)>,
+        read: fn(&mut Self, Spot<'_>, T) -> Value,
+    ) -> Value {
+        let element =
+            |(index, (span, element)): (usize, _)| match self.enter(spot, &index.to_string(), span)
+            {
+                Some(inner) => read(self, Spot { key: spot.key, ..inner }, element),
+                None => Value::Null,
+            };
+        elements.enumerate().map(element).collect()
+    }
+
+    fn table(&mut self, spot: Spot<'_>, table: &dyn TableLike) -> Value {
         Value::Object(
             entries(table)
-                .map(|(key, item)| (key.get().to_owned(), self.item(path, key, item)))
+                .map(|(key, item)| (key.get().to_owned(), self.item(spot, key, item)))
                 .collect::<Map<_, _>>(),
         )
     }
 
-    fn value(&mut self, path: &mut Vec<String>, value: &toml_edit::Value) -> Value {
+    fn value(&mut self, spot: Spot<'_>, value: &toml_edit::Value) -> Value {
         use toml_edit::Value as Toml;
         match value {
             Toml::String(text) => text.value().as_str().into(),
@@ -257,20 +290,15 @@ impl Reader<'_> {
                 Number::from_f64(*number.value()).map(Value::Number).unwrap_or_else(|| {
                     self.complain(
                         value.span(),
-                        format!("`{}` is not a finite number", path[1..].join(".")),
+                        format!("`{:.80}` is not a finite number", spot.key),
                         "write a finite one",
                     );
                     Value::Null
                 })
             }
-            Toml::InlineTable(table) => self.table(path, table),
+            Toml::InlineTable(table) => self.table(spot, table),
             Toml::Array(values) => {
-                let element = |(index, value): (usize, &Toml)| {
-                    self.nested(path, &index.to_string(), value.span(), |reader, path| {
-                        reader.value(path, value)
-                    })
-                };
-                values.iter().enumerate().map(element).collect()
+                self.list(spot, values.iter().map(|value| (value.span(), value)), Self::value)
             }
         }
     }

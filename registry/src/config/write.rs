@@ -6,8 +6,13 @@ use linkhost_sdk::{Code, Problem};
 use serde_json::Value;
 use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, TableLike};
 
-/// The text of a file that says `new`, given its old text and what that said.
-pub(super) fn update(text: &str, old: &Parsed, new: &Config) -> Result<String, Problem> {
+/// The text of a file, with the changes that lead from `old` to `new`. `parsed` is that text.
+pub(super) fn update(
+    text: &str,
+    parsed: &Parsed,
+    old: &Config,
+    new: &Config,
+) -> Result<String, Problem> {
     let mut document: DocumentMut = text.parse().map_err(|error: toml_edit::TomlError| {
         Problem::failure(Code::InvalidConfig, "parsing", error.into())
     })?;
@@ -23,16 +28,16 @@ pub(super) fn update(text: &str, old: &Parsed, new: &Config) -> Result<String, P
     }
     let root = document.as_table_mut();
     root.entry("version").or_insert(toml_edit::value(VERSION));
-    if old.config.approved != new.approved {
-        update_approved(root, new);
+    if old.approved != new.approved {
+        update_approved(root, old, new);
     }
     for (id, entry) in &new.extensions {
-        let before = old.config.extensions.get(id).cloned().unwrap_or_default();
+        let before = old.extensions.get(id).cloned().unwrap_or_default();
         if before == *entry {
             continue;
         }
         let quoted = [id.clone()];
-        let spelling = old.spellings.get(id).map_or(&quoted[..], Vec::as_slice);
+        let spelling = parsed.spellings.get(id).map_or(&quoted[..], Vec::as_slice);
         let table =
             spelling.iter().fold(subtable(root, "extensions"), |table, key| subtable(table, key));
         let unwritable = |why: &str| {
@@ -50,14 +55,17 @@ pub(super) fn update(text: &str, old: &Parsed, new: &Config) -> Result<String, P
     Ok(document.to_string())
 }
 
-fn update_approved(root: &mut Table, new: &Config) {
+fn update_approved(root: &mut Table, old: &Config, new: &Config) {
     if let Some(names) =
         root.entry("approved").or_insert(toml_edit::value(Array::new())).as_array_mut()
     {
-        names.retain(|name| name.as_str().is_some_and(|name| new.approved.contains(name)));
+        names.retain(|name| {
+            name.as_str()
+                .is_some_and(|name| new.approved.contains(name) || !old.approved.contains(name))
+        });
         let added: Vec<_> = new
             .approved
-            .iter()
+            .difference(&old.approved)
             .filter(|&name| names.iter().all(|known| known.as_str() != Some(name)))
             .collect();
         added.into_iter().for_each(|name| names.push(name));

@@ -71,6 +71,18 @@ pub(super) struct Turn {
     pub(super) interruptible: Option<Waker>,
 }
 
+impl Turn {
+    pub(super) fn is_waiting_for_this_thread(&self) -> bool {
+        #[cfg(feature = "isolation")]
+        if self.taken
+            && crate::isolation::OnBehalf::current() == crate::isolation::OnBehalf::OfDistantStep
+        {
+            return true;
+        }
+        self.polling == Some(std::thread::current().id())
+    }
+}
+
 impl Engine {
     pub(crate) fn lock(&self) -> MutexGuard<'_, Guarded> {
         lock(&self.guarded)

@@ -28,7 +28,7 @@ impl Engine {
                 guarded.turn.taken = guarded.has_work();
                 return Poll::Ready(guarded.turn.taken);
             }
-            if guarded.turn.polling == Some(thread::current().id()) {
+            if guarded.turn.is_waiting_for_this_thread() {
                 return Poll::Ready(false);
             }
             if !guarded.turn.waiting.iter().any(|waker| waker.will_wake(cx.waker())) {
@@ -64,7 +64,7 @@ impl Engine {
 
     /// Whether this thread is inside a hook or subscriber that the engine is waiting for.
     pub(crate) fn is_in_step(&self) -> bool {
-        self.lock().turn.polling == Some(thread::current().id())
+        self.lock().turn.is_waiting_for_this_thread()
     }
 
     /// Asks a load or a consent prompt in progress to check whether it is still wanted.
@@ -91,6 +91,9 @@ impl Engine {
             let mut steps = pin!(engine.run_steps());
             let mut guarded = future::poll_fn(|cx| {
                 engine.lock().turn.polling = Some(thread::current().id());
+                #[cfg(feature = "isolation")]
+                let poll = crate::isolation::OnBehalf::OfStep.run(|| steps.as_mut().poll(cx));
+                #[cfg(not(feature = "isolation"))]
                 let poll = steps.as_mut().poll(cx);
                 if poll.is_pending() {
                     engine.lock().turn.polling = None;
@@ -113,7 +116,7 @@ impl Engine {
     fn detach(&self, mut work: BoxFuture<'static, ()>) {
         if let Some(spawn) = &self.options.spawner {
             let spawned = catch("the spawner", || spawn(work));
-            return spawned.unwrap_or_else(|panic| self.events.remember(panic));
+            return spawned.unwrap_or_else(|panic| drop_quietly(self.events.remember(panic)));
         }
         if work.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready() {
             return;

@@ -3,7 +3,7 @@
 use super::shared::Engine;
 use crate::isolation::{Placement, Supervisor};
 use crate::{limit, live::Live};
-use linkhost_sdk::__private::Call;
+use linkhost_sdk::__private::{Call, drop_quietly};
 use linkhost_sdk::{Problem, Resource};
 use std::sync::Arc;
 use std::time::Instant;
@@ -28,7 +28,7 @@ impl Supervisor for Engine {
     }
 
     fn report(self: Arc<Self>, problem: Problem) {
-        self.events.remember(problem.clone());
+        drop_quietly(self.events.remember(problem.clone()));
         self.events.enqueue([crate::event::Event::Problem(problem)]);
         self.events.deliver();
     }

@@ -1,6 +1,7 @@
 //! Commands and holds: the application's ways of needing an extension.
 
 use super::handle::Host;
+use crate::limit::DroppedQuietly;
 use crate::{
     engine::Engine,
     info::{CommandInfo, Status},
@@ -23,7 +24,8 @@ impl Host {
     /// Runs a command, with its extension started for as long as that takes. Pass `()` to one that
     /// takes no argument, and ask for `serde_json::Value` to take any result.
     ///
-    /// Commands run side by side and have no time limit. Drop the future to cancel one.
+    /// Commands run side by side and have no time limit. Drop the future to cancel one. An
+    /// unload or a shutdown cancels it too, at its next `.await`.
     pub async fn run_command<R: DeserializeOwned>(
         &self,
         id: &str,
@@ -40,7 +42,10 @@ impl Host {
             (member, index, snapshot.roster().members[member].manifest.clone())
         };
         let (hold, live) = self.hold_member(member).await?;
-        let result = trace::command(manifest.id(), id, run(live, index, argument)).await;
+        // If the extension is unloaded in the meantime, this is the last reference to its instance.
+        let live = DroppedQuietly(Some(live));
+        let result = trace::command(manifest.id(), id, run(&live, index, argument)).await;
+        drop(live);
         hold.release().await;
         let result =
             result.map_err(|problem| problem.prefixed(format_args!("`{id}`")).about(&manifest))?;
@@ -61,17 +66,23 @@ impl Host {
                 hold.release().await;
             }
         }
-        let problems = self.problems();
+        let refused = self.infos().into_iter().filter(|info| info.status() == Status::Refused);
+        let unchecked =
+            refused.filter_map(|info| Some(info.reason()?.clone().prefixed("was not checked")));
+        let problems = Vec::from_iter(self.problems().into_iter().chain(unchecked));
         problems.into_iter().chain(self.shutdown().await.err().into_iter().flatten()).collect()
     }
 
     async fn hold_member(&self, member: usize) -> Result<(Hold, Live), Problem> {
-        {
+        let must_wait = {
             let mut machine = self.engine.lock();
             machine.check_open()?;
-            machine.hold(member);
+            machine.hold(member)
+        };
+        // One that is running is used at once, however long another's change is taking.
+        if must_wait {
+            self.engine.settle(|machine: &mut Machine| _ = machine.release(member)).await;
         }
-        self.engine.settle(|machine: &mut Machine| machine.release(member)).await;
         let hold = Hold { engine: Arc::downgrade(&self.engine), member };
         let live = self.engine.lock().instance(member);
         match live {
@@ -84,7 +95,7 @@ impl Host {
     }
 }
 
-async fn run(live: Live, index: usize, argument: Value) -> Result<Value, Problem> {
+async fn run(live: &Live, index: usize, argument: Value) -> Result<Value, Problem> {
     #[cfg(feature = "isolation")]
     if let Some(placement) = live.body::<crate::isolation::Placement>() {
         return placement.command(index, argument).await;
@@ -109,8 +120,8 @@ impl Hold {
 
     fn let_go(&mut self) -> Option<Arc<Engine>> {
         let engine = std::mem::take(&mut self.engine).upgrade()?;
-        engine.lock().release(self.member);
-        Some(engine)
+        let must_settle = engine.lock().release(self.member);
+        must_settle.then_some(engine)
     }
 }
 

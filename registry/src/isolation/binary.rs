@@ -7,6 +7,7 @@ use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::{fs::MetadataExt, net::UnixStream, process::CommandExt};
 use std::path::{Path, PathBuf};
+use std::pin::Pin;
 use std::process::{Command, Stdio};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -15,10 +16,13 @@ use std::time::Duration;
 pub(super) const MARKER: &str = "linkhost-worker-process";
 const START_LIMIT: Duration = Duration::from_secs(20);
 
-/// The module path of each `test_worker!()`.
+/// A `test_worker!()`: its module's path, and how it runs futures.
+pub type TestEntry = (&'static str, fn(Pin<&mut dyn Future<Output = ()>>));
+
+/// Each `test_worker!()` in the binary.
 #[linkme::distributed_slice]
 #[linkme(crate = linkme)]
-pub static TEST_ENTRIES: [&'static str];
+pub static TEST_ENTRIES: [TestEntry];
 
 /// Set by `init`. It holds `None` in a worker, which must not start workers of its own.
 static BINARY: OnceLock<Option<Binary>> = OnceLock::new();
@@ -39,10 +43,6 @@ fn identity(path: &Path) -> Option<Identity> {
 
 fn own_identity() -> Option<Identity> {
     identity("/proc/self/exe".as_ref()).or_else(|| identity(&std::env::current_exe().ok()?))
-}
-
-pub(super) fn default_executor() -> Executor {
-    Arc::new(|work| futures_lite::future::block_on(work))
 }
 
 pub(super) fn become_host(executor: Executor) {
@@ -68,9 +68,9 @@ impl Binary {
     }
 
     pub(super) fn get() -> Result<&'static Self, Problem> {
-        let binary = match TEST_ENTRIES.iter().min() {
-            Some(entry) => {
-                Some(BINARY.get_or_init(|| Some(Self::new(default_executor(), Some(entry)))))
+        let binary = match TEST_ENTRIES.iter().min_by_key(|(module, _)| module) {
+            Some(&(module, block_on)) => {
+                Some(BINARY.get_or_init(|| Some(Self::new(Arc::new(block_on), Some(module)))))
             }
             None => BINARY.get(),
         };
@@ -107,7 +107,7 @@ impl Binary {
     pub(super) fn greet(&self, control: &UnixStream, limits: &Limits) -> Result<(), Problem> {
         let silent = |error: io::Error| {
             Problem::failure(Code::WorkerUnavailable, "greeting the worker", error.into())
-                .with_fix("make sure that nothing in `main` comes before `isolation::init()`")
+                .with_fix("make sure that nothing in `main` comes before `isolation::init()`; a test needs `test_worker!()` instead")
         };
         control.set_read_timeout(Some(START_LIMIT)).map_err(silent)?;
         if Some(read_numbers(control).map_err(silent)?) != self.identity {

@@ -16,7 +16,7 @@ use std::time::Duration;
 /// In the application it returns at once. In a worker it serves the host and never returns, so
 /// whatever comes before it runs in every worker too.
 pub fn init() {
-    start(binary::default_executor());
+    init_with(|work| futures_lite::future::block_on(work));
 }
 
 /// Like [`init`], for async methods and hooks that need a runtime. `block_on` must run its future
@@ -37,31 +37,35 @@ pub fn init_with(block_on: impl Fn(Pin<&mut dyn Future<Output = ()>>) + Send + S
 
 /// Does for a test crate what [`init`] does for `main`. Put it anywhere in the crate, once.
 ///
-/// It defines an ignored test, which is what a worker runs.
+/// It defines an ignored test, which is what a worker runs. To do what [`init_with`] does, pass a
+/// closure that captures nothing: `test_worker!(|work| RUNTIME.block_on(work))`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __linkhost_test_worker {
     () => {
+        $crate::__linkhost_test_worker!(|work| $crate::block_on(work));
+    };
+    ($block_on:expr) => {
         #[test]
         #[ignore = "the entry point of workers"]
         fn linkhost_worker() {
-            #[$crate::isolation::__private::linkme::distributed_slice(
-                $crate::isolation::__private::TEST_ENTRIES
-            )]
-            #[linkme(crate = $crate::isolation::__private::linkme)]
-            static ENTRY: &str = ::core::module_path!();
+            use $crate::isolation::__private as support;
 
-            $crate::isolation::__private::enter_test_worker();
+            #[support::linkme::distributed_slice(support::TEST_ENTRIES)]
+            #[linkme(crate = support::linkme)]
+            static ENTRY: support::TestEntry = (::core::module_path!(), $block_on);
+
+            support::enter_test_worker(ENTRY);
         }
     };
 }
 
 /// The body of the test that `test_worker!()` defines.
-pub fn enter_test_worker() {
+pub fn enter_test_worker((_, block_on): binary::TestEntry) {
     if is_worker() {
         // The host threw away the test harness's own output. The extension's is worth seeing.
         rustix::stdio::dup2_stdout(io::stderr()).ok();
-        init();
+        init_with(block_on);
     }
 }
 

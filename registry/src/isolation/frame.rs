@@ -14,6 +14,8 @@ const TRUSTED_SIZE: usize = (1 << 20) + (64 << 10);
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Call,
+    /// A call that a step of the host's engine is waiting for.
+    CallForStep,
     /// A call that gets no reply.
     Notify,
     /// The sender has dropped its last handle on the target.
@@ -25,8 +27,15 @@ pub(super) enum Kind {
     Failure,
 }
 
-const KINDS: [Kind; 6] =
-    [Kind::Call, Kind::Notify, Kind::Release, Kind::Flush, Kind::Reply, Kind::Failure];
+const KINDS: [Kind; 7] = [
+    Kind::Call,
+    Kind::CallForStep,
+    Kind::Notify,
+    Kind::Release,
+    Kind::Flush,
+    Kind::Reply,
+    Kind::Failure,
+];
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Frame {

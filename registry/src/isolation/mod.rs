@@ -42,10 +42,11 @@ pub use limits::Limits;
 
 #[doc(hidden)]
 pub mod __private {
-    pub use super::binary::TEST_ENTRIES;
+    pub use super::binary::{TEST_ENTRIES, TestEntry};
     pub use super::entry::enter_test_worker;
     pub use linkhost_sdk::__private::linkme;
 }
 
 pub(crate) use binary::check_set_up;
+pub(crate) use peer::OnBehalf;
 pub(crate) use placement::{Placement, Supervisor, Workers};

@@ -136,7 +136,7 @@ impl Placement {
             .context
             .as_ref()
             .and_then(Context::current_settings)
-            .map(|settings| settings.source().clone());
+            .map_or(Value::Null, |settings| settings.source().clone());
         let request =
             Load { id: manifest.id().to_owned(), origin: manifest.origin().to_string(), settings };
         let endpoints = ask(&process.peer.root(Some(manifest)), "on_load", &request).await?.objects;
@@ -147,18 +147,21 @@ impl Placement {
     fn watch(&self, process: &Process) -> Result<(), Verbatim> {
         let (route, supervisor, member) =
             (Arc::downgrade(&self.route), self.workers.supervisor.clone(), self.member);
-        let is_watched = process.on_crash(Box::new(move |cause| {
-            let old =
-                route.upgrade().and_then(|route| route.change(|_| State::Down(cause.clone())));
-            let restart = supervisor
-                .upgrade()
-                .filter(|_| old.is_some())
-                .map(|supervisor| supervisor.crashed(member, cause));
-            Box::new(|| {
-                drop(old);
-                restart.into_iter().for_each(|restart| restart());
-            })
-        }));
+        let is_watched = process.on_crash(
+            member,
+            Box::new(move |cause| {
+                let old =
+                    route.upgrade().and_then(|route| route.change(|_| State::Down(cause.clone())));
+                let restart = supervisor
+                    .upgrade()
+                    .filter(|_| old.is_some())
+                    .map(|supervisor| supervisor.crashed(member, cause));
+                Box::new(|| {
+                    drop(old);
+                    restart.into_iter().for_each(|restart| restart());
+                })
+            }),
+        );
         if is_watched {
             Ok(())
         } else {
@@ -180,7 +183,9 @@ impl Placement {
 
     fn close(&self) {
         self.route.change(|old| {
-            let closed = Problem::new(Code::WorkerUnavailable, "is not running any more");
+            let closed =
+                Problem::new(Code::WorkerUnavailable, "this instance is not running any more")
+                    .with_fix("query the host again for a provider");
             State::Closed(if let State::Down(crash) = old {
                 closed.because(crash.clone())
             } else {

@@ -4,6 +4,7 @@ use super::{binary::Binary, host_service::HostService, limits::Limits, peer::Pee
 use linkhost_sdk::__private::lock;
 use linkhost_sdk::{Code, Problem};
 use rustix::process::{Pid, Signal, kill_process_group};
+use std::collections::BTreeMap;
 use std::os::unix::net::UnixStream;
 use std::process::Child;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -25,8 +26,8 @@ pub(super) struct Process {
 #[derive(Default)]
 struct Watch {
     dismissed: AtomicBool,
-    /// `None` once they have been told.
-    mourners: Mutex<Option<Vec<Mourner>>>,
+    /// One for each member. `None` once they have been told.
+    mourners: Mutex<Option<BTreeMap<usize, Mourner>>>,
 }
 
 impl Process {
@@ -47,7 +48,10 @@ impl Process {
         peer.serve_root(Arc::new(service));
         let process = Self {
             peer: Arc::clone(&peer),
-            watch: Arc::new(Watch { mourners: Mutex::new(Some(Vec::new())), ..Watch::default() }),
+            watch: Arc::new(Watch {
+                mourners: Mutex::new(Some(BTreeMap::new())),
+                ..Watch::default()
+            }),
         };
 
         let (watch, started) = (Arc::clone(&process.watch), Arc::new(async_lock::OnceCell::new()));
@@ -80,8 +84,11 @@ impl Process {
 
     /// Calls `mourner` if the process crashes, before any call learns of that, and afterwards what
     /// it returns. False if the process has already ended.
-    pub(super) fn on_crash(&self, mourner: Mourner) -> bool {
-        lock(&self.watch.mourners).as_mut().map(|mourners| mourners.push(mourner)).is_some()
+    pub(super) fn on_crash(&self, member: usize, mourner: Mourner) -> bool {
+        lock(&self.watch.mourners)
+            .as_mut()
+            .map(|mourners| mourners.insert(member, mourner))
+            .is_some()
     }
 
     pub(super) fn is_alive(&self) -> bool {
@@ -111,7 +118,7 @@ impl Watch {
         let mourners =
             lock(&self.mourners).take().filter(|_| !self.dismissed.load(Ordering::SeqCst));
         let afterwards: Vec<_> =
-            mourners.into_iter().flatten().map(|mourn| mourn(&cause)).collect();
+            mourners.into_iter().flatten().map(|(_, mourn)| mourn(&cause)).collect();
         peer.end(cause);
         afterwards.into_iter().for_each(|carry_on| carry_on());
     }

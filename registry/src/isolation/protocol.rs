@@ -12,7 +12,8 @@ pub(super) struct Load {
     pub(super) id: String,
     /// Tells apart the extensions that claim one id.
     pub(super) origin: String,
-    pub(super) settings: Option<Value>,
+    /// As configured, so `null` if nothing is.
+    pub(super) settings: Value,
 }
 
 /// To an instance in a worker.

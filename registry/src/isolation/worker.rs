@@ -58,7 +58,8 @@ impl Served for Loader {
         let Load { id, origin, settings } = arguments.read(0)?;
         let descriptor = declared(&id, &origin)
             .ok_or_else(|| Problem::new(Code::UnknownId, "is not linked into the worker"))?;
-        let settings = settings.map(|values| read_settings(descriptor, &values)).transpose()?;
+        let settings =
+            descriptor.settings.map(|_| read_settings(descriptor, &settings)).transpose()?;
         let blueprint = Candidate::from(descriptor).blueprint;
         let manifest = blueprint.manifest.clone();
         wait(Box::pin(async move {
@@ -89,6 +90,16 @@ struct Resident {
     descriptor: &'static Descriptor,
     peer: Arc<Peer>,
     loaded: Mutex<Option<(Live, Vec<Arc<dyn Served>>)>>,
+}
+
+impl Drop for Resident {
+    // The host may give up on a load that then succeeds, and never ask for the unload.
+    fn drop(&mut self) {
+        let loaded = lock(&self.loaded).take();
+        if let Some((live, _)) = loaded {
+            (self.peer.executor)(std::pin::pin!(async { drop(live.unload(NO_LIMIT).await) }));
+        }
+    }
 }
 
 /// One capability of a resident.
@@ -133,8 +144,7 @@ impl Served for Resident {
                     self.peer.flush()?;
                     problems
                         .into_iter()
-                        .rev()
-                        .reduce(|later, first| first.because(later))
+                        .reduce(|first, later| first.followed_by(&later))
                         .map_or(Ok(()), Err)?;
                 }
             }

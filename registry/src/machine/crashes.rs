@@ -48,6 +48,14 @@ impl Machine {
         self.failed(member, problem);
     }
 
+    /// A dependency that has to cut its back-off short, because this member is about to load.
+    pub(super) fn crashed_dependency(&self, member: usize) -> Option<usize> {
+        let mut dependencies = self.roster.plan.requires.targets(member).iter().copied();
+        dependencies.find(|&dependency| {
+            self.slots[dependency].recovery().is_some() && self.slots[dependency].live.is_some()
+        })
+    }
+
     pub(super) fn begin_restart(&mut self, member: usize) -> Step {
         let slot = &mut self.slots[member];
         let (live, available) =

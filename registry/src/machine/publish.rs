@@ -1,7 +1,7 @@
 //! Turns the machine's state into what readers see.
 
 use super::slot::Slot;
-use super::state::{Machine, News, Unpublished};
+use super::state::{Machine, News, Task, Unpublished};
 use super::steps::Contributor;
 use crate::catalog::Catalog;
 use crate::event::{Event, Events};
@@ -138,25 +138,33 @@ impl Machine {
     /// Queues the events for all that the last snapshot made visible.
     pub(crate) fn announce(&mut self, events: &Events) {
         let id = |member: usize| self.roster.members[member].manifest.id().to_owned();
-        for news in &self.news {
-            match news {
-                News::Problem(problem) => events.remember(problem.clone()),
-                #[cfg(feature = "isolation")]
-                News::WorkerDied(_, problem) => events.remember(problem.clone()),
-                _ => {}
+        let news = std::mem::take(&mut self.news);
+        events.enqueue(news.iter().map(|news| match news {
+            News::Loaded(member) => Event::Loaded { id: id(*member) },
+            News::Unloaded(member) => Event::Unloaded { id: id(*member) },
+            News::Failed(member, problem) => {
+                Event::Failed { id: id(*member), problem: problem.clone() }
             }
-        }
-        events.enqueue(self.news.drain(..).map(|news| match news {
-            News::Loaded(member) => Event::Loaded { id: id(member) },
-            News::Unloaded(member) => Event::Unloaded { id: id(member) },
-            News::Failed(member, problem) => Event::Failed { id: id(member), problem },
-            News::Problem(problem) => Event::Problem(problem),
+            News::Problem(problem) => Event::Problem(problem.clone()),
             #[cfg(feature = "isolation")]
-            News::WorkerDied(member, problem) => Event::WorkerDied { id: id(member), problem },
+            News::WorkerDied(member, problem) => {
+                Event::WorkerDied { id: id(*member), problem: problem.clone() }
+            }
         }));
+        for news in news {
+            let forgotten = match news {
+                News::Loaded(_) | News::Unloaded(_) => None,
+                News::Failed(_, problem) => Some(problem),
+                News::Problem(problem) => events.remember(problem),
+                #[cfg(feature = "isolation")]
+                News::WorkerDied(_, problem) => events.remember(problem),
+            };
+            self.discards.extend(forgotten.map(|problem| Box::new(problem) as _));
+        }
 
         let Unpublished { all, mut members, .. } = std::mem::take(&mut self.unpublished);
         members.sort_unstable_by_key(|&member| self.roster.plan.ranks[member]);
+        let is_unloading = matches!(self.agenda.front(), Some(Task::Unload(_)));
         let mut changes = Vec::new();
         for &member in if all { &self.roster.plan.order } else { &members } {
             let slot = &mut self.slots[member];
@@ -169,7 +177,7 @@ impl Machine {
                         .map(|from| (member, from, to)),
                 );
             }
-            // One that is withdrawn and about to stop is still in the draft.
+            slot.reachable &= slot.available || is_unloading;
             if slot.reachable != slot.is_running() {
                 self.unpublished.add(member);
             }

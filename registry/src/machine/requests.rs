@@ -70,23 +70,29 @@ impl Machine {
         std::mem::take(&mut self.shutdown_problems)
     }
 
-    pub(crate) fn hold(&mut self, member: usize) {
+    /// Whether there may be something to wait for.
+    pub(crate) fn hold(&mut self, member: usize) -> bool {
         self.slots[member].holds += 1;
-        self.note_demand(member, 1);
+        let is_ready =
+            self.slots[member].is_running() && self.slots[member].own_obstacle().is_none();
+        self.note_demand(member, 1) || !is_ready
     }
 
-    pub(crate) fn release(&mut self, member: usize) {
+    /// Whether there may be something to wait for.
+    pub(crate) fn release(&mut self, member: usize) -> bool {
         self.slots[member].holds -= 1;
-        self.note_demand(member, 0);
+        self.note_demand(member, 0)
     }
 
     /// Only the first demand and the last can change what runs. `threshold` is 1 after one has
     /// come, and 0 after one has gone.
-    pub(super) fn note_demand(&mut self, member: usize, threshold: usize) {
+    pub(super) fn note_demand(&mut self, member: usize, threshold: usize) -> bool {
         let slot = &self.slots[member];
-        self.demands.extend(
-            (slot.on_demand && (slot.demand() == threshold || !slot.available)).then_some(member),
-        );
+        let matters = slot.on_demand
+            && slot.needed_by == 0
+            && (slot.demand() == threshold || !slot.available);
+        self.demands.extend(matters.then_some(member));
+        matters
     }
 
     pub(crate) fn configure(&mut self, errand: Errand) {

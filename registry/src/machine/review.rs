@@ -103,10 +103,10 @@ impl Machine {
         let slot = &mut self.slots[member];
         let wanted = slot.needed_by > 0 || slot.holds > 0 || !slot.on_demand;
         let needed = match slot.available {
-            true => wanted || slot.is_matched(),
+            true => wanted || slot.has_resource_to_serve(),
             false => wanted && slot.live.is_some() && !slot.must_stop,
         };
-        slot.reachable = slot.live.is_some() && (slot.available || (slot.reachable && !needed));
+        slot.reachable = slot.live.is_some() && (slot.available || slot.reachable);
         if let (false, None, Some(extras)) = (needed, &slot.live, &mut slot.extras) {
             extras.inbox.clear();
         }
@@ -132,8 +132,11 @@ impl Machine {
                     self.agenda.push_back(Task::Restart(member))
                 }
                 (false, Some(_)) => {
+                    // Those that load afterwards must not see what was withdrawn.
+                    if !std::mem::replace(&mut unloads_any, true) {
+                        self.agenda.push_front(Task::Publish);
+                    }
                     self.agenda.push_front(Task::Unload(member));
-                    unloads_any = true;
                 }
                 _ => {}
             }

@@ -17,6 +17,8 @@ pub(super) struct Slot {
     pub(super) disabled: Option<Problem>,
     /// Why it stays stopped until it is retried: a failure, a refusal or an unload.
     pub(super) halted: Option<(Status, Problem)>,
+    /// It was retried while its old instance was still there, which has to go first.
+    pub(super) resumes_after_unload: bool,
     pub(super) on_demand: bool,
     pub(super) consented: bool,
     pub(super) prepared: bool,
@@ -36,8 +38,8 @@ pub(super) struct Slot {
     pub(super) needed: bool,
     /// How many needed members require it.
     pub(super) needed_by: u32,
-    /// Whether other extensions can see it. One that is about to stop stays visible to them until
-    /// its turn, so that its dependents can use it in their `on_unload`.
+    /// Whether other extensions can see it. One that is withdrawn stays visible to them while
+    /// unloads are under way, so that its dependents can use it in their `on_unload`.
     pub(super) reachable: bool,
 
     /// The status that subscribers last knew.
@@ -87,8 +89,12 @@ impl Slot {
         self.holds + self.extras.as_ref().map_or(0, |extras| extras.matching.len())
     }
 
-    pub(super) fn is_matched(&self) -> bool {
-        self.extras.as_ref().is_some_and(|extras| !extras.matching.is_empty())
+    /// Whether a resource matches it, or one that has since closed sent it a notification.
+    pub(super) fn has_resource_to_serve(&self) -> bool {
+        self.extras.as_ref().is_some_and(|extras| {
+            !extras.matching.is_empty()
+                || extras.inbox.iter().any(|delivery| matches!(delivery, Delivery::Notify(..)))
+        })
     }
 
     pub(super) fn contribution(&self) -> Option<&Contribution> {

@@ -22,7 +22,7 @@ pub(crate) struct Setup {
     pub(crate) trusted: Option<Vec<String>>,
     /// The extensions that the application isolates, each with its worker's name or an empty one.
     pub(crate) isolated: BTreeMap<String, String>,
-    /// Runs even isolated extensions in the host, as a test of their logic wants.
+    /// Ignores `isolated` in attributes, as a test of an extension's logic wants.
     pub(crate) in_process: bool,
     pub(crate) provided: Vec<(Offer, Export)>,
     /// The application's contributions, until they are part of the state.
@@ -235,12 +235,15 @@ impl Machine {
         if status == Status::Failed {
             self.news.push(News::Failed(member, reason.clone()));
         }
-        self.slots[member].halted = Some((status, reason));
+        let slot = &mut self.slots[member];
+        slot.resumes_after_unload = false;
+        self.discards.extend(slot.halted.replace((status, reason)).map(|old| Box::new(old) as _));
     }
 
     pub(super) fn resume(&mut self, member: usize) {
         let slot = &mut self.slots[member];
-        if let Some(halted) = slot.halted.take() {
+        slot.resumes_after_unload = slot.halted.is_some() && slot.live.is_some();
+        if let Some(halted) = slot.halted.take_if(|_| slot.live.is_none()) {
             slot.prepared = !self.roster.members[member].needs_preparing();
             slot.extras().crashes = 0;
             let further =
@@ -270,9 +273,12 @@ impl Setup {
     }
 
     fn worker_for(&self, manifest: &Manifest) -> Option<Arc<str>> {
-        let name =
-            self.isolated.get(manifest.id()).map(String::as_str).or(manifest.metadata().worker);
-        name.filter(|_| !self.in_process).map(|name| {
+        let name = self
+            .isolated
+            .get(manifest.id())
+            .map(String::as_str)
+            .or(manifest.metadata().worker.filter(|_| !self.in_process));
+        name.map(|name| {
             if name.is_empty() { format!("{} alone", manifest.id()).into() } else { name.into() }
         })
     }

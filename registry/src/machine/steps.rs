@@ -86,6 +86,7 @@ impl Machine {
             if let Some(live) = slot.live.clone().filter(|_| slot.recovery().is_none())
                 && let Some(delivery) = slot.extras().inbox.pop_front()
             {
+                self.demands.extend((slot.on_demand && slot.demand() == 0).then_some(member));
                 return Some(Step::Deliver(member, live, delivery));
             }
         }
@@ -111,6 +112,11 @@ impl Machine {
             }
             Task::Publish => Step::Publish(self.changed_contributors()),
             Task::Load(member) => {
+                #[cfg(feature = "isolation")]
+                if let Some(crashed) = self.crashed_dependency(member) {
+                    self.agenda.push_front(task);
+                    return self.begin_restart(crashed);
+                }
                 let slot = &mut self.slots[member];
                 slot.busy = true;
                 let body = slot.extras.as_mut().and_then(|extras| extras.body.take());
@@ -189,7 +195,7 @@ impl Machine {
                 self.halt(
                     member,
                     Status::Refused,
-                    refusal.with_fix(format!("approve {name}")).warning(),
+                    refusal.with_fix(format!("approve it when asked, or add {name:?} to `approved` in the configuration")).warning(),
                 );
             } else if matches!(self.slots[member].halted, Some((Status::Refused, _))) {
                 self.resume(member);
@@ -272,6 +278,9 @@ impl Machine {
             }
         }
         self.news.push(News::Unloaded(member));
+        if self.slots[member].resumes_after_unload {
+            self.resume(member);
+        }
     }
 
     /// Makes settings current that the member has accepted.

@@ -1,6 +1,7 @@
 //! Works out who cannot run now, and why, from who is switched off or has failed.
 
 use super::{relations::unavailable, roster::Roster};
+use linkhost_rules::graph::Graph;
 use linkhost_sdk::{Code, Problem};
 
 #[derive(Clone)]
@@ -64,13 +65,20 @@ fn judge(roster: &Roster, member: usize, verdicts: &[Verdict]) -> Verdict {
     verdict
 }
 
-/// Those who are left wait for each other in a circle. Each that declared a conflict yields.
+/// Some who are left wait for each other in a circle. Each on it that declared a conflict yields.
 fn break_stalemate(roster: &Roster, undecided: &[usize], verdicts: &mut [Verdict]) {
-    let waits_for = |&member: &usize| {
-        let mut rivals = roster.plan.conflicts.targets(member).iter();
-        Some((member, *rivals.find(|&&rival| matches!(verdicts[rival], Verdict::Undecided))?))
+    let edges = |graph: &Graph| {
+        let all = undecided
+            .iter()
+            .flat_map(|&member| graph.targets(member).iter().map(move |&target| (member, target)));
+        Vec::from_iter(all.filter(|&(_, target)| matches!(verdicts[target], Verdict::Undecided)))
     };
-    for (member, rival) in Vec::from_iter(undecided.iter().filter_map(waits_for)) {
+    let (conflicts, requirements) = (edges(&roster.plan.conflicts), edges(&roster.plan.requires));
+    let circles =
+        Graph::new(verdicts.len(), &[&conflicts[..], &requirements].concat()).components();
+    for (member, rival) in
+        conflicts.into_iter().filter(|&(member, rival)| circles[member] == circles[rival])
+    {
         verdicts[member] = Verdict::Out(conflict(roster, member, rival));
     }
 }

@@ -16,6 +16,8 @@ use std::sync::Arc;
 pub(crate) struct Rules {
     pub(crate) stated_order: Vec<String>,
     pub(crate) api: Option<Version>,
+    /// Whether the host has only the extensions that it is given.
+    pub(crate) skips_linked: bool,
 }
 
 /// An extension that is listed, but takes no part in the plan.
@@ -57,7 +59,7 @@ impl Plan {
                 match (relation.kind, find(&relation.id)) {
                     (RelationKind::Requires, None) => {
                         let known = if flaws.len() < SUGGESTIONS { members } else { &[] };
-                        own.push(missing(&relation.id, manifest(member), known, rejected));
+                        own.push(missing(&relation.id, manifest(member), known, rejected, rules));
                     }
                     (RelationKind::Requires, Some(target)) => {
                         required.push((member, target));
@@ -144,14 +146,23 @@ fn wrong_version(relation: &Relation, target: &Manifest) -> Option<Problem> {
     Some(Problem::new(Code::DependencyVersion, message).with_fix("update one of the two crates"))
 }
 
-fn missing(id: &str, asker: &Manifest, members: &[Blueprint], rejected: &[Rejected]) -> Problem {
+fn missing(
+    id: &str,
+    asker: &Manifest,
+    members: &[Blueprint],
+    rejected: &[Rejected],
+    rules: &Rules,
+) -> Problem {
     if let Some(rejected) = rejected.iter().find(|rejected| rejected.blueprint.manifest.id() == id)
     {
         return unavailable(id, &rejected.reason);
     }
     let known =
         members.iter().map(|member| member.manifest.id()).filter(|&known| known != asker.id());
-    let otherwise = format!("add the crate that provides `{id}` to the application's Cargo.toml");
+    let otherwise = match rules.skips_linked {
+        true => format!("give the host `{id}` too, by `with::<T>()` or `with_instance`"),
+        false => format!("add the crate that provides `{id}` to the application's Cargo.toml"),
+    };
     let fix = match spelling::nearest(id, known) {
         Some(near) => format!("{otherwise}; or did you mean `{near}`?"),
         None => otherwise,

@@ -48,7 +48,7 @@ impl Roster {
         let fix = spelling::suggest(
             id,
             self.ids(),
-            "check the id, and that the extension's crate is a dependency",
+            "check the id, that its crate is a dependency, and that `link_extensions!()` is called",
         );
         Problem::new(Code::UnknownId, format!("this build has no extension `{id}`")).with_fix(fix)
     }

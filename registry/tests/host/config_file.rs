@@ -158,7 +158,7 @@ fn a_mistake_names_its_line_and_key() {
         ("[extensions.\"a.b\"]\n[extensions.A.b]".into(), 2, "also configured on line 1"),
         ("approved = [1]".into(), 1, "a list of crate names"),
         ("\nwidth = = 3".into(), 2, "`width = = 3` is not valid TOML"),
-        ("[extensions.a.settings]\nx = nan".into(), 2, "`settings.x` is not a finite number"),
+        ("[extensions.a.settings]\nx = nan".into(), 2, "`x` is not a finite number"),
         (b"\n# caf\xe9".to_vec(), 2, "save it as UTF-8"),
         (deep(40).into(), 2, "nested more than 32 deep"),
         (deep(100_000).into(), 2, "nested more than 32 deep"),
@@ -194,5 +194,18 @@ fn a_host_points_at_the_line_of_a_bad_setting_and_warns_of_an_unknown_id() {
             "{problems}"
         );
         assert!(problems[1].message().contains(words), "{problems}");
+    }
+}
+
+#[test]
+fn saving_keeps_edits_that_were_made_to_the_file_in_the_meantime() {
+    let file = File::of(CLEAN);
+    let mut config = file.load().unwrap();
+    let edited = CLEAN.replace("40", "41").replace("\"acme-shell\"", "\"acme-shell\", \"by-hand\"");
+    std::fs::write(&file.path, &edited).unwrap();
+    for (enabled, expected) in [(true, edited.replace("false", "true")), (false, edited.clone())] {
+        config.set_enabled("other.thing", enabled);
+        config.save(&file.path).unwrap();
+        assert_eq!(std::fs::read_to_string(&file.path).unwrap(), expected);
     }
 }

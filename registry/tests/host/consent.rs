@@ -52,6 +52,11 @@ on_each_executor! {
         assert_eq!(stage.take_only("ask bind"), ["ask linkhost-registry 1", "bind lazy doc"]);
     }
 
+    async fn trusting_an_id_instead_of_a_crate_is_pointed_out() {
+        let host = chain(&Stage::default()).trust(["z"]).start().await.unwrap();
+        assert_eq!(host.problems()[0].fix(), Some("write \"linkhost-registry\""));
+    }
+
     async fn with_no_handler_or_a_broken_one_the_untrusted_are_refused() {
         let stage = Stage::default();
         let broken = chain(&stage).ask_consent(|_| async { std::panic::resume_unwind(Box::new("planned")) });

@@ -48,6 +48,20 @@ on_each_executor! {
         assert_eq!(stage.take_only("new"), ["new b", "new c"]);
     }
 
+    async fn an_unload_and_an_enable_in_one_breath_give_a_fresh_instance() {
+        let stage = Stage::default();
+        let host = stage.builder().with::<A>().with::<B>().start().await.unwrap();
+        let inner = host.clone();
+        stage.on("load z", move |_| {
+            block_on(inner.unload("a")).unwrap();
+            block_on(inner.enable("a")).unwrap();
+        });
+        stage.take();
+        host.load::<Z>().await.unwrap();
+        assert_eq!(stage.take_only("load unload"), ["load z", "unload b", "unload a", "load a", "load b"]);
+        host.shutdown().await.unwrap();
+    }
+
     async fn an_unloaded_instance_comes_back_only_as_a_new_one() {
         let host = Stage::default().builder().with_instance(plain("it")).start().await.unwrap();
         host.unload("it").await.unwrap();

@@ -57,8 +57,15 @@ fn each_flaw_blocks_only_those_involved() {
 
 #[test]
 fn a_conflict_follows_its_target_and_mutual_rivals_both_yield() {
-    let host = start_with([plain("a").conflicts("b", "*"), plain("b").conflicts("a", "*")]);
-    assert_eq!(codes(host.problems()), [Code::Conflict; 2]);
+    let host = start_with([
+        plain("a").conflicts("b", "*"),
+        plain("b").conflicts("a", "*"),
+        plain("c").conflicts("a", "*"),
+    ]);
+    assert_eq!(
+        (codes(host.problems()), markers(&host)),
+        (vec![Code::Conflict; 2], vec!["c".to_owned()])
+    );
     block_on(host.disable("b")).unwrap();
     assert_eq!(markers(&host), ["a"]);
 }

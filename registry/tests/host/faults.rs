@@ -60,6 +60,14 @@ on_each_executor! {
         assert_eq!(stage.take_only("unload cleanup drop"), ["unload z", "cleanup last", "cleanup z", "drop z"]);
     }
 
+    async fn a_cleanup_that_panics_after_a_failed_load_is_reported_too() {
+        let stage = Stage::default();
+        stage.on("load z", |cx| cx.defer(|| std::panic::resume_unwind(Box::new("planned"))));
+        stage.fault("load z", Fault::Fail);
+        let problems = stage.builder().with::<Z>().start().await.unwrap().problems();
+        assert_eq!(problems[0].message(), "`on_load` failed: planned failure\nand then a clean-up panicked: planned");
+    }
+
     async fn dropping_the_host_unloads_in_reverse() {
         let stage = Stage::default();
         let host = chain(&stage).start().await.unwrap();

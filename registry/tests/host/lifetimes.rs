@@ -139,6 +139,50 @@ on_each_executor! {
         assert_eq!((status(&host, "rust"), codes(host.problems())), (Status::Running, vec![Code::Panicked]));
     }
 
+    async fn a_notification_arrives_even_if_its_resource_closes_before_the_start() {
+        let stage = Stage::default();
+        stage.on("load z", |cx| {
+            let id = block_on(cx.resources().open("brief", &["source.rust"])).unwrap().id();
+            block_on(cx.resources().notify(id, "saved", 1)).and_then(|()| block_on(cx.resources().close(id))).unwrap();
+        });
+        let host = rust_host(&stage).await;
+        host.load::<Z>().await.unwrap();
+        assert_eq!(stage.take_only(LIFE)[2..6], ["load rust", "bind rust brief", "notify rust brief saved 1", "unbind rust brief"]);
+        assert_eq!(running(&host), ["z"]);
+    }
+
+    async fn an_unload_still_sees_a_dependency_that_was_just_disabled() {
+        let stage = Stage::default();
+        let host = rust_host(&stage).await;
+        let _keeps_it_loaded = host.hold("library").await.unwrap();
+        host.resources().open("main", &["source.rust"]).await.unwrap();
+        for line in ["unload rust", "load z"] {
+            let log = stage.clone();
+            stage.on(line, move |cx| log.note(format!("sees {}", cx.get::<dyn Named>("library").is_some())));
+        }
+        host.disable("library").await.unwrap();
+        host.load::<Z>().await.unwrap();
+        assert_eq!(stage.take_only("sees"), ["sees true", "sees false"]);
+    }
+
+    async fn a_command_does_not_wait_for_other_changes_and_a_shutdown_cancels_it() {
+        let stage = Stage::default();
+        let host = rust_host(&stage).await;
+        let _hold = host.hold("rust").await.unwrap();
+        stage.fault("load z", Fault::Hang);
+        let mut stuck = Box::pin(host.load::<Z>());
+        give_up_at(&stage, "load z", &mut stuck).await;
+        assert_eq!(host.run_command::<String>("rust.check", ()).await.unwrap(), "rust");
+        drop(stuck);
+
+        stage.take();
+        stage.fault("command rust", Fault::Hang);
+        let mut command = Box::pin(host.run_command::<String>("rust.check", ()));
+        give_up_at(&stage, "command rust", &mut command).await;
+        host.shutdown().await.unwrap();
+        assert_eq!(command.await.unwrap_err().code(), Code::Cancelled);
+    }
+
     async fn a_hook_can_open_a_resource() {
         let stage = Stage::default();
         stage.on("load z", |cx| drop(block_on(cx.resources().open("scratch", &["source.rust"])).unwrap()));

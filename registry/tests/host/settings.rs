@@ -1,10 +1,11 @@
 //! Typed settings, at the start and while running.
 
 use crate::stage::*;
-use linkhost_registry::{Code, Config, Host, Status};
+use linkhost_registry::{Code, Config, Host, Status, block_on};
 use linkhost_sdk::{BoxError, Validate};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Options {
@@ -98,4 +99,130 @@ on_each_executor! {
         assert_eq!(current(&host).width, 9);
         assert_eq!(host.config().settings("acme.editor").get("title"), None);
     }
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Odd {
+    #[serde(alias = "colour")]
+    color: u8,
+    #[serde(flatten)]
+    margins: Margins,
+    source: Source,
+    rotation: Rotation,
+    labels: BTreeMap<String, u8>,
+    ports: BTreeMap<u16, u8>,
+    sparse: Sparse,
+    #[serde(skip_serializing)]
+    token: String,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+enum Source {
+    File { path: String },
+    Web { url: String },
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind")]
+enum Rotation {
+    Size { bytes: u8 },
+    Daily,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Sparse {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    low: Option<u8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    high: Option<u8>,
+    #[serde(default = "infinite", skip_serializing_if = "is_infinite")]
+    limit: f64,
+}
+
+fn infinite() -> f64 {
+    f64::INFINITY
+}
+
+fn is_infinite(number: &f64) -> bool {
+    number.is_infinite()
+}
+
+impl Default for Odd {
+    fn default() -> Self {
+        Self {
+            color: 1,
+            margins: Margins { left: 1, right: 2 },
+            source: Source::File { path: "here".into() },
+            rotation: Rotation::Size { bytes: 9 },
+            labels: [("env".into(), 1)].into(),
+            ports: [(80, 1)].into(),
+            sparse: Sparse { low: Some(1), high: None, limit: infinite() },
+            token: "secret".into(),
+        }
+    }
+}
+
+actor!(Oddity, "oddity", settings = Odd);
+actor!(Unbounded, "unbounded", settings = Bound);
+
+#[derive(Serialize, Deserialize)]
+#[serde(default)]
+struct Bound {
+    most: f64,
+    step: u8,
+}
+
+impl Default for Bound {
+    fn default() -> Self {
+        Self { most: infinite(), step: 1 }
+    }
+}
+
+#[test]
+fn serde_attributes_mean_what_they_always_do() {
+    let host = start(Stage::default().builder().with::<Oddity>().with::<Unbounded>());
+    let context = |id| host.get::<dyn Named>(id).unwrap().actor().cx.clone();
+    for (given, expected) in [
+        (
+            json!({ "colour": 5, "left": 0 }),
+            Odd { color: 5, margins: Margins { left: 0, right: 2 }, ..Odd::default() },
+        ),
+        (
+            json!({ "source": { "url": "there" } }),
+            Odd { source: Source::Web { url: "there".into() }, ..Odd::default() },
+        ),
+        (
+            json!({ "rotation": { "kind": "Daily" } }),
+            Odd { rotation: Rotation::Daily, ..Odd::default() },
+        ),
+        (
+            json!({ "rotation": { "bytes": 3 } }),
+            Odd { rotation: Rotation::Size { bytes: 3 }, ..Odd::default() },
+        ),
+        (
+            json!({ "labels": {}, "ports": { "22": 2 } }),
+            Odd { labels: [].into(), ports: [(22, 2)].into(), ..Odd::default() },
+        ),
+        (
+            json!({ "sparse": { "high": 7 } }),
+            Odd { sparse: Sparse { high: Some(7), ..Odd::default().sparse }, ..Odd::default() },
+        ),
+        (json!({ "token": "other" }), Odd { token: "other".into(), ..Odd::default() }),
+    ] {
+        block_on(host.configure("oddity", &given)).unwrap();
+        assert_eq!(*context("oddity").settings::<Odd>().unwrap(), expected, "{given}");
+    }
+    for (given, meant) in [
+        (json!({ "lef": 3 }), "left"),
+        (json!({ "rotation": { "kind": "Size", "byts": 3 } }), "bytes"),
+    ] {
+        assert_eq!(
+            block_on(host.configure("oddity", given)).unwrap_err()[0].fix().unwrap(),
+            format!("did you mean `{meant}`?")
+        );
+    }
+    block_on(host.configure("unbounded", json!({ "step": 2 }))).unwrap();
+    assert_eq!(context("unbounded").settings::<Bound>().unwrap().most, infinite());
 }

@@ -17,7 +17,7 @@ fn exercise(lab: &dyn Lab) {
     assert_eq!(lab.repeat(vec![1, 200], 1 << 20).unwrap(), [1, 200].repeat(1 << 20));
     assert_eq!(lab.repeat(Vec::new(), 1).unwrap(), [0_u8; 0]);
     assert_eq!(lab.refuse(3), Err(LabError::Refused { count: 3 }));
-    assert_eq!(block_on(lab.double(21)), Ok(42));
+    assert_eq!(crate::RUNTIME.block_on(lab.double(21)), Ok(42));
     let counter = lab.counter().unwrap();
     assert_eq!((counter.next(), counter.next()), (Ok(0), Ok(1)));
 }
@@ -59,6 +59,8 @@ fn a_panic_or_an_oversized_message_is_an_error_and_the_worker_lives_on() {
         rest: (0..300).fold(json!({}), |inner, _| json!({ "a": inner })),
     };
     assert_eq!(lab.echo(&deep).unwrap_err().code(), Code::InvalidValue);
+    assert!(lab.nest(256).is_ok());
+    assert_eq!(lab.nest(257).unwrap_err().code(), Code::InvalidValue);
     assert_eq!(rig.pid("lab"), pid);
 }
 
@@ -187,4 +189,24 @@ fn what_cannot_cross_is_refused_or_reported() {
     );
     let unknown = block_on(linkhost_registry::Host::builder().isolate("lap").start()).unwrap_err();
     assert_eq!(unknown[0].fix(), Some("did you mean `lab`?"));
+}
+
+#[test]
+fn a_full_one_way_lane_does_not_deadlock_with_the_release_of_a_handle() {
+    let rig = Rig::plain();
+    let pid = rig.pid("lab");
+    (0..200).for_each(|_| rig.lab().hand_over_a_counter(&[0; 16 << 10]).unwrap());
+    (0..200).for_each(|_| drop(rig.until("released")));
+    assert_eq!(rig.pid("lab"), pid);
+}
+
+#[test]
+fn a_hook_in_a_worker_can_call_an_application_that_changes_the_host() {
+    let rig =
+        Rig::start(|builder| builder.config(trapped("bind", Stunt::OpenThroughTheApplication)));
+    block_on(rig.host.resources().open("first", &["sample"])).unwrap();
+    assert_eq!(
+        (rig.host.resources().matching("").unwrap().len(), rig.host.problems().len()),
+        (2, 0)
+    );
 }

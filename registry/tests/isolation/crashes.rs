@@ -1,15 +1,9 @@
 //! Workers that die or hang.
 
 use crate::lab::*;
-use linkhost_registry::{Code, Config, Status, block_on};
+use linkhost_registry::{Code, Event, Status, block_on};
 use serde_json::json;
 use std::time::Duration;
-
-fn trapped(hook: &str, stunt: Stunt) -> Config {
-    let mut config = Config::default();
-    config.set_settings("lab", json!({ "trap": [hook, stunt] }));
-    config
-}
 
 #[test]
 fn after_an_abort_the_worker_returns_with_its_settings_and_bindings() {
@@ -132,4 +126,47 @@ fn a_shutdown_asks_waits_and_then_kills() {
         assert_eq!(block_on(rig.host.shutdown()).unwrap_err()[0].code(), Code::TimedOut);
         assert!(!exists(pid));
     }
+}
+
+#[test]
+fn a_one_way_call_that_hangs_gets_its_worker_killed() {
+    let rig =
+        Rig::start(|builder| builder.worker_limits(brisk().call_time(Duration::from_secs(2))));
+    rig.lab().perform_later(Stunt::Spin).unwrap();
+    rig.until("died lab");
+    assert_eq!(rig.host.problems()[0].code(), Code::TimedOut);
+}
+
+#[test]
+fn the_host_stops_serving_a_worker_that_has_died() {
+    let rig = Rig::plain();
+    let pid = rig.pid("lab");
+    rig.lab().perform_later(Stunt::AwaitTheApplication).unwrap();
+    rig.until("lingering");
+    signal("KILL", pid);
+    rig.until("lingered");
+}
+
+#[test]
+fn a_subscriber_can_retry_the_moment_that_the_last_crash_is_announced() {
+    let rig = Rig::start(|builder| builder.worker_limits(brisk().crashes(1)));
+    let host = rig.host.clone();
+    let _retries = rig.host.subscribe(move |event| {
+        if let Event::Failed { id, .. } = event {
+            block_on(host.retry(id)).unwrap();
+        }
+    });
+    rig.lab().perform(Stunt::Abort).unwrap_err();
+    rig.until("failed lab");
+    rig.until("load 0");
+}
+
+#[test]
+fn a_dependent_that_is_needed_cuts_the_back_off_short() {
+    let rig = Rig::start(|builder| {
+        builder.with::<Follower>().worker_limits(brisk().back_off(Duration::from_secs(3600)))
+    });
+    rig.lab().perform(Stunt::Abort).unwrap_err();
+    let _follower = block_on(rig.host.hold("follower")).unwrap();
+    assert_eq!(rig.host.info("lab").unwrap().status(), Status::Running);
 }

@@ -2,7 +2,7 @@
 
 use async_trait::async_trait;
 use linkhost_registry::isolation::Limits;
-use linkhost_registry::{Event, Host, HostBuilder, Provider, block_on};
+use linkhost_registry::{Config, Event, Host, HostBuilder, Provider, Resources, block_on};
 use linkhost_sdk::remote::{Handle, is_cancelled};
 use linkhost_sdk::{
     BoxError, Context, Lifecycle, Notification, Problem, Resource, Settings, capability, extension,
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::io::{Read, Write};
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Barrier, Mutex, mpsc};
+use std::sync::{Arc, Barrier, Mutex, OnceLock, mpsc};
 use std::time::Duration;
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -40,6 +40,12 @@ pub(crate) enum Either {
     Point { x: i8 },
 }
 
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Nested {
+    Leaf,
+    In(Box<Nested>),
+}
+
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum Stunt {
     Abort,
@@ -49,6 +55,8 @@ pub(crate) enum Stunt {
     UseStandardStreams,
     UseWhatStaysInTheHost,
     MeetOthers,
+    OpenThroughTheApplication,
+    AwaitTheApplication,
 }
 
 #[capability(remote)]
@@ -76,6 +84,11 @@ pub(crate) trait Lab: Process + Send + Sync {
     fn pid_of(&self, id: &str) -> Result<Option<u32>, Problem>;
     #[one_way]
     fn tell(&self, line: &str) -> Result<(), Problem>;
+    #[one_way]
+    fn hand_over_a_counter(&self, ballast: &[u8]) -> Result<(), Problem>;
+    #[one_way]
+    fn perform_later(&self, stunt: Stunt) -> Result<(), Problem>;
+    fn nest(&self, depth: usize) -> Result<Nested, Problem>;
     async fn double(&self, number: u32) -> Result<u32, Problem>;
     async fn wait_for_ever(
         &self,
@@ -90,7 +103,11 @@ pub(crate) trait Counter {
 
 /// What the application provides.
 #[capability(remote)]
+#[async_trait]
 pub(crate) trait Journal {
+    fn open(&self) -> Result<(), Problem>;
+    fn take(&self, counter: Handle<dyn Counter>) -> Result<(), Problem>;
+    async fn linger(&self) -> Result<(), Problem>;
     fn note(&self, line: &str) -> Result<(), Problem>;
     fn meet(&self) -> Result<(), Problem>;
 }
@@ -232,6 +249,10 @@ impl Lab for Bench {
                 std::io::stdout().write_all(&vec![b'x'; 8 << 20]).unwrap();
             }
             Stunt::UseWhatStaysInTheHost => drop((self.0.state(), self.0.all::<dyn Local>())),
+            Stunt::OpenThroughTheApplication => self.0.first::<dyn Journal>().unwrap().open()?,
+            Stunt::AwaitTheApplication => {
+                block_on(self.0.first::<dyn Journal>().unwrap().linger())?
+            }
             Stunt::MeetOthers => self.0.first::<dyn Journal>().unwrap().meet()?,
         }
         Ok(())
@@ -260,9 +281,20 @@ impl Lab for Bench {
         if line.is_empty() { self.0.settings::<u8>().map(drop) } else { note(&self.0, line) }
     }
 
+    fn hand_over_a_counter(&self, _: &[u8]) -> Result<(), Problem> {
+        self.0.first::<dyn Journal>().unwrap().take(self.counter()?)
+    }
+
+    fn perform_later(&self, stunt: Stunt) -> Result<(), Problem> {
+        self.perform(stunt)
+    }
+
+    fn nest(&self, depth: usize) -> Result<Nested, Problem> {
+        Ok((0..depth).fold(Nested::Leaf, |inner, _| Nested::In(Box::new(inner))))
+    }
+
     async fn double(&self, number: u32) -> Result<u32, Problem> {
-        futures_lite::future::yield_now().await;
-        Ok(number * 2)
+        Ok(tokio::spawn(async move { number * 2 }).await.unwrap())
     }
 
     async fn wait_for_ever(
@@ -292,6 +324,7 @@ macro_rules! bystander {
 }
 
 bystander!(Dependent, "dependent", capabilities(Process), requires("lab"));
+bystander!(Follower, "follower", capabilities(Process), requires("lab"), start = "on-demand");
 bystander!(Lazy, "lazy", capabilities(Process), start = "on-demand", isolated);
 bystander!(Roommate, "roommate", capabilities(Process), isolated = "shared");
 bystander!(Homebody, "homebody", capabilities(Process, Local));
@@ -299,12 +332,36 @@ bystander!(Homebody, "homebody", capabilities(Process, Local));
 struct Notes {
     lines: mpsc::Sender<String>,
     meeting: Barrier,
+    resources: OnceLock<Resources>,
 }
 
 /// The number of calls that must be in progress at once for a meeting to end.
 pub(crate) const MEETING: usize = 8;
 
+#[async_trait]
 impl Journal for Notes {
+    fn open(&self) -> Result<(), Problem> {
+        block_on(self.resources.wait().open("other", &[])).map(drop)
+    }
+
+    fn take(&self, _: Handle<dyn Counter>) -> Result<(), Problem> {
+        Ok(())
+    }
+
+    async fn linger(&self) -> Result<(), Problem> {
+        struct Ended<'a>(&'a Notes);
+
+        impl Drop for Ended<'_> {
+            fn drop(&mut self) {
+                self.0.note("lingered").unwrap();
+            }
+        }
+
+        let _ended = Ended(self);
+        self.note("lingering")?;
+        std::future::pending().await
+    }
+
     fn note(&self, line: &str) -> Result<(), Problem> {
         self.lines.send(line.to_owned()).ok();
         Ok(())
@@ -329,11 +386,15 @@ pub(crate) fn brisk() -> Limits {
 impl Rig {
     pub(crate) fn start(set_up: impl FnOnce(HostBuilder) -> HostBuilder) -> Self {
         let (sender, lines) = mpsc::channel();
-        let journal = Arc::new(Notes { lines: sender.clone(), meeting: Barrier::new(MEETING) });
+        let journal = Arc::new(Notes {
+            lines: sender.clone(),
+            meeting: Barrier::new(MEETING),
+            resources: OnceLock::new(),
+        });
         let builder = Host::builder()
             .skip_linked()
             .with::<Bench>()
-            .provide::<dyn Journal>(journal)
+            .provide::<dyn Journal>(journal.clone())
             .worker_limits(brisk());
         let builder = builder.subscribe(move |event| match event {
             Event::WorkerDied { id, .. } => drop(sender.send(format!("died {id}"))),
@@ -341,7 +402,9 @@ impl Rig {
             Event::Problem(problem) => drop(sender.send(format!("problem {}", problem.code()))),
             _ => {}
         });
-        Self { host: block_on(set_up(builder).start()).unwrap(), lines: Mutex::new(lines) }
+        let host = block_on(set_up(builder).start()).unwrap();
+        journal.resources.set(host.resources()).unwrap();
+        Self { host, lines: Mutex::new(lines) }
     }
 
     pub(crate) fn plain() -> Self {
@@ -376,4 +439,11 @@ pub(crate) fn exists(pid: u32) -> bool {
 pub(crate) fn signal(name: &str, pid: u32) {
     let script = format!("kill -s {name} {pid}");
     assert!(std::process::Command::new("sh").args(["-c", &script]).status().unwrap().success());
+}
+
+/// Has the lab perform a stunt in one of its hooks.
+pub(crate) fn trapped(hook: &str, stunt: Stunt) -> Config {
+    let mut config = Config::default();
+    config.set_settings("lab", serde_json::json!({ "trap": [hook, stunt] }));
+    config
 }

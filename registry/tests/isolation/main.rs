@@ -6,4 +6,8 @@ mod crashes;
 mod lab;
 mod processes;
 
-linkhost_registry::isolation::test_worker!();
+static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {
+    tokio::runtime::Builder::new_multi_thread().worker_threads(1).build().unwrap()
+});
+
+linkhost_registry::isolation::test_worker!(|work| RUNTIME.block_on(work));

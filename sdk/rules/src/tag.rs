@@ -19,7 +19,9 @@ pub fn parse(tag: &str) -> Result<String, Violation> {
     } else {
         return Ok(enabled_id(tag).map_or_else(|| tag.to_owned(), |id| enabling(&id)));
     };
-    Err(Violation::new(format!("the tag {tag:?} {flaw}"), SHAPE))
+    let lower = Some(tag.to_ascii_lowercase()).filter(|lower| lower != tag && parse(lower).is_ok());
+    let fix = lower.map_or(SHAPE.to_owned(), |valid| format!("write {valid:?}"));
+    Err(Violation::new(format!("the tag {tag:?} {flaw}"), fix))
 }
 
 /// The tag that binds the extension `id` to a resource by name.

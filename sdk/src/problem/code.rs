@@ -21,6 +21,8 @@ pub enum Code {
     NoCapability,
     /// No extension has the id that was asked for.
     UnknownId,
+    /// No extension was found, and `link_extensions!()` is not called.
+    NothingLinked,
     /// An extension that the application requires is not in the build, or cannot run.
     RequiredExtension,
     /// A required dependency is not in the build.

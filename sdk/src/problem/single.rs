@@ -158,6 +158,13 @@ impl Problem {
         })
     }
 
+    /// Adds what went wrong next, which is no cause and must not be lost.
+    pub fn followed_by(self, later: &Problem) -> Self {
+        self.edit(|Details { facts, .. }| {
+            facts.message = format!("{}\nand then {}", facts.message, later.message()).into()
+        })
+    }
+
     pub fn with_fix(self, fix: impl Into<String>) -> Self {
         self.edit(|details| details.facts.fix = Some(fix.into()))
     }

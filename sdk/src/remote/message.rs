@@ -10,9 +10,6 @@ use std::pin::Pin;
 use std::sync::Arc;
 use std::thread::LocalKey;
 
-/// Decoding recurses, so a value may not nest deeper than this.
-const MAX_DEPTH: usize = 256;
-
 /// What a callee sends back.
 pub type Reply = Result<Outgoing, Problem>;
 
@@ -125,8 +122,9 @@ fn length_prefix(length: usize) -> Result<[u8; 4], Problem> {
 #[allow(missing_docs)]
 impl Incoming {
     pub fn read<'a, T: Deserialize<'a>>(&'a self, index: usize) -> Result<T, Problem> {
-        let mut deserializer = rmp_serde::Deserializer::from_read_ref(self.read_bytes(index)?);
-        deserializer.set_max_depth(MAX_DEPTH);
+        let bytes = self.read_bytes(index)?;
+        super::nesting::check(bytes)?;
+        let deserializer = rmp_serde::Deserializer::from_read_ref(bytes);
         with_objects(&READING, &mut self.objects.clone(), || {
             T::deserialize(&mut deserializer.with_human_readable())
         })

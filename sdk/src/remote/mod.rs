@@ -32,6 +32,7 @@ mod cancel;
 mod codec;
 mod handle;
 mod message;
+mod nesting;
 mod proxy;
 
 pub use cancel::is_cancelled;

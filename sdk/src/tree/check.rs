@@ -1,7 +1,7 @@
 //! Finds the tree's problems without building anything.
 
 use super::entry::TypeTag;
-use super::layout::{Branch, Layout, NamedCondition};
+use super::layout::{Anchor, Branch, Layout, NamedCondition, Site};
 use crate::problem::{Code, Problem};
 use linkhost_rules::spelling;
 
@@ -11,6 +11,7 @@ impl Layout {
         for (index, site) in self.sites.iter().enumerate() {
             let types = self.rightful_branch(index).types;
             problems.extend(site.misfits(types));
+            problems.extend(self.misspelt_root(site));
             for branch in &site.branches {
                 problems.extend_from_slice(&branch.problems);
                 for item in &branch.items {
@@ -28,6 +29,26 @@ impl Layout {
             }
         }
         problems
+    }
+
+    /// A warning for a path that only a string names, if that is close to one that is defined.
+    fn misspelt_root(&self, site: &Site) -> Option<Problem> {
+        let is_defined = |site: &Site| site.branches.iter().any(|branch| branch.is_defined);
+        let first = site
+            .branches
+            .first()
+            .filter(|branch| !is_defined(site) && matches!(branch.anchor, Anchor::Root))?;
+        let defined = self
+            .sites
+            .iter()
+            .filter(|other| is_defined(other) && other.branch(first.types).is_some());
+        let meant = spelling::nearest(&site.path, defined.map(|other| other.path.as_str()))?;
+        let problem = first.items.first()?.problem(
+            Code::MissingItem,
+            &site.path,
+            "is under a path that nothing defines",
+        );
+        Some(problem.with_fix(format!("did you mean `{meant}`?")).warning())
     }
 
     /// The branch whose types a site should have: that of the item above it, or else the one that

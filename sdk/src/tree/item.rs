@@ -9,10 +9,12 @@ use std::sync::Arc;
 
 /// Something that builds a `T` from the caller's context `C`.
 ///
-/// A new kind of item is a function that returns one:
+/// A new kind of item is a function that returns one. With `#[track_caller]`, problems point at
+/// its caller.
 ///
 /// ```
 /// # use linkhost_sdk::tree::Item;
+/// #[track_caller]
 /// fn heading(id: &str, title: &'static str) -> Item<String, ()> {
 ///     Item::new(id, move |_, parts| format!("{title}: {}", parts.children.join(", ")))
 /// }

@@ -1,6 +1,7 @@
 //! Calling an object of the other process.
 
 use super::connection::{Peer, ROOT, out_of_resources};
+use super::on_behalf::OnBehalf;
 use crate::isolation::control::Signal;
 use crate::isolation::frame::{Failure, Frame, Kind};
 use crate::isolation::lane::Lane;
@@ -75,6 +76,31 @@ impl Peer {
             .map_err(|failure| self.explain(failure, "a one-way call"))
     }
 
+    /// Never waits: the one-way lane may be full of calls that wait for this very thread.
+    fn send_release(self: &Arc<Self>, id: u64) {
+        let mut releases = lock(&self.releases);
+        releases.push_back(id);
+        if releases.len() > 1 {
+            return;
+        }
+        let peer = Arc::clone(self);
+        let send_all = move || {
+            let mut next = Some(id);
+            while let Some(id) = next {
+                // If this fails the other process is gone, and the object with it.
+                peer.send_one_way(&Frame::bare(Kind::Release, id)).ok();
+                let mut releases = lock(&peer.releases);
+                releases.pop_front();
+                next = releases.front().copied();
+            }
+        };
+        if let Err(error) =
+            std::thread::Builder::new().name("linkhost-release".to_owned()).spawn(send_all)
+        {
+            self.hang_up(out_of_resources(error));
+        }
+    }
+
     async fn permit(&self, method: &str) -> Result<SemaphoreGuardArc, Problem> {
         let too_busy = async {
             Delay::new(self.limits.call_time).await;
@@ -147,10 +173,14 @@ impl Peer {
         .with_fix("raise `Limits::call_time`, if it is meant to take so long")
     }
 
+    pub(super) fn hung(&self, what: &str) -> Problem {
+        self.timed_out(what).prefixed("the worker hung, and was killed")
+    }
+
     /// The problem for a lane that has failed, after which the connection is of no more use.
     fn explain(&self, failure: Failure, what: &str) -> Problem {
         let problem = match failure {
-            Failure::TimedOut => self.timed_out(what).prefixed("the worker hung, and was killed"),
+            Failure::TimedOut => self.hung(what),
             Failure::Invalid(problem) => problem,
             Failure::Closed => match self.wait_for_end(GRACE) {
                 Some(cause) => return cause.clone(),
@@ -184,6 +214,7 @@ impl Import {
 
     fn perform(
         &self,
+        kind: Kind,
         method: &'static str,
         arguments: Outgoing,
         cancellation: Option<&Cancellation>,
@@ -191,7 +222,7 @@ impl Import {
         self.check_fresh()?;
         let reply = self
             .peer
-            .exchange(|| self.peer.pack(Kind::Call, self.id, method, arguments), cancellation)?;
+            .exchange(|| self.peer.pack(kind, self.id, method, arguments), cancellation)?;
         let message = self.peer.unpack(&reply.objects, reply.payload, self.owner.as_ref());
         if reply.kind == Kind::Reply { Ok(message) } else { Err(message.read(0)?) }
     }
@@ -209,7 +240,7 @@ impl Endpoint for Import {
             .try_acquire_arc()
             .map_or_else(|| future::block_on(self.peer.permit(method)), Ok);
         permit
-            .and_then(|_permit| self.perform(method, arguments, None))
+            .and_then(|_permit| self.perform(kind_of_call(), method, arguments, None))
             .map_err(|problem| self.own(problem))
     }
 
@@ -220,14 +251,14 @@ impl Endpoint for Import {
         arguments: Outgoing,
     ) -> BoxFuture<'static, Result<Incoming, Problem>> {
         Box::pin(async move {
-            let this = Arc::clone(&self);
+            let (this, kind) = (Arc::clone(&self), kind_of_call());
             let call = async {
                 let permit = self.peer.permit(method).await?;
                 let guard = CancelOnDrop(Arc::default());
                 let cancellation = Arc::clone(&guard.0);
                 on_thread(move || {
                     let _permit = permit;
-                    this.perform(method, arguments, Some(&cancellation))
+                    this.perform(kind, method, arguments, Some(&cancellation))
                 })
                 .await
             };
@@ -246,10 +277,13 @@ impl Endpoint for Import {
 impl Drop for Import {
     fn drop(&mut self) {
         if self.id != ROOT && self.peer.cause_of_end().is_none() {
-            // If this fails the other process is gone, and the object with it.
-            self.peer.send_one_way(&Frame::bare(Kind::Release, self.id)).ok();
+            self.peer.send_release(self.id);
         }
     }
+}
+
+fn kind_of_call() -> Kind {
+    if OnBehalf::current() == OnBehalf::OfAnyone { Kind::Call } else { Kind::CallForStep }
 }
 
 struct CancelOnDrop(Arc<Cancellation>);

@@ -8,12 +8,13 @@ use event_listener::{Event, Listener};
 use linkhost_sdk::__private::{Outgoing, Served, drop_quietly, lock};
 use linkhost_sdk::{Code, Problem};
 use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
 use std::pin::Pin;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// The most calls in progress in each direction. Further ones wait, up to their time limit.
 pub(super) const MAX_CALLS: usize = 256;
@@ -27,7 +28,7 @@ pub(in crate::isolation) type Executor =
 pub(in crate::isolation) struct Peer {
     pub(super) control: UnixStream,
     pub(super) limits: Limits,
-    pub(super) executor: Executor,
+    pub(in crate::isolation) executor: Executor,
     pub(super) is_worker: bool,
     /// Hears of failed one-way calls, which have no caller to return to.
     pub(super) report: Box<dyn Fn(Problem) + Send + Sync>,
@@ -35,6 +36,10 @@ pub(in crate::isolation) struct Peer {
     pub(super) idle_lanes: Mutex<Vec<Lane>>,
     /// Carries all that needs no reply, in order. Its socket's buffer is the bounded queue.
     pub(super) one_way_lane: Mutex<Option<Lane>>,
+    /// The handles whose release is yet to be sent. A thread is sending the first, if there is one.
+    pub(super) releases: Mutex<VecDeque<u64>>,
+    /// When the one-way call that is being served began.
+    pub(super) one_way_since: Mutex<Option<Instant>>,
     objects: Mutex<FxHashMap<u64, Arc<dyn Served>>>,
     sockets: Mutex<Vec<Weak<UnixStream>>>,
     signalling: Mutex<()>,
@@ -62,6 +67,8 @@ impl Peer {
             permits: Arc::new(Semaphore::new(MAX_CALLS)),
             idle_lanes: Mutex::default(),
             one_way_lane: Mutex::default(),
+            releases: Mutex::default(),
+            one_way_since: Mutex::default(),
             objects: Mutex::default(),
             sockets: Mutex::default(),
             signalling: Mutex::default(),

@@ -3,6 +3,8 @@
 mod call;
 mod connection;
 mod listen;
+mod on_behalf;
 mod serve;
 
 pub(super) use connection::{Executor, Peer};
+pub(crate) use on_behalf::OnBehalf;

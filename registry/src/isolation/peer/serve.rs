@@ -1,14 +1,16 @@
 //! Serving the other process's calls on one lane.
 
 use super::connection::{Peer, ROOT};
+use super::on_behalf::OnBehalf;
 use crate::isolation::frame::{Failure, Frame, Kind};
 use crate::isolation::lane::Lane;
 use futures_lite::future;
-use linkhost_sdk::__private::{Cancellation, Outgoing, Reply, catch};
+use linkhost_sdk::__private::{Cancellation, Outgoing, Reply, catch, lock};
 use linkhost_sdk::{Code, Problem};
 use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::task::Poll;
+use std::time::Instant;
 
 impl Peer {
     pub(super) fn serve_lane(self: &Arc<Self>, mut lane: Lane, cancellation: &Arc<Cancellation>) {
@@ -21,9 +23,14 @@ impl Peer {
             };
             let reply = match frame.kind {
                 Kind::Call => self.reply_to(frame, cancellation),
+                Kind::CallForStep => {
+                    OnBehalf::OfDistantStep.run(|| self.reply_to(frame, cancellation))
+                }
                 Kind::Flush => Frame::bare(Kind::Reply, ROOT),
                 Kind::Notify => {
+                    *lock(&self.one_way_since) = Some(Instant::now());
                     self.serve_one_way(frame, cancellation);
+                    *lock(&self.one_way_since) = None;
                     continue;
                 }
                 Kind::Release => {

@@ -94,7 +94,7 @@ mod tests {
     #[test]
     fn results_are_rounded_but_variables_are_not() -> Result<(), BoxError> {
         let host = block_on(
-            TestHost::of::<Calc>().settings("notebook.calc", Settings { precision: 2 }).start(),
+            TestHost::of::<Calc>().configure("notebook.calc", Settings { precision: 2 }).start(),
         )?;
         let _running = block_on(host.hold("notebook.calc"))?;
         let result = host.first::<dyn Kernel>().unwrap().run("x = 1/3\n\n3 x\npi to 4 dp");
