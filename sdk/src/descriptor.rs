@@ -28,6 +28,8 @@ pub struct Descriptor {
     pub contributes: Option<fn() -> Contribution>,
     /// One for each of the metadata's commands.
     pub handlers: &'static [Handler],
+    /// No attribute sets this, so clippy never finds its `..BLANK` needless.
+    pub unset: (),
 }
 
 impl Descriptor {
@@ -40,6 +42,7 @@ impl Descriptor {
         settings: None,
         contributes: None,
         handlers: &[],
+        unset: (),
     };
 }
 

@@ -35,6 +35,8 @@ pub struct Metadata {
     pub binds: Option<&'static str>,
     pub syntaxes: &'static [SyntaxSpec],
     pub commands: &'static [CommandSpec],
+    /// No attribute sets this, so clippy never finds its `..BLANK` needless.
+    pub unset: (),
 }
 
 impl Metadata {
@@ -54,6 +56,7 @@ impl Metadata {
         binds: None,
         syntaxes: &[],
         commands: &[],
+        unset: (),
     };
 }
 

@@ -1,9 +1,11 @@
 //! What the notebook can do with no other crate. It is an extension like the rest.
 
+use linkhost_sdk::extension;
 use linkhost_sdk::facet::Contribution;
 use linkhost_sdk::tree::{Condition, Item};
-use linkhost_sdk::{BoxError, extension};
-use notebook_api::{Formatter, MENU, OutputFormat, STEPS, Session, Value, fenced, menu_item};
+use notebook_api::{
+    Failure, Formatter, MENU, OutputFormat, STEPS, Session, Value, fenced, menu_item,
+};
 
 #[extension(
     id = "notebook.markdown",
@@ -27,21 +29,21 @@ fn contributions() -> [Contribution; 3] {
 }
 
 impl Formatter for Markdown {
-    fn format(&self, value: &Value, _: usize) -> Option<String> {
+    fn format(&self, value: &Value, _: usize) -> Result<Option<String>, Failure> {
         let text = match value {
             Value::Text(text) => text.clone(),
             Value::Table(rows) => rows.iter().map(|row| row.join("\t") + "\n").collect(),
         };
-        Some(if text.trim().is_empty() { String::new() } else { fenced("output", &text) })
+        Ok(Some(if text.trim().is_empty() { String::new() } else { fenced("output", &text) }))
     }
 }
 
 impl OutputFormat for Markdown {
-    fn name(&self) -> &str {
-        "markdown"
+    fn name(&self) -> Result<String, Failure> {
+        Ok("markdown".to_owned())
     }
 
-    fn render(&self, markdown: &str) -> Result<String, BoxError> {
+    fn render(&self, markdown: &str, _: usize, _: Option<&str>) -> Result<String, Failure> {
         Ok(markdown.to_owned())
     }
 }

@@ -4,7 +4,7 @@ use crate::document;
 use linkhost_registry::{Host, Provider, Resource, Status};
 use linkhost_sdk::BoxError;
 use notebook_api::{
-    CellError, Formatter, Kernel, OutputFormat, STEPS, Session, THEME, Theme, Value, WIDTH, fenced,
+    Failure, Formatter, Kernel, OutputFormat, STEPS, Session, THEME, Theme, Value, WIDTH, fenced,
 };
 use std::path::Path;
 
@@ -16,9 +16,10 @@ pub(crate) async fn run(
 ) -> Result<(String, bool), BoxError> {
     let state = host.state();
     let format = choose("format", format, host.all::<dyn OutputFormat>(), |format| format.name())?;
-    if let Some(theme) = state.facet(&THEME) {
-        choose("theme", theme, host.all::<dyn Theme>(), |theme| theme.name())?;
-    }
+    let theme = state.facet(&THEME).as_ref();
+    let theme = theme
+        .map(|name| choose("theme", name, host.all::<dyn Theme>(), |theme| theme.name()))
+        .transpose()?;
 
     // Opening a cell starts its kernel. All stay open to the end, so kernels keep their variables.
     let text = document::read(file)?;
@@ -36,7 +37,7 @@ pub(crate) async fn run(
         let shown =
             kernel.and_then(|kernel| kernel.run(&cell.code)).and_then(|value| show(host, &value));
         succeeded &= shown.is_ok();
-        results.push((cell, shown.unwrap_or_else(|CellError(message)| fenced("error", &message))));
+        results.push((cell, shown.unwrap_or_else(|Failure(message)| fenced("error", &message))));
     }
     for (resource, _) in &opened {
         host.resources().close(resource.id()).await?;
@@ -45,11 +46,12 @@ pub(crate) async fn run(
     let steps = STEPS.build(&state, &Session { has_document: true });
     let markdown =
         steps.items.iter().fold(document::with_results(&text, &results), |text, step| step(text));
-    Ok((format.render(&markdown)?, succeeded))
+    let theme = theme.as_ref().map(|theme| theme.provided_by().id());
+    Ok((format.render(&markdown, *state.facet(&WIDTH), theme)?, succeeded))
 }
 
 /// The kernel that claims a cell, or why it cannot run. `None` if no enabled kernel claims it.
-fn kernel_for(host: &Host, cell: &Resource) -> Option<Result<Provider<dyn Kernel>, CellError>> {
+fn kernel_for(host: &Host, cell: &Resource) -> Option<Result<Provider<dyn Kernel>, Failure>> {
     let claims = host.infos_for(cell.id());
     let running = claims.iter().find_map(|claim| host.get::<dyn Kernel>(claim.id()));
     let mut obstacles = claims
@@ -59,22 +61,28 @@ fn kernel_for(host: &Host, cell: &Resource) -> Option<Result<Provider<dyn Kernel
     running.map(Ok).or_else(|| Some(Err(obstacles.next()?.clone().into())))
 }
 
-fn show(host: &Host, value: &Value) -> Result<String, CellError> {
+fn show(host: &Host, value: &Value) -> Result<String, Failure> {
     let width = *host.state().facet(&WIDTH);
-    let shown = host.all::<dyn Formatter>().find_map(|formatter| formatter.format(value, width));
-    shown.ok_or_else(|| CellError("no formatter accepts this result".to_owned()))
+    let shown = host
+        .all::<dyn Formatter>()
+        .find_map(|formatter| formatter.format(value, width).transpose());
+    shown.unwrap_or_else(|| Err(Failure("no formatter accepts this result".to_owned())))
 }
 
 fn choose<T>(
     what: &str,
     name: &str,
-    all: impl Iterator<Item = T> + Clone,
-    name_of: fn(&T) -> &str,
-) -> Result<T, String> {
-    all.clone().find(|one| name_of(one) == name).ok_or_else(|| {
-        let names: Vec<_> = all.map(|one| name_of(&one).to_owned()).collect();
-        format!("there is no {what} `{name}`; this build has: {}", names.join(", "))
-    })
+    all: impl Iterator<Item = T>,
+    name_of: fn(&T) -> Result<String, Failure>,
+) -> Result<T, Failure> {
+    let mut others = Vec::new();
+    for one in all {
+        match name_of(&one)? {
+            own if own == name => return Ok(one),
+            other => others.push(other),
+        }
+    }
+    Err(Failure(format!("there is no {what} `{name}`; this build has: {}", others.join(", "))))
 }
 
 /// Whether a language's name can be one atom of a tag.

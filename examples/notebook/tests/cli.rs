@@ -75,7 +75,16 @@ fn the_tour_runs_alike_in_every_encoding_and_in_workers() {
     {
         assert_eq!(Desk::with(bytes, "").notebook("run doc.md"), tour);
     }
-    assert_eq!(run(TOUR, "--isolate notebook.calc --isolate notebook.csv"), tour);
+    let ids = Desk::with("", "").json("list");
+    let isolate_all: String = ids
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|info| format!(" --isolate {}", info["id"].as_str().unwrap()))
+        .collect();
+    for format in ["--format markdown", "--format html --theme dark"] {
+        assert_eq!(run(TOUR, &format!("{format}{isolate_all}")), run(TOUR, format));
+    }
     assert_has(
         &Desk::with(b"fine\ncaf\xe9", "").notebook("run doc.md").err,
         &["doc.md:2 is not UTF-8 text"],
@@ -173,6 +182,10 @@ fn the_shell_runs_only_with_consent() {
     let refused = run(CELL, "");
     assert_eq!(refused.code, 1);
     assert_has(&(refused.out + &refused.err), &["was not approved", "--yes"]);
+    assert_has(
+        &Desk::with("", "").notebook("extensions check").out,
+        &["notebook.shell: was not checked"],
+    );
     assert_has(&run(CELL, "--yes").out, &["```output\n42\n"]);
     assert_eq!(
         Desk::with(CELL, "approved = [\"notebook-shell\"]").notebook("run doc.md"),
@@ -249,7 +262,7 @@ fn check_fails_on_an_error_and_not_on_a_warning() {
     ] {
         let desk = Desk::with("", config);
         assert_eq!(
-            (desk.notebook("extensions check").code, &desk.json("check")[0]["code"]),
+            (desk.notebook("extensions check --yes").code, &desk.json("check --yes")[0]["code"]),
             (code, &problem)
         );
     }

@@ -12,6 +12,7 @@ struct Editor {
     has_file: bool,
 }
 
+#[track_caller]
 fn entry(id: &'static str) -> Item<String, Editor> {
     Item::new(id, move |_, parts| match (parts.is_enabled(), &parts.children[..]) {
         (false, _) => format!("({id})"),

@@ -75,7 +75,7 @@ impl Turn {
     pub(super) fn is_waiting_for_this_thread(&self) -> bool {
         #[cfg(feature = "isolation")]
         if self.taken
-            && crate::isolation::OnBehalf::current() == crate::isolation::OnBehalf::OfDistantStep
+            && crate::isolation::OnBehalfOf::current() == crate::isolation::OnBehalfOf::DistantStep
         {
             return true;
         }

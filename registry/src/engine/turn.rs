@@ -92,7 +92,7 @@ impl Engine {
             let mut guarded = future::poll_fn(|cx| {
                 engine.lock().turn.polling = Some(thread::current().id());
                 #[cfg(feature = "isolation")]
-                let poll = crate::isolation::OnBehalf::OfStep.run(|| steps.as_mut().poll(cx));
+                let poll = crate::isolation::OnBehalfOf::Step.run(|| steps.as_mut().poll(cx));
                 #[cfg(not(feature = "isolation"))]
                 let poll = steps.as_mut().poll(cx);
                 if poll.is_pending() {

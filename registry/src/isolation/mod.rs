@@ -48,5 +48,5 @@ pub mod __private {
 }
 
 pub(crate) use binary::check_set_up;
-pub(crate) use peer::OnBehalf;
+pub(crate) use peer::OnBehalfOf;
 pub(crate) use placement::{Placement, Supervisor, Workers};

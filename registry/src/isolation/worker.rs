@@ -89,8 +89,10 @@ impl Served for Loader {
 struct Resident {
     descriptor: &'static Descriptor,
     peer: Arc<Peer>,
-    loaded: Mutex<Option<(Live, Vec<Arc<dyn Served>>)>>,
+    loaded: Mutex<Option<(Live, Capabilities)>>,
 }
+
+type Capabilities = Vec<Arc<dyn Served>>;
 
 impl Drop for Resident {
     // The host may give up on a load that then succeeds, and never ask for the unload.

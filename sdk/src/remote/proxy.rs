@@ -76,6 +76,9 @@ impl<C: Remote + ?Sized> Served for Object<C> {
     }
 }
 
+/// A provider, ready to be served, and whose it is.
+type Provided = (Manifest, Arc<dyn Served>);
+
 /// What a host needs to carry a capability that it does not know by type.
 #[derive(Debug)]
 #[allow(missing_docs)]
@@ -84,7 +87,7 @@ pub struct RemoteInfo {
     pub key: &'static str,
     pub offer: Offer,
     pub add_proxy: fn(&mut Exports<'_>, Arc<dyn Endpoint>),
-    pub served: fn(Export) -> Option<(Manifest, Arc<dyn Served>)>,
+    pub served: fn(Export) -> Option<Provided>,
 }
 
 #[allow(missing_docs)]

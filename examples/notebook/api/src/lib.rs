@@ -1,4 +1,6 @@
 //! What the notebook's extensions implement and add to.
+//!
+//! The capabilities are `remote`, so that `--isolate` can move any extension to a worker.
 
 use linkhost_sdk::facet::Facet;
 use linkhost_sdk::tree::{Item, Path};
@@ -9,32 +11,32 @@ use serde::{Deserialize, Serialize};
 #[capability(remote)]
 pub trait Kernel {
     /// Runs one cell's code.
-    fn run(&self, code: &str) -> Result<Value, CellError>;
+    fn run(&self, code: &str) -> Result<Value, Failure>;
 }
 
 /// Shows values. The first formatter, by precedence, that accepts a value wins.
-#[capability]
+#[capability(remote)]
 pub trait Formatter {
     /// The value as Markdown, or `None` to leave it to the next formatter.
-    fn format(&self, value: &Value, width: usize) -> Option<String>;
+    fn format(&self, value: &Value, width: usize) -> Result<Option<String>, Failure>;
 }
 
 /// Writes the finished document.
-#[capability]
+#[capability(remote)]
 pub trait OutputFormat {
     /// What `--format` calls it.
-    fn name(&self) -> &str;
-    /// Converts the document from Markdown.
-    fn render(&self, markdown: &str) -> Result<String, BoxError>;
+    fn name(&self) -> Result<String, Failure>;
+    /// Converts the document from Markdown. `theme` is the id of the chosen theme's extension.
+    fn render(&self, markdown: &str, width: usize, theme: Option<&str>) -> Result<String, Failure>;
 }
 
 /// Styles the output formats that can be styled.
-#[capability]
+#[capability(remote)]
 pub trait Theme {
     /// What `--theme` calls it.
-    fn name(&self) -> &str;
+    fn name(&self) -> Result<String, Failure>;
     /// Its style sheet.
-    fn css(&self) -> &str;
+    fn css(&self) -> Result<String, Failure>;
 }
 
 /// The width of the output, in characters.
@@ -59,13 +61,19 @@ pub enum Value {
     Table(Vec<Vec<String>>),
 }
 
-/// Why a cell failed, in words for the document.
+/// Why an extension could not do its work, in words for the reader.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct CellError(pub String);
+pub struct Failure(pub String);
 
-impl From<Problem> for CellError {
+impl From<Problem> for Failure {
     fn from(problem: Problem) -> Self {
         Self(format!("{}: {}", problem.extension().unwrap_or("notebook"), problem.message()))
+    }
+}
+
+impl From<Failure> for BoxError {
+    fn from(Failure(message): Failure) -> Self {
+        message.into()
     }
 }
 

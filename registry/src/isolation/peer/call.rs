@@ -1,7 +1,7 @@
 //! Calling an object of the other process.
 
 use super::connection::{Peer, ROOT, out_of_resources};
-use super::on_behalf::OnBehalf;
+use super::on_behalf::OnBehalfOf;
 use crate::isolation::control::Signal;
 use crate::isolation::frame::{Failure, Frame, Kind};
 use crate::isolation::lane::Lane;
@@ -283,7 +283,7 @@ impl Drop for Import {
 }
 
 fn kind_of_call() -> Kind {
-    if OnBehalf::current() == OnBehalf::OfAnyone { Kind::Call } else { Kind::CallForStep }
+    if OnBehalfOf::current() == OnBehalfOf::Anyone { Kind::Call } else { Kind::CallForStep }
 }
 
 struct CancelOnDrop(Arc<Cancellation>);

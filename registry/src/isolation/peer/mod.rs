@@ -7,4 +7,4 @@ mod on_behalf;
 mod serve;
 
 pub(super) use connection::{Executor, Peer};
-pub(crate) use on_behalf::OnBehalf;
+pub(crate) use on_behalf::OnBehalfOf;

@@ -7,19 +7,19 @@ use std::cell::Cell;
 
 /// What the current thread is working for.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum OnBehalf {
-    OfAnyone,
+pub(crate) enum OnBehalfOf {
+    Anyone,
     /// It is running an engine's step.
-    OfStep,
+    Step,
     /// It is serving a call that a step is waiting for.
-    OfDistantStep,
+    DistantStep,
 }
 
 thread_local! {
-    static CURRENT: Cell<OnBehalf> = const { Cell::new(OnBehalf::OfAnyone) };
+    static CURRENT: Cell<OnBehalfOf> = const { Cell::new(OnBehalfOf::Anyone) };
 }
 
-impl OnBehalf {
+impl OnBehalfOf {
     pub(crate) fn current() -> Self {
         CURRENT.get()
     }

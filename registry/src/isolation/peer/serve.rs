@@ -1,7 +1,7 @@
 //! Serving the other process's calls on one lane.
 
 use super::connection::{Peer, ROOT};
-use super::on_behalf::OnBehalf;
+use super::on_behalf::OnBehalfOf;
 use crate::isolation::frame::{Failure, Frame, Kind};
 use crate::isolation::lane::Lane;
 use futures_lite::future;
@@ -24,7 +24,7 @@ impl Peer {
             let reply = match frame.kind {
                 Kind::Call => self.reply_to(frame, cancellation),
                 Kind::CallForStep => {
-                    OnBehalf::OfDistantStep.run(|| self.reply_to(frame, cancellation))
+                    OnBehalfOf::DistantStep.run(|| self.reply_to(frame, cancellation))
                 }
                 Kind::Flush => Frame::bare(Kind::Reply, ROOT),
                 Kind::Notify => {

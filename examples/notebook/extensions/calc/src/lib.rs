@@ -2,7 +2,7 @@
 
 use linkhost_sdk::facet::Contribution;
 use linkhost_sdk::{BoxError, Context, Validate, extension};
-use notebook_api::{CellError, Kernel, MENU, Value, menu_item};
+use notebook_api::{Failure, Kernel, MENU, Value, menu_item};
 use serde::{Deserialize, Serialize};
 use std::sync::{Mutex, PoisonError};
 
@@ -59,13 +59,13 @@ impl Calc {
         let Some(expression) = expression else {
             return Ok("Give an expression, like \"3 miles to km\".".to_owned());
         };
-        Ok(self.line(&expression).map_err(|CellError(message)| message)?)
+        Ok(self.line(&expression)?)
     }
 
-    fn line(&self, line: &str) -> Result<String, CellError> {
+    fn line(&self, line: &str) -> Result<String, Failure> {
         let mut variables = self.variables.lock().unwrap_or_else(PoisonError::into_inner);
         let result = fend_core::evaluate(line, &mut variables)
-            .map_err(|error| CellError(format!("{line}: {error}")))?;
+            .map_err(|error| Failure(format!("{line}: {error}")))?;
         let result = result.get_main_result();
         let sets_own_precision = line.split_whitespace().any(|word| matches!(word, "dp" | "sf"));
         if sets_own_precision || !result.contains('.') {
@@ -78,7 +78,7 @@ impl Calc {
 }
 
 impl Kernel for Calc {
-    fn run(&self, code: &str) -> Result<Value, CellError> {
+    fn run(&self, code: &str) -> Result<Value, Failure> {
         let mut results =
             code.lines().map(|line| self.line(line)).collect::<Result<Vec<_>, _>>()?;
         results.retain(|result| !result.is_empty() && result != "()");

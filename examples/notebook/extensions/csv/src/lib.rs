@@ -1,7 +1,7 @@
 //! Shows `csv` cells as tables.
 
 use linkhost_sdk::extension;
-use notebook_api::{CellError, Formatter, Kernel, Value, escape};
+use notebook_api::{Failure, Formatter, Kernel, Value, escape};
 
 /// One instance with two capabilities: it reads tables, and it formats them.
 #[extension(
@@ -15,19 +15,20 @@ use notebook_api::{CellError, Formatter, Kernel, Value, escape};
 pub struct Csv;
 
 impl Kernel for Csv {
-    fn run(&self, code: &str) -> Result<Value, CellError> {
+    fn run(&self, code: &str) -> Result<Value, Failure> {
         let mut reader = csv::ReaderBuilder::new()
             .has_headers(false)
             .trim(csv::Trim::All)
             .from_reader(code.as_bytes());
         let rows = reader.deserialize().collect::<Result<_, _>>();
-        rows.map(Value::Table).map_err(|error| CellError(error.to_string()))
+        rows.map(Value::Table).map_err(|error| Failure(error.to_string()))
     }
 }
 
 impl Formatter for Csv {
-    fn format(&self, value: &Value, width: usize) -> Option<String> {
-        let Value::Table(rows) = value else { return None };
+    fn format(&self, value: &Value, width: usize) -> Result<Option<String>, Failure> {
+        let Value::Table(rows) = value else { return Ok(None) };
+        let Some(header) = rows.first() else { return Ok(None) };
         let mut rows: Vec<Vec<_>> =
             rows.iter().map(|row| row.iter().map(|cell| escape(cell)).collect()).collect();
         let widest = |column| {
@@ -36,7 +37,7 @@ impl Formatter for Csv {
                 .map(|cell: &String| cell.chars().count())
                 .fold(3, usize::max)
         };
-        let mut widths: Vec<_> = (0..rows.first()?.len()).map(widest).collect();
+        let mut widths: Vec<_> = (0..header.len()).map(widest).collect();
         // Columns line up only if the table then fits.
         if widths.iter().map(|width| width + 3).sum::<usize>() >= width {
             widths.fill(1);
@@ -47,6 +48,6 @@ impl Formatter for Csv {
                 row.iter().zip(&widths).map(|(cell, &width)| format!("| {cell:width$} ")).collect();
             cells + "|\n"
         };
-        Some(rows.iter().map(line).collect())
+        Ok(Some(rows.iter().map(line).collect()))
     }
 }

@@ -1,7 +1,7 @@
 //! Writes a notebook as a web page.
 
-use linkhost_sdk::{BoxError, Context, extension};
-use notebook_api::{OutputFormat, THEME, Theme, WIDTH};
+use linkhost_sdk::{Context, extension};
+use notebook_api::{Failure, OutputFormat, Theme};
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd, html};
 
 /// The `html` output format.
@@ -22,17 +22,13 @@ impl Html {
 }
 
 impl OutputFormat for Html {
-    fn name(&self) -> &str {
-        "html"
+    fn name(&self) -> Result<String, Failure> {
+        Ok("html".to_owned())
     }
 
-    fn render(&self, markdown: &str) -> Result<String, BoxError> {
-        let state = self.0.state();
-        let theme = self
-            .0
-            .all::<dyn Theme>()
-            .find(|theme| Some(theme.name()) == state.facet(&THEME).as_deref());
-        let (css, width) = (theme.as_ref().map_or("", |theme| theme.css()), state.facet(&WIDTH));
+    fn render(&self, markdown: &str, width: usize, theme: Option<&str>) -> Result<String, Failure> {
+        let theme = theme.and_then(|id| self.0.get::<dyn Theme>(id));
+        let css = theme.map_or(Ok(String::new()), |theme| theme.css())?;
         let mut page = format!(
             "<!doctype html>\n<meta charset=\"utf-8\">\n<title>Notebook</title>\n\
              <style>body {{ max-width: {width}ch; margin: 2em auto }}\n{css}</style>\n"

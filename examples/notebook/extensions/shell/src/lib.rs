@@ -1,7 +1,7 @@
 //! Runs `sh` cells.
 
 use linkhost_sdk::extension;
-use notebook_api::{CellError, Kernel, Value};
+use notebook_api::{Failure, Kernel, Value};
 use std::process::Command;
 
 /// Hands each cell to a fresh `sh`. The notebook asks before it lets this run.
@@ -16,14 +16,14 @@ use std::process::Command;
 pub struct Shell;
 
 impl Kernel for Shell {
-    fn run(&self, code: &str) -> Result<Value, CellError> {
+    fn run(&self, code: &str) -> Result<Value, Failure> {
         let output = Command::new("sh").args(["-c", "--", code]).output();
-        let output = output.map_err(|error| CellError(format!("cannot run sh: {error}")))?;
+        let output = output.map_err(|error| Failure(format!("cannot run sh: {error}")))?;
         let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         if output.status.success() {
             Ok(Value::Text(text))
         } else {
-            Err(CellError(format!("{text}{}", output.status)))
+            Err(Failure(format!("{text}{}", output.status)))
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use linkhost_sdk::facet::Contribution;
 use linkhost_sdk::{BoxError, Context, Precedence, extension};
-use notebook_api::{MENU, THEME, Theme, menu_item};
+use notebook_api::{Failure, MENU, THEME, Theme, menu_item};
 
 macro_rules! css {
     ($ink:literal on $paper:literal, code on $shade:literal) => {
@@ -41,17 +41,18 @@ fn contributions() -> [Contribution; 2] {
 
 impl Light {
     async fn list(&self, cx: &Context) -> Result<String, BoxError> {
-        Ok(Vec::from_iter(cx.all::<dyn Theme>().iter().map(|theme| theme.name())).join("\n"))
+        let names = cx.all::<dyn Theme>().map(|theme| theme.name());
+        Ok(names.collect::<Result<Vec<_>, _>>()?.join("\n"))
     }
 }
 
 impl Theme for Light {
-    fn name(&self) -> &str {
-        "light"
+    fn name(&self) -> Result<String, Failure> {
+        Ok("light".to_owned())
     }
 
-    fn css(&self) -> &str {
-        css!("#222" on "#fff", code on "#f3f3f3")
+    fn css(&self) -> Result<String, Failure> {
+        Ok(css!("#222" on "#fff", code on "#f3f3f3").to_owned())
     }
 }
 
@@ -61,11 +62,11 @@ impl Theme for Light {
 pub struct Dark;
 
 impl Theme for Dark {
-    fn name(&self) -> &str {
-        "dark"
+    fn name(&self) -> Result<String, Failure> {
+        Ok("dark".to_owned())
     }
 
-    fn css(&self) -> &str {
-        css!("#ddd" on "#1b1d21", code on "#2a2d33")
+    fn css(&self) -> Result<String, Failure> {
+        Ok(css!("#ddd" on "#1b1d21", code on "#2a2d33").to_owned())
     }
 }
