@@ -1,6 +1,6 @@
 //! An extension that a host may load, whether it was declared or made at run time.
 
-use linkhost_sdk::__private::{Descriptor, Erased, Offer};
+use linkhost_sdk::__private::{Construct, Descriptor, Erased, Offer};
 use linkhost_sdk::{Code, Manifest, Precedence, Problem, facet::Contribution};
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -18,16 +18,16 @@ pub(crate) struct Blueprint {
     pub(crate) worker: Option<Arc<str>>,
 }
 
-/// The first 16 bytes of an id, as numbers that sort the way that the text does.
-type IdPrefix = [u64; 2];
+/// The first 16 bytes of an id, as a number that sorts the way that the text does.
+type IdPrefix = u128;
 
 /// Sorts as the id does.
 pub(crate) type IdKey<'a> = (IdPrefix, &'a str);
 
 pub(crate) fn id_key(id: &str) -> IdKey<'_> {
-    let mut bytes = [[0; 8]; 2];
-    bytes.as_flattened_mut().iter_mut().zip(id.bytes()).for_each(|(place, byte)| *place = byte);
-    (bytes.map(u64::from_be_bytes), id)
+    let (mut bytes, len) = ([0; 16], id.len().min(16));
+    bytes[..len].copy_from_slice(&id.as_bytes()[..len]);
+    (u128::from_be_bytes(bytes), id)
 }
 
 pub(crate) struct Given {
@@ -114,6 +114,17 @@ impl Blueprint {
             )
             .with_fix("turn on the `isolation` feature of linkhost-registry"),
         )
+    }
+
+    /// Whether any of the extension's code is given a context.
+    pub(crate) fn uses_context(&self) -> bool {
+        let Descriptor { hooks, handlers, construct, .. } = self.descriptor;
+        hooks.is_some() || !handlers.is_empty() || matches!(construct, Construct::InContext(_))
+    }
+
+    /// Whether its load is no more than a call of `Default`.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.given.is_none() && self.worker.is_none() && !self.uses_context()
     }
 
     /// Whether it has settings to read or contributions to collect before it can load.

@@ -63,11 +63,11 @@ impl HostBuilder {
     /// Gives extensions a capability of the application's own: `provide::<dyn Log>(Arc::new(log))`.
     /// In queries it comes ahead of the extensions of default precedence.
     pub fn provide<C: Capability + ?Sized>(mut self, value: Arc<C::Shared>) -> Self {
-        let mut exports = Exports { owner: &Manifest::declared(&APPLICATION), entries: Vec::new() };
-        exports.add(value);
+        let exports =
+            Exports::collect(&Manifest::declared(&APPLICATION), |exports| exports.add(value));
         self.setup
             .provided
-            .extend(exports.entries.into_iter().map(|export| (Offer::of::<C>(), export)));
+            .extend(exports.iter().map(|export| (Offer::of::<C>(), Arc::clone(export))));
         self
     }
 

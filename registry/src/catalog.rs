@@ -1,7 +1,7 @@
 //! The providers of each capability, in query order.
 
 use crate::plan::Roster;
-use linkhost_sdk::__private::{AnyList, Export, Offer};
+use linkhost_sdk::__private::{AnyList, Export, ExportList, Offer};
 use linkhost_sdk::Precedence;
 use rustc_hash::FxHashMap;
 use std::any::TypeId;
@@ -50,9 +50,9 @@ impl Catalog {
         (self.roster.members[member].precedence, self.roster.plan.ranks[member].cast_signed())
     }
 
-    pub(crate) fn insert(&mut self, member: usize, exports: &[Export]) {
+    pub(crate) fn insert(&mut self, member: usize, exports: &ExportList) {
         let place = self.place(member);
-        for (offer, export) in self.roster.members[member].offers().iter().zip(exports) {
+        for (offer, export) in self.roster.members[member].offers().iter().zip(exports.iter()) {
             shelve(&mut self.shelves, offer, place, export);
         }
     }

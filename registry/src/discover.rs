@@ -1,6 +1,6 @@
 //! Decides which of the extensions on offer a host takes in: one for each id.
 
-use crate::blueprint::{Blueprint, Candidate};
+use crate::blueprint::{Blueprint, Candidate, id_key};
 use crate::{
     consent::same_crate,
     info::Status,
@@ -32,8 +32,13 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
     let linked = if rules.skips_linked { &[][..] } else { &EXTENSIONS[..] };
     let mut candidates =
         Vec::with_capacity(linked.len() + sources.types.len() + sources.instances.len());
-    candidates
-        .extend(linked.iter().chain(&sources.types).map(|&descriptor| Candidate::from(descriptor)));
+    let mut declared = Vec::from_iter(
+        linked.iter().chain(&sources.types).map(|&found| (id_key(found.metadata.id), found)),
+    );
+    declared
+        .sort_unstable_by(|(a, _), (b, _)| if a.0 == b.0 { a.1.cmp(b.1) } else { a.0.cmp(&b.0) });
+    candidates.extend(declared.into_iter().map(|(_, descriptor)| Candidate::from(descriptor)));
+    let has_instances = !sources.instances.is_empty();
     for Instance { candidate, flaws } in sources.instances {
         match flaws.first() {
             None => candidates.push(candidate),
@@ -41,7 +46,9 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
         }
         discovery.problems.extend(flaws);
     }
-    candidates.sort_unstable_by(|a, b| a.blueprint.compare_ids(&b.blueprint));
+    if has_instances {
+        candidates.sort_unstable_by(|a, b| a.blueprint.compare_ids(&b.blueprint));
+    }
 
     let is_rival = |a: &Candidate, b: &Candidate| a.blueprint.compare_ids(&b.blueprint).is_eq();
     if candidates.windows(2).any(|pair| is_rival(&pair[0], &pair[1])) {

@@ -3,7 +3,9 @@
 use crate::blueprint::Blueprint;
 use crate::limit::{self, DroppedQuietly};
 use crate::stop::Stop;
-use linkhost_sdk::__private::{Call, Construct, Descriptor, Erased, Export, Exports, Link, catch};
+use linkhost_sdk::__private::{
+    Call, Construct, Descriptor, Erased, ExportList, Exports, Link, catch,
+};
 use linkhost_sdk::{Code, Context, Manifest, Problem, Settings};
 use serde_json::Value;
 use std::sync::Arc;
@@ -45,23 +47,8 @@ impl Drop for Unfinished<'_> {
     }
 }
 
-impl Order {
-    /// Whether any of the extension's code is given a context.
-    fn uses_context(&self) -> bool {
-        let descriptor = self.blueprint.descriptor;
-        descriptor.hooks.is_some()
-            || !descriptor.handlers.is_empty()
-            || matches!(descriptor.construct, Construct::InContext(_))
-    }
-
-    /// Whether its load is no more than a call of `Default`.
-    pub(crate) fn is_plain(&self) -> bool {
-        !self.uses_context() && self.blueprint.given.is_none()
-    }
-}
-
 impl Live {
-    /// Does what [`load`](Self::load) does for a plain order, at a fraction of the cost.
+    /// Does what [`load`](Self::load) does for a plain blueprint, at a fraction of the cost.
     pub(crate) fn load_plain(descriptor: &'static Descriptor) -> Result<Self, Problem> {
         Ok(Self { body: construct(descriptor, None)?, descriptor, context: None, stop: None })
     }
@@ -71,7 +58,7 @@ impl Live {
         link: &Arc<dyn Link>,
         time_limit: Duration,
     ) -> Result<Self, Problem> {
-        let uses_context = order.uses_context();
+        let uses_context = order.blueprint.uses_context();
         let Order { blueprint: Blueprint { manifest, descriptor, given, .. }, body, settings } =
             order;
         let context = uses_context.then(|| Context::new(manifest, Arc::clone(link), settings));
@@ -114,10 +101,8 @@ impl Live {
         (&*self.body as &dyn std::any::Any).downcast_ref()
     }
 
-    pub(crate) fn exports(&self, owner: &Manifest, count: usize) -> Vec<Export> {
-        let mut exports = Exports { owner, entries: Vec::with_capacity(count) };
-        Arc::clone(&self.body).export(&mut exports);
-        exports.entries
+    pub(crate) fn exports(&self, owner: &Manifest) -> ExportList {
+        Exports::collect(owner, |exports| Arc::clone(&self.body).export(exports))
     }
 
     pub(crate) async fn call(&self, call: Call<'_>, time_limit: Duration) -> Result<(), Problem> {

@@ -13,7 +13,7 @@ pub use crate::lifecycle::{Absent, Call, Hooks, Probe};
 pub use crate::manifest::{CommandSpec, Identity, Metadata, Relation, RelationKind, SyntaxSpec};
 pub use crate::origin::Origin;
 pub use crate::precedence::Precedence;
-pub use crate::provider::{AnyList, Export, Exports, Offer};
+pub use crate::provider::{AnyList, Export, ExportList, Exports, Offer};
 #[cfg(feature = "isolation")]
 pub use crate::remote::private::*;
 pub use crate::resource::{ResourceLink, ResourceQuery, ResourceRequest};

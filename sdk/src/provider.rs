@@ -147,18 +147,44 @@ impl<C: Capability + ?Sized> Debug for Providers<C> {
 /// A [`Provider`] whose capability the host does not know by type.
 pub type Export = Arc<dyn Any + Send + Sync>;
 
-/// Receives an instance once for each of its capabilities, in their declared order.
-#[derive(Debug)]
+/// An instance once for each of its capabilities, in their declared order.
+#[derive(Debug, Default)]
+pub struct ExportList {
+    /// Most have only this, and then there is nothing to allocate.
+    first: Option<Export>,
+    rest: Vec<Export>,
+}
+
 #[allow(missing_docs)]
+impl ExportList {
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = &Export> {
+        self.first.iter().chain(&self.rest)
+    }
+}
+
+/// Collects an extension's exports.
+#[derive(Debug)]
 pub struct Exports<'a> {
-    pub owner: &'a Manifest,
-    pub entries: Vec<Export>,
+    owner: &'a Manifest,
+    list: ExportList,
 }
 
 #[allow(missing_docs)]
 impl Exports<'_> {
+    #[inline]
+    pub fn collect(owner: &Manifest, add_all: impl FnOnce(&mut Exports<'_>)) -> ExportList {
+        let mut exports = Exports { owner, list: ExportList::default() };
+        add_all(&mut exports);
+        exports.list
+    }
+
     pub fn add<S: ?Sized + Send + Sync + 'static>(&mut self, value: Arc<S>) {
-        self.entries.push(Arc::new(Entry { value, owner: self.owner.clone() }));
+        let export = Arc::new(Entry { value, owner: self.owner.clone() });
+        match self.list.first {
+            None => self.list.first = Some(export),
+            Some(_) => self.list.rest.push(export),
+        }
     }
 }
 

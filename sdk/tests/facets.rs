@@ -6,8 +6,8 @@ use linkhost_sdk::facet::{
 use linkhost_sdk::{Code, Precedence};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
 
 static WORDS: Facet<&str> = Facet::list("words");
 static SUM: Facet<i64, i64> = Facet::new("sum", || 0, |inputs| inputs.iter().sum());
@@ -38,6 +38,13 @@ fn a_facet_with_no_input_has_its_default_and_enables_nothing() {
     static SPELLING: Facet<()> = Facet::list("spelling").enables(&|| WORDS.of("checker"));
     assert_eq!((words([]), *State::default().facet(&SUM)), (vec![], 0));
     assert_eq!(words([SPELLING.of(()), WORDS.of("other"), SPELLING.of(())]), ["checker", "other"]);
+}
+
+#[test]
+fn a_contribution_that_is_both_given_and_enabled_counts_once() {
+    static BASE: LazyLock<Contribution> = LazyLock::new(|| WORDS.of("base"));
+    static GROUPED: Facet<()> = Facet::list("grouped").enables(&|| [BASE.clone()].into());
+    assert_eq!(words([BASE.clone(), GROUPED.of(())]), ["base"]);
 }
 
 #[derive(Clone, Default)]

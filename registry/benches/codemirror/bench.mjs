@@ -1,27 +1,18 @@
-// The work of src/bin/facets.rs, on @codemirror/state. Prints the seconds for each kind, one to a line.
+// The work of src/bin/facets.rs, on @codemirror/state. For each number that it reads, it times one
+// batch of that work and prints the seconds for one operation.
 import { Compartment, EditorState, Facet, StateEffect, StateField } from "@codemirror/state";
+import { createInterface } from "node:readline";
 
-function measure(count, work, share = 1) {
-  const batch = () => {
-    const began = performance.now();
-    for (let n = 0; n < count; n++) work();
-    return (performance.now() - began) / 1000 / count / share;
-  };
-  // The first half warms the compiler up.
-  const samples = Array.from({ length: 202 }, batch).slice(101);
-  console.log(samples.sort((a, b) => a - b)[50]);
+function timeEach(count, work) {
+  const began = performance.now();
+  for (let n = 0; n < count; n++) work();
+  return (performance.now() - began) / 1000 / count;
 }
 
-const facets = Array.from({ length: 100 }, () => Facet.define({ combine: (inputs) => inputs.reduce((a, b) => a + b, 0) }));
+const sum = (inputs) => inputs.reduce((a, b) => a + b, 0);
+const facets = Array.from({ length: 100 }, () => Facet.define({ combine: sum }));
 const root = Array.from({ length: 1000 }, (_, n) => facets[n % 100].of(n));
-let state, count = 0;
-measure(20, () => (state = EditorState.create({ extensions: root })));
-
 const place = new Compartment();
-state = EditorState.create({ extensions: [root, place.of(facets[0].of(0))] });
-measure(20, () => (state = state.update({ effects: place.reconfigure(facets[0].of(++count)) }).state));
-if (state.facet(facets[0]) !== 4500 + count) throw new Error("the compartment was not replaced");
-
 const setters = facets.map(() => StateEffect.define());
 const fields = setters.map((setter, n) =>
   StateField.define({
@@ -33,10 +24,24 @@ const fields = setters.map((setter, n) =>
     provide: (field) => facets[n].from(field),
   }),
 );
-state = EditorState.create({ extensions: [root, fields] });
-measure(500, () => (state = state.update({ effects: setters[++count % 100].of(count) }).state));
 
-state = EditorState.create({ extensions: root });
-let total = 0;
-measure(500, () => { for (const facet of facets) total += state.facet(facet); }, 100);
-if (total === 0) throw new Error("nothing was read");
+let plain = EditorState.create({ extensions: root });
+let withPlace = EditorState.create({ extensions: [root, place.of(facets[0].of(0))] });
+let withFields = EditorState.create({ extensions: [root, fields] });
+let count = 0;
+
+const replace = () => withPlace.update({ effects: place.reconfigure(facets[0].of(++count)) });
+const change = () => withFields.update({ effects: setters[++count % 100].of(count) });
+function readAll() {
+  let total = 0;
+  for (const facet of facets) total += plain.facet(facet);
+  if (total !== 499500) throw new Error("the facets have the wrong sum");
+}
+
+const batches = [
+  () => timeEach(20, () => (plain = EditorState.create({ extensions: root }))),
+  () => timeEach(20, () => (withPlace = replace().state)),
+  () => timeEach(500, () => (withFields = change().state)),
+  () => timeEach(500, readAll) / 100,
+];
+for await (const line of createInterface({ input: process.stdin })) console.log(batches[Number(line)]());

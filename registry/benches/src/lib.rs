@@ -21,20 +21,12 @@ pub fn time_each<T>(count: u32, mut work: impl FnMut() -> T) -> f64 {
     time(|| (0..count).for_each(|_| drop(black_box(work())))) / f64::from(count)
 }
 
-pub fn median(samples: impl Iterator<Item = f64>) -> f64 {
-    let mut samples: Vec<_> = samples.collect();
-    samples.sort_by(f64::total_cmp);
-    samples[samples.len() / 2]
-}
-
-/// The medians of both, measured in turns so that both see the same machine.
-pub fn compare(
-    rounds: usize,
-    mut ours: impl FnMut() -> f64,
-    mut peer: impl FnMut() -> f64,
-) -> (f64, f64) {
-    let samples: Vec<_> = (0..rounds).map(|_| (ours(), peer())).collect();
-    (median(samples.iter().map(|sample| sample.0)), median(samples.iter().map(|sample| sample.1)))
+/// Measures both in turns, and gives the round with the median ratio. The machine's speed drifts,
+/// and the two halves of one round have seen the same.
+pub fn compare(rounds: usize, mut ours: impl FnMut() -> f64, mut peer: impl FnMut() -> f64) -> (f64, f64) {
+    let mut samples: Vec<_> = (0..rounds).map(|_| (ours(), peer())).collect();
+    samples.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    samples[rounds / 2]
 }
 
 pub fn duration(seconds: f64) -> String {

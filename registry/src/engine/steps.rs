@@ -6,18 +6,21 @@ use crate::live::{Live, Order};
 use crate::machine::{Delivery, Errand, Preparation, Prepared, Step};
 use crate::{blueprint::Blueprint, config::Config, limit, settings, trace};
 use futures_lite::future;
-use linkhost_sdk::__private::{Call, catch, drop_quietly};
-use linkhost_sdk::{Code, Problem};
+use linkhost_sdk::__private::{Call, Descriptor, catch, drop_quietly};
+use linkhost_sdk::{Code, Manifest, Problem};
 use std::pin::pin;
 use std::sync::MutexGuard;
 use std::sync::atomic::Ordering;
 use std::task::Poll;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 impl Engine {
     /// Runs steps until there is none. Gives the lock under which that was found.
     pub(super) async fn run_steps(&self) -> MutexGuard<'_, Guarded> {
+        // The clock costs as much as a plain load, so the end of one is the beginning of the next.
+        let mut last_reading = None;
         loop {
+            let reading = last_reading.take();
             let step = {
                 let mut guarded = self.lock();
                 let step = guarded.next_step();
@@ -31,9 +34,15 @@ impl Engine {
                 Step::Ask { requests, members } => self.ask(requests, &members).await,
                 Step::Prepare(members) => self.prepare(members),
                 Step::Publish(contributors) => self.publish(contributors),
-                Step::Load(member, order) => self.load(member, order).await,
+                Step::Load(member, order) => self.load(member, *order).await,
+                Step::LoadPlain(member, descriptor) => {
+                    last_reading = Some(
+                        self.load_plain(member, descriptor, reading.unwrap_or_else(Instant::now))
+                            .await,
+                    );
+                }
                 Step::Deliver(member, live, delivery) => self.deliver(member, live, delivery).await,
-                Step::Configure(errand, live) => self.configure(errand, live).await,
+                Step::Configure(errand, live) => self.configure(*errand, live).await,
                 Step::Unload(member, manifest, live) => {
                     let problems =
                         trace::unload(manifest.id(), live.unload(self.options.hook_time_limit))
@@ -91,29 +100,47 @@ impl Engine {
     }
 
     async fn load(&self, member: usize, order: Order) {
-        let (manifest, offers) = (order.blueprint.manifest.clone(), order.blueprint.offers().len());
+        let manifest = order.blueprint.manifest.clone();
         #[cfg(feature = "isolation")]
         let order = self.workers.place(member, order);
         let began = Instant::now();
-        let outcome = if order.is_plain() {
-            Some(
-                trace::load(
-                    manifest.id(),
-                    future::poll_fn(|_| Poll::Ready(Live::load_plain(order.blueprint.descriptor))),
-                )
-                .await,
-            )
-        } else {
-            let load = Live::load(order, &self.link, self.options.hook_time_limit);
-            self.while_needed(&[member], pin!(trace::load(manifest.id(), load))).await
-        };
+        let load = pin!(trace::load(
+            manifest.id(),
+            Live::load(order, &self.link, self.options.hook_time_limit)
+        ));
+        match self.while_needed(&[member], load).await {
+            Some(outcome) => self.finish_load(member, &manifest, began.elapsed(), outcome),
+            None => self.lock().abandoned(member),
+        }
+    }
+
+    /// Gives the moment at which it ended.
+    async fn load_plain(
+        &self,
+        member: usize,
+        descriptor: &'static Descriptor,
+        began: Instant,
+    ) -> Instant {
+        let manifest = Manifest::declared(&descriptor.metadata);
+        let outcome = trace::load(manifest.id(), async { Live::load_plain(descriptor) }).await;
+        let ended = Instant::now();
+        self.finish_load(member, &manifest, ended - began, outcome);
+        ended
+    }
+
+    fn finish_load(
+        &self,
+        member: usize,
+        manifest: &Manifest,
+        took: Duration,
+        outcome: Result<Live, Problem>,
+    ) {
         match outcome {
-            Some(Ok(live)) => {
-                let (took, exports) = (began.elapsed(), live.exports(&manifest, offers));
+            Ok(live) => {
+                let exports = live.exports(manifest);
                 self.lock().loaded(member, live, exports, took);
             }
-            Some(Err(problem)) => self.lock().failed(member, problem),
-            None => self.lock().abandoned(member),
+            Err(problem) => self.lock().failed(member, problem),
         }
     }
 

@@ -65,8 +65,8 @@ impl Served for Loader {
         wait(Box::pin(async move {
             let live =
                 Live::load(Order { blueprint, body: None, settings }, &self.link, NO_LIMIT).await?;
-            let exports =
-                descriptor.offers.iter().zip(live.exports(&manifest, descriptor.offers.len()));
+            let exports = live.exports(&manifest);
+            let exports = descriptor.offers.iter().zip(exports.iter().cloned());
             let capabilities = exports
                 .filter_map(|(offer, export)| Some((RemoteInfo::find(offer)?.served)(export)?.1))
                 .collect();
@@ -188,15 +188,16 @@ impl HostLine {
                 &ToHost::Query { capability: remote.key.to_owned(), only: only.map(str::to_owned) },
             )?;
             let proxy = |(owner, endpoint): (Owner, _)| {
-                let mut exports = Exports { owner: &manifest(owner), entries: Vec::new() };
-                (remote.add_proxy)(&mut exports, endpoint);
-                exports.entries
+                Exports::collect(&manifest(owner), |exports| (remote.add_proxy)(exports, endpoint))
+                    .iter()
+                    .next()
+                    .cloned()
             };
             Ok(reply
                 .read::<Vec<Owner>>(0)?
                 .into_iter()
                 .zip(reply.objects)
-                .flat_map(proxy)
+                .filter_map(proxy)
                 .collect())
         };
         providers()

@@ -104,7 +104,12 @@ impl Machine {
     /// Brings [`published`](Self::published) up to date. The caller makes that visible, and then
     /// calls [`announce`](Self::announce).
     pub(crate) fn publish(&mut self) {
-        let catalog = self.catalog(Slot::is_running, self.shut_down.is_none());
+        let is_final = |slot: &Slot| slot.reachable == slot.is_running();
+        let draft = self.draft.take().filter(|_| {
+            self.unpublished.all && self.shut_down.is_none() && self.slots.iter().all(is_final)
+        });
+        let catalog =
+            draft.unwrap_or_else(|| self.catalog(Slot::is_running, self.shut_down.is_none()));
         let view = if self.unpublished.all {
             let failed = self
                 .slots

@@ -2,7 +2,7 @@
 
 use crate::info::{Standing, Status};
 use crate::live::Live;
-use linkhost_sdk::__private::{Erased, Export};
+use linkhost_sdk::__private::{Erased, ExportList};
 use linkhost_sdk::{
     Code, Notification, Problem, Resource, ResourceId, Settings, facet::Contribution,
 };
@@ -26,7 +26,7 @@ pub(super) struct Slot {
     /// Whether the engine is loading or unloading it at this moment.
     pub(super) busy: bool,
     pub(super) live: Option<Live>,
-    pub(super) exports: Vec<Export>,
+    pub(super) exports: ExportList,
     pub(super) load_time: Option<Duration>,
     pub(super) extras: Option<Box<Extras>>,
 

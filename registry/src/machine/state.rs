@@ -79,7 +79,9 @@ pub(super) struct Unpublished {
 impl Unpublished {
     pub(super) fn add(&mut self, member: usize) {
         self.any = true;
-        self.members.extend((!self.all).then_some(member));
+        if !self.all {
+            self.members.push(member);
+        }
     }
 
     pub(super) fn add_all(&mut self) {

@@ -6,7 +6,7 @@ use crate::blueprint::Blueprint;
 use crate::consent::ConsentRequest;
 use crate::info::Status;
 use crate::live::{Live, Order};
-use linkhost_sdk::__private::Export;
+use linkhost_sdk::__private::{Descriptor, ExportList};
 use linkhost_sdk::{Code, Manifest, Problem, Settings, facet::Contribution};
 use std::time::Duration;
 
@@ -19,9 +19,12 @@ pub(crate) enum Step {
     Prepare(Vec<Preparation>),
     /// With the new contributions, if they have changed.
     Publish(Option<Vec<Contributor>>),
-    Load(usize, Order),
+    Load(usize, Box<Order>),
+    /// A load that is no more than a call of `Default`. Most are, and it needs no context and
+    /// no time limit.
+    LoadPlain(usize, &'static Descriptor),
     Deliver(usize, Live, Delivery),
-    Configure(Errand, Option<Live>),
+    Configure(Box<Errand>, Option<Live>),
     Unload(usize, Manifest, Live),
     /// With the resources to bind again.
     #[cfg(feature = "isolation")]
@@ -75,7 +78,7 @@ impl Machine {
         }
         if let Some(errand) = self.errands.pop_front() {
             let live = self.slots[errand.member].live.clone();
-            return Some(Step::Configure(errand, live));
+            return Some(Step::Configure(Box::new(errand), live));
         }
         (!self.discards.is_empty()).then(|| Step::Discard(std::mem::take(&mut self.discards)))
     }
@@ -119,15 +122,13 @@ impl Machine {
                 }
                 let slot = &mut self.slots[member];
                 slot.busy = true;
+                let blueprint = &self.roster.members[member];
+                if blueprint.is_plain() {
+                    return Step::LoadPlain(member, blueprint.descriptor);
+                }
                 let body = slot.extras.as_mut().and_then(|extras| extras.body.take());
-                Step::Load(
-                    member,
-                    Order {
-                        blueprint: self.roster.members[member].clone(),
-                        body,
-                        settings: slot.settings().cloned(),
-                    },
-                )
+                let settings = slot.settings().cloned();
+                Step::Load(member, Box::new(Order { blueprint: blueprint.clone(), body, settings }))
             }
             #[cfg(feature = "isolation")]
             Task::Restart(member) => self.begin_restart(member),
@@ -135,7 +136,7 @@ impl Machine {
                 self.draft.iter_mut().for_each(|draft| draft.remove(member));
                 let slot = &mut self.slots[member];
                 (slot.busy, slot.reachable) = (true, false);
-                slot.exports.clear();
+                slot.exports = ExportList::default();
                 self.unpublished.add(member);
                 if let Some(extras) =
                     slot.extras.as_mut().filter(|extras| extras.recovery.is_some())
@@ -230,7 +231,7 @@ impl Machine {
         &mut self,
         member: usize,
         live: Live,
-        exports: Vec<Export>,
+        exports: ExportList,
         took: Duration,
     ) {
         let slot = &mut self.slots[member];
@@ -239,8 +240,9 @@ impl Machine {
         if let Some(draft) = self.draft.as_mut().filter(|_| slot.reachable) {
             draft.insert(member, &slot.exports);
         }
-        let waiting = slot.extras.as_ref().map_or(0, |extras| extras.inbox.len());
-        self.addressees.extend(std::iter::repeat_n(member, waiting));
+        if let Some(extras) = &slot.extras {
+            self.addressees.extend(std::iter::repeat_n(member, extras.inbox.len()));
+        }
         self.news.push(News::Loaded(member));
         self.unpublished.add(member);
         self.ahead = true;

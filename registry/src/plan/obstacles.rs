@@ -18,6 +18,9 @@ pub(crate) fn obstacles(
     own: impl Fn(usize) -> Option<Problem>,
 ) -> Vec<Option<Problem>> {
     let initial = |member| own(member).or_else(|| roster.plan.flaws(member).first().cloned());
+    if roster.plan.requires.is_edgeless() && roster.plan.conflicts.is_edgeless() {
+        return (0..roster.members.len()).map(initial).collect();
+    }
     let mut verdicts: Vec<_> = (0..roster.members.len())
         .map(|member| initial(member).map_or(Verdict::Undecided, Verdict::Out))
         .collect();

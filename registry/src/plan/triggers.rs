@@ -27,8 +27,8 @@ impl Triggers {
         let mut triggers = Self::default();
         for &member in by_precedence {
             let own = metadata(member);
-            for alternative in own.binds.into_iter().flat_map(tag::parse_selector).flatten() {
-                triggers.index(member, alternative);
+            if let Some(Ok(selector)) = own.binds.map(tag::parse_selector) {
+                selector.into_iter().for_each(|alternative| triggers.index(member, alternative));
             }
             for syntax in own.syntaxes {
                 triggers.index(

@@ -109,9 +109,11 @@ fn a_thousand_cancelled_calls_leave_no_handle_thread_or_descriptor() {
     let count = |pid, what| std::fs::read_dir(format!("/proc/{pid}/{what}")).unwrap().count();
     let usage = || pids.map(|pid| [count(pid, "task"), count(pid, "fd")]).concat();
 
-    // The first calls open the lanes that are kept for reuse.
-    (0..10).for_each(|_| cancel_one());
-    lab.pid().unwrap();
+    // The baseline includes the few idle lanes that are kept for reuse, so these calls open them.
+    cancel_one();
+    std::thread::scope(|scope| {
+        (0..MEETING).for_each(|_| _ = scope.spawn(|| lab.perform(Stunt::MeetOthers).unwrap()))
+    });
     let baseline = usage();
     (0..1000).for_each(|_| cancel_one());
 

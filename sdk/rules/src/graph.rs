@@ -28,11 +28,23 @@ impl Graph {
         Self { starts, targets }
     }
 
+    /// The same graph with each node's edges in index order.
+    pub fn sorted(mut self) -> Self {
+        self.starts.windows(2).for_each(|range| self.targets[range[0]..range[1]].sort_unstable());
+        self
+    }
+
     fn len(&self) -> usize {
         self.starts.len().saturating_sub(1)
     }
 
+    /// Whether there is no edge at all.
+    pub fn is_edgeless(&self) -> bool {
+        self.targets.is_empty()
+    }
+
     /// The nodes that `node` has an edge to.
+    #[inline]
     pub fn targets(&self, node: usize) -> &[usize] {
         &self.targets[self.starts[node]..self.starts[node + 1]]
     }

@@ -1,8 +1,7 @@
 //! Compartments: the parts of a configuration that can be replaced alone.
 
-use super::contribution::{Contribution, Key, Node};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use super::contribution::{Contribution, Node, Serial};
+use std::sync::atomic::AtomicUsize;
 
 /// A place in a configuration whose content a transaction can replace.
 ///
@@ -21,19 +20,19 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 #[derive(Debug)]
 pub struct Compartment {
     name: &'static str,
-    key: OnceLock<Key>,
+    number: Serial,
 }
 
 impl Compartment {
     /// A new compartment. `name` is for messages.
     pub const fn new(name: &'static str) -> Self {
-        Self { name, key: OnceLock::new() }
+        Self { name, number: Serial::new() }
     }
 
     /// Places the compartment, with the content that it has until that is replaced.
     pub fn of(&self, content: impl Into<Contribution>) -> Contribution {
         Contribution::new(Node::Compartment {
-            key: self.key(),
+            number: self.number(),
             name: self.name,
             content: content.into(),
         })
@@ -43,14 +42,14 @@ impl Compartment {
         self.name
     }
 
-    pub(super) fn key(&self) -> Key {
-        static NEXT: AtomicUsize = AtomicUsize::new(0);
-        *self.key.get_or_init(|| Key(NEXT.fetch_add(1, Ordering::Relaxed)))
+    pub(super) fn number(&self) -> usize {
+        static TAKEN: AtomicUsize = AtomicUsize::new(0);
+        self.number.take(&TAKEN)
     }
 }
 
 impl Clone for Compartment {
     fn clone(&self) -> Self {
-        Self { name: self.name, key: self.key().into() }
+        Self { name: self.name, number: Serial::from(self.number()) }
     }
 }

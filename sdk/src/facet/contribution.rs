@@ -1,10 +1,15 @@
 //! The tree of contributions, and the untyped view of the facets and fields at its leaves.
 
-use crate::{manifest::Manifest, precedence::Precedence, problem::BoxError};
+use crate::{
+    manifest::Manifest,
+    precedence::Precedence,
+    problem::{BoxError, Problem},
+};
 use std::any::Any;
 use std::fmt::{self, Debug};
 use std::panic::Location;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
 
 /// Something added to a [`State`](super::State): an input, a field, a compartment, tree items, or
 /// a group of those. Arrays, vectors and iterators of contributions convert into a group.
@@ -13,12 +18,18 @@ use std::sync::Arc;
 /// one between crates, put it in a `static` [`LazyLock`](std::sync::LazyLock) and clone that.
 #[derive(Clone)]
 #[must_use = "a contribution does nothing until it is part of a state"]
-pub struct Contribution(Arc<Node>);
+pub struct Contribution(Arc<Counted>);
+
+struct Counted {
+    node: Node,
+    /// How many nodes have been made with this as a child. With only one, it cannot be a duplicate.
+    parents: AtomicUsize,
+}
 
 pub(super) enum Node {
     Input(InputNode),
     Field(FieldNode),
-    /// `size` estimates the nodes below, so that tables can be allocated once.
+    /// `size` estimates the nodes below, so that the list of inputs is allocated once.
     Group {
         members: Vec<Contribution>,
         size: usize,
@@ -26,7 +37,7 @@ pub(super) enum Node {
     Precedence(Precedence, Contribution),
     Owned(Manifest, Contribution),
     Compartment {
-        key: Key,
+        number: usize,
         name: &'static str,
         content: Contribution,
     },
@@ -34,6 +45,9 @@ pub(super) enum Node {
 
 pub(super) struct InputNode {
     pub(super) facet: &'static dyn AnyFacet,
+    /// Copied from the facet, to spare a call for each input.
+    pub(super) facet_number: usize,
+    pub(super) enables: bool,
     pub(super) source: InputSource,
     pub(super) location: &'static Location<'static>,
 }
@@ -51,14 +65,50 @@ pub(super) struct FieldNode {
 pub(super) type Value = Arc<dyn Any + Send + Sync>;
 pub(super) type Effect = Box<dyn Any + Send + Sync>;
 
-/// The identity of a facet, field, compartment or node.
+/// The identity of a value in a state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Key(pub(super) usize);
+pub enum Key {
+    /// Facets are numbered, so that reading one is an index.
+    Facet(usize),
+    /// A field or a computed input.
+    Address(usize),
+}
 
 impl Key {
     #[inline]
     pub(super) fn of<T: ?Sized>(value: &T) -> Self {
-        Self(std::ptr::from_ref(value).addr())
+        Self::Address(std::ptr::from_ref(value).addr())
+    }
+}
+
+/// A number that something takes when it is first used. A `const fn` could not hand one out.
+#[derive(Debug)]
+pub(super) struct Serial(AtomicUsize);
+
+impl Serial {
+    pub(super) const fn new() -> Self {
+        Self(AtomicUsize::new(0))
+    }
+
+    /// The number, or 0 if none has been taken.
+    #[inline]
+    pub(super) fn peek(&self) -> usize {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn take(&self, taken: &AtomicUsize) -> usize {
+        if self.peek() == 0 {
+            let next = taken.fetch_add(1, Ordering::Relaxed) + 1;
+            // If another thread was first, its number stands.
+            self.0.compare_exchange(0, next, Ordering::Relaxed, Ordering::Relaxed).ok();
+        }
+        self.peek()
+    }
+}
+
+impl From<usize> for Serial {
+    fn from(number: usize) -> Self {
+        Self(number.into())
     }
 }
 
@@ -67,11 +117,32 @@ pub trait Lookup {
     fn value(&self, key: Key) -> Option<&Value>;
 }
 
-/// One input, with its current value. That of a computed input is a `Vec`.
-pub(super) struct Part<'a> {
-    pub(super) node: &'a InputNode,
-    pub(super) value: &'a dyn Any,
-    pub(super) owner: Option<&'a Manifest>,
+/// An input in a configuration.
+pub(super) struct PlacedInput {
+    pub(super) contribution: Contribution,
+    pub(super) owner: Option<Manifest>,
+}
+
+impl PlacedInput {
+    #[inline]
+    pub(super) fn node(&self) -> &InputNode {
+        match self.contribution.node() {
+            Node::Input(input) => input,
+            _ => unreachable!("only inputs are placed"),
+        }
+    }
+
+    pub(super) fn computation(&self) -> Option<&dyn Computation> {
+        match &self.node().source {
+            InputSource::Computed(computation) => Some(&**computation),
+            InputSource::Fixed(_) => None,
+        }
+    }
+
+    /// Marks a problem as this input's.
+    pub(super) fn blame(&self, problem: Problem) -> Problem {
+        problem.made_by(self.owner.as_ref(), self.node().location)
+    }
 }
 
 pub(super) trait AnyFacet: Sync {
@@ -79,9 +150,10 @@ pub(super) trait AnyFacet: Sync {
     fn is_static_only(&self) -> bool;
     fn enabled(&self) -> Option<&Contribution>;
     /// The output, which is `old` itself if that is equal.
-    fn combine<'a>(
+    fn combine(
         &self,
-        parts: &mut dyn ExactSizeIterator<Item = Part<'a>>,
+        inputs: &[PlacedInput],
+        lookup: &dyn Lookup,
         old: Option<&Value>,
     ) -> Result<Value, BoxError>;
 }
@@ -120,8 +192,15 @@ pub(super) fn unless_equal<T: PartialEq + Send + Sync + 'static>(
 }
 
 impl Contribution {
-    pub(super) fn new(node: Node) -> Self {
-        Self(Arc::new(node))
+    pub(super) fn new(mut node: Node) -> Self {
+        for child in node.children() {
+            child.0.parents.fetch_add(1, Ordering::Relaxed);
+        }
+        Self(Arc::new(Counted { node, parents: AtomicUsize::new(0) }))
+    }
+
+    pub(super) fn has_one_parent(&self) -> bool {
+        self.0.parents.load(Ordering::Relaxed) == 1
     }
 
     /// Puts this at a level. Where levels nest, the innermost wins.
@@ -134,8 +213,9 @@ impl Contribution {
         Self::new(Node::Owned(extension.clone(), self.with_precedence(extension.precedence())))
     }
 
+    #[inline]
     pub(super) fn node(&self) -> &Node {
-        &self.0
+        &self.0.node
     }
 
     pub(super) fn key(&self) -> Key {
@@ -206,26 +286,27 @@ impl Debug for Contribution {
 }
 
 impl Node {
-    /// Moves out the children that only this node keeps alive and that have children themselves.
-    fn orphan_children(&mut self, orphans: &mut Vec<Node>) {
-        let children = match self {
-            Self::Group { members, .. } => members.as_mut_slice(),
+    fn children(&mut self) -> &mut [Contribution] {
+        match self {
+            Self::Group { members, .. } => members,
             Self::Precedence(_, inner)
             | Self::Owned(_, inner)
             | Self::Compartment { content: inner, .. } => std::slice::from_mut(inner),
-            Self::Input(_) | Self::Field(_) => return,
-        };
-        for child in children {
+            Self::Input(_) | Self::Field(_) => &mut [],
+        }
+    }
+
+    /// Moves out the children that only this node keeps alive and that have children themselves.
+    fn orphan_children(&mut self, orphans: &mut Vec<Node>) {
+        static PLACEHOLDER: LazyLock<Contribution> = LazyLock::new(Contribution::default);
+        for child in self.children() {
             if !matches!(child.node(), Self::Input(_) | Self::Field(_)) {
-                let child = std::mem::replace(child, Contribution(Arc::clone(&PLACEHOLDER)));
-                orphans.extend(Arc::into_inner(child.0));
+                let child = std::mem::replace(child, PLACEHOLDER.clone());
+                orphans.extend(Arc::into_inner(child.0).map(|counted| counted.node));
             }
         }
     }
 }
-
-static PLACEHOLDER: std::sync::LazyLock<Arc<Node>> =
-    std::sync::LazyLock::new(|| Arc::new(Node::Group { members: Vec::new(), size: 1 }));
 
 impl Drop for Node {
     // Groups may nest to any depth, so they are not dropped by recursion.

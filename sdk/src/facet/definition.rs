@@ -1,19 +1,19 @@
 //! Defining a facet, and making inputs for it.
 
 use super::contribution::{
-    AnyFacet, Contribution, InputNode, InputSource, Key, Lookup, Node, Part, Source, Value,
-    unless_equal,
+    AnyFacet, Contribution, InputNode, InputSource, Key, Lookup, Node, PlacedInput, Serial, Source,
+    Value, unless_equal,
 };
 use super::dependencies::{Computed, Dependencies};
 use super::inputs::{self, Inputs};
 use crate::problem::BoxError;
 use std::fmt::{self, Debug};
 use std::panic::Location;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, atomic::AtomicUsize};
 
 /// An extension point that takes inputs of type `I` and combines them into an `O`.
 ///
-/// A facet is known by its address, so define it as a `static`; with `const` its uses do not
+/// A facet has an identity, so define it as a `static`; with `const` its uses do not
 /// compile. One that is made at run time needs `Box::leak`.
 ///
 /// ```
@@ -24,6 +24,7 @@ use std::sync::{Arc, OnceLock};
 /// ```
 pub struct Facet<I, O = Vec<I>> {
     name: &'static str,
+    number: Serial,
     combine: Combine<I, O>,
     static_only: bool,
     make_default: fn() -> O,
@@ -66,6 +67,7 @@ impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Facet<I, O>
     const fn define(name: &'static str, make_default: fn() -> O, combine: Combine<I, O>) -> Self {
         Self {
             name,
+            number: Serial::new(),
             combine,
             static_only: false,
             make_default,
@@ -129,6 +131,8 @@ impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Facet<I, O>
     fn input(&'static self, source: InputSource) -> Contribution {
         Contribution::new(Node::Input(InputNode {
             facet: self,
+            facet_number: self.take_number(),
+            enables: self.make_enabled.is_some(),
             source,
             location: Location::caller(),
         }))
@@ -140,7 +144,8 @@ impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Facet<I, O>
 
     #[inline]
     pub(super) fn output<'a>(&'static self, lookup: &'a (impl Lookup + ?Sized)) -> &'a O {
-        let stored = lookup.value(Key::of(self)).and_then(|value| value.downcast_ref::<O>());
+        let stored =
+            lookup.value(Key::Facet(self.number())).and_then(|value| value.downcast_ref::<O>());
         stored.unwrap_or_else(|| self.default())
     }
 }
@@ -158,12 +163,13 @@ impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> AnyFacet fo
         self.make_enabled.map(|make| self.enabled.get_or_init(make))
     }
 
-    fn combine<'a>(
+    fn combine(
         &self,
-        parts: &mut dyn ExactSizeIterator<Item = Part<'a>>,
+        inputs: &[PlacedInput],
+        lookup: &dyn Lookup,
         old: Option<&Value>,
     ) -> Result<Value, BoxError> {
-        let inputs = inputs::typed(parts);
+        let inputs = inputs::typed(inputs, lookup);
         let output = match (Inputs::new(&inputs), &self.combine) {
             (None, _) => None,
             (Some(inputs), Combine::Infallible(combine)) => Some(combine(inputs)),
@@ -184,11 +190,24 @@ impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Dependencie
     type Values<'a> = &'a O;
 
     fn list(&self, sources: &mut Vec<Source>) {
-        sources.push(Source { key: Key::of(*self), field_name: None });
+        sources.push(Source { key: Key::Facet(self.take_number()), field_name: None });
     }
 
     fn read<'a>(&self, lookup: &'a dyn Lookup) -> &'a O {
         self.output(lookup)
+    }
+}
+
+impl<I, O> Facet<I, O> {
+    /// No state has the number 0, which a facet has until something refers to it.
+    #[inline]
+    pub(super) fn number(&self) -> usize {
+        self.number.peek()
+    }
+
+    fn take_number(&self) -> usize {
+        static TAKEN: AtomicUsize = AtomicUsize::new(0);
+        self.number.take(&TAKEN)
     }
 }
 

@@ -1,13 +1,12 @@
 //! Computes the values of a state, reusing all that it can from the state before.
 
-use super::contribution::{AnyField, InputSource, Key, Lookup, Part, Value};
-use super::layout::{Address, FacetInputs, Layout, PlacedInput, Slot};
+use super::contribution::{AnyField, Key, Lookup, PlacedInput, Value};
+use super::layout::{FacetInputs, Layout, Output, Slot};
 use super::{field, transaction::Transaction};
 use crate::chunks::Chunks;
 use crate::guard::catch;
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
-use std::any::Any;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
@@ -31,26 +30,14 @@ impl Lookup for View<'_> {
 impl<'a> View<'a> {
     #[inline]
     pub(super) fn get(self, key: Key) -> Option<&'a Value> {
-        match self.layout.addresses.get(&key)? {
-            Address::Fixed(value) => Some(value),
-            Address::Slot(slot) => self.slots[*slot].as_ref(),
-        }
-    }
-
-    pub(super) fn parts(
-        self,
-        inputs: &'a [PlacedInput],
-    ) -> impl ExactSizeIterator<Item = Part<'a>> {
-        inputs.iter().map(move |input| {
-            let node = input.node();
-            let value: &dyn Any = match &node.source {
-                InputSource::Fixed(value) => &**value,
-                InputSource::Computed(_) => &**self
-                    .get(input.contribution.key())
-                    .expect("inputs are computed before their facet"),
-            };
-            Part { node, value, owner: input.owner.as_ref() }
-        })
+        let slot = match key {
+            Key::Facet(number) => match &self.layout.facet(number)?.output {
+                Output::Fixed(output) => return output.as_ref(),
+                Output::Slot(slot) => *slot,
+            },
+            Key::Address(_) => self.layout.slot_of(key)?,
+        };
+        self.slots.get(slot)?.as_ref()
     }
 
     /// Whether `key` has the very same value in both, or is in neither.
@@ -61,7 +48,7 @@ impl<'a> View<'a> {
 
     fn has_same_inputs(self, old: Self, facet: &FacetInputs) -> bool {
         let inputs = &self.layout.inputs[facet.inputs.clone()];
-        let before = old.layout.inputs_of(Key::of(facet.facet));
+        let before = old.layout.inputs_of(facet.number);
         let same = |(new, was): (&PlacedInput, &PlacedInput)| {
             new.contribution == was.contribution
                 && new.owner.as_ref().map(Manifest::id) == was.owner.as_ref().map(Manifest::id)
@@ -74,7 +61,7 @@ impl<'a> View<'a> {
         let (facet, inputs) = (entry.facet, &self.layout.inputs[entry.inputs.clone()]);
         let what = std::fmt::from_fn(|out| write!(out, "combining the facet `{}`", facet.name()));
         let owners = || inputs.iter().filter_map(|input| input.owner.as_ref());
-        let combined = catch(&what, || facet.combine(&mut self.parts(inputs), old));
+        let combined = catch(&what, || facet.combine(inputs, &self, old));
         combined.map_err(|panic| panic.involving(owners()))?.map_err(|error| {
             match error.downcast_ref::<Problem>() {
                 Some(conflict) if conflict.code() == Code::MergeConflict => {
@@ -103,15 +90,16 @@ pub(super) fn evaluate_all(
     check_sets(layout, transaction)?;
     let mut slots = Slots::from_fn(layout.slots.len(), |_| None);
     let previous = |key| old.and_then(|old| old.get(key));
-    let output = |view: View<'_>, facet: &FacetInputs| match (old, previous(Key::of(facet.facet))) {
-        (Some(old), Some(output)) if view.has_same_inputs(old, facet) => Ok(Arc::clone(output)),
-        (_, previous) => view.combine(facet, previous),
-    };
+    let output =
+        |view: View<'_>, facet: &FacetInputs| match (old, previous(Key::Facet(facet.number))) {
+            (Some(old), Some(output)) if view.has_same_inputs(old, facet) => Ok(Arc::clone(output)),
+            (_, previous) => view.combine(facet, previous),
+        };
     for index in 0..layout.facets.len() {
         let facet = &layout.facets[index];
         if !facet.is_dynamic {
             let output = output(View { layout, slots: &slots }, facet)?;
-            layout.addresses.insert(Key::of(facet.facet), Address::Fixed(output));
+            layout.facets[index].output = Output::Fixed(Some(output));
         }
     }
     for (index, slot) in layout.slots.iter().enumerate() {

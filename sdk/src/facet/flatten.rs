@@ -1,14 +1,14 @@
 //! Turns nested contributions into flat lists, in order and without duplicates.
 
-use super::contribution::{Contribution, FieldNode, InputNode, Key, Node};
+use super::contribution::{Contribution, FieldNode, InputNode, Node};
 use crate::guard::catch;
 use crate::problem::{Code, Problem};
 use crate::{manifest::Manifest, precedence::Precedence};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 
 /// What each compartment holds.
-pub(super) type Contents = FxHashMap<Key, Contribution>;
+pub(super) type Contents = FxHashMap<usize, Contribution>;
 
 /// A contribution, with the level and owner that it has from those around it.
 #[derive(Clone, Copy)]
@@ -16,6 +16,8 @@ pub(super) struct Visit<'a> {
     pub(super) contribution: &'a Contribution,
     pub(super) owner: Option<&'a Manifest>,
     level: Precedence,
+    /// Whether it was reached as a child, and not through a facet or a replaced compartment.
+    is_child: bool,
 }
 
 pub(super) struct Flat<'a> {
@@ -30,61 +32,100 @@ pub(super) fn flatten<'a>(
     root: &'a Contribution,
     contents: &'a Contents,
 ) -> Result<Flat<'a>, Problem> {
+    let mut flat = match walk(root, contents, false)? {
+        Some(flat) => flat,
+        None => walk(root, contents, true)?.expect("a thorough walk does not give up"),
+    };
+    if !flat.inputs.is_sorted_by_key(|(visit, _)| visit.level) {
+        flat.inputs.sort_by_key(|(visit, _)| visit.level);
+    }
+    Ok(flat)
+}
+
+/// A walk that is not `thorough` does not keep track of inputs with one parent, which most are.
+/// They can repeat only if something above them comes again at a better level, or if they are also
+/// reached in another way. Then it gives up.
+fn walk<'a>(
+    root: &'a Contribution,
+    contents: &'a Contents,
+    thorough: bool,
+) -> Result<Option<Flat<'a>>, Problem> {
     let mut flat = Flat {
         inputs: Vec::with_capacity(root.size()),
         fields: Vec::new(),
         contents: Contents::default(),
     };
-    let mut best_levels = FxHashMap::with_capacity_and_hasher(root.size(), FxBuildHasher);
-    let mut places = FxHashMap::<Key, Visit<'_>>::default();
-    let mut any_promoted = false;
-    let mut pending = vec![Visit { contribution: root, owner: None, level: Precedence::Default }];
-    while let Some(visit) = pending.pop() {
-        match best_levels.entry(visit.contribution.key()) {
-            Entry::Occupied(best) if *best.get() <= visit.level => continue,
-            Entry::Occupied(mut best) => {
-                best.insert(visit.level);
-                any_promoted = true;
-            }
-            Entry::Vacant(best) => drop(best.insert(visit.level)),
+    let mut best_levels = FxHashMap::default();
+    let mut places = FxHashMap::<usize, Visit<'_>>::default();
+    let start =
+        Visit { contribution: root, owner: None, level: Precedence::Default, is_child: false };
+    // Each open group, and the members that it has left.
+    let mut groups = Vec::<(Visit<'_>, std::slice::Iter<'_, Contribution>)>::new();
+    let (mut next, mut untracked) = (Some(start), 0);
+    while let Some(visit) = next.take().or_else(|| next_member(&mut groups)) {
+        let has_one_parent = matches!(visit.contribution.node(), Node::Input(_))
+            && visit.contribution.has_one_parent();
+        untracked += usize::from(has_one_parent);
+        if !visit.is_child && has_one_parent && !thorough {
+            return Ok(None);
         }
-        let inside = |contribution| Visit { contribution, ..visit };
+        if thorough || !has_one_parent {
+            match best_levels.entry(visit.contribution.key()) {
+                Entry::Occupied(best) if *best.get() <= visit.level => continue,
+                Entry::Occupied(_) if !thorough => return Ok(None),
+                entry => drop(entry.insert_entry(visit.level)),
+            }
+        }
+        let inside = |contribution| Visit { contribution, is_child: true, ..visit };
         match visit.contribution.node() {
+            Node::Input(input) if !input.enables => flat.inputs.push((visit, input)),
             Node::Input(input) => {
                 flat.inputs.push((visit, input));
                 let enabled = catch("a facet's `enables` function", || input.facet.enabled());
                 let enabled = enabled.map_err(|problem| problem.about_any(visit.owner))?;
-                pending.extend(
-                    enabled.map(|more| Visit { level: Precedence::Default, ..inside(more) }),
-                );
+                next = enabled.map(|more| Visit {
+                    level: Precedence::Default,
+                    is_child: false,
+                    ..inside(more)
+                });
             }
             Node::Field(field) => flat.fields.push((visit, field)),
-            Node::Group { members, .. } => pending.extend(members.iter().rev().map(inside)),
-            Node::Precedence(level, inner) => {
-                pending.push(Visit { level: *level, ..inside(inner) })
-            }
-            Node::Owned(owner, inner) => {
-                pending.push(Visit { owner: Some(owner), ..inside(inner) })
-            }
-            Node::Compartment { key, name, content } => {
-                if let Some(first) = places.insert(*key, visit)
+            Node::Group { members, .. } => groups.push((visit, members.iter())),
+            Node::Precedence(level, inner) => next = Some(Visit { level: *level, ..inside(inner) }),
+            Node::Owned(owner, inner) => next = Some(Visit { owner: Some(owner), ..inside(inner) }),
+            Node::Compartment { number, name, content: first_content } => {
+                if let Some(first) = places.insert(*number, visit)
                     && first.contribution != visit.contribution
                 {
                     return Err(in_two_places(name, first, visit));
                 }
-                let content = contents.get(key).unwrap_or(content);
-                flat.contents.insert(*key, content.clone());
-                pending.push(inside(content));
+                let content = contents.get(number).unwrap_or(first_content);
+                flat.contents.insert(*number, content.clone());
+                next = Some(Visit { is_child: content == first_content, ..inside(content) });
             }
         }
     }
-    if any_promoted {
+    if thorough {
         flat.inputs.retain(|(visit, _)| best_levels[&visit.contribution.key()] == visit.level);
+    } else if untracked < flat.inputs.len() {
+        // An `enables` function or another thread may have given one a second parent on the way.
+        let still_single =
+            flat.inputs.iter().filter(|(visit, _)| visit.contribution.has_one_parent());
+        return Ok((still_single.count() == untracked).then_some(flat));
     }
-    if !flat.inputs.is_sorted_by_key(|(visit, _)| visit.level) {
-        flat.inputs.sort_by_key(|(visit, _)| visit.level);
+    Ok(Some(flat))
+}
+
+fn next_member<'a>(
+    groups: &mut Vec<(Visit<'a>, std::slice::Iter<'a, Contribution>)>,
+) -> Option<Visit<'a>> {
+    loop {
+        let (group, members) = groups.last_mut()?;
+        match members.next() {
+            Some(contribution) => return Some(Visit { contribution, is_child: true, ..*group }),
+            None => drop(groups.pop()),
+        }
     }
-    Ok(flat)
 }
 
 fn in_two_places(name: &str, first: Visit<'_>, second: Visit<'_>) -> Problem {

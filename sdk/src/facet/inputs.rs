@@ -1,6 +1,6 @@
 //! The inputs of one facet, with where each came from.
 
-use super::contribution::{InputSource, Part};
+use super::contribution::{InputSource, Lookup, PlacedInput};
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 use std::fmt::Debug;
@@ -37,16 +37,26 @@ pub(crate) fn contributor(extension: Option<&Manifest>, location: &Location<'_>)
     format!("{who} ({}:{})", location.file(), location.line())
 }
 
+/// The values of a facet's inputs. Those of computed ones must be in `lookup`.
 pub(super) fn typed<'a, I: 'static>(
-    parts: impl ExactSizeIterator<Item = Part<'a>>,
+    placed: &'a [PlacedInput],
+    lookup: &'a dyn Lookup,
 ) -> Vec<Input<'a, I>> {
-    let mut inputs = Vec::with_capacity(parts.len());
-    for Part { node, value, owner } in parts {
-        let input = |value| Input { value, extension: owner, location: node.location };
-        match node.source {
-            InputSource::Fixed(_) => inputs.extend(value.downcast_ref().map(input)),
+    let mut inputs = Vec::with_capacity(placed.len());
+    for placed in placed {
+        let node = placed.node();
+        let input =
+            |value| Input { value, extension: placed.owner.as_ref(), location: node.location };
+        match &node.source {
+            InputSource::Fixed(value) => inputs
+                .push(input(value.downcast_ref().expect("a facet makes inputs of its own type"))),
             InputSource::Computed(_) => {
-                inputs.extend(value.downcast_ref::<Vec<I>>().into_iter().flatten().map(input));
+                let values = lookup
+                    .value(placed.contribution.key())
+                    .and_then(|values| values.downcast_ref::<Vec<I>>());
+                inputs.extend(
+                    values.expect("inputs are computed before their facet").iter().map(input),
+                );
             }
         }
     }

@@ -1,7 +1,7 @@
 //! A resolved configuration: where each value lives, and in what order values are computed.
 
 use super::contribution::{
-    AnyFacet, AnyField, Computation, Contribution, InputNode, InputSource, Key, Node, Value,
+    AnyFacet, AnyField, Computation, Contribution, InputSource, Key, PlacedInput, Value,
 };
 use super::flatten::{Contents, Flat, flatten};
 use super::{field, inputs::contributor};
@@ -12,10 +12,12 @@ use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 pub(super) struct Layout {
-    /// Every facet that has an input, every field and every computed input.
-    pub(super) addresses: FxHashMap<Key, Address>,
+    /// The facets that have an input.
     pub(super) facets: Vec<FacetInputs>,
-    pub(super) facet_indices: FxHashMap<Key, usize>,
+    /// For each facet's number, its index in `facets`, or one that is out of range.
+    facet_indices: Vec<u32>,
+    /// The slot of each field and computed input.
+    slot_indices: FxHashMap<Key, usize>,
     /// Grouped by facet.
     pub(super) inputs: Vec<PlacedInput>,
     /// What a transaction can change, with dependencies ahead of their dependents.
@@ -26,45 +28,18 @@ pub(super) struct Layout {
     pub(super) contents: Contents,
 }
 
-pub(super) enum Address {
-    /// The output of a facet with only fixed inputs. It is kept here, so updates never touch it.
-    Fixed(Value),
+pub(super) enum Output {
+    /// That of a facet with only fixed inputs, once it is combined. Updates never touch it here.
+    Fixed(Option<Value>),
     Slot(usize),
 }
 
 pub(super) struct FacetInputs {
     pub(super) facet: &'static dyn AnyFacet,
     pub(super) inputs: Range<usize>,
+    pub(super) number: usize,
     pub(super) is_dynamic: bool,
-}
-
-pub(super) struct PlacedInput {
-    pub(super) contribution: Contribution,
-    pub(super) owner: Option<Manifest>,
-}
-
-impl PlacedInput {
-    pub(super) fn node(&self) -> &InputNode {
-        match self.contribution.node() {
-            Node::Input(input) => input,
-            _ => unreachable!("only inputs are placed"),
-        }
-    }
-
-    pub(super) fn computation(&self) -> Option<&dyn Computation> {
-        match &self.node().source {
-            InputSource::Computed(computation) => Some(&**computation),
-            InputSource::Fixed(_) => None,
-        }
-    }
-
-    /// Marks a problem as this input's.
-    pub(super) fn blame(&self, problem: Problem) -> Problem {
-        let location = self.node().location;
-        problem
-            .at(format_args!("{}:{}", location.file(), location.line()))
-            .about_any(self.owner.as_ref())
-    }
+    pub(super) output: Output,
 }
 
 #[derive(Clone)]
@@ -85,9 +60,9 @@ impl Layout {
     pub(super) fn resolve(root: &Contribution, contents: &Contents) -> Result<Self, Problem> {
         let mut flat = flatten(root, contents)?;
         let mut layout = Self {
-            addresses: FxHashMap::default(),
+            slot_indices: FxHashMap::default(),
             facets: Vec::new(),
-            facet_indices: FxHashMap::default(),
+            facet_indices: Vec::new(),
             inputs: Vec::with_capacity(flat.inputs.len()),
             slots: Vec::new(),
             dependents: Graph::default(),
@@ -98,7 +73,6 @@ impl Layout {
         layout.add_fields(&flat);
         layout.add_computed()?;
         layout.order_slots()?;
-        layout.addresses.reserve(layout.facets.len());
         Ok(layout)
     }
 
@@ -106,33 +80,48 @@ impl Layout {
         match *slot {
             Slot::Field { field, .. } => Key::of(field),
             Slot::Input(input) => self.inputs[input].contribution.key(),
-            Slot::Facet(facet) => Key::of(self.facets[facet].facet),
+            Slot::Facet(facet) => Key::Facet(self.facets[facet].number),
         }
+    }
+
+    #[inline]
+    pub(super) fn facet(&self, number: usize) -> Option<&FacetInputs> {
+        self.facets.get(*self.facet_indices.get(number)? as usize)
     }
 
     pub(super) fn slot_of(&self, key: Key) -> Option<usize> {
-        match self.addresses.get(&key)? {
-            Address::Slot(slot) => Some(*slot),
-            Address::Fixed(_) => None,
+        match key {
+            Key::Facet(number) => match self.facet(number)?.output {
+                Output::Slot(slot) => Some(slot),
+                Output::Fixed(_) => None,
+            },
+            Key::Address(_) => self.slot_indices.get(&key).copied(),
         }
     }
 
-    pub(super) fn inputs_of(&self, facet: Key) -> &[PlacedInput] {
-        let index = self.facet_indices.get(&facet);
-        index.map_or(&[], |&index| &self.inputs[self.facets[index].inputs.clone()])
+    pub(super) fn inputs_of(&self, number: usize) -> &[PlacedInput] {
+        self.facet(number).map_or(&[], |facet| &self.inputs[facet.inputs.clone()])
     }
 
     fn group_inputs(&mut self, flat: &Flat<'_>) {
+        const ABSENT: u32 = u32::MAX;
         let mut membership = Vec::with_capacity(flat.inputs.len());
         for (position, (_, input)) in flat.inputs.iter().enumerate() {
-            let index = *self.facet_indices.entry(Key::of(input.facet)).or_insert_with(|| {
+            let number = input.facet_number;
+            if self.facet_indices.len() <= number {
+                self.facet_indices.resize(number + 1, ABSENT);
+            }
+            if self.facet_indices[number] == ABSENT {
+                self.facet_indices[number] = self.facets.len() as u32;
                 self.facets.push(FacetInputs {
                     facet: input.facet,
                     inputs: 0..0,
+                    number,
                     is_dynamic: false,
+                    output: Output::Fixed(None),
                 });
-                self.facets.len() - 1
-            });
+            }
+            let index = self.facet_indices[number] as usize;
             self.facets[index].is_dynamic |= matches!(input.source, InputSource::Computed(_));
             membership.push((index, position));
         }
@@ -151,7 +140,10 @@ impl Layout {
     }
 
     fn add_slot(&mut self, slot: Slot) {
-        self.addresses.insert(self.key(&slot), Address::Slot(self.slots.len()));
+        match slot {
+            Slot::Facet(facet) => self.facets[facet].output = Output::Slot(self.slots.len()),
+            _ => drop(self.slot_indices.insert(self.key(&slot), self.slots.len())),
+        }
         self.slots.push(slot);
     }
 
@@ -173,7 +165,7 @@ impl Layout {
 
     fn add_computed(&mut self) -> Result<(), Problem> {
         for index in 0..self.facets.len() {
-            let FacetInputs { facet, ref inputs, is_dynamic: true } = self.facets[index] else {
+            let FacetInputs { facet, ref inputs, is_dynamic: true, .. } = self.facets[index] else {
                 continue;
             };
             for input in inputs.clone() {
@@ -200,7 +192,9 @@ impl Layout {
         for (index, slot) in self.slots.iter().enumerate() {
             let Slot::Input(input) = *slot else { continue };
             let input = &self.inputs[input];
-            reads.extend(self.slot_of(Key::of(input.node().facet)).map(|facet| (facet, index)));
+            reads.extend(
+                self.slot_of(Key::Facet(input.node().facet_number)).map(|facet| (facet, index)),
+            );
             for source in input.computation().map_or(&[][..], Computation::sources) {
                 match (self.slot_of(source.key), source.field_name) {
                     (Some(read), _) => reads.push((index, read)),
@@ -226,12 +220,8 @@ impl Layout {
         let dependents: Vec<_> =
             reads.iter().map(|&(reader, read)| (ranks[read], ranks[reader])).collect();
         self.dependents = Graph::new(order.len(), &dependents);
-        self.slots = order.iter().map(|&slot| self.slots[slot].clone()).collect();
-        for address in self.addresses.values_mut() {
-            if let Address::Slot(slot) = address {
-                *slot = ranks[*slot];
-            }
-        }
+        let unordered = std::mem::take(&mut self.slots);
+        order.iter().for_each(|&slot| self.add_slot(unordered[slot].clone()));
         let listens = |&slot: &usize| matches!(self.slots[slot], Slot::Field { field, .. } if field.has_update());
         self.listeners = (0..order.len()).filter(listens).collect();
         Ok(())

@@ -51,12 +51,12 @@ impl State {
 
     /// A facet's inputs in order, with who gave each.
     pub fn inputs<I: 'static, O>(&self, facet: &'static Facet<I, O>) -> Vec<Input<'_, I>> {
-        inputs::typed(self.view().parts(self.configuration.layout.inputs_of(Key::of(facet))))
+        inputs::typed(self.configuration.layout.inputs_of(facet.number()), self)
     }
 
     /// What a compartment holds, if it is in this state.
     pub fn content(&self, compartment: &Compartment) -> Option<&Contribution> {
-        self.contents().get(&compartment.key())
+        self.contents().get(&compartment.number())
     }
 
     /// The state after a transaction. After an error, as ever, this one is as it was.
@@ -120,7 +120,10 @@ impl State {
         let own = [root, &transaction.appended].concat();
         let mut contents = self.contents().clone();
         contents.extend(
-            transaction.replacements.iter().map(|(place, content)| (place.key(), content.clone())),
+            transaction
+                .replacements
+                .iter()
+                .map(|(place, content)| (place.number(), content.clone())),
         );
         let next = Self::resolve(own, base.clone(), &contents, Some(self), transaction)?;
         let mut replaced = transaction.replacements.iter().map(|(compartment, _)| compartment);

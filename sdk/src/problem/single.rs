@@ -148,6 +148,11 @@ impl Problem {
         extension.into_iter().fold(self, Self::about)
     }
 
+    /// Points at the line that made a contribution, and at its owner.
+    pub fn made_by(self, owner: Option<&Manifest>, location: &std::panic::Location<'_>) -> Self {
+        self.at(format_args!("{}:{}", location.file(), location.line())).about_any(owner)
+    }
+
     pub fn at(self, location: impl Display) -> Self {
         self.edit(|details| details.facts.location = Some(location.to_string()))
     }

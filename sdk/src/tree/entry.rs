@@ -23,6 +23,7 @@ pub(super) struct RawBlock {
     /// The path that `Path::new` defined, if this one came from that and not from a string.
     pub(super) defined_root: Option<String>,
     pub(super) types: Types,
+    pub(super) has_includes: bool,
     pub(super) entries: Vec<Arc<Entry>>,
 }
 
@@ -86,10 +87,7 @@ impl Owned {
 
     /// Marks a problem as this item's.
     pub(super) fn blame(&self, problem: Problem) -> Problem {
-        let location = self.entry.location;
-        problem
-            .at(format_args!("{}:{}", location.file(), location.line()))
-            .about_any(self.owner.as_ref())
+        problem.made_by(self.owner.as_ref(), self.entry.location)
     }
 
     /// A problem that reads "the item `/path/id` `complaint`".

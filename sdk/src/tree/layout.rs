@@ -120,11 +120,15 @@ impl Layout {
             branch.items = order(path, &blocks, &mut branch.problems);
             branch.links = vec![Links::default(); branch.items.len()];
         }
-        for index in layout.branch_indices() {
-            layout.anchor(index);
-            layout.link_includes(index);
+        let branches = layout.branch_indices();
+        branches.iter().for_each(|&branch| layout.anchor(branch));
+        if additions
+            .iter()
+            .any(|addition| matches!(addition, Addition::Block(block) if block.has_includes))
+        {
+            branches.iter().for_each(|&branch| layout.link_includes(branch));
+            layout.break_include_cycles();
         }
-        layout.break_include_cycles();
         layout
     }
 
@@ -264,10 +268,6 @@ impl Layout {
 
     /// Cuts each include that would lead back to itself.
     fn break_include_cycles(&mut self) {
-        let branches = || self.sites.iter().flat_map(|site| &site.branches);
-        if !branches().flat_map(|branch| &branch.links).any(|links| links.included.is_some()) {
-            return;
-        }
         let (nodes, graph) = self.build_graph();
         for cycle in graph.cycles() {
             let members = cycle.iter().map(|&node| nodes[node]);

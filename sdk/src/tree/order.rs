@@ -1,6 +1,6 @@
 //! Orders the items under one path.
 
-use super::entry::Owned;
+use super::entry::{Entry, Owned};
 use crate::problem::{Code, Problem};
 use linkhost_rules::{graph::Graph, spelling};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -15,6 +15,7 @@ pub(super) fn order(path: &str, blocks: &[Vec<Owned>], problems: &mut Vec<Proble
     let mut indices = FxHashMap::<&str, usize>::with_capacity_and_hasher(count, FxBuildHasher);
     // Each `(item, an item that precedes it)`.
     let mut edges = Vec::with_capacity(count);
+    let mut constrained = Vec::new();
     for block in blocks {
         let first = items.len();
         for item in block {
@@ -36,10 +37,12 @@ pub(super) fn order(path: &str, blocks: &[Vec<Owned>], problems: &mut Vec<Proble
                 continue;
             }
             edges.extend((index > first).then(|| (index, index - 1)));
+            let Entry { before, after, .. } = &*item.entry;
+            constrained.extend((!before.is_empty() || !after.is_empty()).then_some(index));
             items.push(item);
         }
     }
-    for (index, item) in items.iter().enumerate() {
+    for (index, item) in constrained.into_iter().map(|index| (index, items[index])) {
         let mut sibling = |side: &str, id: &String| {
             let found = indices.get(id.as_str()).copied();
             if found.is_none() {
@@ -53,14 +56,13 @@ pub(super) fn order(path: &str, blocks: &[Vec<Owned>], problems: &mut Vec<Proble
         );
     }
     // Sorted edges pull predecessors in by contribution order, however they were declared.
-    edges.sort();
-    let graph = Graph::new(items.len(), &edges);
+    let graph = Graph::new(items.len(), &edges).sorted();
     let mut order = graph.targets_first();
     if !graph.is_met_by(&order) {
         problems.extend(graph.cycles().iter().map(|cycle| cycle_problem(path, cycle, &items)));
         let components = graph.components();
         edges.retain(|&(item, predecessor)| components[item] != components[predecessor]);
-        order = Graph::new(items.len(), &edges).targets_first();
+        order = Graph::new(items.len(), &edges).sorted().targets_first();
     }
     order.into_iter().map(|index| items[index].clone()).collect()
 }

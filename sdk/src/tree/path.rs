@@ -41,11 +41,13 @@ impl<T: 'static, C: 'static> Path<T, C> {
     /// Adds items, which keep their order. Use a [`Block`](super::Block) to give them all a condition.
     #[track_caller]
     pub fn add(&self, items: impl IntoIterator<Item = Item<T, C>>) -> Contribution {
+        let entries: Vec<_> = items.into_iter().map(|item| Arc::new(item.into_entry())).collect();
         TREE.of(Addition::Block(RawBlock {
             path: normalised(&self.text),
             defined_root: self.defined_root.map(normalised),
             types: Types::of::<T, C>(),
-            entries: items.into_iter().map(|item| Arc::new(item.into_entry())).collect(),
+            has_includes: entries.iter().any(|entry| entry.include.is_some()),
+            entries,
         }))
     }
 

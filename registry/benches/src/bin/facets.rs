@@ -1,9 +1,10 @@
 //! Facets, beside @codemirror/state on node. `codemirror/bench.mjs` does the same work.
 
-use linkhost_benches::{compare, median, report, time_each};
+use linkhost_benches::{compare, report, time_each};
 use linkhost_registry::facet::{Compartment, Contribution, Facet, Field, State, Transaction};
 use std::hint::black_box;
-use std::process::Command;
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
 
 type Sum = Facet<u64, u64>;
 
@@ -15,33 +16,29 @@ fn inputs(facets: &'static [Sum], count: usize) -> Contribution {
     (0..count).map(|n| facets[n % facets.len()].of(n as u64)).collect()
 }
 
-/// The seconds for each of the four kinds of work.
-fn codemirror() -> Vec<f64> {
+/// Starts node, and gives a function that has it time one batch of the work with that number.
+fn codemirror() -> impl FnMut(usize) -> f64 {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/codemirror");
-    let run = |program: &str, arguments: &[&str]| {
-        let output = Command::new(program)
-            .args(arguments)
-            .current_dir(folder)
-            .output()
-            .expect("node and npm are installed");
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
-    };
-    run("npm", &["install", "--no-package-lock", "--no-audit", "--no-fund"]);
-    run("node", &["bench.mjs"]).lines().map(|line| line.parse().unwrap()).collect()
+    let install = Command::new("npm").args(["install", "--no-package-lock"]).current_dir(folder).output().expect("npm is installed");
+    assert!(install.status.success(), "{}", String::from_utf8_lossy(&install.stderr));
+    let mut node = Command::new("node");
+    let mut node = node.arg("bench.mjs").current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut requests, mut replies) = (node.stdin.take().unwrap(), BufReader::new(node.stdout.take().unwrap()).lines());
+    std::thread::spawn(move || node.wait());
+    move |work| {
+        writeln!(requests, "{work}").unwrap();
+        replies.next().expect("node replies").unwrap().parse().unwrap()
+    }
 }
 
 fn main() {
-    let (theirs, facets) = (codemirror(), sums(100));
+    let (mut theirs, facets) = (codemirror(), sums(100));
     let root = inputs(facets, 1000);
-    let row = |index: usize, work: &str, times_faster: f64, measure: &mut dyn FnMut() -> f64| {
+    let mut row = |index: usize, work: &str, times_faster: f64, measure: &mut dyn FnMut() -> f64| {
+        // This gives node's compiler time to warm up.
+        (0..100).for_each(|_| _ = theirs(index));
         let at_most = (100.0 / times_faster).floor() / 100.0;
-        report(
-            work,
-            "@codemirror/state",
-            (median((0..101).map(|_| measure())), theirs[index]),
-            Some(at_most),
-        );
+        report(work, "@codemirror/state", compare(201, measure, || theirs(index)), Some(at_most));
     };
     let resolve = |root: &Contribution| time_each(20, || State::new(root.clone()).unwrap());
     row(0, "resolve 1,000 inputs to 100 facets", 3.0, &mut || resolve(&root));
