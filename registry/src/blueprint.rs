@@ -1,6 +1,6 @@
 //! An extension that a host may load, whether it was declared or made at run time.
 
-use linkhost_sdk::__private::{Construct, Descriptor, Erased, Offer};
+use linkhost_sdk::__private::{Construct, Descriptor, Erased, Metadata, Offer};
 use linkhost_sdk::{Code, Manifest, Precedence, Problem, facet::Contribution};
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -8,9 +8,11 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub(crate) struct Blueprint {
     pub(crate) manifest: Manifest,
-    /// Copies of what sorting and searching read most, so that those need not follow a pointer.
+    // These three spare the passes over all blueprints from following a pointer for each.
     id_prefix: IdPrefix,
     pub(crate) precedence: Precedence,
+    /// Whether it declares nothing that planning has to look at.
+    pub(crate) stands_alone: bool,
     pub(crate) descriptor: &'static Descriptor,
     /// What was given at run time, in place of the descriptor's.
     pub(crate) given: Option<Arc<Given>>,
@@ -48,10 +50,16 @@ impl Blueprint {
         given: Option<Given>,
     ) -> Self {
         let (id_prefix, precedence) = (id_key(manifest.id()).0, manifest.precedence());
+        let Metadata { binds, syntaxes, commands, .. } = &descriptor.metadata;
+        let stands_alone = manifest.relations().is_empty()
+            && manifest.api().or(*binds).is_none()
+            && syntaxes.is_empty()
+            && commands.is_empty();
         Self {
             manifest,
             id_prefix,
             precedence,
+            stands_alone,
             descriptor,
             given: given.map(Arc::new),
             worker: None,

@@ -23,7 +23,11 @@ pub fn time_each<T>(count: u32, mut work: impl FnMut() -> T) -> f64 {
 
 /// Measures both in turns, and gives the round with the median ratio. The machine's speed drifts,
 /// and the two halves of one round have seen the same.
-pub fn compare(rounds: usize, mut ours: impl FnMut() -> f64, mut peer: impl FnMut() -> f64) -> (f64, f64) {
+pub fn compare(
+    rounds: usize,
+    mut ours: impl FnMut() -> f64,
+    mut peer: impl FnMut() -> f64,
+) -> (f64, f64) {
     let mut samples: Vec<_> = (0..rounds).map(|_| (ours(), peer())).collect();
     samples.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
     samples[rounds / 2]

@@ -127,12 +127,13 @@ pub(super) enum News {
 impl Machine {
     pub(crate) fn new(setup: Setup, admitted: Vec<Candidate>, rejected: Vec<Rejected>) -> Self {
         let mut slots = Vec::with_capacity(admitted.len());
-        let mut members = Vec::with_capacity(admitted.len());
-        for candidate in admitted {
+        let into_member = |candidate| {
             let (slot, blueprint) = setup.slot_for(candidate);
             slots.push(slot);
-            members.push(blueprint);
-        }
+            blueprint
+        };
+        // Collected this way, the members take over the candidates' memory.
+        let members = admitted.into_iter().map(into_member).collect();
         let roster = Arc::new(Roster::new(members, rejected.into(), &setup.rules));
         Self {
             published: Arc::new(View::before_start(Catalog::new(
@@ -141,7 +142,6 @@ impl Machine {
             ))),
             roster,
             setup,
-            slots,
             resources: FxHashMap::default(),
             resources_opened: 0,
             state: State::default(),
@@ -156,10 +156,11 @@ impl Machine {
             errands: VecDeque::new(),
             unpublished: Unpublished::default(),
             must_publish: false,
-            news: Vec::new(),
+            news: Vec::with_capacity(slots.len()),
             ahead: false,
             draft: None,
             discards: Vec::new(),
+            slots,
         }
     }
 

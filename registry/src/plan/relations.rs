@@ -52,7 +52,10 @@ impl Plan {
 
         let mut flaws = FxHashMap::<usize, Vec<Problem>>::default();
         let (mut required, mut optional, mut conflicts) = (Vec::new(), Vec::new(), Vec::new());
-        for &member in &by_id {
+        for &member in by_id
+            .iter()
+            .filter(|&&member| !members[member].stands_alone || members[member].worker.is_some())
+        {
             let mut own = Vec::from_iter(api_mismatch(manifest(member), rules));
             own.extend(members[member].isolation_flaw());
             for relation in manifest(member).relations() {

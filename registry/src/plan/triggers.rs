@@ -25,7 +25,7 @@ impl Triggers {
     pub(super) fn new(members: &[Blueprint], by_precedence: &[usize]) -> Self {
         let metadata = |member: usize| &members[member].descriptor.metadata;
         let mut triggers = Self::default();
-        for &member in by_precedence {
+        for &member in by_precedence.iter().filter(|&&member| !members[member].stands_alone) {
             let own = metadata(member);
             if let Some(Ok(selector)) = own.binds.map(tag::parse_selector) {
                 selector.into_iter().for_each(|alternative| triggers.index(member, alternative));

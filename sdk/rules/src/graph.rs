@@ -49,10 +49,14 @@ impl Graph {
         &self.targets[self.starts[node]..self.starts[node + 1]]
     }
 
+    /// Every edge, as `(from, to)`.
+    pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.len()).flat_map(|from| self.targets(from).iter().map(move |&to| (from, to)))
+    }
+
     /// The same graph with every edge turned round.
     pub fn reversed(&self) -> Self {
-        let turned = |from| self.targets(from).iter().map(move |&to| (to, from));
-        Self::new(self.len(), &(0..self.len()).flat_map(turned).collect::<Vec<_>>())
+        Self::new(self.len(), &Vec::from_iter(self.edges().map(|(from, to)| (to, from))))
     }
 
     /// Every node in index order, except that its targets are pulled in just ahead of it.

@@ -144,9 +144,14 @@ impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Facet<I, O>
 
     #[inline]
     pub(super) fn output<'a>(&'static self, lookup: &'a (impl Lookup + ?Sized)) -> &'a O {
-        let stored =
-            lookup.value(Key::Facet(self.number())).and_then(|value| value.downcast_ref::<O>());
-        stored.unwrap_or_else(|| self.default())
+        let Some(stored) = lookup.value(Key::Facet(self.number())) else { return self.default() };
+        debug_assert!(stored.is::<O>());
+        // SAFETY: No other facet has this number, and all that a state keeps under it came from this
+        // facet's `combine`, which gives an `Arc<O>`. The checked cast doubles the time of a read.
+        #[allow(unsafe_code)]
+        unsafe {
+            &*Arc::as_ptr(stored).cast::<O>()
+        }
     }
 }
 

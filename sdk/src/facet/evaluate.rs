@@ -1,7 +1,7 @@
 //! Computes the values of a state, reusing all that it can from the state before.
 
 use super::contribution::{AnyField, Key, Lookup, PlacedInput, Value};
-use super::layout::{FacetInputs, Layout, Output, Slot};
+use super::layout::{FacetInputs, Layout, Slot};
 use super::{field, transaction::Transaction};
 use crate::chunks::Chunks;
 use crate::guard::catch;
@@ -30,14 +30,12 @@ impl Lookup for View<'_> {
 impl<'a> View<'a> {
     #[inline]
     pub(super) fn get(self, key: Key) -> Option<&'a Value> {
-        let slot = match key {
-            Key::Facet(number) => match &self.layout.facet(number)?.output {
-                Output::Fixed(output) => return output.as_ref(),
-                Output::Slot(slot) => *slot,
-            },
-            Key::Address(_) => self.layout.slot_of(key)?,
-        };
-        self.slots.get(slot)?.as_ref()
+        if let Key::Facet(number) = key
+            && let Some(Some(output)) = self.layout.fixed_outputs.get(number)
+        {
+            return Some(output);
+        }
+        self.slots.get(self.layout.slot_of(key)?)?.as_ref()
     }
 
     /// Whether `key` has the very same value in both, or is in neither.
@@ -99,7 +97,7 @@ pub(super) fn evaluate_all(
         let facet = &layout.facets[index];
         if !facet.is_dynamic {
             let output = output(View { layout, slots: &slots }, facet)?;
-            layout.facets[index].output = Output::Fixed(Some(output));
+            layout.fixed_outputs[layout.facets[index].number] = Some(output);
         }
     }
     for (index, slot) in layout.slots.iter().enumerate() {

@@ -16,6 +16,8 @@ pub(super) struct Layout {
     pub(super) facets: Vec<FacetInputs>,
     /// For each facet's number, its index in `facets`, or one that is out of range.
     facet_indices: Vec<u32>,
+    /// By number, the output of each facet that has only fixed inputs. Updates never touch these.
+    pub(super) fixed_outputs: Vec<Option<Value>>,
     /// The slot of each field and computed input.
     slot_indices: FxHashMap<Key, usize>,
     /// Grouped by facet.
@@ -28,18 +30,13 @@ pub(super) struct Layout {
     pub(super) contents: Contents,
 }
 
-pub(super) enum Output {
-    /// That of a facet with only fixed inputs, once it is combined. Updates never touch it here.
-    Fixed(Option<Value>),
-    Slot(usize),
-}
-
 pub(super) struct FacetInputs {
     pub(super) facet: &'static dyn AnyFacet,
     pub(super) inputs: Range<usize>,
     pub(super) number: usize,
     pub(super) is_dynamic: bool,
-    pub(super) output: Output,
+    /// `None` unless it is dynamic.
+    slot: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -63,6 +60,7 @@ impl Layout {
             slot_indices: FxHashMap::default(),
             facets: Vec::new(),
             facet_indices: Vec::new(),
+            fixed_outputs: Vec::new(),
             inputs: Vec::with_capacity(flat.inputs.len()),
             slots: Vec::new(),
             dependents: Graph::default(),
@@ -70,6 +68,7 @@ impl Layout {
             contents: std::mem::take(&mut flat.contents),
         };
         layout.group_inputs(&flat);
+        layout.fixed_outputs.resize(layout.facet_indices.len(), None);
         layout.add_fields(&flat);
         layout.add_computed()?;
         layout.order_slots()?;
@@ -84,17 +83,13 @@ impl Layout {
         }
     }
 
-    #[inline]
-    pub(super) fn facet(&self, number: usize) -> Option<&FacetInputs> {
+    fn facet(&self, number: usize) -> Option<&FacetInputs> {
         self.facets.get(*self.facet_indices.get(number)? as usize)
     }
 
     pub(super) fn slot_of(&self, key: Key) -> Option<usize> {
         match key {
-            Key::Facet(number) => match self.facet(number)?.output {
-                Output::Slot(slot) => Some(slot),
-                Output::Fixed(_) => None,
-            },
+            Key::Facet(number) => self.facet(number)?.slot,
             Key::Address(_) => self.slot_indices.get(&key).copied(),
         }
     }
@@ -105,8 +100,7 @@ impl Layout {
 
     fn group_inputs(&mut self, flat: &Flat<'_>) {
         const ABSENT: u32 = u32::MAX;
-        let mut membership = Vec::with_capacity(flat.inputs.len());
-        for (position, (_, input)) in flat.inputs.iter().enumerate() {
+        for (_, input) in &flat.inputs {
             let number = input.facet_number;
             if self.facet_indices.len() <= number {
                 self.facet_indices.resize(number + 1, ABSENT);
@@ -118,30 +112,35 @@ impl Layout {
                     inputs: 0..0,
                     number,
                     is_dynamic: false,
-                    output: Output::Fixed(None),
+                    slot: None,
                 });
             }
-            let index = self.facet_indices[number] as usize;
-            self.facets[index].is_dynamic |= matches!(input.source, InputSource::Computed(_));
-            membership.push((index, position));
+            let facet = &mut self.facets[self.facet_indices[number] as usize];
+            facet.is_dynamic |= matches!(input.source, InputSource::Computed(_));
+            facet.inputs.end += 1;
         }
-        let members = Graph::new(self.facets.len(), &membership);
-        for (index, facet) in self.facets.iter_mut().enumerate() {
-            let start = self.inputs.len();
-            self.inputs.extend(members.targets(index).iter().map(|&position| {
-                let (visit, _) = flat.inputs[position];
-                PlacedInput {
-                    contribution: visit.contribution.clone(),
-                    owner: visit.owner.cloned(),
-                }
-            }));
-            facet.inputs = start..self.inputs.len();
+
+        // A counting sort: each range starts out empty at its place, and grows as it is filled.
+        let mut start = 0;
+        for facet in &mut self.facets {
+            start += std::mem::replace(&mut facet.inputs, start..start).len();
         }
+        let mut order = vec![0_u32; flat.inputs.len()];
+        for (position, (_, input)) in (0..).zip(&flat.inputs) {
+            let range = &mut self.facets[self.facet_indices[input.facet_number] as usize].inputs;
+            order[range.end] = position;
+            range.end += 1;
+        }
+        let visits = order.into_iter().map(|position| flat.inputs[position as usize].0);
+        self.inputs.extend(visits.map(|visit| PlacedInput {
+            contribution: visit.contribution.clone(),
+            owner: visit.owner.cloned(),
+        }));
     }
 
     fn add_slot(&mut self, slot: Slot) {
         match slot {
-            Slot::Facet(facet) => self.facets[facet].output = Output::Slot(self.slots.len()),
+            Slot::Facet(facet) => self.facets[facet].slot = Some(self.slots.len()),
             _ => drop(self.slot_indices.insert(self.key(&slot), self.slots.len())),
         }
         self.slots.push(slot);

@@ -49,15 +49,14 @@ impl<'a, T: 'static, C: 'static> Typed<'a, T, C> {
                 .iter()
                 .filter_map(|item| Arc::clone(&item.entry.recipe).downcast().ok());
             let recipes: Vec<Arc<Recipe<T, C>>> = cast.collect();
-            let leaves =
-                recipes.iter().zip(&branch.links).map(|(recipe, links)| match &recipe.builder {
-                    Builder::Infallible(builder)
-                        if recipe.guards.is_empty() && links.children.is_none() =>
-                    {
-                        Some(Arc::clone(builder))
-                    }
-                    _ => None,
-                });
+            let leaves = recipes.iter().enumerate().map(|(index, recipe)| match &recipe.builder {
+                Builder::Infallible(builder)
+                    if recipe.guards.is_empty() && branch.links(index).children.is_none() =>
+                {
+                    Some(Arc::clone(builder))
+                }
+                _ => None,
+            });
             Arc::new((Vec::from_iter(leaves), recipes))
         });
         let (leaves, recipes) = cast.downcast_ref::<(Vec<_>, Vec<_>)>()?;
@@ -170,7 +169,7 @@ impl<'a, C: 'static> Build<'a, C> {
         if depth >= MAX_DEPTH {
             return Err(Problem::new(Code::TooDeep, format!("it is nested over {MAX_DEPTH} deep")));
         }
-        let links = typed.branch.links[index];
+        let links = typed.branch.links(index);
         let mut parts = Parts { children: Vec::new(), outcome };
         if let Some(children) = links.children {
             self.add(children, None, outcome, depth + 1, &mut parts.children);

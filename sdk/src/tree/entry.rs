@@ -74,7 +74,6 @@ impl Types {
 }
 
 /// An entry, with the extension that added it.
-#[derive(Clone)]
 pub(super) struct Owned {
     pub(super) entry: Arc<Entry>,
     pub(super) owner: Option<Manifest>,

@@ -1,10 +1,9 @@
 //! The whole tree in order. It is a facet's output, so it is worked out once for each configuration.
 
 use super::entry::{Addition, Owned, RawBlock, TypeTag, Types, Untyped, normalised};
-use super::order::order;
+use super::order::{Lent, order};
 use crate::facet::{Facet, Input, Inputs, Shared, contributor};
 use crate::problem::{Code, Problem};
-use linkhost_rules::graph::Graph;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -42,7 +41,8 @@ pub(super) struct Branch {
     pub(super) is_defined: bool,
     pub(super) anchor: Anchor,
     pub(super) items: Vec<Owned>,
-    pub(super) links: Vec<Links>,
+    /// Only for the items that have any.
+    pub(super) links: FxHashMap<usize, Links>,
     pub(super) problems: Vec<Problem>,
     /// The items' recipes, cast to their types by the first build.
     pub(super) recipes: OnceLock<Untyped>,
@@ -84,6 +84,10 @@ impl Site {
 }
 
 impl Branch {
+    pub(super) fn links(&self, item: usize) -> Links {
+        self.links.get(&item).copied().unwrap_or_default()
+    }
+
     pub(super) fn index_of(&self, id: &str) -> Option<usize> {
         let ids = || self.items.iter().map(|item| item.entry.id.clone()).zip(0..).collect();
         self.indices.get_or_init(ids).get(id).copied()
@@ -91,23 +95,19 @@ impl Branch {
 }
 
 /// A branch, by its site's index and its own.
-type BranchIndex = (usize, usize);
+pub(super) type BranchIndex = (usize, usize);
 
 impl Layout {
     fn new(additions: &Inputs<'_, Addition>) -> Self {
         let mut layout = Self::default();
-        let mut blocks = FxHashMap::<BranchIndex, Vec<Vec<Owned>>>::default();
+        let mut blocks = FxHashMap::<BranchIndex, Vec<Lent<'_>>>::default();
         for input in additions.with_sources() {
             match input.value() {
                 Addition::Block(block) => {
-                    let owned = |entry| Owned {
-                        entry: Arc::clone(entry),
-                        owner: input.extension().cloned(),
-                    };
                     blocks
                         .entry(layout.place(block))
                         .or_default()
-                        .push(block.entries.iter().map(owned).collect());
+                        .push((&block.entries, input.extension()));
                 }
                 Addition::Condition { name, context, condition } => {
                     layout.define(name, *context, condition, input)
@@ -118,7 +118,6 @@ impl Layout {
             let Site { path, branches } = &mut layout.sites[site];
             let branch = &mut branches[branch];
             branch.items = order(path, &blocks, &mut branch.problems);
-            branch.links = vec![Links::default(); branch.items.len()];
         }
         let branches = layout.branch_indices();
         branches.iter().for_each(|&branch| layout.anchor(branch));
@@ -143,7 +142,7 @@ impl Layout {
         })
     }
 
-    fn branch_indices(&self) -> Vec<BranchIndex> {
+    pub(super) fn branch_indices(&self) -> Vec<BranchIndex> {
         let of_site = |(index, site): (usize, &Site)| {
             (0..site.branches.len()).map(move |branch| (index, branch))
         };
@@ -171,7 +170,7 @@ impl Layout {
                     is_defined,
                     anchor: Anchor::Root,
                     items: Vec::new(),
-                    links: Vec::new(),
+                    links: FxHashMap::default(),
                     problems: Vec::new(),
                     recipes: OnceLock::new(),
                     indices: OnceLock::new(),
@@ -217,7 +216,7 @@ impl Layout {
         for parent in &mut self.sites[above].branches {
             let item = parent.index_of(&id);
             if let Some(item) = item {
-                parent.links[item].children = Some(site);
+                parent.links.entry(item).or_default().children = Some(site);
             }
             if parent.types == types {
                 anchor = item.map_or(Anchor::Orphaned, |item| Anchor::Under { site: above, item });
@@ -237,92 +236,5 @@ impl Layout {
                     .warning(),
             );
         }
-    }
-
-    fn link_includes(&mut self, (site, branch): BranchIndex) {
-        for index in 0..self.sites[site].branches[branch].items.len() {
-            let Branch { types, items, .. } = &self.sites[site].branches[branch];
-            let Some(include) = &items[index].entry.include else { continue };
-            let target = self.site(&include.path);
-            let included = match &include.item {
-                None => target.map(|target| (target, None)),
-                Some(id) => target.and_then(|target| {
-                    Some((target, Some(self.sites[target].branch(*types)?.index_of(id)?)))
-                }),
-            };
-            let missing = included.is_none().then(|| {
-                let target = include
-                    .item
-                    .iter()
-                    .fold(include.path.clone(), |path, id| format!("{path}/{id}"));
-                let complaint = format!("includes `{target}`, which is not there");
-                items[index]
-                    .problem(Code::MissingItem, &self.sites[site].path, &complaint)
-                    .warning()
-            });
-            let branch = &mut self.sites[site].branches[branch];
-            branch.links[index].included = included;
-            branch.problems.extend(missing);
-        }
-    }
-
-    /// Cuts each include that would lead back to itself.
-    fn break_include_cycles(&mut self) {
-        let (nodes, graph) = self.build_graph();
-        for cycle in graph.cycles() {
-            let members = cycle.iter().map(|&node| nodes[node]);
-            let includes: Vec<_> = members
-                .filter(|&((site, branch), item)| {
-                    self.sites[site].branches[branch].items[item].entry.include.is_some()
-                })
-                .collect();
-            let mut message = "items include each other in a circle".to_owned();
-            for &((site, branch), item) in &includes {
-                let (path, item) =
-                    (&self.sites[site].path, &self.sites[site].branches[branch].items[item]);
-                message.push_str(&format!(
-                    "\n`{path}/{}` is from {}",
-                    item.entry.id,
-                    item.contributor()
-                ));
-            }
-            let problem =
-                Problem::new(Code::IncludeCycle, message).with_fix("remove one of these includes");
-            for ((site, branch), item) in includes {
-                let branch = &mut self.sites[site].branches[branch];
-                if branch.links[item].included.take().is_some() {
-                    branch.problems.push(branch.items[item].blame(problem.clone()));
-                }
-            }
-        }
-    }
-
-    /// Every item, and a graph in which each leads to the items that building it builds.
-    fn build_graph(&self) -> (Vec<(BranchIndex, usize)>, Graph) {
-        let mut nodes = Vec::new();
-        let mut spans = FxHashMap::default();
-        for (site, branch) in self.branch_indices() {
-            let start = nodes.len();
-            nodes.extend(
-                (0..self.sites[site].branches[branch].items.len())
-                    .map(|item| ((site, branch), item)),
-            );
-            spans.insert((site, branch), start..nodes.len());
-        }
-        let mut edges = Vec::new();
-        for (node, &((site, branch), item)) in nodes.iter().enumerate() {
-            let Branch { types, links, .. } = &self.sites[site].branches[branch];
-            let Links { children, included } = links[item];
-            for (target, only) in children.map(|site| (site, None)).into_iter().chain(included) {
-                let branch =
-                    self.sites[target].branches.iter().position(|branch| branch.types == *types);
-                let reached = branch.map_or(0..0, |branch| spans[&(target, branch)].clone());
-                let reached = only
-                    .map_or(reached.clone(), |item| reached.start + item..reached.start + item + 1);
-                edges.extend(reached.map(|other| (node, other)));
-            }
-        }
-        let graph = Graph::new(nodes.len(), &edges);
-        (nodes, graph)
     }
 }

@@ -30,6 +30,7 @@ mod build;
 mod check;
 mod condition;
 mod entry;
+mod includes;
 mod item;
 mod layout;
 mod order;

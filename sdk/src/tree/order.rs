@@ -1,47 +1,86 @@
 //! Orders the items under one path.
 
 use super::entry::{Entry, Owned};
+use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 use linkhost_rules::{graph::Graph, spelling};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::sync::Arc;
+
+/// A block's entries, and whose they are.
+pub(super) type Lent<'a> = (&'a [Arc<Entry>], Option<&'a Manifest>);
+
+#[derive(Clone, Copy)]
+struct Borrowed<'a> {
+    entry: &'a Arc<Entry>,
+    owner: Option<&'a Manifest>,
+}
+
+impl Borrowed<'_> {
+    fn owned(self) -> Owned {
+        Owned { entry: Arc::clone(self.entry), owner: self.owner.cloned() }
+    }
+}
 
 /// The blocks' items in order, without those that are invalid or repeat an id.
 ///
 /// Items start in contribution order, and each pulls the items that must precede it just ahead of
 /// itself. Constraints that form a cycle are dropped; all others are met.
-pub(super) fn order(path: &str, blocks: &[Vec<Owned>], problems: &mut Vec<Problem>) -> Vec<Owned> {
-    let count = blocks.iter().map(Vec::len).sum();
-    let mut items: Vec<&Owned> = Vec::with_capacity(count);
+pub(super) fn order(path: &str, blocks: &[Lent<'_>], problems: &mut Vec<Problem>) -> Vec<Owned> {
+    let (items, graph) = constraints(path, blocks, problems);
+    let mut order = graph.targets_first();
+    if !graph.is_met_by(&order) {
+        problems.extend(graph.cycles().iter().map(|cycle| cycle_problem(path, cycle, &items)));
+        let components = graph.components();
+        let acyclic = graph
+            .edges()
+            .filter(|&(item, predecessor)| components[item] != components[predecessor]);
+        order = Graph::new(items.len(), &Vec::from_iter(acyclic)).targets_first();
+    }
+    order.into_iter().map(|index| items[index].owned()).collect()
+}
+
+/// The valid items, and a graph from each to those that must precede it.
+fn constraints<'a>(
+    path: &str,
+    blocks: &[Lent<'a>],
+    problems: &mut Vec<Problem>,
+) -> (Vec<Borrowed<'a>>, Graph) {
+    let count = blocks.iter().map(|(entries, _)| entries.len()).sum();
+    let mut items: Vec<Borrowed<'_>> = Vec::with_capacity(count);
     let mut indices = FxHashMap::<&str, usize>::with_capacity_and_hasher(count, FxBuildHasher);
-    // Each `(item, an item that precedes it)`.
-    let mut edges = Vec::with_capacity(count);
-    let mut constrained = Vec::new();
-    for block in blocks {
+    let (mut spans, mut constrained) = (Vec::with_capacity(blocks.len()), Vec::new());
+    for &(entries, owner) in blocks {
         let first = items.len();
-        for item in block {
-            let id = item.entry.id.as_str();
+        for item in entries.iter().map(|entry| Borrowed { entry, owner }) {
+            let Entry { id, before, after, .. } = &**item.entry;
             if id.trim().is_empty() || id.contains('/') {
-                let problem =
-                    item.problem(Code::InvalidId, path, "has an id that is blank or contains `/`");
+                let problem = item.owned().problem(
+                    Code::InvalidId,
+                    path,
+                    "has an id that is blank or contains `/`",
+                );
                 problems.push(problem.with_fix("use one segment; add children with `Path::under`"));
-                continue;
-            }
-            let index = *indices.entry(id).or_insert(items.len());
-            if let Some(winner) = items.get(index) {
-                let complaint =
-                    format!("is left out, as {} has already added one", winner.contributor());
+            } else if let Some(winner) = items.get(*indices.entry(id).or_insert(items.len())) {
+                let complaint = format!(
+                    "is left out, as {} has already added one",
+                    winner.owned().contributor()
+                );
                 problems.push(
-                    item.problem(Code::DuplicateItem, path, &complaint)
+                    item.owned()
+                        .problem(Code::DuplicateItem, path, &complaint)
                         .with_fix("give it another id"),
                 );
-                continue;
+            } else {
+                constrained
+                    .extend((!before.is_empty() || !after.is_empty()).then_some(items.len()));
+                items.push(item);
             }
-            edges.extend((index > first).then(|| (index, index - 1)));
-            let Entry { before, after, .. } = &*item.entry;
-            constrained.extend((!before.is_empty() || !after.is_empty()).then_some(index));
-            items.push(item);
         }
+        spans.push(first..items.len());
     }
+
+    let mut edges = Vec::new();
     for (index, item) in constrained.into_iter().map(|index| (index, items[index])) {
         let mut sibling = |side: &str, id: &String| {
             let found = indices.get(id.as_str()).copied();
@@ -55,29 +94,27 @@ pub(super) fn order(path: &str, blocks: &[Vec<Owned>], problems: &mut Vec<Proble
             item.entry.before.iter().filter_map(|id| Some((sibling("before", id)?, index))),
         );
     }
+    // The largest table here makes room for what follows.
+    drop(indices);
+    edges.reserve_exact(items.len());
+    edges.extend(spans.into_iter().flat_map(|span| span.skip(1)).map(|index| (index, index - 1)));
     // Sorted edges pull predecessors in by contribution order, however they were declared.
     let graph = Graph::new(items.len(), &edges).sorted();
-    let mut order = graph.targets_first();
-    if !graph.is_met_by(&order) {
-        problems.extend(graph.cycles().iter().map(|cycle| cycle_problem(path, cycle, &items)));
-        let components = graph.components();
-        edges.retain(|&(item, predecessor)| components[item] != components[predecessor]);
-        order = Graph::new(items.len(), &edges).sorted().targets_first();
-    }
-    order.into_iter().map(|index| items[index].clone()).collect()
+    (items, graph)
 }
 
 fn missing_neighbour(
     path: &str,
-    item: &Owned,
+    item: Borrowed<'_>,
     side: &str,
     id: &str,
-    siblings: &[&Owned],
+    siblings: &[Borrowed<'_>],
 ) -> Problem {
     // Looking for a likely spelling in a very long list would make ordering quadratic.
     let known = siblings.iter().take(256).map(|sibling| sibling.entry.id.as_str());
     let known = known.filter(|&sibling| sibling != item.entry.id);
-    item.problem(Code::MissingItem, path, &format!("asks to be {side} `{id}`, which is not there"))
+    item.owned()
+        .problem(Code::MissingItem, path, &format!("asks to be {side} `{id}`, which is not there"))
         .with_fix(spelling::suggest(
             id,
             known,
@@ -86,17 +123,17 @@ fn missing_neighbour(
         .warning()
 }
 
-fn cycle_problem(path: &str, cycle: &[usize], items: &[&Owned]) -> Problem {
+fn cycle_problem(path: &str, cycle: &[usize], items: &[Borrowed<'_>]) -> Problem {
     let members = || cycle.iter().rev().map(|&index| items[index]);
     let ids: Vec<_> =
         members().chain(members().take(1)).map(|item| item.entry.id.as_str()).collect();
     let mut message =
         format!("items under `{path}` must each come before the next: {}", ids.join(" -> "));
     for item in members() {
-        message.push_str(&format!("\n`{}` is from {}", item.entry.id, item.contributor()));
+        message.push_str(&format!("\n`{}` is from {}", item.entry.id, item.owned().contributor()));
     }
     let problem = Problem::new(Code::OrderCycle, message).with_fix(
         "drop one `before` or `after`; items that are added together also keep their order",
     );
-    members().take(1).fold(problem, |problem, last| last.blame(problem))
+    members().take(1).fold(problem, |problem, last| last.owned().blame(problem))
 }

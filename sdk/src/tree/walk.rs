@@ -90,7 +90,7 @@ impl<'a> Node<'a> {
 
     /// The items under this one, in order.
     pub fn children(self) -> Vec<Node<'a>> {
-        let site = self.branch().links[self.index].children;
+        let site = self.branch().links(self.index).children;
         site.map_or_else(Vec::new, |site| self.tree.nodes(site, self.branch().types))
     }
 }

@@ -19,11 +19,22 @@ fn inputs(facets: &'static [Sum], count: usize) -> Contribution {
 /// Starts node, and gives a function that has it time one batch of the work with that number.
 fn codemirror() -> impl FnMut(usize) -> f64 {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/codemirror");
-    let install = Command::new("npm").args(["install", "--no-package-lock"]).current_dir(folder).output().expect("npm is installed");
+    let install = Command::new("npm")
+        .args(["install", "--no-package-lock"])
+        .current_dir(folder)
+        .output()
+        .expect("npm is installed");
     assert!(install.status.success(), "{}", String::from_utf8_lossy(&install.stderr));
     let mut node = Command::new("node");
-    let mut node = node.arg("bench.mjs").current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut requests, mut replies) = (node.stdin.take().unwrap(), BufReader::new(node.stdout.take().unwrap()).lines());
+    let mut node = node
+        .arg("bench.mjs")
+        .current_dir(folder)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let (mut requests, mut replies) =
+        (node.stdin.take().unwrap(), BufReader::new(node.stdout.take().unwrap()).lines());
     std::thread::spawn(move || node.wait());
     move |work| {
         writeln!(requests, "{work}").unwrap();
@@ -34,7 +45,10 @@ fn codemirror() -> impl FnMut(usize) -> f64 {
 fn main() {
     let (mut theirs, facets) = (codemirror(), sums(100));
     let root = inputs(facets, 1000);
-    let mut row = |index: usize, work: &str, times_faster: f64, measure: &mut dyn FnMut() -> f64| {
+    let mut row = |index: usize,
+                   work: &str,
+                   times_faster: f64,
+                   measure: &mut dyn FnMut() -> f64| {
         // This gives node's compiler time to warm up.
         (0..100).for_each(|_| _ = theirs(index));
         let at_most = (100.0 / times_faster).floor() / 100.0;

@@ -6,6 +6,7 @@
 use bevy_app::{App, Plugin};
 use linkhost_benches::{Number, compare, curious, report, thousand, time};
 use linkhost_registry::{Host, block_on};
+use std::process::Command;
 use std::sync::Arc;
 
 /// What someone who does without linkhost would register.
@@ -64,37 +65,49 @@ fn by_hand<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Vec<Arc<dyn Numb
     entries.iter().map(|entry| (entry.make)()).collect()
 }
 
+fn start() -> Host {
+    block_on(Host::builder().start()).unwrap()
+}
+
+fn time_curious(count: u64) -> f64 {
+    let builder = curious(count);
+    time(|| block_on(builder.start()).unwrap())
+}
+
+/// The seconds that the work takes as the first thing that a process does, as a real start is.
+fn in_new_process(work: &str) -> f64 {
+    let output = Command::new(std::env::current_exe().unwrap()).arg(work).output().unwrap();
+    String::from_utf8(output.stdout).unwrap().parse().unwrap()
+}
+
 fn main() {
-    let start = || block_on(Host::builder().start()).unwrap();
-    assert_eq!(start().all::<dyn Number>().len(), 1000);
-    let work = "start 1,000 linked extensions";
-    report(
-        work,
-        "bevy_app, 1,000 empty plugins",
-        compare(301, || time(start), || time(bevy)),
-        Some(0.5),
-    );
+    match std::env::args().nth(1).as_deref() {
+        Some("linkhost") => return print!("{}", time(start)),
+        Some("bevy") => return print!("{}", time(bevy)),
+        Some(count) => return print!("{}", time_curious(count.parse().unwrap())),
+        None => assert_eq!(start().all::<dyn Number>().len(), 1000),
+    }
+    let cold = |ours, theirs| compare(101, || in_new_process(ours), || in_new_process(theirs));
+
+    let (work, beside) = ("start 1,000 linked extensions", "bevy_app, 1,000 empty plugins");
+    report(&format!("{work}, cold"), beside, cold("linkhost", "bevy"), Some(0.5));
+    let work = &format!("{work}, warm");
+    report(work, beside, compare(301, || time(start), || time(bevy)), Some(0.5));
     report(
         work,
         "linkme: sort by id, construct",
         compare(301, || time(start), || time(|| by_hand(ENTRIES))),
         None,
     );
-    report(
-        work,
-        "inventory: sort by id, construct",
-        compare(301, || time(start), || time(|| by_hand(inventory::iter::<Entry>))),
-        None,
-    );
+    let inventory = || time(|| by_hand(inventory::iter::<Entry>));
+    report(work, "inventory: sort by id, construct", compare(301, || time(start), inventory), None);
 
-    let start_curious = |count| {
-        let builder = curious(count);
-        time(|| block_on(builder.start()).unwrap())
-    };
+    let (work, beside) = ("start 10,000 whose hooks query", "the same with 1,000");
+    report(&format!("{work}, cold"), beside, cold("10000", "1000"), Some(13.0));
     report(
-        "start 10,000 whose hooks query",
-        "the same with 1,000",
-        compare(41, || start_curious(10_000), || start_curious(1000)),
+        &format!("{work}, warm"),
+        beside,
+        compare(41, || time_curious(10_000), || time_curious(1000)),
         Some(13.0),
     );
 }
