@@ -7,6 +7,8 @@ use std::hint::black_box;
 
 const PATH: Path<u64, u64> = Path::new("/bench");
 
+type Builder = dyn Fn(&u64, Parts<u64>) -> u64;
+
 /// As cheap as a builder gets, so that the tree's own cost is all that shows.
 fn builder(number: u64) -> impl Fn(&u64, Parts<u64>) -> u64 {
     move |context, _| context + number
@@ -28,7 +30,7 @@ fn main() {
     let built = PATH.build(&state, &0);
     assert_eq!((built.items.len(), built.problems.len()), (1000, 0));
 
-    let builders: Vec<Box<dyn Fn(&u64, Parts<u64>) -> u64>> =
+    let builders: Vec<Box<Builder>> =
         built.items.iter().map(|&n| Box::new(builder(n)) as _).collect();
     let plain = || {
         time_each(100, || {
