@@ -80,7 +80,7 @@ fn zoo() -> Project {
         r#"
         [lib]
         name = "zoo_lib"
-        crate-type = ["cdylib", "rlib"]
+        crate-type = ["cdylib", "rlib", "staticlib"]
         [dependencies]
         REGISTRY
         api = {{ {api} }}
@@ -166,18 +166,33 @@ fn every_kind_of_dependency_is_found_in_one_order_however_it_is_built() {
         let own_lld = format!("-Clink-arg=-B{}/../bin/gcc-ld", sysroot.trim());
         assert_eq!(run("debug", &[&own_lld, "-Clink-arg=-fuse-ld=lld"]), EXPECTED);
         assert!(is_from_lld());
-        assert_eq!(run("debug", &["-Clink-arg=-fuse-ld=bfd"]), EXPECTED);
-        assert!(!is_from_lld());
+        // Not every machine has the others, so `.ci/run` installs and names them.
+        let others = std::env::var("LINKHOST_TEST_LINKERS").unwrap_or_default();
+        for linker in others.split_whitespace().chain(["bfd"]) {
+            assert_eq!(
+                run("debug", &[&format!("-Clink-arg=-fuse-ld={linker}")]),
+                EXPECTED,
+                "with {linker}"
+            );
+            assert!(!is_from_lld());
+        }
 
         zoo.cargo(&["build", "--lib"]);
-        let (library, program) =
-            (zoo.target().join("debug/libzoo_lib.so"), zoo.target().join("from-c"));
+        let program = zoo.target().join("from-c");
         let source = program.with_extension("c");
         std::fs::write(&source, "void list(void);\nint main(void) { list(); }\n").unwrap();
-        stdout(
-            Command::new("cc").args([&source, &library]).arg("-o").arg(&program).output().unwrap(),
-        );
-        assert_eq!(stdout(Command::new(program).output().unwrap()), format!("{EXPECTED}\n"));
+        for library in ["debug/libzoo_lib.so", "debug/libzoo_lib.a"] {
+            let mut cc = Command::new("cc");
+            cc.arg(&source).arg("-Wl,--whole-archive").arg(zoo.target().join(library));
+            stdout(
+                cc.args(["-Wl,--no-whole-archive", "-lm", "-o"]).arg(&program).output().unwrap(),
+            );
+            assert_eq!(
+                stdout(Command::new(&program).output().unwrap()),
+                format!("{EXPECTED}\n"),
+                "from {library}"
+            );
+        }
     }
 
     assert_eq!(
@@ -299,4 +314,50 @@ fn generated_code_is_clean_under_strict_lints_and_odd_surroundings() {
     project.package("app", "strict", 2021, &dependencies);
     project.write("app/src/lib.rs", include_str!("fixtures/strict.rs"));
     project.cargo(&["clippy", "--", "-Dwarnings", "-Dclippy::pedantic"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_compile_that_names_no_dependency_fails_unless_it_is_an_editors() {
+    let project = Project::new(SCRATCH, "no-cargo");
+    project.package("app", "no-cargo", 2024, "[dependencies]\nSDK");
+    project
+        .write("app/src/lib.rs", "extern crate linkhost_sdk;\nlinkhost_sdk::link_extensions!();");
+    let messages = project.cargo(&["build", "--message-format=json"]);
+    let sdk = messages
+        .split('"')
+        .find(|text| text.contains("liblinkhost_sdk-") && text.ends_with(".rlib"))
+        .unwrap();
+    let sdk = std::path::Path::new(sdk);
+    let folder = project.target().join("no-cargo");
+    std::fs::remove_dir_all(&folder).ok();
+    std::fs::create_dir(&folder).unwrap();
+    for kind in ["rlib", "rmeta"] {
+        std::fs::copy(
+            sdk.with_extension(kind),
+            folder.join(sdk.file_name().unwrap()).with_extension(kind),
+        )
+        .unwrap();
+    }
+
+    let sysroot = stdout(Command::new("rustc").args(["--print", "sysroot"]).output().unwrap());
+    let sysroot = std::path::Path::new(sysroot.trim());
+    let compile_as = |name: &str| {
+        let copy = folder.join(name);
+        // Another process copies it: a file that this one has had open for writing may not start.
+        stdout(Command::new("cp").arg(sysroot.join("bin/rustc")).arg(&copy).output().unwrap());
+        let mut rustc = Command::new(copy);
+        rustc.env("LD_LIBRARY_PATH", sysroot.join("lib")).current_dir(&folder);
+        rustc
+            .args(["--crate-type=lib", "--emit=metadata", "-Lcrate=."])
+            .arg(format!("-Ldependency={}", sdk.parent().unwrap().display()));
+        rustc.arg(format!("{SCRATCH}/projects/no-cargo/app/src/lib.rs")).output().unwrap()
+    };
+    let error = String::from_utf8(compile_as("rustc").stderr).unwrap();
+    assert!(
+        error.contains("cannot list this crate's dependencies")
+            && error.contains("link_extensions!(acme_hello"),
+        "{error}"
+    );
+    stdout(compile_as("rust-analyzer-proc-macro-srv"));
 }

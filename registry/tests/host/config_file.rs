@@ -156,6 +156,7 @@ fn a_mistake_names_its_line_and_key() {
         ("[extensions.a]\nwidth = 3".into(), 2, "[extensions.\"a\".settings]"),
         ("[extensions.\"a.b\".setings]\nwidth = 3".into(), 1, "did you mean `settings`?"),
         ("[extensions.\"a.b\"]\n[extensions.A.b]".into(), 2, "also configured on line 1"),
+        ("version\u{a0}= 1".into(), 1, "the character U+00A0"),
         ("approved = [1]".into(), 1, "a list of crate names"),
         ("\nwidth = = 3".into(), 2, "`width = = 3` is not valid TOML"),
         ("[extensions.a.settings]\nx = nan".into(), 2, "`x` is not a finite number"),

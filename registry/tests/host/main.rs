@@ -9,6 +9,7 @@ mod control;
 mod dependencies;
 mod facets;
 mod faults;
+mod inspection;
 mod kit;
 mod lifetimes;
 mod model;
