@@ -65,7 +65,7 @@ pub use instance::{Instance, InstanceBuilder};
 pub use snapshot::Snapshot;
 
 pub use linkhost_sdk::{
-    BoxError, Code, Manifest, Precedence, Problem, Problems, Provider, Providers, Resource,
+    BoxError, Code, Manifest, Origin, Precedence, Problem, Problems, Provider, Providers, Resource,
     ResourceId, Resources, Severity, TagChange, facet, link_extensions, tree,
 };
 

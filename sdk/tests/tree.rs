@@ -188,7 +188,7 @@ fn walking_builds_nothing() {
     assert_eq!(tree.roots(), ["/app/menu", "/app/tools"]);
     let save = tree.items("/app/menu")[0].children()[0];
     assert_eq!(
-        (save.path(), save.id(), save.extension().is_none()),
+        (save.path(), save.id(), save.provided_by().is_none()),
         ("/app/menu/file", "save", true)
     );
     assert!(TOOLS.build(&state, &0).problems.is_empty());

@@ -24,7 +24,7 @@ fn main() -> Result<(), BoxError> {
 
     let state = host.dispatch(Transaction::new().set(&COMPACT, true))?;
     assert_eq!(*state.facet(&TAB_SIZE), 2);
-    assert_eq!(state.inputs(&TAB_SIZE)[0].extension().unwrap().id(), "acme.tabs");
+    assert_eq!(state.inputs(&TAB_SIZE)[0].provided_by().unwrap().id(), "acme.tabs");
 
     let document = state.derive(TAB_SIZE.of(3))?;
     assert_eq!(*document.facet(&TAB_SIZE), 3);

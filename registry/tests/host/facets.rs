@@ -63,7 +63,7 @@ fn contributions_join_in_the_one_order_and_leave_with_their_owner() {
     let owners: Vec<_> = state
         .inputs(&WORDS)
         .iter()
-        .map(|input| input.extension().map(|owner| owner.id()))
+        .map(|input| input.provided_by().map(|owner| owner.id()))
         .collect();
     assert_eq!(owners, [Some("bare"), None, Some("writer"), Some("reader")]);
     assert_eq!(status(&host, "bare"), Status::Dormant);
@@ -165,7 +165,7 @@ fn disabling_removes_items_with_what_hangs_under_them_and_enabling_restores_the_
     let host = host(&Stage::default());
     let menu = || MENU.build(&host.state(), &()).items;
     assert_eq!(menu(), [r#"file["print"]"#, "help"]);
-    assert_eq!(Tree::of(&host.state()).items("/menu/file")[0].extension().unwrap().id(), "bare");
+    assert_eq!(Tree::of(&host.state()).items("/menu/file")[0].provided_by().unwrap().id(), "bare");
     block_on(host.set_enabled([("reader", false), ("writer", false)])).unwrap();
     assert_eq!(menu(), ["help"]);
     assert!(MENU.under("file").build(&host.state(), &()).items.is_empty());

@@ -262,15 +262,12 @@ impl Lab for Bench {
         if depth == 0 {
             Ok(0)
         } else {
-            Ok(1 + other.bounce(depth - 1, Handle::<dyn Lab>::new(Arc::new(self.clone())))?)
+            Ok(1 + other.bounce(depth - 1, Handle::new(Arc::new(self.clone())))?)
         }
     }
 
     fn counter(&self) -> Result<Handle<dyn Counter>, Problem> {
-        Ok(Handle::<dyn Counter>::new(Arc::new(Count(
-            0.into(),
-            Farewell(self.0.clone(), "released"),
-        ))))
+        Ok(Handle::new(Arc::new(Count(0.into(), Farewell(self.0.clone(), "released")))))
     }
 
     fn pid_of(&self, id: &str) -> Result<Option<u32>, Problem> {

@@ -21,7 +21,7 @@ impl<'a, I> Input<'a, I> {
     }
 
     /// The extension that gave it. `None` for the application's own.
-    pub fn extension(&self) -> Option<&'a Manifest> {
+    pub fn provided_by(&self) -> Option<&'a Manifest> {
         self.extension
     }
 

@@ -18,9 +18,9 @@ use std::sync::Arc;
 /// Never write `S`. It is there for the same reason as in [`Provider`](crate::Provider).
 pub struct Handle<C: ?Sized, S: ?Sized = <C as Capability>::Shared>(Arc<S>, PhantomData<fn(&C)>);
 
-impl<C: Remote + ?Sized> Handle<C> {
-    /// Wraps an object: `Handle::<dyn Cursor>::new(Arc::new(rows))`.
-    pub fn new(object: Arc<C::Shared>) -> Self {
+impl<C: Remote + ?Sized, S: ?Sized> Handle<C, S> {
+    /// Wraps an object: `Handle::new(Arc::new(rows))`.
+    pub fn new(object: Arc<S>) -> Self {
         Self(object, PhantomData)
     }
 }

@@ -147,7 +147,6 @@ impl<T, C> Debug for Item<T, C> {
 }
 
 /// Items that are added together, with conditions that cover them all.
-#[derive(Debug)]
 #[must_use]
 pub struct Block<T, C>(Vec<Item<T, C>>);
 
@@ -177,5 +176,11 @@ impl<T, C> IntoIterator for Block<T, C> {
 
     fn into_iter(self) -> Self::IntoIter {
         self.0.into_iter()
+    }
+}
+
+impl<T, C> Debug for Block<T, C> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Block").field(&self.0).finish()
     }
 }

@@ -107,7 +107,7 @@ impl Layout {
                     blocks
                         .entry(layout.place(block))
                         .or_default()
-                        .push((&block.entries, input.extension()));
+                        .push((&block.entries, input.provided_by()));
                 }
                 Addition::Condition { name, context, condition } => {
                     layout.define(name, *context, condition, input)
@@ -193,9 +193,9 @@ impl Layout {
                 format!("the condition `{name}` is already defined by {}", first.contributor);
             let problem =
                 Problem::new(Code::DuplicateItem, message).with_fix("give it another name");
-            return self.condition_problems.push(problem.about_any(input.extension()));
+            return self.condition_problems.push(problem.about_any(input.provided_by()));
         }
-        let contributor = contributor(input.extension(), input.location());
+        let contributor = contributor(input.provided_by(), input.location());
         self.conditions.insert(
             name.to_owned(),
             NamedCondition { context, condition: Arc::clone(condition), contributor },

@@ -84,7 +84,7 @@ impl<'a> Node<'a> {
     }
 
     /// The extension that added it. `None` for the application's own.
-    pub fn extension(self) -> Option<&'a Manifest> {
+    pub fn provided_by(self) -> Option<&'a Manifest> {
         self.branch().items[self.index].owner.as_ref()
     }
 
