@@ -95,16 +95,11 @@ impl Context {
 
     /// Updates the host's state, and gives the new one.
     ///
-    /// An extension may set fields, send effects and replace compartments. It may not append or
-    /// reconfigure, as what it added that way could not be withdrawn with it.
+    /// An extension may set fields, send effects and replace the content of its own compartments.
+    /// Whatever it added in any other way could not be withdrawn with it.
     pub fn dispatch(&self, transaction: Transaction) -> Result<State, Problem> {
-        if transaction.changes_root() {
-            return Err(Problem::new(
-                Code::NotPermitted,
-                "only the application may append or reconfigure",
-            )
-            .with_fix("contribute a `Compartment`, and replace its content")
-            .about(self.manifest()));
+        if transaction.changes_configuration() {
+            self.state().permits(&transaction, self.manifest())?;
         }
         self.0.link.dispatch(transaction)
     }

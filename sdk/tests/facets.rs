@@ -240,3 +240,22 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_first_value_goes_by_precedence() {
+    let state = State::new([X.init(), X.init_with(2), high(&X.init_with(3))]).unwrap();
+    assert_eq!(state.field(&X), Ok(&3));
+}
+
+#[test]
+fn a_derived_state_follows_a_compartment_until_it_replaces_that_itself() {
+    let replaced = |state: &State, word| {
+        state.update(Transaction::new().replace(&PLACE, WORDS.of(word))).unwrap()
+    };
+    let parent = State::new(PLACE.of(WORDS.of("first"))).unwrap();
+    let follower = parent.derive([]).unwrap();
+    let independent = replaced(&follower, "own");
+    let parent = replaced(&parent, "second");
+    assert_eq!(follower.rebase(&parent).unwrap().facet(&WORDS), &["second"]);
+    assert_eq!(independent.rebase(&parent).unwrap().facet(&WORDS), &["own"]);
+}

@@ -3,14 +3,11 @@
 use super::shared::Engine;
 use crate::{event::Event, machine::Contributor};
 use linkhost_sdk::__private::{drop_quietly, lock};
-use linkhost_sdk::facet::{Contribution, State, StateChange, Transaction};
+use linkhost_sdk::facet::{State, StateChange, Transaction};
 use linkhost_sdk::{Code, Problem};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, MutexGuard};
 use std::thread;
-
-/// How many extensions are tried as the culprit of one bad configuration.
-const TRIALS: usize = 32;
 
 impl Engine {
     pub(crate) fn dispatch(&self, transaction: Transaction) -> Result<State, Problem> {
@@ -25,6 +22,9 @@ impl Engine {
             return Ok(after);
         }
         let mut guarded = self.lock();
+        if !guarded.state().is(&before) {
+            return Err(reentrant("switch extensions"));
+        }
         guarded.set_state(after.clone());
         let old = self.snapshot.swap(Arc::new(guarded.published()));
         self.events.enqueue([Event::StateChanged(StateChange::new(before, after.clone()))]);
@@ -43,16 +43,13 @@ impl Engine {
                 let guarded = self.lock();
                 (guarded.state().clone(), guarded.pending_root())
             };
-            let resolve = |without: &dyn Fn(&Contributor) -> bool| {
-                let kept = contributors.iter().filter(|contributor| !without(contributor));
-                before.with_base(
-                    root.clone(),
-                    kept.map(|kept| kept.contribution.clone()).collect::<Contribution>(),
-                )
-            };
-            match resolve(&|_| false) {
+            let (present, withdrawn): (Vec<_>, Vec<_>) =
+                contributors.iter().partition(|contributor| contributor.is_present);
+            let base = present.iter().map(|present| present.contribution.clone()).collect();
+            let withdrawn = withdrawn.iter().map(|away| away.manifest.clone()).collect();
+            match before.with_base(root.clone(), base, withdrawn) {
                 Ok(after) => change = Some(StateChange::new(before, after)),
-                Err(problem) => match culprit(&problem, contributors, resolve) {
+                Err(problem) => match culprit(&problem, contributors) {
                     Some(member) => return self.lock().failed(member, problem),
                     None if root.is_some() => drop(self.root_problem.set(problem)),
                     None => self.lock().state_is_stuck(problem),
@@ -76,13 +73,17 @@ impl Engine {
     fn write_state(&self) -> Result<StateWriter<'_>, Problem> {
         let thread = Some(thread::current().id());
         if self.lock().state_writer == thread {
-            return Err(Problem::new(Code::Reentrant, "a facet or field function cannot dispatch")
-                .with_fix("dispatch from a subscriber or a watcher instead"));
+            return Err(reentrant("dispatch"));
         }
         let writer = StateWriter { engine: self, _lock: lock(&self.state_writer) };
         self.lock().state_writer = thread;
         Ok(writer)
     }
+}
+
+fn reentrant(what: &str) -> Problem {
+    Problem::new(Code::Reentrant, format!("a facet or field function cannot {what}"))
+        .with_fix("do it from a subscriber or a watcher instead")
 }
 
 struct StateWriter<'a> {
@@ -96,24 +97,10 @@ impl Drop for StateWriter<'_> {
     }
 }
 
-/// The extension to fail for a configuration that does not resolve: one without which the problem
-/// goes away, and a newcomer before one that was working. `None` if the application is at fault.
-fn culprit(
-    problem: &Problem,
-    contributors: &[Contributor],
-    resolve: impl Fn(&dyn Fn(&Contributor) -> bool) -> Result<State, Problem>,
-) -> Option<usize> {
-    let is_suspect = |contributor: &Contributor| problem.involves(contributor.manifest.id());
-    let mut suspects: Vec<_> =
-        contributors.iter().rev().filter(|contributor| is_suspect(contributor)).collect();
-    suspects.sort_by_key(|suspect| !suspect.is_new);
-    let goes_away_without =
-        |without: &dyn Fn(&Contributor) -> bool| resolve(without).err().as_ref() != Some(problem);
-    let alone = suspects
-        .iter()
-        .take(TRIALS)
-        .find(|suspect| goes_away_without(&|other| other.member == suspect.member));
-    alone
-        .or_else(|| suspects.first().filter(|_| goes_away_without(&is_suspect)))
-        .map(|suspect| suspect.member)
+/// The extension to fail for a configuration that does not resolve: the last that is involved, and
+/// a newcomer before one that was working. `None` if the application is at fault.
+fn culprit(problem: &Problem, contributors: &[Contributor]) -> Option<usize> {
+    let involved =
+        contributors.iter().filter(|contributor| problem.involves(contributor.manifest.id()));
+    involved.max_by_key(|suspect| suspect.is_new).map(|suspect| suspect.member)
 }

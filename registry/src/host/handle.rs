@@ -84,6 +84,7 @@ impl Host {
         let snapshot = self.snapshot();
         let standing = self.owner.start_problems.iter().chain(snapshot.problems()).cloned();
         standing
+            .chain(snapshot.state().left_out())
             .chain(Tree::of(snapshot.state()).problems())
             .chain(self.engine.events.incidents())
             .collect()

@@ -23,24 +23,29 @@ impl Machine {
             return None;
         }
         let of_member = |&member: &usize| {
-            Some((
-                member,
-                self.slots[member].contribution().filter(|_| self.slots[member].available)?,
-            ))
+            let slot = &self.slots[member];
+            Some((member, slot.contribution().filter(|_| !slot.must_stop)?, slot.available))
         };
         let current = self.roster.plan.order.iter().filter_map(of_member);
-        let known = self.contributed.iter().map(|(member, contribution)| (*member, contribution));
+        let known = self
+            .contributed
+            .iter()
+            .map(|(member, contribution, is_present)| (*member, contribution, *is_present));
         if self.setup.root.is_none() && current.clone().eq(known) {
             return None;
         }
-        let mut is_known = vec![false; self.slots.len()];
-        self.contributed.iter().for_each(|&(member, _)| is_known[member] = true);
-        let describe = |(member, contribution): (usize, &Contribution)| Contributor {
-            member,
-            manifest: self.manifest(member).clone(),
-            contribution: contribution.clone(),
-            is_new: !is_known[member],
-        };
+        let mut was_present = vec![false; self.slots.len()];
+        self.contributed
+            .iter()
+            .for_each(|&(member, _, is_present)| was_present[member] = is_present);
+        let describe =
+            |(member, contribution, is_present): (usize, &Contribution, bool)| Contributor {
+                member,
+                manifest: self.manifest(member).clone(),
+                contribution: contribution.clone(),
+                is_present,
+                is_new: !was_present[member],
+            };
         Some(current.map(describe).collect())
     }
 
@@ -61,7 +66,9 @@ impl Machine {
     pub(crate) fn reconfigured(&mut self, contributors: Vec<Contributor>) {
         let contributed = contributors
             .into_iter()
-            .map(|contributor| (contributor.member, contributor.contribution))
+            .map(|contributor| {
+                (contributor.member, contributor.contribution, contributor.is_present)
+            })
             .collect();
         self.discards.push(Box::new((
             std::mem::replace(&mut self.contributed, contributed),

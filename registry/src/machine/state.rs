@@ -37,8 +37,8 @@ pub(crate) struct Machine {
     pub(super) resources: FxHashMap<ResourceId, OpenResource>,
     pub(super) resources_opened: u64,
     pub(super) state: State,
-    /// The contributions that `state` was made with.
-    pub(super) contributed: Vec<(usize, Contribution)>,
+    /// The contributions that `state` was made with, and whether each was present or withdrawn.
+    pub(super) contributed: Vec<(usize, Contribution, bool)>,
     pub(super) shut_down: Option<Problem>,
     pub(super) shutdown_problems: Vec<Problem>,
 

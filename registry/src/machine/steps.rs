@@ -46,6 +46,8 @@ pub(crate) struct Contributor {
     pub(crate) member: usize,
     pub(crate) manifest: Manifest,
     pub(crate) contribution: Contribution,
+    /// If not, it is only withdrawn, and may return.
+    pub(crate) is_present: bool,
     pub(crate) is_new: bool,
 }
 
@@ -300,7 +302,7 @@ impl Machine {
         self.shutdown_problems.extend(self.shut_down.as_ref().map(|_| problem));
     }
 
-    /// The application's own contributions do not resolve without those that must leave.
+    /// The state does not resolve, and no one's inputs are to blame.
     pub(crate) fn state_is_stuck(&mut self, problem: Problem) {
         if self.shut_down.is_none() {
             self.incident(None, problem.prefixed("the state keeps its old contributions"));

@@ -11,6 +11,14 @@ static WORDS: Facet<&str> = Facet::list("words");
 static ZOOM: Field<u8> = Field::new("zoom", || 1);
 static SIZE: Facet<u8, u8> =
     Facet::try_new("size", || 0, |sizes| Ok(sizes.merge("size", |&size| Some(size), 0)?));
+static EVEN: Facet<u8, ()> = Facet::try_new(
+    "even",
+    || (),
+    |all| match all.iter().position(|n| n % 2 == 1) {
+        Some(index) => Err(format!("input {index} is odd").into()),
+        None => Ok(()),
+    },
+);
 const MENU: Path<String> = Path::new("/menu");
 
 actor!(Writer, "writer", contributes = writer);
@@ -119,11 +127,6 @@ fn extensions_read_dispatch_and_watch_until_they_unload() {
 
 #[test]
 fn a_bad_contribution_fails_only_the_extension_that_is_to_blame() {
-    static EVEN: Facet<u8, ()> = Facet::try_new(
-        "even",
-        || (),
-        |all| if all.iter().all(|n| n % 2 == 0) { Ok(()) } else { Err("odd".into()) },
-    );
     let host = start_with([
         plain("a-odd").contributes(EVEN.of(1)),
         plain("b-even").contributes(EVEN.of(2)),
@@ -143,6 +146,97 @@ fn a_bad_contribution_fails_only_the_extension_that_is_to_blame() {
         .contribute(EVEN.of(1))
         .with_instance(plain("b").contributes(EVEN.of(2)));
     assert_eq!(codes(block_on(own_fault.start()).unwrap_err()), [Code::CombineFailed]);
+}
+
+#[test]
+fn however_many_inputs_are_bad_the_good_ones_stay() {
+    for odd in [vec![0], vec![0, 1], vec![7, 20, 49]] {
+        let extension = |n: u8| {
+            let input = EVEN.of(odd.contains(&n).into());
+            let level = if n % 3 == 2 { Precedence::High } else { Precedence::Default };
+            plain(&format!("n{n:02}")).contributes(input.with_precedence(level))
+        };
+        let host = start_with((0..50).map(extension));
+        let problems = host.problems();
+        let failed =
+            problems.iter().map(|problem| problem.extension().unwrap()[1..].parse().unwrap());
+        assert_eq!(Vec::<u8>::from_iter(failed), odd);
+    }
+}
+
+#[test]
+fn a_disabled_extension_gets_its_fields_and_compartments_back_but_an_unloaded_one_starts_afresh() {
+    static MODE: Compartment = Compartment::new("mode");
+    actor!(Keeper, "keeper", contributes = keeper);
+    fn keeper() -> [Contribution; 3] {
+        [ZOOM.init(), SIZE.compute(&ZOOM, |&zoom| zoom), MODE.of(WORDS.of("first"))]
+    }
+    let host = start(Stage::default().builder().with::<Keeper>());
+    let cx = host.first::<dyn Named>().unwrap().actor().cx.clone();
+    let change = |zoom, word| Transaction::new().set(&ZOOM, zoom).replace(&MODE, WORDS.of(word));
+    let seen = || (*host.state().facet(&SIZE), words(&host));
+    let document = host.state().derive([]).unwrap().update(change(9, "document")).unwrap();
+    cx.dispatch(change(2, "second")).unwrap();
+
+    block_on(host.disable("keeper")).unwrap();
+    assert_eq!((seen(), host.state().field(&ZOOM).is_ok()), ((0, vec![]), false));
+    let document = document.rebase(&host.state()).unwrap();
+    block_on(host.enable("keeper")).unwrap();
+    assert_eq!(seen(), (2, vec!["second"]));
+    let document = document.rebase(&host.state()).unwrap();
+    assert_eq!((*document.facet(&SIZE), document.facet(&WORDS)), (9, &vec!["document"]));
+
+    block_on(host.disable("keeper")).unwrap();
+    cx.dispatch(change(3, "third")).unwrap();
+    assert_eq!(seen(), (0, vec![]));
+    block_on(host.enable("keeper")).unwrap();
+    assert_eq!(seen(), (3, vec!["third"]));
+
+    block_on(host.disable("keeper")).unwrap();
+    block_on(host.unload("keeper")).unwrap();
+    block_on(host.enable("keeper")).unwrap();
+    assert_eq!(seen(), (1, vec!["first"]));
+}
+
+#[test]
+fn an_extension_cannot_leave_content_in_a_compartment_of_another() {
+    static MODE: Compartment = Compartment::new("mode");
+    let host = start(Stage::default().builder().with::<Writer>().contribute(MODE.of([])));
+    let cx = host.first::<dyn Named>().unwrap().actor().cx.clone();
+    let refusal = cx.dispatch(Transaction::new().replace(&MODE, WORDS.of("stray"))).unwrap_err();
+    assert_eq!((refusal.code(), words(&host)), (Code::NotPermitted, vec!["writer"]));
+}
+
+#[test]
+fn contributions_leave_even_if_the_application_has_built_on_them() {
+    static PAIR: Facet<(), ()> = Facet::try_new(
+        "pair",
+        || (),
+        |all| {
+            if all.iter().len() == 2 { Ok(()) } else { Err("not a pair".into()) }
+        },
+    );
+    let partner = |id| plain(id).contributes(PAIR.of(()));
+    let builder = Stage::default().builder().with::<Writer>().contribute([reader(), PAIR.of(())]);
+    let host = start(builder.with_instance(partner("partner")).with_instance(partner("third")));
+    assert_eq!((status(&host, "third"), words(&host)), (Status::Failed, vec!["small", "writer"]));
+    block_on(host.unload("third")).unwrap();
+
+    block_on(host.set_enabled([("writer", false), ("partner", false)])).unwrap();
+    assert_eq!(codes(host.problems()), [Code::Absent, Code::CombineFailed]);
+    host.dispatch(Transaction::new().append(WORDS.of("more"))).unwrap();
+    assert_eq!(host.state().derive([]).unwrap().facet(&WORDS), &["more"]);
+    block_on(host.set_enabled([("writer", true), ("partner", true)])).unwrap();
+    assert_eq!((words(&host), host.problems().len()), (vec!["small", "more", "writer"], 0));
+}
+
+#[test]
+fn a_field_that_switches_an_extension_fails_its_own_update() {
+    static MEDDLER: Field<bool> = Field::new("meddler", || false)
+        .updated_by(|_, update| Some(block_on(update.effect::<Host>()?.disable("writer")).is_ok()));
+    let host = start(Stage::default().builder().with::<Writer>().contribute(MEDDLER.init()));
+    let refusal = host.dispatch(Transaction::new().effect(host.clone())).unwrap_err();
+    assert_eq!((refusal.code(), words(&host)), (Code::Reentrant, vec![]));
 }
 
 #[test]

@@ -1,10 +1,6 @@
 //! The tree of contributions, and the untyped view of the facets and fields at its leaves.
 
-use crate::{
-    manifest::Manifest,
-    precedence::Precedence,
-    problem::{BoxError, Problem},
-};
+use crate::{manifest::Manifest, precedence::Precedence, problem::BoxError};
 use std::any::Any;
 use std::fmt::{self, Debug};
 use std::panic::Location;
@@ -118,6 +114,7 @@ pub trait Lookup {
 }
 
 /// An input in a configuration.
+#[derive(Clone)]
 pub(super) struct PlacedInput {
     pub(super) contribution: Contribution,
     pub(super) owner: Option<Manifest>,
@@ -137,11 +134,6 @@ impl PlacedInput {
             InputSource::Computed(computation) => Some(&**computation),
             InputSource::Fixed(_) => None,
         }
-    }
-
-    /// Marks a problem as this input's.
-    pub(super) fn blame(&self, problem: Problem) -> Problem {
-        problem.made_by(self.owner.as_ref(), self.node().location)
     }
 }
 

@@ -47,6 +47,7 @@ impl<I: Clone + PartialEq + Send + Sync + 'static> Facet<I> {
 
 impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Facet<I, O> {
     /// A facet whose output is `default()` while it has no input, and `combine(inputs)` otherwise.
+    /// `default` runs once either way, as an output that equals it is stored as it.
     pub const fn new(
         name: &'static str,
         default: fn() -> O,

@@ -1,8 +1,8 @@
 //! Computes the values of a state, reusing all that it can from the state before.
 
-use super::contribution::{AnyField, Key, Lookup, PlacedInput, Value};
+use super::contribution::{AnyFacet, AnyField, Key, Lookup, PlacedInput, Value};
 use super::layout::{FacetInputs, Layout, Slot};
-use super::{field, transaction::Transaction};
+use super::{blame::Fault, field, transaction::Transaction};
 use crate::chunks::Chunks;
 use crate::guard::catch;
 use crate::manifest::Manifest;
@@ -13,6 +13,14 @@ use std::sync::Arc;
 
 /// The changeable values of a state, each `None` until it is computed.
 pub(super) type Slots = Chunks<Option<Value>>;
+
+/// Why a configuration is resolved.
+#[derive(Clone, Copy)]
+pub(super) enum Cause<'a> {
+    Transaction(&'a Transaction),
+    /// A host's extensions have changed, and it needs to know which one is to blame for a failure.
+    Extensions,
+}
 
 /// A state's values, which may be half computed.
 #[derive(Clone, Copy)]
@@ -55,27 +63,29 @@ impl<'a> View<'a> {
         inputs.len() == before.len() && inputs.iter().zip(before).all(same)
     }
 
-    fn combine(self, entry: &FacetInputs, old: Option<&Value>) -> Result<Value, Problem> {
-        let (facet, inputs) = (entry.facet, &self.layout.inputs[entry.inputs.clone()]);
+    fn combine(
+        self,
+        facet: &dyn AnyFacet,
+        inputs: &[PlacedInput],
+        old: Option<&Value>,
+    ) -> Result<Value, Problem> {
         let what = std::fmt::from_fn(|out| write!(out, "combining the facet `{}`", facet.name()));
-        let owners = || inputs.iter().filter_map(|input| input.owner.as_ref());
-        let combined = catch(&what, || facet.combine(inputs, &self, old));
-        combined.map_err(|panic| panic.involving(owners()))?.map_err(|error| {
+        catch(&what, || facet.combine(inputs, &self, old))?.map_err(|error| {
             match error.downcast_ref::<Problem>() {
                 Some(conflict) if conflict.code() == Code::MergeConflict => {
                     conflict.clone().prefixed(&what)
                 }
-                _ => Problem::failure(Code::CombineFailed, &what, error).involving(owners()),
+                _ => Problem::failure(Code::CombineFailed, &what, error),
             }
         })
     }
 
-    fn compute(self, input: &PlacedInput, old: Option<&Value>) -> Result<Value, Problem> {
+    fn compute(self, input: &PlacedInput, old: Option<&Value>) -> Result<Value, Fault> {
         let computation = input.computation().expect("only computed inputs have slots");
         let what = std::fmt::from_fn(|out| {
             write!(out, "an input to the facet `{}`", input.node().facet.name())
         });
-        catch(what, || computation.compute(&self, old)).map_err(|panic| input.blame(panic))
+        catch(what, || computation.compute(&self, old)).map_err(|panic| Fault::of(input, panic))
     }
 }
 
@@ -83,16 +93,33 @@ impl<'a> View<'a> {
 pub(super) fn evaluate_all(
     layout: &mut Layout,
     old: Option<View<'_>>,
-    transaction: &Transaction,
-) -> Result<Slots, Problem> {
+    cause: Cause<'_>,
+) -> Result<Slots, Fault> {
+    let transaction = match cause {
+        Cause::Transaction(transaction) => transaction,
+        Cause::Extensions => &Transaction::new(),
+    };
     check_sets(layout, transaction)?;
     let mut slots = Slots::from_fn(layout.slots.len(), |_| None);
     let previous = |key| old.and_then(|old| old.get(key));
-    let output =
-        |view: View<'_>, facet: &FacetInputs| match (old, previous(Key::Facet(facet.number))) {
-            (Some(old), Some(output)) if view.has_same_inputs(old, facet) => Ok(Arc::clone(output)),
-            (_, previous) => view.combine(facet, previous),
-        };
+    let output = |view: View<'_>, entry: &FacetInputs| {
+        let previous = previous(Key::Facet(entry.number));
+        if let Some((old, output)) = old.zip(previous)
+            && view.has_same_inputs(old, entry)
+        {
+            return Ok(Arc::clone(output));
+        }
+        let inputs = &view.layout.inputs[entry.inputs.clone()];
+        view.combine(entry.facet, inputs, previous).map_err(|problem| match cause {
+            Cause::Transaction(_) => Fault::of_all(inputs, problem),
+            Cause::Extensions => {
+                let before = old.map_or(&[][..], |old| old.layout.inputs_of(entry.number));
+                Fault::among(inputs, before, problem, |some| {
+                    view.combine(entry.facet, some, None).err()
+                })
+            }
+        })
+    };
     for index in 0..layout.facets.len() {
         let facet = &layout.facets[index];
         if !facet.is_dynamic {
@@ -149,7 +176,10 @@ pub(super) fn evaluate_changes(
                 next_value(*field, previous, transaction, old)
             })?,
             Slot::Input(input) => Some(view.compute(&layout.inputs[*input], Some(previous))?),
-            Slot::Facet(facet) => Some(view.combine(&layout.facets[*facet], Some(previous))?),
+            Slot::Facet(facet) => {
+                let FacetInputs { facet, inputs, .. } = &layout.facets[*facet];
+                Some(view.combine(*facet, &layout.inputs[inputs.clone()], Some(previous))?)
+            }
         };
         if let Some(value) = value.filter(|value| !Arc::ptr_eq(value, previous)) {
             changed.get_or_insert_with(|| old.slots.clone())[index] = Some(value);

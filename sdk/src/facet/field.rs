@@ -48,7 +48,7 @@ impl<T: PartialEq + Send + Sync + 'static> Field<T> {
         Contribution::new(Node::Field(FieldNode { field: self, initial: None }))
     }
 
-    /// Like [`init`](Self::init), with another first value.
+    /// Like [`init`](Self::init), with another first value. Of several, the first by precedence counts.
     pub fn init_with(&'static self, value: T) -> Contribution {
         Contribution::new(Node::Field(FieldNode { field: self, initial: Some(Arc::new(value)) }))
     }

@@ -23,9 +23,10 @@ pub(super) struct Visit<'a> {
 pub(super) struct Flat<'a> {
     /// By precedence, then in order.
     pub(super) inputs: Vec<(Visit<'a>, &'a InputNode)>,
-    /// A field can be here more than once.
+    /// In the same order. A field can be here more than once.
     pub(super) fields: Vec<(Visit<'a>, &'a FieldNode)>,
     pub(super) contents: Contents,
+    pub(super) compartment_owners: FxHashMap<usize, Manifest>,
 }
 
 pub(super) fn flatten<'a>(
@@ -39,6 +40,7 @@ pub(super) fn flatten<'a>(
     if !flat.inputs.is_sorted_by_key(|(visit, _)| visit.level) {
         flat.inputs.sort_by_key(|(visit, _)| visit.level);
     }
+    flat.fields.sort_by_key(|(visit, _)| visit.level);
     Ok(flat)
 }
 
@@ -54,6 +56,7 @@ fn walk<'a>(
         inputs: Vec::with_capacity(root.size()),
         fields: Vec::new(),
         contents: Contents::default(),
+        compartment_owners: FxHashMap::default(),
     };
     let mut best_levels = FxHashMap::default();
     let mut places = FxHashMap::<usize, Visit<'_>>::default();
@@ -105,6 +108,9 @@ fn walk<'a>(
             }
         }
     }
+    let owned =
+        places.into_iter().filter_map(|(number, place)| Some((number, place.owner?.clone())));
+    flat.compartment_owners.extend(owned);
     if thorough {
         flat.inputs.retain(|(visit, _)| best_levels[&visit.contribution.key()] == visit.level);
     } else if untracked < flat.inputs.len() {

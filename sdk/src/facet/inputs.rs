@@ -125,7 +125,6 @@ impl<'a, I> Inputs<'a, I> {
             Code::MergeConflict,
             format!("{a} sets `{name}` to {value:?}, but {b} sets it to {other:?}"),
         )
-        .with_fix("make them agree, or leave the option unset in one")
-        .involving(first.extension.into_iter().chain(second.extension)))
+        .with_fix("make them agree, or leave the option unset in one"))
     }
 }

@@ -1,10 +1,8 @@
 //! A resolved configuration: where each value lives, and in what order values are computed.
 
-use super::contribution::{
-    AnyFacet, AnyField, Computation, Contribution, InputSource, Key, PlacedInput, Value,
-};
-use super::flatten::{Contents, Flat, flatten};
-use super::{field, inputs::contributor};
+use super::contribution::{AnyFacet, AnyField, Computation, InputSource, Key, PlacedInput, Value};
+use super::flatten::{Contents, Flat};
+use super::{blame::Fault, field, inputs::contributor};
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 use linkhost_rules::graph::Graph;
@@ -28,6 +26,8 @@ pub(super) struct Layout {
     /// The slots of the fields that answer effects.
     pub(super) listeners: Vec<usize>,
     pub(super) contents: Contents,
+    /// For each compartment that an extension has placed.
+    pub(super) compartment_owners: FxHashMap<usize, Manifest>,
 }
 
 pub(super) struct FacetInputs {
@@ -54,8 +54,7 @@ pub(super) enum Slot {
 
 impl Layout {
     /// Lays out everything but the fixed outputs, which the evaluation adds.
-    pub(super) fn resolve(root: &Contribution, contents: &Contents) -> Result<Self, Problem> {
-        let mut flat = flatten(root, contents)?;
+    pub(super) fn new(mut flat: Flat<'_>) -> Result<Self, Fault> {
         let mut layout = Self {
             slot_indices: FxHashMap::default(),
             facets: Vec::new(),
@@ -66,6 +65,7 @@ impl Layout {
             dependents: Graph::default(),
             listeners: Vec::new(),
             contents: std::mem::take(&mut flat.contents),
+            compartment_owners: std::mem::take(&mut flat.compartment_owners),
         };
         layout.group_inputs(&flat);
         layout.fixed_outputs.resize(layout.facet_indices.len(), None);
@@ -162,7 +162,7 @@ impl Layout {
         }
     }
 
-    fn add_computed(&mut self) -> Result<(), Problem> {
+    fn add_computed(&mut self) -> Result<(), Fault> {
         for index in 0..self.facets.len() {
             let FacetInputs { facet, ref inputs, is_dynamic: true, .. } = self.facets[index] else {
                 continue;
@@ -176,7 +176,7 @@ impl Layout {
                     let problem = Problem::new(Code::StaticFacet, message).with_fix(
                         "give it a fixed value with `of`, in a `Compartment` if it must change",
                     );
-                    return Err(self.inputs[input].blame(problem));
+                    return Err(Fault::of(&self.inputs[input], problem));
                 }
                 self.add_slot(Slot::Input(input));
             }
@@ -186,7 +186,7 @@ impl Layout {
     }
 
     /// Each `(slot, a slot that it reads)`.
-    fn reads(&self) -> Result<Vec<(usize, usize)>, Problem> {
+    fn reads(&self) -> Result<Vec<(usize, usize)>, Fault> {
         let mut reads = Vec::new();
         for (index, slot) in self.slots.iter().enumerate() {
             let Slot::Input(input) = *slot else { continue };
@@ -197,7 +197,7 @@ impl Layout {
             for source in input.computation().map_or(&[][..], Computation::sources) {
                 match (self.slot_of(source.key), source.field_name) {
                     (Some(read), _) => reads.push((index, read)),
-                    (None, Some(name)) => return Err(input.blame(field::absent(name))),
+                    (None, Some(name)) => return Err(Fault::of(input, field::absent(name))),
                     (None, None) => {}
                 }
             }
@@ -205,7 +205,7 @@ impl Layout {
         Ok(reads)
     }
 
-    fn order_slots(&mut self) -> Result<(), Problem> {
+    fn order_slots(&mut self) -> Result<(), Fault> {
         let reads = self.reads()?;
         let graph = Graph::new(self.slots.len(), &reads);
         let order = graph.targets_first();
@@ -214,7 +214,7 @@ impl Layout {
             ranks[slot] = rank;
         }
         if !graph.is_met_by(&order) {
-            return Err(self.cycle_problem(&graph.cycles()[0]));
+            return Err(self.cycle_problem(&graph.cycles()[0]).into());
         }
         let dependents: Vec<_> =
             reads.iter().map(|&(reader, read)| (ranks[read], ranks[reader])).collect();

@@ -18,7 +18,9 @@
 //! # Ok::<(), linkhost_sdk::Problem>(())
 //! ```
 
+mod blame;
 mod compartment;
+mod configuration;
 mod contribution;
 mod definition;
 mod dependencies;
@@ -28,6 +30,7 @@ mod flatten;
 mod inputs;
 mod layout;
 mod shared;
+mod shelf;
 mod state;
 mod transaction;
 

@@ -1,10 +1,12 @@
 //! The immutable result of a configuration, and the ways to make the next one.
 
+use super::configuration::{Configuration, Sources};
 use super::contribution::{Contribution, Key, Lookup, Value};
-use super::evaluate::{Slots, View, evaluate_all, evaluate_changes};
+use super::evaluate::{Cause, Slots, View, evaluate_changes};
 use super::inputs::{self, Input};
 use super::{compartment::Compartment, definition::Facet, field::Field};
-use super::{flatten::Contents, layout::Layout, transaction::Transaction};
+use super::{flatten::Contents, transaction::Transaction};
+use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 use std::fmt::{self, Debug};
 use std::sync::Arc;
@@ -16,18 +18,12 @@ pub struct State {
     slots: Arc<Slots>,
 }
 
-struct Configuration {
-    /// The root, and then what was appended to it.
-    own: Vec<Contribution>,
-    /// What a host's extensions give, or what a derived state inherits. It follows `own`.
-    base: Option<Contribution>,
-    layout: Layout,
-}
-
 impl State {
     /// Resolves contributions into a state.
     pub fn new(root: impl Into<Contribution>) -> Result<Self, Problem> {
-        Self::resolve(vec![root.into()], None, &Contents::default(), None, &Transaction::new())
+        let sources = Sources { own: vec![root.into()], ..Sources::default() };
+        let cause = Cause::Transaction(&Transaction::new());
+        sources.resolve(Contents::default(), None, cause, &|_| false).map(Self::resolved)
     }
 
     /// A facet's output. While that stays equal, later states return the very same reference.
@@ -61,8 +57,10 @@ impl State {
 
     /// The state after a transaction. After an error, as ever, this one is as it was.
     pub fn update(&self, transaction: Transaction) -> Result<Self, Problem> {
-        if transaction.changes_root() || !transaction.replacements.is_empty() {
-            return self.reconfigured(&transaction);
+        if transaction.changes_configuration()
+            || self.sources().shelf.holds_a_field_of(&transaction)
+        {
+            return self.reconfigured(transaction);
         }
         Ok(match evaluate_changes(self.view(), &transaction)? {
             Some(slots) => {
@@ -75,57 +73,50 @@ impl State {
     /// A separate state, for one document say, that has `own` ahead of this one's configuration.
     /// Its fields start afresh.
     pub fn derive(&self, own: impl Into<Contribution>) -> Result<Self, Problem> {
-        Self::resolve(
-            vec![own.into()],
-            Some(self.whole()),
-            self.contents(),
+        self.inherited_by(
+            Sources { own: vec![own.into()], ..Sources::default() },
+            self.contents().clone(),
             None,
-            &Transaction::new(),
         )
     }
 
     /// Brings a derived state up to date with the configuration of `parent`, compartments
-    /// included. Its own contributions and its fields' values stay.
+    /// included. Its own contributions, its fields' values and the contents that it has replaced stay.
     pub fn rebase(&self, parent: &State) -> Result<Self, Problem> {
         let mut contents = self.contents().clone();
-        contents.extend(parent.contents().clone());
-        Self::resolve(
-            self.configuration.own.clone(),
-            Some(parent.whole()),
-            &contents,
-            Some(self),
-            &Transaction::new(),
-        )
+        let inherited = parent.contents().clone().into_iter();
+        contents.extend(inherited.filter(|(number, _)| !self.sources().replaced.contains(number)));
+        parent.inherited_by(self.sources().clone(), contents, Some(self.view()))
     }
 
-    /// Replaces what a host's extensions give and, in the same step, perhaps the root.
-    #[doc(hidden)]
-    pub fn with_base(
+    fn inherited_by(
         &self,
-        root: Option<Contribution>,
-        base: Contribution,
+        mut heir: Sources,
+        contents: Contents,
+        old: Option<View<'_>>,
     ) -> Result<Self, Problem> {
-        let own = root.map_or_else(|| self.configuration.own.clone(), |root| vec![root]);
-        Self::resolve(own, Some(base), self.contents(), Some(self), &Transaction::new())
+        heir.base = Some(self.sources().whole());
+        heir.shelf.withdrawn.clone_from(&self.sources().shelf.withdrawn);
+        let may_fail = |input: &Contribution| self.configuration.leaves_out(input);
+        heir.resolve(contents, old, Cause::Transaction(&Transaction::new()), &may_fail)
+            .map(Self::resolved)
     }
 
-    #[doc(hidden)]
-    pub fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.slots, &other.slots)
-    }
-
-    fn reconfigured(&self, transaction: &Transaction) -> Result<Self, Problem> {
-        let Configuration { own, base, .. } = &*self.configuration;
-        let root = transaction.root.as_ref().map_or(&own[..], std::slice::from_ref);
-        let own = [root, &transaction.appended].concat();
-        let mut contents = self.contents().clone();
-        contents.extend(
-            transaction
-                .replacements
-                .iter()
-                .map(|(place, content)| (place.number(), content.clone())),
-        );
-        let next = Self::resolve(own, base.clone(), &contents, Some(self), transaction)?;
+    fn reconfigured(&self, mut transaction: Transaction) -> Result<Self, Problem> {
+        let (mut sources, mut contents) = (self.sources().clone(), self.contents().clone());
+        sources.replaced.extend(transaction.replacements.iter().map(|(place, _)| place.number()));
+        sources.shelf.absorb(&mut transaction);
+        if let Some(root) = transaction.root.take() {
+            sources.own = vec![root];
+        }
+        sources.own.append(&mut transaction.appended);
+        for (compartment, content) in &transaction.replacements {
+            contents.insert(compartment.number(), content.clone());
+        }
+        let may_fail = |input: &Contribution| self.configuration.leaves_out(input);
+        let next = sources
+            .resolve(contents, Some(self.view()), Cause::Transaction(&transaction), &may_fail)
+            .map(Self::resolved)?;
         let mut replaced = transaction.replacements.iter().map(|(compartment, _)| compartment);
         match replaced
             .find(|compartment| self.content(compartment).or(next.content(compartment)).is_none())
@@ -139,23 +130,12 @@ impl State {
         }
     }
 
-    fn resolve(
-        own: Vec<Contribution>,
-        base: Option<Contribution>,
-        contents: &Contents,
-        old: Option<&State>,
-        transaction: &Transaction,
-    ) -> Result<Self, Problem> {
-        let mut layout = Layout::resolve(&own.iter().chain(&base).cloned().collect(), contents)?;
-        let slots = evaluate_all(&mut layout, old.map(Self::view), transaction)?;
-        Ok(Self {
-            configuration: Arc::new(Configuration { own, base, layout }),
-            slots: Arc::new(slots),
-        })
+    fn resolved((configuration, slots): (Configuration, Slots)) -> Self {
+        Self { configuration: Arc::new(configuration), slots: Arc::new(slots) }
     }
 
-    fn whole(&self) -> Contribution {
-        self.configuration.own.iter().chain(&self.configuration.base).cloned().collect()
+    fn sources(&self) -> &Sources {
+        &self.configuration.sources
     }
 
     fn contents(&self) -> &Contents {
@@ -165,6 +145,68 @@ impl State {
     #[inline]
     fn view(&self) -> View<'_> {
         View { layout: &self.configuration.layout, slots: &self.slots }
+    }
+}
+
+/// How a host keeps a state.
+#[doc(hidden)]
+impl State {
+    /// Replaces what the extensions give and, in the same step, perhaps the root. The fields and
+    /// compartments of the `withdrawn` ones are kept for their return.
+    ///
+    /// An extension must be able to leave whatever the application has built on it. So unless the
+    /// root is new, an input of the application's that stops working is [left out](Self::left_out).
+    pub fn with_base(
+        &self,
+        root: Option<Contribution>,
+        base: Contribution,
+        withdrawn: Vec<Manifest>,
+    ) -> Result<Self, Problem> {
+        let (mut sources, is_established) = (self.sources().clone(), root.is_none());
+        (sources.base, sources.shelf.withdrawn) = (Some(base), withdrawn);
+        if let Some(root) = root {
+            sources.own = vec![root];
+        }
+        sources
+            .resolve(self.contents().clone(), Some(self.view()), Cause::Extensions, &|_| {
+                is_established
+            })
+            .map(Self::resolved)
+    }
+
+    pub fn left_out(&self) -> impl Iterator<Item = Problem> {
+        let problems = self.configuration.left_out.iter().map(|fault| fault.problem.clone());
+        problems.map(|problem| problem.prefixed("an input of the application's is left out"))
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.slots, &other.slots)
+    }
+
+    /// Refuses a change that could not be withdrawn with the extension that asks for it.
+    pub(crate) fn permits(
+        &self,
+        transaction: &Transaction,
+        asker: &Manifest,
+    ) -> Result<(), Problem> {
+        let is_foreign = |compartment: &&Compartment| {
+            let owner = self.configuration.layout.compartment_owners.get(&compartment.number());
+            match owner.or(self.sources().shelf.owner_of(compartment.number())) {
+                Some(owner) => owner.id() != asker.id(),
+                None => self.content(compartment).is_some(),
+            }
+        };
+        let message = match transaction.replacements.iter().map(|(place, _)| place).find(is_foreign)
+        {
+            Some(foreign) => format!("the compartment `{}` is not its own", foreign.name()),
+            None if transaction.changes_root() => {
+                "only the application may append or reconfigure".to_owned()
+            }
+            None => return Ok(()),
+        };
+        Err(Problem::new(Code::NotPermitted, message)
+            .with_fix("contribute a `Compartment` of its own, and replace that one's content")
+            .about(asker))
     }
 }
 

@@ -63,7 +63,11 @@ impl Transaction {
         self
     }
 
-    pub(crate) fn changes_root(&self) -> bool {
+    pub(crate) fn changes_configuration(&self) -> bool {
+        self.changes_root() || !self.replacements.is_empty()
+    }
+
+    pub(super) fn changes_root(&self) -> bool {
         self.root.is_some() || !self.appended.is_empty()
     }
 }
