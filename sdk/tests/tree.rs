@@ -99,6 +99,11 @@ fn an_item_can_include_another_or_a_whole_path() {
         item("gap"),
         TOOLS.include_all("tools").when_or(above(0), Otherwise::Disable),
     ]);
+    let state = State::new([tools.clone(), menu.clone()]).unwrap();
+    let nodes = Tree::of(&state).items("/app/menu").into_iter();
+    let counts = nodes.map(|node| node.included().map(|included| included.len()));
+    assert_eq!(Vec::from_iter(counts), [Some(1), None, Some(2)]);
+    assert_eq!(build(MENU.add([TOOLS.include_all("none yet")]), 0), clean(""));
     assert_eq!(build([tools, menu], 0), clean("paste(special) gap cut! paste!(special!)"));
 }
 
@@ -107,10 +112,23 @@ fn a_bad_item_is_a_problem_and_the_rest_still_builds() {
     let panics = || std::panic::resume_unwind(Box::new("planned"));
     let numbers = Path::<u32, u8>::at("app/menu/");
     for (bad, expected, code) in [
-        (MENU.add([item("x").after("y"), item("y").before("z")]), "a y z x", Code::OrderCycle),
+        (MENU.add([item("x").after("y"), item("y").before("z")]), "a x y z", Code::OrderCycle),
         (MENU.add([item("a")]), "a z", Code::DuplicateItem),
         (MENU.add([item("x/y")]), "a z", Code::InvalidId),
-        (MENU.add([item("x").when(Condition::named("absent"))]), "a z", Code::UnknownCondition),
+        (
+            MENU.add([item("x").when((!above(0)).or(Condition::named("absent")))]),
+            "a z",
+            Code::UnknownCondition,
+        ),
+        (
+            [
+                MENU.add([item("x").when(Condition::named("c"))]),
+                Condition::<u8>::named("absent").define("c"),
+            ]
+            .into(),
+            "a z",
+            Code::UnknownCondition,
+        ),
         (
             [
                 MENU.add([item("x").when(Condition::named("me"))]),
@@ -156,7 +174,7 @@ fn a_bad_item_is_a_problem_and_the_rest_still_builds() {
         );
         assert_eq!(built.problems[0].code(), code);
         assert!(built.problems[0].location().unwrap().starts_with("sdk/tests/tree.rs:"));
-        let needs_a_build = matches!(code, Code::BuilderFailed | Code::Panicked | Code::TooDeep);
+        let needs_a_build = matches!(code, Code::BuilderFailed | Code::Panicked);
         assert_eq!(
             Tree::of(&state).problems().contains(&built.problems[0]),
             !needs_a_build,
@@ -223,4 +241,58 @@ proptest! {
 fn a_misspelt_string_path_is_a_warning() {
     let state = State::new([MENU.add([]), Path::at("/app/meun").add([item("lost")])]).unwrap();
     assert_eq!(Tree::of(&state).problems()[0].fix(), Some("did you mean `/app/menu`?"));
+}
+
+#[test]
+fn a_cycle_is_one_problem_and_never_breaks_a_block_up() {
+    let closers = (0..100).map(|n| MENU.add([item(n).after("C").before("A")]));
+    let blocks = [MENU.add([item("Y").after("C")]), MENU.add(["A", "B", "C"].map(item))];
+    let (text, problems) = build(Contribution::from_iter(blocks.into_iter().chain(closers)), 0);
+    assert_eq!((&text[..11], problems), ("A B C Y 0 1", vec![Code::OrderCycle]));
+}
+
+#[test]
+fn a_long_chain_of_conditions_holds_and_a_deep_one_is_refused() {
+    let long = (0..1000).fold(above(0), |rest, _| above(0).and(rest));
+    assert_eq!(build(MENU.add([item("x").when(long)]), 1), clean("x"));
+    let deep = (0..100_000).fold(above(0), |rest, _| !rest.and(above(0)));
+    assert_eq!(build(MENU.add([item("x").when(deep)]), 1).1, [Code::TooDeep]);
+}
+
+#[test]
+fn children_that_were_added_by_a_string_vanish_with_the_last_item_above_them() {
+    let state = State::new(Path::at("/app/menu/file").add([item("print")])).unwrap();
+    let built = MENU.under("file").build(&state, &0);
+    assert_eq!((built.items.len(), built.problems[0].code()), (0, Code::MissingItem));
+}
+
+#[test]
+fn a_constant_is_its_own_root_unless_it_fits_right_under_another() {
+    const FILE: Path<String, u8> = Path::new("/app/menu/file");
+    const FAR: Path<String, u8> = Path::new("/app/menu/side/bar");
+    const NUMBERS: Path<u8, u8> = Path::new("/app/menu/export");
+    let root = Contribution::from([
+        MENU.add(["file", "export"].map(item)),
+        FILE.add([item("open")]),
+        FAR.add([item("far")]),
+        NUMBERS.add([Item::new("one", |_, _| 1)]),
+    ]);
+    assert_eq!(build(root.clone(), 0), clean("file(open) export"));
+    let state = State::new(root).unwrap();
+    assert_eq!(
+        (FAR.build(&state, &0).items, NUMBERS.build(&state, &0).items),
+        (vec!["far".into()], vec![1])
+    );
+    assert_eq!(Tree::of(&state).roots(), ["/app/menu", "/app/menu/export", "/app/menu/side/bar"]);
+    assert!(Tree::of(&state).problems().is_empty());
+}
+
+#[test]
+fn a_caller_with_the_wrong_types_is_blamed_once() {
+    let state = State::new(MENU.add(["a", "b"].map(item))).unwrap();
+    let problems = Path::<u8, u8>::at("/app/menu").build(&state, &0).problems;
+    assert_eq!(
+        (problems.len(), problems[0].fix()),
+        (1, Some("build it through its typed constant"))
+    );
 }

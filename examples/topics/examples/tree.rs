@@ -36,5 +36,6 @@ fn main() -> Result<(), BoxError> {
     let host = block_on(Host::builder().contribute(own).start())?;
     let menu = MENU.build(&host.state(), &Editor { has_file: false });
     assert_eq!(menu.items, ["file: open (print) quit"]);
-    Ok(menu.problems.into_result()?)
+    menu.problems.iter().for_each(|problem| eprintln!("{problem}"));
+    Ok(())
 }

@@ -116,15 +116,29 @@ impl Graph {
         let components = self.components();
         let mut covered = vec![false; self.len()];
         let mut cycles = Vec::new();
-        for node in 0..self.len() {
-            let on_cycle = self.targets(node).iter().any(|&to| components[to] == components[node]);
-            if on_cycle && !covered[node] {
+        for node in self.on_cycles(&components) {
+            if !covered[node] {
                 let cycle = self.shortest_cycle(node, &components);
                 cycle.iter().for_each(|&member| covered[member] = true);
                 cycles.push(cycle);
             }
         }
         cycles
+    }
+
+    /// Like [`cycles`](Self::cycles), but only one for each component, which keeps the total linear.
+    pub fn first_cycles(&self) -> Vec<Vec<usize>> {
+        let components = self.components();
+        let mut seen = vec![false; self.len()];
+        self.on_cycles(&components)
+            .filter(|&node| !std::mem::replace(&mut seen[components[node]], true))
+            .map(|node| self.shortest_cycle(node, &components))
+            .collect()
+    }
+
+    fn on_cycles(&self, components: &[usize]) -> impl Iterator<Item = usize> {
+        (0..self.len())
+            .filter(|&node| self.targets(node).iter().any(|&to| components[to] == components[node]))
     }
 
     fn shortest_cycle(&self, start: usize, components: &[usize]) -> Vec<usize> {

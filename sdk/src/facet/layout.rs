@@ -214,7 +214,7 @@ impl Layout {
             ranks[slot] = rank;
         }
         if !graph.is_met_by(&order) {
-            return Err(self.cycle_problem(&graph.cycles()[0]).into());
+            return Err(self.cycle_problem(&graph.first_cycles()[0]).into());
         }
         let dependents: Vec<_> =
             reads.iter().map(|&(reader, read)| (ranks[read], ranks[reader])).collect();

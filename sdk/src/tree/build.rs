@@ -69,12 +69,18 @@ impl<'a, C: 'static> Build<'a, C> {
         state: &'a State,
         context: &'a C,
         path: &str,
+        defined_root: Option<&str>,
         only: Option<&str>,
     ) -> Built<T> {
         let layout = &**state.facet(&TREE);
         let mut build =
             Self { layout, state, context, types: Types::of::<T, C>(), problems: Vec::new() };
         let site = layout.site(path);
+        if let Some(problem) =
+            site.and_then(|site| layout.obstacle(site, build.types, defined_root))
+        {
+            return Built { items: Vec::new(), problems: problem.into() };
+        }
         let branch = site.and_then(|site| layout.sites[site].branch(build.types));
         let index = only.and_then(|id| branch?.index_of(id));
         let mut items = Vec::new();
@@ -202,19 +208,22 @@ impl<'a, C: 'static> Build<'a, C> {
         index: usize,
         inherited: Outcome,
     ) -> Option<Outcome> {
-        let mut outcome = inherited;
-        for (condition, otherwise) in &typed.recipes[index].guards {
-            match (condition.holds(self.context, self.state, self.layout, 0), otherwise) {
-                (Ok(true), _) => {}
-                (Ok(false), Otherwise::Exclude) => return None,
-                (Ok(false), Otherwise::Disable) => outcome = Outcome::Disabled,
-                (Ok(false), Otherwise::Nothing) => outcome = outcome.max(Outcome::Unmet),
-                (Err(cause), _) => {
-                    self.problems.push(typed.branch.items[index].left_out(typed.path, cause));
-                    return None;
+        let item = &typed.branch.items[index];
+        let (guards, names) = (&typed.recipes[index].guards, &self.layout.names);
+        // An unknown name counts even where the tests would stop short of it.
+        let outcome =
+            names.check_all(&item.entry.condition_names, self.types.context).and_then(|()| {
+                let mut outcome = inherited;
+                for (condition, otherwise) in guards {
+                    match (condition.holds(self.context, self.state, names, 0)?, otherwise) {
+                        (true, _) => {}
+                        (false, Otherwise::Exclude) => return Ok(None),
+                        (false, Otherwise::Disable) => outcome = Outcome::Disabled,
+                        (false, Otherwise::Nothing) => outcome = outcome.max(Outcome::Unmet),
+                    }
                 }
-            }
-        }
-        Some(outcome)
+                Ok(Some(outcome))
+            });
+        outcome.map_err(|cause| self.problems.push(item.left_out(typed.path, cause))).ok()?
     }
 }

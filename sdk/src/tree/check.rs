@@ -1,13 +1,13 @@
 //! Finds the tree's problems without building anything.
 
-use super::entry::TypeTag;
-use super::layout::{Anchor, Branch, Layout, NamedCondition, Site};
+use super::entry::Types;
+use super::layout::{Anchor, Branch, Layout, Site};
 use crate::problem::{Code, Problem};
 use linkhost_rules::spelling;
 
 impl Layout {
     pub(super) fn problems(&self) -> Vec<Problem> {
-        let mut problems = self.condition_problems.clone();
+        let mut problems = self.names.problems.clone();
         for (index, site) in self.sites.iter().enumerate() {
             let types = self.rightful_branch(index).types;
             problems.extend(site.misfits(types));
@@ -15,25 +15,44 @@ impl Layout {
             for branch in &site.branches {
                 problems.extend_from_slice(&branch.problems);
                 for item in &branch.items {
-                    let found = item
-                        .entry
-                        .condition_names
-                        .iter()
-                        .map(|name| self.condition(name, branch.types.context));
-                    problems.extend(
-                        found
-                            .filter_map(Result::err)
-                            .map(|problem| item.left_out(&site.path, problem)),
-                    );
+                    let names =
+                        self.names.check_all(&item.entry.condition_names, branch.types.context);
+                    problems.extend(names.err().map(|problem| item.left_out(&site.path, problem)));
                 }
             }
         }
         problems
     }
 
+    /// Why a caller gets nothing from a site. `defined_root` is that of the caller's path.
+    pub(super) fn obstacle(
+        &self,
+        site: usize,
+        types: Types,
+        defined_root: Option<&str>,
+    ) -> Option<Problem> {
+        let path = &self.sites[site].path;
+        let Some(root) = defined_root else {
+            let rightful = self.rightful_branch(site);
+            return (rightful.is_defined() && rightful.types != types).then(|| {
+                let message =
+                    format!("`{path}` builds {}, but was asked for {types}", rightful.types);
+                Problem::new(Code::WrongItemType, message)
+                    .with_fix("build it through its typed constant")
+            });
+        };
+        // No item is under the caller's root, so nothing else knows that this site has a parent.
+        let is_orphaned = self.site(root).is_none();
+        is_orphaned.then(|| {
+            Problem::new(Code::MissingItem, format!("the item `{path}` is not there"))
+                .with_fix("enable the extension that adds it")
+                .warning()
+        })
+    }
+
     /// A warning for a path that only a string names, if that is close to one that is defined.
     fn misspelt_root(&self, site: &Site) -> Option<Problem> {
-        let is_defined = |site: &Site| site.branches.iter().any(|branch| branch.is_defined);
+        let is_defined = |site: &Site| site.branches.iter().any(Branch::is_defined);
         let first = site
             .branches
             .first()
@@ -55,35 +74,13 @@ impl Layout {
     /// a typed constant defines, or else the first.
     pub(super) fn rightful_branch(&self, mut site: usize) -> &Branch {
         while let Some((parent, id)) = self.ancestors(&self.sites[site].path).next()
-            && self.sites[parent].branches.iter().any(|branch| branch.index_of(id).is_some())
+            && self.sites[parent].branches.iter().any(|branch| {
+                branch.index_of(id).is_some_and(|item| branch.links(item).children.is_some())
+            })
         {
             site = parent;
         }
         let branches = &self.sites[site].branches;
-        branches.iter().find(|branch| branch.is_defined).unwrap_or(&branches[0])
-    }
-
-    pub(super) fn condition(
-        &self,
-        name: &str,
-        context: TypeTag,
-    ) -> Result<&NamedCondition, Problem> {
-        match self.conditions.get(name) {
-            Some(named) if named.context == context => Ok(named),
-            Some(named) => {
-                let message =
-                    format!("`{name}` tests a `{}`, not a `{}`", named.context.name, context.name);
-                Err(Problem::new(Code::WrongItemType, message))
-            }
-            None => {
-                let known = self.conditions.keys().map(String::as_str);
-                Err(Problem::new(Code::UnknownCondition, format!("no condition is named `{name}`"))
-                    .with_fix(spelling::suggest(
-                        name,
-                        known,
-                        "contribute one with `Condition::define`",
-                    )))
-            }
-        }
+        branches.iter().find(|branch| branch.is_defined()).unwrap_or(&branches[0])
     }
 }

@@ -1,7 +1,7 @@
 //! Conditions: tests that decide, at each build, whether an item is there and enabled.
 
-use super::entry::{Addition, MAX_DEPTH, TypeTag};
-use super::layout::{Layout, TREE};
+use super::entry::{Addition, Definition, MAX_DEPTH, TypeTag};
+use super::{layout::TREE, names::Names};
 use crate::facet::{Contribution, State};
 use crate::guard::catch;
 use crate::problem::{Code, Problem};
@@ -11,7 +11,10 @@ use std::sync::Arc;
 /// A test of the caller's context `C` and the facets. Combine tests with [`and`](Self::and),
 /// [`or`](Self::or) and `!`.
 #[must_use]
-pub struct Condition<C>(Test<C>);
+pub struct Condition<C> {
+    test: Test<C>,
+    depth: usize,
+}
 
 type Predicate<C> = dyn Fn(&C, &State) -> bool + Send + Sync;
 
@@ -21,6 +24,8 @@ enum Test<C> {
     Not(Box<Condition<C>>),
     All(Vec<Condition<C>>),
     Any(Vec<Condition<C>>),
+    /// Stands for one that could not even be dropped without the risk of a stack overflow.
+    TooDeep,
 }
 
 /// What happens to an item whose condition fails. Where several fail, the first listed here wins.
@@ -52,47 +57,62 @@ pub enum Outcome {
 impl<C: 'static> Condition<C> {
     /// A condition that holds when `test` says so.
     pub fn new(test: impl Fn(&C, &State) -> bool + Send + Sync + 'static) -> Self {
-        Self(Test::Function(Arc::new(test)))
+        Self::nested(Test::Function(Arc::new(test)), 0)
     }
 
     /// The condition that some extension [defines](Self::define) under this name.
     pub fn named(name: impl Into<String>) -> Self {
-        Self(Test::Named(name.into()))
+        Self::nested(Test::Named(name.into()), 0)
     }
 
     /// Holds if both do. `other` is not tested if this one fails.
     pub fn and(self, other: Self) -> Self {
-        let mut all = match self.0 {
-            Test::All(all) => all,
-            test => vec![Self(test)],
-        };
-        all.push(other);
-        Self(Test::All(all))
+        self.joined(other, Test::All, |test| match test {
+            Test::All(parts) => Ok(parts),
+            test => Err(test),
+        })
     }
 
     /// Holds if either does. `other` is not tested if this one holds.
     pub fn or(self, other: Self) -> Self {
-        let mut any = match self.0 {
-            Test::Any(any) => any,
-            test => vec![Self(test)],
+        self.joined(other, Test::Any, |test| match test {
+            Test::Any(parts) => Ok(parts),
+            test => Err(test),
+        })
+    }
+
+    /// A chain of one operator is one list, whichever way it is bracketed.
+    fn joined(
+        self,
+        other: Self,
+        join: fn(Vec<Self>) -> Test<C>,
+        split: fn(Test<C>) -> Result<Vec<Self>, Test<C>>,
+    ) -> Self {
+        let parts = |Self { test, depth }| match split(test) {
+            Ok(parts) => (parts, depth),
+            Err(test) => (vec![Self { test, depth }], depth + 1),
         };
-        any.push(other);
-        Self(Test::Any(any))
+        let ((mut first, first_depth), (mut second, second_depth)) = (parts(self), parts(other));
+        first.append(&mut second);
+        Self::nested(join(first), first_depth.max(second_depth))
     }
 
     /// Offers this condition to every extension under a name.
     #[track_caller]
     pub fn define(self, name: impl Into<String>) -> Contribution {
-        TREE.of(Addition::Condition {
+        let mut names = Vec::new();
+        self.collect_names(&mut names);
+        TREE.of(Addition::Condition(Definition {
             name: name.into(),
+            names,
             context: TypeTag::of::<C>(),
             condition: Arc::new(self),
-        })
+        }))
     }
 
     pub(super) fn collect_names(&self, names: &mut Vec<String>) {
-        match &self.0 {
-            Test::Function(_) => {}
+        match &self.test {
+            Test::Function(_) | Test::TooDeep => {}
             Test::Named(name) => names.push(name.clone()),
             Test::Not(inner) => inner.collect_names(names),
             Test::All(parts) | Test::Any(parts) => {
@@ -105,21 +125,19 @@ impl<C: 'static> Condition<C> {
         &self,
         context: &C,
         state: &State,
-        layout: &Layout,
+        names: &Names,
         depth: usize,
     ) -> Result<bool, Problem> {
-        if depth > MAX_DEPTH {
-            let message = format!("its condition nests over {MAX_DEPTH} deep, or names itself");
-            return Err(Problem::new(Code::TooDeep, message));
-        }
-        let holds = |inner: &Self| inner.holds(context, state, layout, depth + 1);
+        let holds = |inner: &Self| inner.holds(context, state, names, depth + 1);
         let first_other_than =
             |usual, parts: &[Self]| parts.iter().map(holds).find(|result| *result != Ok(usual));
-        match &self.0 {
+        match &self.test {
+            Test::TooDeep => Err(too_deep()),
+            _ if depth > MAX_DEPTH => Err(too_deep()),
             Test::Function(test) => catch("its condition", || test(context, state)),
             Test::Named(name) => {
-                let named = layout.condition(name, TypeTag::of::<C>())?;
-                holds(named.condition.downcast_ref().expect("the context's type was checked"))
+                let named = names.find(name, TypeTag::of::<C>())?;
+                holds(named.downcast_ref().expect("the context's type was checked"))
             }
             Test::Not(inner) => holds(inner).map(|holds| !holds),
             Test::All(parts) => first_other_than(true, parts).unwrap_or(Ok(true)),
@@ -128,33 +146,46 @@ impl<C: 'static> Condition<C> {
     }
 }
 
+impl<C> Condition<C> {
+    fn nested(test: Test<C>, depth: usize) -> Self {
+        Self { test: if depth > MAX_DEPTH { Test::TooDeep } else { test }, depth }
+    }
+}
+
+fn too_deep() -> Problem {
+    Problem::new(Code::TooDeep, format!("its condition nests over {MAX_DEPTH} deep"))
+}
+
 impl<C> std::ops::Not for Condition<C> {
     type Output = Self;
 
     fn not(self) -> Self {
-        match self.0 {
+        match self.test {
             Test::Not(inner) => *inner,
-            test => Self(Test::Not(Box::new(Self(test)))),
+            test => Self::nested(Test::Not(Box::new(Self { test, ..self })), self.depth + 1),
         }
     }
 }
 
 impl<C> Clone for Condition<C> {
     fn clone(&self) -> Self {
-        Self(match &self.0 {
+        let test = match &self.test {
             Test::Function(test) => Test::Function(Arc::clone(test)),
             Test::Named(name) => Test::Named(name.clone()),
             Test::Not(inner) => Test::Not(inner.clone()),
             Test::All(parts) => Test::All(parts.clone()),
             Test::Any(parts) => Test::Any(parts.clone()),
-        })
+            Test::TooDeep => Test::TooDeep,
+        };
+        Self { test, depth: self.depth }
     }
 }
 
 impl<C> Debug for Condition<C> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
+        match &self.test {
             Test::Function(_) => out.write_str("Condition"),
+            Test::TooDeep => out.write_str("TooDeep"),
             Test::Named(name) => write!(out, "Named({name:?})"),
             Test::Not(inner) => write!(out, "Not({inner:?})"),
             Test::All(parts) => write!(out, "All({parts:?})"),

@@ -4,6 +4,7 @@ use crate::facet::contributor;
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 use std::any::{Any, TypeId, type_name};
+use std::fmt::{self, Display};
 use std::panic::Location;
 use std::sync::Arc;
 
@@ -15,7 +16,17 @@ pub(super) type Untyped = Arc<dyn Any + Send + Sync>;
 /// An input to the tree's facet.
 pub(super) enum Addition {
     Block(RawBlock),
-    Condition { name: String, context: TypeTag, condition: Untyped },
+    Condition(Definition),
+}
+
+/// A named condition.
+#[derive(Clone)]
+pub(super) struct Definition {
+    pub(super) name: String,
+    /// The named conditions that it is made of.
+    pub(super) names: Vec<String>,
+    pub(super) context: TypeTag,
+    pub(super) condition: Untyped,
 }
 
 pub(super) struct RawBlock {
@@ -40,6 +51,8 @@ pub(super) struct Entry {
 
 pub(super) struct Include {
     pub(super) path: String,
+    /// Whether a typed constant vouches for the path, which may then well be empty.
+    pub(super) is_defined: bool,
     pub(super) item: Option<String>,
 }
 
@@ -73,6 +86,12 @@ impl Types {
     }
 }
 
+impl Display for Types {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "`{}` from `{}`", self.item.name, self.context.name)
+    }
+}
+
 /// An entry, with the extension that added it.
 pub(super) struct Owned {
     pub(super) entry: Arc<Entry>,
@@ -101,10 +120,7 @@ impl Owned {
     }
 
     pub(super) fn wrong_type(&self, path: &str, found: Types, wanted: Types) -> Problem {
-        let describe =
-            |types: Types| format!("`{}` from `{}`", types.item.name, types.context.name);
-        let complaint =
-            format!("builds {}, but its path builds {}", describe(found), describe(wanted));
+        let complaint = format!("builds {found}, but its path builds {wanted}");
         self.problem(Code::WrongItemType, path, &complaint)
             .with_fix("add it through the path's typed constant, so that the compiler checks it")
     }

@@ -17,7 +17,8 @@ impl Layout {
                     Some((target, Some(self.sites[target].branch(*types)?.index_of(id)?)))
                 }),
             };
-            let missing = included.is_none().then(|| {
+            let is_only_empty = include.is_defined && include.item.is_none();
+            let missing = (included.is_none() && !is_only_empty).then(|| {
                 let target = include
                     .item
                     .iter()

@@ -1,8 +1,9 @@
 //! The whole tree in order. It is a facet's output, so it is worked out once for each configuration.
 
-use super::entry::{Addition, Owned, RawBlock, TypeTag, Types, Untyped, normalised};
+use super::entry::{Addition, Owned, RawBlock, Types, Untyped, normalised};
+use super::names::Names;
 use super::order::{Lent, order};
-use crate::facet::{Facet, Input, Inputs, Shared, contributor};
+use crate::facet::{Facet, Inputs, Shared};
 use crate::problem::{Code, Problem};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
@@ -18,14 +19,7 @@ pub(super) static TREE: Facet<Addition, Shared<Layout>> = Facet::new(
 pub(super) struct Layout {
     pub(super) sites: Vec<Site>,
     site_indices: FxHashMap<String, usize>,
-    pub(super) conditions: FxHashMap<String, NamedCondition>,
-    pub(super) condition_problems: Vec<Problem>,
-}
-
-pub(super) struct NamedCondition {
-    pub(super) context: TypeTag,
-    pub(super) condition: Untyped,
-    contributor: String,
+    pub(super) names: Names,
 }
 
 /// A path. It has more than one branch only if someone got its types wrong.
@@ -37,8 +31,7 @@ pub(super) struct Site {
 /// The items of one path that agree on its types.
 pub(super) struct Branch {
     pub(super) types: Types,
-    /// Whether a typed constant vouches for these types.
-    pub(super) is_defined: bool,
+    pub(super) known_by: KnownBy,
     pub(super) anchor: Anchor,
     pub(super) items: Vec<Owned>,
     /// Only for the items that have any.
@@ -47,6 +40,14 @@ pub(super) struct Branch {
     /// The items' recipes, cast to their types by the first build.
     pub(super) recipes: OnceLock<Untyped>,
     indices: OnceLock<FxHashMap<String, usize>>,
+}
+
+/// The best evidence for a branch's types.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum KnownBy {
+    String,
+    ConstantAbove,
+    Constant,
 }
 
 #[derive(Clone, Copy)]
@@ -84,6 +85,10 @@ impl Site {
 }
 
 impl Branch {
+    pub(super) fn is_defined(&self) -> bool {
+        self.known_by != KnownBy::String
+    }
+
     pub(super) fn links(&self, item: usize) -> Links {
         self.links.get(&item).copied().unwrap_or_default()
     }
@@ -109,11 +114,10 @@ impl Layout {
                         .or_default()
                         .push((&block.entries, input.provided_by()));
                 }
-                Addition::Condition { name, context, condition } => {
-                    layout.define(name, *context, condition, input)
-                }
+                Addition::Condition(definition) => layout.names.define(definition, input),
             }
         }
+        layout.names.check();
         for ((site, branch), blocks) in blocks {
             let Site { path, branches } = &mut layout.sites[site];
             let branch = &mut branches[branch];
@@ -136,7 +140,7 @@ impl Layout {
     }
 
     /// The sites above a path, nearest first, each with the rest of the path.
-    pub(super) fn ancestors<'a>(&'a self, path: &'a str) -> impl Iterator<Item = (usize, &'a str)> {
+    pub(super) fn ancestors<'a>(&self, path: &'a str) -> impl Iterator<Item = (usize, &'a str)> {
         path.rmatch_indices('/').filter_map(|(slash, _)| {
             Some((*self.site_indices.get(&path[..slash])?, &path[slash + 1..]))
         })
@@ -150,13 +154,14 @@ impl Layout {
     }
 
     fn place(&mut self, block: &RawBlock) -> BranchIndex {
-        if let Some(root) = &block.defined_root {
-            self.branch_at(root, block.types, true);
-        }
-        self.branch_at(&block.path, block.types, block.defined_root.is_some())
+        let Some(root) = &block.defined_root else {
+            return self.branch_at(&block.path, block.types, KnownBy::String);
+        };
+        self.branch_at(root, block.types, KnownBy::Constant);
+        self.branch_at(&block.path, block.types, KnownBy::ConstantAbove)
     }
 
-    fn branch_at(&mut self, path: &str, types: Types, is_defined: bool) -> BranchIndex {
+    fn branch_at(&mut self, path: &str, types: Types, known_by: KnownBy) -> BranchIndex {
         let site = self.site_indices.get(path).copied().unwrap_or_else(|| {
             self.site_indices.insert(path.to_owned(), self.sites.len());
             self.sites.push(Site { path: path.to_owned(), branches: Vec::new() });
@@ -167,7 +172,7 @@ impl Layout {
             branches.iter().position(|branch| branch.types == types).unwrap_or_else(|| {
                 branches.push(Branch {
                     types,
-                    is_defined,
+                    known_by,
                     anchor: Anchor::Root,
                     items: Vec::new(),
                     links: FxHashMap::default(),
@@ -177,44 +182,25 @@ impl Layout {
                 });
                 branches.len() - 1
             });
-        branches[branch].is_defined |= is_defined;
+        branches[branch].known_by = branches[branch].known_by.max(known_by);
         (site, branch)
-    }
-
-    fn define(
-        &mut self,
-        name: &str,
-        context: TypeTag,
-        condition: &Untyped,
-        input: &Input<'_, Addition>,
-    ) {
-        if let Some(first) = self.conditions.get(name) {
-            let message =
-                format!("the condition `{name}` is already defined by {}", first.contributor);
-            let problem =
-                Problem::new(Code::DuplicateItem, message).with_fix("give it another name");
-            return self.condition_problems.push(problem.about_any(input.provided_by()));
-        }
-        let contributor = contributor(input.provided_by(), input.location());
-        self.conditions.insert(
-            name.to_owned(),
-            NamedCondition { context, condition: Arc::clone(condition), contributor },
-        );
     }
 
     /// Hangs a branch under the item that its path names, if a path above it has the same types.
     fn anchor(&mut self, (site, branch): BranchIndex) {
         let path = self.sites[site].path.clone();
-        let types = self.sites[site].branches[branch].types;
-        let Some((above, id)) =
-            self.ancestors(&path).next().map(|(above, id)| (above, id.to_owned()))
-        else {
-            return;
-        };
+        let Branch { types, known_by, .. } = self.sites[site].branches[branch];
+        // A path with a constant of its own needs nothing above it. It gives way only to a parent
+        // of its own types.
+        let stands_alone = known_by == KnownBy::Constant;
+        let nearest =
+            self.ancestors(&path).next().filter(|(_, id)| !stands_alone || !id.contains('/'));
+        let Some((above, id)) = nearest else { return };
         let mut anchor = Anchor::Root;
-        // Every parent learns of the site, so that a build reports children of the wrong type.
-        for parent in &mut self.sites[above].branches {
-            let item = parent.index_of(&id);
+        // Other parents learn of the site too, so that a build reports children of the wrong type.
+        let parents = self.sites[above].branches.iter_mut();
+        for parent in parents.filter(|parent| !stands_alone || parent.types == types) {
+            let item = parent.index_of(id);
             if let Some(item) = item {
                 parent.links.entry(item).or_default().children = Some(site);
             }

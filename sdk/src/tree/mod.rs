@@ -33,6 +33,7 @@ mod entry;
 mod includes;
 mod item;
 mod layout;
+mod names;
 mod order;
 mod path;
 mod walk;

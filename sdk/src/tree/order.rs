@@ -5,6 +5,7 @@ use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 use linkhost_rules::{graph::Graph, spelling};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A block's entries, and whose they are.
@@ -25,27 +26,29 @@ impl Borrowed<'_> {
 /// The blocks' items in order, without those that are invalid or repeat an id.
 ///
 /// Items start in contribution order, and each pulls the items that must precede it just ahead of
-/// itself. Constraints that form a cycle are dropped; all others are met.
+/// itself. A `before` or `after` that is part of a cycle is dropped; all else is met.
 pub(super) fn order(path: &str, blocks: &[Lent<'_>], problems: &mut Vec<Problem>) -> Vec<Owned> {
-    let (items, graph) = constraints(path, blocks, problems);
+    let (items, spans, graph) = constraints(path, blocks, problems);
     let mut order = graph.targets_first();
     if !graph.is_met_by(&order) {
-        problems.extend(graph.cycles().iter().map(|cycle| cycle_problem(path, cycle, &items)));
+        problems
+            .extend(graph.first_cycles().iter().map(|cycle| cycle_problem(path, cycle, &items)));
         let components = graph.components();
         let acyclic = graph
             .edges()
             .filter(|&(item, predecessor)| components[item] != components[predecessor]);
-        order = Graph::new(items.len(), &Vec::from_iter(acyclic)).targets_first();
+        let kept = Vec::from_iter(acyclic.chain(block_edges(&spans)));
+        order = Graph::new(items.len(), &kept).sorted().targets_first();
     }
     order.into_iter().map(|index| items[index].owned()).collect()
 }
 
-/// The valid items, and a graph from each to those that must precede it.
+/// The valid items, the span of each block among them, and a graph from each to those that must precede it.
 fn constraints<'a>(
     path: &str,
     blocks: &[Lent<'a>],
     problems: &mut Vec<Problem>,
-) -> (Vec<Borrowed<'a>>, Graph) {
+) -> (Vec<Borrowed<'a>>, Vec<Range<usize>>, Graph) {
     let count = blocks.iter().map(|(entries, _)| entries.len()).sum();
     let mut items: Vec<Borrowed<'_>> = Vec::with_capacity(count);
     let mut indices = FxHashMap::<&str, usize>::with_capacity_and_hasher(count, FxBuildHasher);
@@ -97,10 +100,14 @@ fn constraints<'a>(
     // The largest table here makes room for what follows.
     drop(indices);
     edges.reserve_exact(items.len());
-    edges.extend(spans.into_iter().flat_map(|span| span.skip(1)).map(|index| (index, index - 1)));
+    edges.extend(block_edges(&spans));
     // Sorted edges pull predecessors in by contribution order, however they were declared.
     let graph = Graph::new(items.len(), &edges).sorted();
-    (items, graph)
+    (items, spans, graph)
+}
+
+fn block_edges(spans: &[Range<usize>]) -> impl Iterator<Item = (usize, usize)> {
+    spans.iter().flat_map(|span| span.clone().skip(1)).map(|index| (index, index - 1))
 }
 
 fn missing_neighbour(

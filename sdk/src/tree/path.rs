@@ -13,7 +13,8 @@ use std::sync::Arc;
 /// A place in the tree whose items build a `T` from the caller's context `C`.
 ///
 /// A path below another with the same types is the children of an item there: `/menu/file` hangs
-/// under the item `file` of `/menu`, and is empty while that item is absent or excluded.
+/// under the item `file` of `/menu`, and is empty while that item is absent or excluded. Name it with
+/// [`under`](Self::under). With a constant of its own, it is a root while `/menu` is not in the state.
 pub struct Path<T, C = ()> {
     text: Cow<'static, str>,
     defined_root: Option<&'static str>,
@@ -54,33 +55,32 @@ impl<T: 'static, C: 'static> Path<T, C> {
     /// An item, for use under another path, that stands for all the items of this one.
     #[track_caller]
     pub fn include_all(&self, id: impl Into<String>) -> Item<T, C> {
-        Item::with_builder(
-            id.into(),
-            Builder::Include,
-            Some(Include { path: normalised(&self.text), item: None }),
-        )
+        self.included(id.into(), None)
     }
 
     /// An item, for use under another path, that stands for this one's item `id`, and has its id.
     #[track_caller]
     pub fn include(&self, id: impl Into<String>) -> Item<T, C> {
         let id = id.into();
-        Item::with_builder(
-            id.clone(),
-            Builder::Include,
-            Some(Include { path: normalised(&self.text), item: Some(id) }),
-        )
+        self.included(id.clone(), Some(id))
+    }
+
+    #[track_caller]
+    fn included(&self, id: String, item: Option<String>) -> Item<T, C> {
+        let include =
+            Include { path: normalised(&self.text), is_defined: self.defined_root.is_some(), item };
+        Item::with_builder(id, Builder::Include, Some(include))
     }
 
     /// Builds every item under this path.
     pub fn build(&self, state: &State, context: &C) -> Built<T> {
-        Build::run(state, context, &self.text, None)
+        Build::run(state, context, &self.text, self.defined_root, None)
     }
 
     /// Builds the one item `id`. That gives nothing if it is excluded, and several if it includes
     /// a path.
     pub fn build_one(&self, state: &State, context: &C, id: &str) -> Built<T> {
-        Build::run(state, context, &self.text, Some(id))
+        Build::run(state, context, &self.text, self.defined_root, Some(id))
     }
 
     /// The path as text.

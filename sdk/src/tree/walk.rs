@@ -93,6 +93,16 @@ impl<'a> Node<'a> {
         let site = self.branch().links(self.index).children;
         site.map_or_else(Vec::new, |site| self.tree.nodes(site, self.branch().types))
     }
+
+    /// For an item that includes others, those that a build puts in its place.
+    pub fn included(self) -> Option<Vec<Node<'a>>> {
+        self.branch().items[self.index].entry.include.as_ref()?;
+        let of_site = |(site, only): (usize, Option<usize>)| {
+            let nodes = self.tree.items(&self.tree.0.sites[site].path).into_iter();
+            nodes.filter(move |node| only.is_none_or(|index| index == node.index))
+        };
+        Some(self.branch().links(self.index).included.into_iter().flat_map(of_site).collect())
+    }
 }
 
 impl Debug for Tree<'_> {
