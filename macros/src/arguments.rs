@@ -40,7 +40,9 @@ pub(crate) struct Argument {
 impl Arguments {
     pub(crate) fn parse(tokens: TokenStream, keys: &'static [Key], errors: &mut Errors) -> Self {
         let mut arguments = Self { keys, given: Vec::new(), attempted: Vec::new() };
-        for entry in split_at_commas(tokens) {
+        for entry in
+            split_at_commas(tokens).into_iter().map(ungrouped).filter(|entry| !entry.is_empty())
+        {
             for argument in arguments.split_at_missing_commas(entry, errors) {
                 arguments.add(argument, errors);
             }
@@ -54,12 +56,14 @@ impl Arguments {
         errors: &mut Errors,
     ) -> Vec<Vec<TokenTree>> {
         let mut arguments = Vec::new();
-        let starts_argument = |pair: &[TokenTree]| match pair {
-            [TokenTree::Punct(_), _] => false,
-            [_, TokenTree::Ident(word)] => self.keys.iter().any(|key| word == key.name()),
+        let starts_argument = |tokens: &[TokenTree]| match tokens {
+            [TokenTree::Punct(_), ..] => false,
+            // As in `<Self as crate::Make>::make`.
+            [_, _, TokenTree::Punct(next), ..] if next.as_char() != '=' => false,
+            [_, TokenTree::Ident(word), ..] => self.keys.iter().any(|key| word == key.name()),
             _ => false,
         };
-        while let Some(last) = entry.windows(2).position(starts_argument) {
+        while let Some(last) = (0..entry.len()).find(|&index| starts_argument(&entry[index..])) {
             let next = entry.split_off(last + 1);
             errors.add(&next[0], format!("a comma is missing before `{}`", next[0]), "add it");
             arguments.push(std::mem::replace(&mut entry, next));
@@ -70,7 +74,7 @@ impl Arguments {
 
     fn add(&mut self, mut rest: Vec<TokenTree>, errors: &mut Errors) {
         let names = || self.keys.iter().map(|key| key.name());
-        let key = match ungroup(rest.remove(0)) {
+        let key = match rest.remove(0) {
             TokenTree::Ident(key) => key,
             other => {
                 self.attempted.push(self.keys[0].name());
@@ -130,7 +134,9 @@ impl Arguments {
     pub(crate) fn sdk_path(&self, errors: &mut Errors) -> Option<TokenStream> {
         match self.get("crate") {
             Some(argument) => {
-                argument.value::<syn::Path>("a path", errors).map(|path| quote!(#path))
+                let in_quotes = || string(argument.assigned()?)?.parse().ok();
+                let path = argument.value::<syn::Path>("a path", errors).or_else(in_quotes);
+                path.map(|path| quote!(#path))
             }
             None => (!self.attempted("crate")).then(|| quote!(::linkhost_sdk)),
         }
@@ -258,31 +264,33 @@ pub(crate) fn string(tokens: &[TokenTree]) -> Option<LitStr> {
         [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => {
             string(&Vec::from_iter(group.stream()))
         }
-        [TokenTree::Ident(name), TokenTree::Punct(_), TokenTree::Group(parts)]
-            if name == "concat" =>
-        {
-            let parts = split_at_commas(parts.stream());
-            let parts: Vec<_> = parts.iter().map(|part| string(part)).collect::<Option<_>>()?;
-            let joined: String = parts.iter().map(LitStr::value).collect();
-            Some(LitStr::new(&joined, parts.last()?.span()))
+        _ => {
+            let call: syn::Macro = parse(tokens)?;
+            match &*call.path.segments.last()?.ident.to_string() {
+                "concat" => {
+                    let parts = split_at_commas(call.tokens);
+                    let parts: Vec<_> =
+                        parts.iter().map(|part| string(part)).collect::<Option<_>>()?;
+                    let joined: String = parts.iter().map(LitStr::value).collect();
+                    Some(LitStr::new(&joined, parts.last()?.span()))
+                }
+                "stringify" => {
+                    Some(LitStr::new(&call.tokens.to_string(), call.delimiter.span().join()))
+                }
+                _ => None,
+            }
         }
-        [TokenTree::Ident(name), TokenTree::Punct(_), TokenTree::Group(word)]
-            if name == "stringify" =>
-        {
-            Some(LitStr::new(&word.stream().to_string(), word.span()))
-        }
-        _ => None,
     }
 }
 
-/// `macro_rules!` wraps what it captures in an invisible group.
-fn ungroup(token: TokenTree) -> TokenTree {
-    match &token {
-        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
-            <[_; 1]>::try_from(Vec::from_iter(group.stream())).map_or(token, |[only]| only)
-        }
-        _ => token,
+/// Opens the invisible group in which `macro_rules!` wraps a key, or a whole argument.
+fn ungrouped(mut entry: Vec<TokenTree>) -> Vec<TokenTree> {
+    while let Some(TokenTree::Group(group)) = entry.first()
+        && group.delimiter() == Delimiter::None
+    {
+        entry.splice(..1, group.stream());
     }
+    entry
 }
 
 /// Splits at the commas that are not inside `<…>`, and drops empty entries.

@@ -78,7 +78,8 @@ pub use settings::{Settings, Validate};
 /// ```
 ///
 /// The trait's definition stays as it is. Supertraits, default methods, generic parameters,
-/// associated types and `#[async_trait]` all work.
+/// associated types and `#[async_trait]` all work. A supertrait's associated types must be given, as
+/// in `Iterator<Item = u8>`.
 ///
 /// | Key | Meaning |
 /// |---|---|

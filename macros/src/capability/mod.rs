@@ -1,11 +1,12 @@
 //! `#[capability]`: makes `dyn Trait` something that a host can be asked for.
 
+mod compatibility;
 mod object;
 mod remote;
 mod signature;
 
 use crate::arguments::{Arguments, Key};
-use crate::errors::Errors;
+use crate::errors::{Errors, quiet_if_deprecated};
 use object::Object;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -34,8 +35,12 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
             "write `#[capability(remote)]`",
         );
     }
-    let mut generated = Object::of(&definition, &mut errors).map(|object| implement(&object, &sdk));
-    if let Some((generated, remote)) = generated.as_mut().zip(arguments.get("remote")) {
+    let errors_before = errors.count();
+    let mut generated = compatibility::make_dyn_compatible(&mut definition, &mut errors)
+        .then(|| quiet_if_deprecated(&definition.attrs, implement(&Object::of(&definition), &sdk)));
+    if let Some((generated, remote)) = generated.as_mut().zip(arguments.get("remote"))
+        && errors.count() == errors_before
+    {
         if !remote.is_flag() {
             remote.reject("no value", &mut errors);
         }

@@ -110,6 +110,13 @@ fn read(method: &TraitItemFn, one_way: bool, errors: &mut Errors) -> Method {
             "a `#[one_way]` method waits for no answer, so it is not async and gives no value";
         errors.add(name, message, "make it a plain `fn` that returns `Result<(), E>`");
     }
+    if borrows(&returned) {
+        errors.add(
+            &returned,
+            "a borrowed result cannot cross to another process",
+            "return an owned value, such as a `String`",
+        );
+    }
     let parameter = |input: &FnArg| match input {
         FnArg::Receiver(_) => None,
         FnArg::Typed(typed) => Some(match ungrouped(&typed.ty) {
@@ -119,6 +126,22 @@ fn read(method: &TraitItemFn, one_way: bool, errors: &mut Errors) -> Method {
                         reference,
                         "a `&mut` argument cannot cross to another process",
                         "take the value, and return the changed one",
+                    );
+                }
+                if let Some(lifetime) =
+                    reference.lifetime.as_ref().filter(|it| it.ident == "static")
+                {
+                    errors.add(
+                        lifetime,
+                        "what comes from another process is not `'static`",
+                        "remove the lifetime, or take an owned value",
+                    );
+                }
+                if let Type::TraitObject(object) = ungrouped(&reference.elem) {
+                    errors.add(
+                        object,
+                        "a `&dyn` argument cannot cross to another process",
+                        "take a `Handle<dyn …>` of a remote capability",
                     );
                 }
                 Parameter { ty: ungrouped(&reference.elem).clone(), by_reference: true }
@@ -138,6 +161,10 @@ fn read(method: &TraitItemFn, one_way: bool, errors: &mut Errors) -> Method {
         parameters: signature.inputs.iter().filter_map(parameter).collect(),
         returned,
     }
+}
+
+fn borrows(ty: &TokenStream) -> bool {
+    ty.to_string().contains('&')
 }
 
 fn ungrouped(ty: &Type) -> &Type {

@@ -5,7 +5,8 @@ mod model;
 mod output;
 mod relations;
 
-use crate::{arguments::Arguments, errors::Errors};
+use crate::arguments::Arguments;
+use crate::errors::{Errors, quiet_if_deprecated};
 use model::Extension;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
@@ -36,7 +37,7 @@ fn generate(
     let extension = Extension::read(&input.ident, &arguments, errors);
     let sdk = arguments.sdk_path(errors)?;
     if input.generics.params.is_empty() {
-        return Some(output::descriptor(&extension, &sdk));
+        return Some(quiet_if_deprecated(&input.attrs, output::descriptor(&extension, &sdk)));
     }
     errors.add(
         &input.generics,

@@ -37,7 +37,6 @@ pub(super) fn descriptor(extension: &Extension<'_>, sdk: &TokenStream) -> TokenS
 
             impl __sdk::Extension for #ty {
                 const DESCRIPTOR: &'static __sdk::Descriptor = {
-                    #[allow(unused_imports)]
                     use __sdk::Absent as _;
                     &__sdk::Descriptor { metadata: #metadata, #behaviour }
                 };
