@@ -82,7 +82,10 @@ fn choose<T>(
             other => others.push(other),
         }
     }
-    Err(Failure(format!("there is no {what} `{name}`; this build has: {}", others.join(", "))))
+    Err(Failure(format!(
+        "no enabled {what} is called `{name}`; the choices are: {}",
+        others.join(", ")
+    )))
 }
 
 /// Whether a language's name can be one atom of a tag.

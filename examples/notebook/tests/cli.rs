@@ -138,7 +138,7 @@ fn html_follows_the_facets_and_keeps_text_as_text() {
     assert_has(&run(TOUR, "--width 20").out, &["| Neptune | 16 | 16.1 |"]);
     assert_has(
         &run(TOUR, "--theme drak").err,
-        &["there is no theme `drak`; this build has: dark, light"],
+        &["no enabled theme is called `drak`; the choices are: dark, light"],
     );
 }
 
@@ -257,6 +257,7 @@ fn check_fails_on_an_error_and_not_on_a_warning() {
     for (config, code, problem) in [
         ("", 0, Value::Null),
         ("[extensions.absent]", 0, json!("UnknownId")),
+        ("[extensions.notebook.calc]\nenabled = false", 0, json!("Disabled")),
         ("[extensions.notebook.calc.settings]\nprecision = 5000", 1, json!("InvalidSettings")),
         ("nonsense", 1, json!("InvalidConfig")),
     ] {
@@ -266,6 +267,20 @@ fn check_fails_on_an_error_and_not_on_a_warning() {
             (code, &problem)
         );
     }
+}
+
+#[test]
+fn check_says_when_there_is_no_configuration_to_check() {
+    let desk = Desk::with("", "");
+    std::fs::remove_file(desk.0.path().join("config.toml")).unwrap();
+    assert_has(&desk.notebook("extensions check --yes").out, &["does not exist", "config.toml"]);
+}
+
+#[test]
+fn headings_stay_text_in_the_contents() {
+    let document = "> [contents]\n\n## 1. Intro\n## > q\n## ---\n\nTwo\nlines\n---\n";
+    let list = "<li>1. Intro</li>\n<li>&gt; q</li>\n<li>---</li>\n<li>Two lines</li>\n</ul>\n</blockquote>";
+    assert_has(&run(document, "--format html").out, &[list]);
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! Runs `calc` cells: arithmetic with units, one expression to a line.
 
+mod budget;
+mod rounding;
+
 use linkhost_sdk::facet::Contribution;
 use linkhost_sdk::{BoxError, Context, Validate, extension};
 use notebook_api::{Failure, Kernel, MENU, Value, menu_item};
@@ -27,7 +30,7 @@ pub struct Calc {
 #[derive(Serialize, Deserialize)]
 struct Settings {
     /// The most decimal places to show.
-    precision: u32,
+    precision: usize,
 }
 
 impl Default for Settings {
@@ -64,16 +67,29 @@ impl Calc {
 
     fn line(&self, line: &str) -> Result<String, Failure> {
         let mut variables = self.variables.lock().unwrap_or_else(PoisonError::into_inner);
-        let result = fend_core::evaluate(line, &mut variables)
-            .map_err(|error| Failure(format!("{line}: {error}")))?;
-        let result = result.get_main_result();
-        let sets_own_precision = line.split_whitespace().any(|word| matches!(word, "dp" | "sf"));
-        if sets_own_precision || !result.contains('.') {
-            return Ok(result.to_owned());
+        let result =
+            calculate(line, &mut variables).map_err(|error| Failure(format!("{line}: {error}")))?;
+        let asked =
+            |unit| line.trim_end().strip_suffix(unit)?.split_whitespace().last()?.parse().ok();
+        if asked("sf").is_some() {
+            return Ok(result);
         }
-        let rounding = format!("_ to {} dp", self.cx.settings::<Settings>()?.precision);
-        let rounded = fend_core::evaluate(&rounding, &mut variables.clone());
-        Ok(rounded.as_ref().map_or(result, |rounded| rounded.get_main_result()).to_owned())
+        let places = asked("dp").unwrap_or(self.cx.settings::<Settings>()?.precision);
+        let finer = format!("_ to {} dp", places.saturating_add(1));
+        Ok(match calculate(&finer, &mut variables.clone()) {
+            Ok(finer) if result.contains('.') => rounding::round(&finer, places),
+            _ => result,
+        })
+    }
+}
+
+fn calculate(line: &str, variables: &mut fend_core::Context) -> Result<String, String> {
+    match fend_core::evaluate_with_interrupt(line, variables, &budget::Budget::new()) {
+        Ok(result) => Ok(result.get_main_result().to_owned()),
+        Err(error) if error == "interrupted" => {
+            Err("it takes too long, or recurses too deep".into())
+        }
+        Err(error) => Err(error),
     }
 }
 
@@ -97,8 +113,17 @@ mod tests {
             TestHost::of::<Calc>().configure("notebook.calc", Settings { precision: 2 }).start(),
         )?;
         let _running = block_on(host.hold("notebook.calc"))?;
-        let result = host.first::<dyn Kernel>().unwrap().run("x = 1/3\n\n3 x\npi to 4 dp");
-        assert_eq!(result, Ok(Value::Text("approx. 0.33\n1\napprox. 3.1416".to_owned())));
+        let calc = host.first::<dyn Kernel>().unwrap();
+        for (code, shown) in [
+            ("x = 1/3\n\n3 x", "approx. 0.33\n1"),
+            ("pi to 4 dp\npi to 15dp", "approx. 3.1416\napprox. 3.141592653589793"),
+            ("1.006\n1.106 km\n9.996", "approx. 1.01\napprox. 1.11 km\napprox. 10"),
+            ("-0.006\n-0.004\n6.674e-11", "approx. -0.01\napprox. 0\napprox. 0"),
+            ("1.25\n0.333 + 0.667i", "1.25\napprox. 0.33 + 0.67i"),
+        ] {
+            assert_eq!(calc.run(code), Ok(Value::Text(shown.to_owned())));
+        }
+        assert!(calc.run("f = x: f x\nf 1").unwrap_err().0.contains("recurses too deep"));
         Ok(())
     }
 }

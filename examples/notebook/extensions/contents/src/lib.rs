@@ -30,9 +30,8 @@ fn contributions() -> [Contribution; 2] {
 
 impl Contents {
     async fn outline(&self, _: &Context, file: Option<String>) -> Result<String, BoxError> {
-        Ok(headings(&std::fs::read_to_string(
-            file.ok_or("name a notebook file after the command")?,
-        )?))
+        let text = std::fs::read_to_string(file.ok_or("name a notebook file after the command")?)?;
+        Ok(headings(text.trim_start_matches('\u{feff}')).join("\n"))
     }
 }
 
@@ -43,29 +42,40 @@ fn fill_in(mut markdown: String) -> String {
     if let Some((_, marker)) =
         paragraphs.find(|(_, range)| markdown[range.clone()].trim() == "[contents]")
     {
-        let list = headings(&markdown[marker.end..]);
+        // Inside a quotation or a list item, each line needs the marker's margin.
+        let margin = markdown[..marker.start].rsplit('\n').next().unwrap_or_default();
+        let line_break = format!("\n{}", margin.replace(|c| c != '>' && c != '\t', " "));
+        let list = headings(&markdown[marker.end..]).join(&line_break) + "\n";
         markdown.replace_range(marker, &list);
     }
     markdown
 }
 
-fn headings(markdown: &str) -> String {
-    let (mut list, mut open_levels, mut in_heading) = (String::new(), Vec::new(), false);
+/// The lines of a nested list.
+fn headings(markdown: &str) -> Vec<String> {
+    let (mut lines, mut open_levels, mut title) = (Vec::new(), Vec::new(), String::new());
     for event in Parser::new(markdown) {
         match event {
-            Event::Start(Tag::Heading { level, .. }) => {
+            Event::Start(Tag::Heading { .. }) => title.clear(),
+            Event::Text(text) | Event::Code(text) => title += &text,
+            Event::SoftBreak | Event::HardBreak => title.push(' '),
+            Event::End(TagEnd::Heading(level)) => {
                 open_levels.retain(|&open| open < level);
-                list += &format!("{}- ", "  ".repeat(open_levels.len()));
+                lines.push(format!("{}- {}", "  ".repeat(open_levels.len()), paragraph(&title)));
                 open_levels.push(level);
-                in_heading = true;
-            }
-            Event::Text(text) | Event::Code(text) if in_heading => list += &escape(&text),
-            Event::End(TagEnd::Heading(_)) => {
-                list.push('\n');
-                in_heading = false;
             }
             _ => {}
         }
     }
-    list
+    lines
+}
+
+/// Text that starts no list, quotation or heading of its own, as `1. Intro` would.
+fn paragraph(text: &str) -> String {
+    let mut text = escape(text.trim());
+    let rest = text.trim_start_matches(|c: char| c.is_ascii_digit());
+    if rest.starts_with(['.', ')', '#', '>', '-', '+']) {
+        text.insert(text.len() - rest.len(), '\\');
+    }
+    text
 }
