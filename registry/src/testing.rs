@@ -30,8 +30,9 @@ use std::sync::{Arc, Mutex};
 /// Checks in one line that all of an application's extensions are valid and load, dormant ones too:
 /// `block_on(check_all(Host::builder())).unwrap()`.
 ///
-/// Consent is not asked. Any problem is an error, warnings included, and so is finding no
-/// extension at all: call `link_extensions!()` in the test's crate.
+/// Consent is not asked, and only what the builder's configuration disables is skipped. Any problem
+/// is an error, warnings included, and so is finding no extension at all: call `link_extensions!()`
+/// in the test's crate.
 pub async fn check_all(mut builder: HostBuilder) -> Result<(), Problems> {
     (builder.setup.in_process, builder.setup.trusted) = (true, None);
     let host = builder.start().await?;
@@ -39,7 +40,9 @@ pub async fn check_all(mut builder: HostBuilder) -> Result<(), Problems> {
         Problem::new(Code::RequiredExtension, "no extension was found")
             .with_fix("call `link_extensions!()` in the test's crate")
     });
-    host.check().await.into_iter().chain(nothing).collect::<Problems>().into_result()
+    let problems =
+        host.check().await.into_iter().filter(|problem| problem.code() != Code::Disabled);
+    problems.chain(nothing).collect::<Problems>().into_result()
 }
 
 /// A host of just the types under test, which records its events. It dereferences to a [`Host`].
@@ -52,12 +55,16 @@ pub struct TestHost {
 /// Sets up a [`TestHost`].
 #[derive(Debug)]
 #[must_use = "nothing happens until `start` is awaited"]
-pub struct TestHostBuilder(HostBuilder);
+pub struct TestHostBuilder {
+    builder: HostBuilder,
+    /// These go over any configuration that the builder is given, earlier or later.
+    settings: Vec<(String, serde_json::Value)>,
+}
 
 impl TestHost {
     /// Begins a host with this one extension, whatever else is linked.
     pub fn of<T: Extension>() -> TestHostBuilder {
-        TestHostBuilder(Host::builder().skip_linked().with::<T>())
+        TestHostBuilder { builder: Host::builder().skip_linked().with::<T>(), settings: Vec::new() }
     }
 
     /// The events since the start, or since the last call.
@@ -93,8 +100,8 @@ impl TestHostBuilder {
     /// Configures an extension, with its settings type or any serde map.
     pub fn configure(mut self, id: &str, values: impl Serialize) -> Self {
         match serde_json::to_value(values) {
-            Ok(values) => self.0.setup.config.set_settings(id, values),
-            Err(error) => self.0.mistakes.push(Problem::failure(
+            Ok(values) => self.settings.push((id.to_owned(), values)),
+            Err(error) => self.builder.mistakes.push(Problem::failure(
                 Code::InvalidSettings,
                 "writing the settings",
                 error.into(),
@@ -105,7 +112,7 @@ impl TestHostBuilder {
 
     /// Does anything else that a [`HostBuilder`] can.
     pub fn map(self, change: impl FnOnce(HostBuilder) -> HostBuilder) -> Self {
-        Self(change(self.0))
+        Self { builder: change(self.builder), ..self }
     }
 
     /// Starts the host. Any problem is an error, except that the tree lacks items or conditions
@@ -114,11 +121,17 @@ impl TestHostBuilder {
     /// An extension that runs on demand stays dormant, so open a resource for it or
     /// [hold](Host::hold) it.
     pub async fn start(mut self) -> Result<TestHost, Problems> {
-        self.0.setup.in_process = true;
+        self.builder.setup.in_process = true;
+        for (id, values) in self.settings {
+            self.builder.setup.config.set_settings(&id, values);
+        }
         let events = Arc::new(Mutex::new(Vec::new()));
         let recorded = Arc::clone(&events);
-        let host =
-            self.0.subscribe(move |event| lock(&recorded).push(event.clone())).start().await?;
+        let host = self
+            .builder
+            .subscribe(move |event| lock(&recorded).push(event.clone()))
+            .start()
+            .await?;
         let matters = |problem: &Problem| {
             !matches!(problem.code(), Code::MissingItem | Code::UnknownCondition)
         };

@@ -133,7 +133,15 @@ async fn inspect(
 }
 
 async fn check(builder: HostBuilder, config_file: Option<&Path>) -> Result<Problems, Problems> {
-    Ok(configured(builder, config_file)?.start().await?.check().await)
+    let absent = config_file.filter(|path| !path.exists()).map(|path| {
+        let problem = Problem::new(
+            Code::InvalidConfig,
+            "the configuration file does not exist, so only the defaults were checked",
+        );
+        problem.at(path.display()).warning()
+    });
+    let problems = configured(builder, config_file)?.start().await?.check().await;
+    Ok(absent.into_iter().chain(problems).collect())
 }
 
 fn switch(

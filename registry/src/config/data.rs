@@ -32,6 +32,9 @@ pub struct Config {
     pub(super) extensions: BTreeMap<String, Entry>,
     #[serde(skip)]
     pub(super) source: Option<Arc<Source>>,
+    #[cfg(feature = "toml")]
+    #[serde(skip)]
+    pub(super) history: Option<super::history::History>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -44,13 +47,10 @@ pub(super) struct Entry {
 }
 
 /// The file that a configuration was read from.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Source {
     pub(super) file: String,
     pub(super) lines: HashMap<Place, usize>,
-    /// What the file said when it was loaded or last saved, and where it is. Clones share this.
-    #[cfg(feature = "toml")]
-    pub(super) agreed: std::sync::Mutex<Option<(std::path::PathBuf, Config)>>,
 }
 
 /// Stands for an id and the keys under it. It is a hash, as a long key must not be copied for
@@ -96,6 +96,7 @@ impl Config {
 
     /// Approves a crate, or takes that back. A host that is running is not affected.
     pub fn set_approved(&mut self, crate_name: &str, approved: bool) {
+        self.begin_revision();
         self.approved.retain(|known| !same_crate(known, crate_name));
         self.approved.extend(approved.then(|| crate_name.to_owned()));
     }
@@ -109,7 +110,13 @@ impl Config {
     }
 
     fn entry_mut(&mut self, id: &str) -> &mut Entry {
+        self.begin_revision();
         self.extensions.entry(id::folded(id).into_owned()).or_default()
+    }
+
+    fn begin_revision(&mut self) {
+        #[cfg(feature = "toml")]
+        self.history.iter_mut().for_each(super::history::History::begin_revision);
     }
 
     /// The `file:line` of a key under an extension, or of the nearest table above it.

@@ -1,11 +1,11 @@
 //! Loading and saving the configuration file.
 
-use super::{data::Config, encoding::Encoding, read, write};
-use linkhost_sdk::__private::lock;
+use super::{data::Config, encoding::Encoding, history::History, read, write};
+
 use linkhost_sdk::{Code, Problem, Problems};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const MAX_BYTES: u64 = 16 << 20;
 
@@ -26,25 +26,28 @@ impl Config {
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Problems> {
         let (text, _) = read_text(path.as_ref())?;
         let config = read::parse(&text, &path.as_ref().display().to_string())?.config;
-        config.agree_with(path.as_ref());
-        Ok(config)
+        Ok(Self { history: Some(History::loaded(resolved(path.as_ref()), &config)), ..config })
     }
 
     /// Writes this configuration into a TOML file, in one atomic step.
     ///
     /// Into the file that it was loaded from, only what has changed since is written, so edits
     /// that someone made to the file in the meantime stay. A file also keeps its comments, order,
-    /// encoding and permissions, and the entries of extensions that this configuration does not
-    /// mention. One that cannot be loaded is left as it is.
+    /// encoding, owner and permissions, and the entries of extensions that this configuration does
+    /// not mention. One that cannot be loaded, or is read-only, is left as it is.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Problems> {
         let path = path.as_ref();
         let name = path.display().to_string();
+        let (target, unsaved) = (resolved(path), |error| io_problem("saving", path, error));
+        let _turn = wait_for_turn(&target).map_err(unsaved)?;
         let (text, encoding) = read_text(path)?;
         let parsed = read::parse(&text, &name)?;
-        let agreed = self.source.as_ref().and_then(|source| lock(&source.agreed).clone());
-        let agreed = agreed.filter(|(file, _)| file == path).map(|(_, config)| config);
+        let history = self.history.as_ref().filter(|history| resolved(history.file()) == target);
         // A file that has been emptied or removed gets everything again.
-        let old = agreed.as_ref().filter(|_| !text.is_empty()).unwrap_or(&parsed.config);
+        let old = history
+            .and_then(History::last_saved)
+            .filter(|_| !text.is_empty())
+            .unwrap_or(&parsed.config);
         let updated =
             write::update(&text, &parsed, old, self).map_err(|problem| problem.at(&name))?;
         let bytes = encoding.encode(&updated);
@@ -52,16 +55,10 @@ impl Config {
         check_size(bytes.len() as u64, path)?;
         read::parse(&updated, &name)?;
         if updated != text {
-            replace(path, &bytes).map_err(|error| io_problem("saving", path, error))?;
+            replace(&target, &bytes).map_err(unsaved)?;
         }
-        agreed.iter().for_each(|_| self.agree_with(path));
+        history.iter().for_each(|history| history.mark_saved(self));
         Ok(())
-    }
-
-    fn agree_with(&self, path: &Path) {
-        if let Some(source) = &self.source {
-            *lock(&source.agreed) = Some((path.to_owned(), Self { source: None, ..self.clone() }));
-        }
     }
 }
 
@@ -93,21 +90,43 @@ fn io_problem(doing: &str, path: &Path, error: io::Error) -> Problem {
         .at(path.display())
 }
 
+/// The file that a path leads to. Through a symbolic link that is the target, even if it is yet
+/// to be made.
+fn resolved(path: &Path) -> PathBuf {
+    let link_target = || Ok::<_, io::Error>(path.with_file_name("").join(fs::read_link(path)?));
+    let path =
+        fs::canonicalize(path).or_else(|_| link_target()).unwrap_or_else(|_| path.to_owned());
+    std::path::absolute(&path).unwrap_or(path)
+}
+
+/// Keeps other saves out until the result is dropped. The lock is the folder's, as the file is
+/// about to be replaced. Where a folder cannot be locked, the save goes ahead without.
+fn wait_for_turn(file: &Path) -> io::Result<Option<File>> {
+    if fs::metadata(file).is_ok_and(|metadata| !metadata.is_file()) {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    let folder = file.parent().unwrap_or(file);
+    fs::create_dir_all(folder)?;
+    Ok(File::open(folder).ok().filter(|folder| folder.lock().is_ok()))
+}
+
 /// Writes beside the file and renames, so that a crash leaves the old content or the new.
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // Through a symbolic link it is the target that is replaced, even if that is yet to be made.
-    let link_target = || Ok::<_, io::Error>(path.with_file_name("").join(fs::read_link(path)?));
-    let path = std::path::absolute(
-        fs::canonicalize(path).or_else(|_| link_target()).unwrap_or_else(|_| path.to_owned()),
-    )?;
-    let folder = path.parent().unwrap_or(&path);
-    fs::create_dir_all(folder)?;
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
-    if let Ok(old) = fs::metadata(&path) {
+    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
+    if let Ok(old) = fs::metadata(path) {
+        if old.permissions().readonly() {
+            return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
+        }
+        // Only root can give a file away, and only root would otherwise lock its owner out.
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            fchown(&file, Some(old.uid()), Some(old.gid())).ok();
+        }
         file.as_file().set_permissions(old.permissions())?;
     }
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
-    file.persist(&path)?;
+    file.persist(path)?;
     Ok(())
 }

@@ -6,6 +6,10 @@ mod encoding;
 #[cfg(feature = "toml")]
 mod file;
 #[cfg(feature = "toml")]
+mod history;
+#[cfg(feature = "toml")]
+mod lists;
+#[cfg(feature = "toml")]
 mod read;
 #[cfg(feature = "toml")]
 mod write;

@@ -53,8 +53,7 @@ pub(super) fn parse(text: &str, file: &str) -> Result<Parsed, Problems> {
         Err(error) => reader.syntax_error(text, &error),
     }
     let Reader { lines, mut parsed, problems, .. } = reader;
-    parsed.config.source =
-        Some(Arc::new(Source { file: file.to_owned(), lines, ..Source::default() }));
+    parsed.config.source = Some(Arc::new(Source { file: file.to_owned(), lines }));
     Problems::from_iter(problems).into_result().map(|()| parsed)
 }
 
@@ -204,8 +203,10 @@ impl Reader<'_> {
                     None => self.wrong_type(key, item, "true or false", "enabled = false"),
                 },
                 (other, _) => {
+                    // An id in quotes is the whole id, so what follows it was meant as `settings`.
+                    let meant = spelling.first().filter(|first| first.contains('.')).unwrap_or(&id);
                     let otherwise = format!(
-                        "if it is a setting, move it under `[extensions.\"{id}\".settings]`"
+                        "if it is a setting, move it under `[extensions.\"{meant}\".settings]`"
                     );
                     let fix = spelling::suggest(other, ["enabled", "settings"], &otherwise);
                     self.complain(

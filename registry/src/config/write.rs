@@ -1,10 +1,11 @@
 //! Edits the text of a configuration file, changing only what differs.
 
 use super::data::Config;
+use super::lists::{origins, refill};
 use super::read::{Parsed, VERSION};
 use linkhost_sdk::{Code, Problem};
 use serde_json::Value;
-use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, TableLike};
+use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike};
 
 /// The text of a file, with the changes that lead from `old` to `new`. `parsed` is that text.
 pub(super) fn update(
@@ -59,16 +60,16 @@ fn update_approved(root: &mut Table, old: &Config, new: &Config) {
     if let Some(names) =
         root.entry("approved").or_insert(toml_edit::value(Array::new())).as_array_mut()
     {
-        names.retain(|name| {
-            name.as_str()
-                .is_some_and(|name| new.approved.contains(name) || !old.approved.contains(name))
-        });
-        let added: Vec<_> = new
+        let is_revoked = |name: &str| old.approved.contains(name) && !new.approved.contains(name);
+        let kept =
+            names.iter().enumerate().filter(|(_, name)| !name.as_str().is_some_and(is_revoked));
+        let added = new
             .approved
             .difference(&old.approved)
-            .filter(|&name| names.iter().all(|known| known.as_str() != Some(name)))
-            .collect();
-        added.into_iter().for_each(|name| names.push(name));
+            .filter(|&name| names.iter().all(|known| known.as_str() != Some(name)));
+        let entries = kept.map(|(index, name)| (Some(index), name.clone()));
+        let entries = entries.chain(added.map(|name| (None, name.into()))).collect();
+        refill(names, entries);
     }
 }
 
@@ -91,33 +92,72 @@ fn set(table: &mut dyn TableLike, key: &str, old: &Value, new: &Value) -> Result
     if old == new {
         return Ok(());
     }
-    match (table.get_mut(key), new) {
-        (_, Value::Null) => drop(table.remove(key)),
-        (Some(item), Value::Object(values)) if item.is_table_like() => {
-            let inner = subtable(table, key);
-            for gone in old
-                .as_object()
-                .into_iter()
-                .flat_map(|old| old.keys())
-                .filter(|key| !values.contains_key(*key))
-            {
-                inner.remove(gone);
+    if new.is_null() {
+        table.remove(key);
+    } else if !table.get_mut(key).map_or(Ok(false), |item| change(item, old, new))? {
+        table.insert(key, Item::Value(to_toml(new)?));
+    }
+    Ok(())
+}
+
+/// Whether the item could be changed in place.
+fn change(item: &mut Item, old: &Value, new: &Value) -> Result<bool, &'static str> {
+    if let Some((table, values)) = item.as_table_like_mut().zip(new.as_object()) {
+        let known = old.as_object().into_iter().flat_map(|old| old.keys());
+        known.filter(|key| !values.contains_key(*key)).for_each(|gone| drop(table.remove(gone)));
+        for (key, value) in values {
+            if value.is_null() {
+                return Err(NO_NULL);
             }
-            for (key, value) in values {
-                if value.is_null() {
-                    return Err(NO_NULL);
-                }
-                set(inner, key, &old[key], value)?;
-            }
+            set(table, key, &old[key], value)?;
         }
-        (Some(Item::Value(value)), _) => {
+        return Ok(true);
+    }
+    match (item, old, new) {
+        (Item::Value(toml_edit::Value::Array(list)), Value::Array(old), Value::Array(new))
+            if list.len() == old.len() =>
+        {
+            let entries =
+                changed_entries(old, new, |index| list.get(index).cloned().map(Item::Value))?;
+            let values = entries
+                .into_iter()
+                .filter_map(|(origin, item)| Some((origin, item.into_value().ok()?)));
+            refill(list, values.collect());
+        }
+        (Item::ArrayOfTables(tables), Value::Array(old), Value::Array(new))
+            if tables.len() == old.len() && !new.is_empty() && new.iter().all(Value::is_object) =>
+        {
+            let entries =
+                changed_entries(old, new, |index| tables.get(index).cloned().map(Item::Table))?;
+            *tables = ArrayOfTables::from_iter(
+                entries.into_iter().filter_map(|(_, item)| item.into_table().ok()),
+            );
+        }
+        (Item::Value(value), ..) => {
             let decor = value.decor().clone();
             *value = to_toml(new)?;
             *value.decor_mut() = decor;
         }
-        _ => drop(table.insert(key, Item::Value(to_toml(new)?))),
+        _ => return Ok(false),
     }
-    Ok(())
+    Ok(true)
+}
+
+/// The entries of a list that goes from `old` to `new`, each with the index that it had.
+fn changed_entries(
+    old: &[Value],
+    new: &[Value],
+    written: impl Fn(usize) -> Option<Item>,
+) -> Result<Vec<(Option<usize>, Item)>, &'static str> {
+    let entry = |(origin, value): (Option<usize>, &Value)| {
+        if let Some((index, mut item)) = origin.and_then(|index| Some((index, written(index)?)))
+            && (old[index] == *value || change(&mut item, &old[index], value)?)
+        {
+            return Ok((origin, item));
+        }
+        Ok((None, Item::Value(to_toml(value)?)))
+    };
+    origins(old, new).into_iter().zip(new).map(entry).collect()
 }
 
 const NO_NULL: &str = "TOML has no null, and leaving the value out would bring back its default";

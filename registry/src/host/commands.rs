@@ -66,9 +66,12 @@ impl Host {
                 hold.release().await;
             }
         }
-        let refused = self.infos().into_iter().filter(|info| info.status() == Status::Refused);
+        let skipped = self
+            .infos()
+            .into_iter()
+            .filter(|info| matches!(info.status(), Status::Refused | Status::Disabled));
         let unchecked =
-            refused.filter_map(|info| Some(info.reason()?.clone().prefixed("was not checked")));
+            skipped.filter_map(|info| Some(info.reason()?.clone().prefixed("was not checked")));
         let problems = Vec::from_iter(self.problems().into_iter().chain(unchecked));
         problems.into_iter().chain(self.shutdown().await.err().into_iter().flatten()).collect()
     }

@@ -16,7 +16,7 @@ impl Host {
 
     /// Switches an extension off, which withdraws it and its dependents from every query.
     ///
-    /// It keeps its instance, unless that is one that runs on demand.
+    /// It keeps its instance, unless that runs on demand and no hold or command is using it.
     pub async fn disable(&self, id: &str) -> Result<(), Problem> {
         self.set_enabled([(id, false)]).await.map_err(first)
     }

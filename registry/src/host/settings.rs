@@ -47,18 +47,17 @@ impl Host {
         if self.engine.is_in_step() {
             return Err(about(reentrant("change settings")).into());
         }
-        let mut given = serde_json::to_value(values).map_err(|error| {
+        let given = serde_json::to_value(values).map_err(|error| {
             about(Problem::failure(Code::InvalidSettings, "writing the new settings", error.into()))
         })?;
-        settings::without_default_nulls(&mut given, settings::defaults(spec).ok().as_ref());
+
         let settings = settings::read(spec, &given, &|_| None)
             .map_err(|problems| Problems::from_iter(problems.into_iter().map(about)))?;
 
         let outcome = Arc::new(OnceLock::new());
         self.engine.lock().configure(Errand {
             member,
-            given,
-            settings,
+            settings: settings::without_nulls(spec, settings),
             outcome: Arc::clone(&outcome),
         });
         self.engine.settle(|_| {}).await;

@@ -73,8 +73,10 @@ impl Machine {
     /// Whether there may be something to wait for.
     pub(crate) fn hold(&mut self, member: usize) -> bool {
         self.slots[member].holds += 1;
-        let is_ready =
-            self.slots[member].is_running() && self.slots[member].own_obstacle().is_none();
+        let shown = self.published.standings.get(member).map(|standing| standing.status);
+        let is_ready = matches!(shown, Some(Status::Running | Status::Restarting))
+            && self.slots[member].is_running()
+            && self.slots[member].own_obstacle().is_none();
         self.note_demand(member, 1) || !is_ready
     }
 

@@ -9,7 +9,7 @@ use linkhost_sdk::__private::{Export, Offer};
 use linkhost_sdk::facet::{Contribution, State};
 use linkhost_sdk::{Code, Manifest, Problem, Resource, ResourceId, Settings};
 use rustc_hash::FxHashMap;
-use serde_json::Value;
+
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, OnceLock};
 
@@ -109,7 +109,7 @@ pub(super) enum Task {
 /// A change of settings, which waits its turn because the extension gets a say.
 pub(crate) struct Errand {
     pub(crate) member: usize,
-    pub(crate) given: Value,
+
     pub(crate) settings: Settings,
     pub(crate) outcome: Arc<OnceLock<Result<(), Problem>>>,
 }

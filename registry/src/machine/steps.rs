@@ -288,7 +288,8 @@ impl Machine {
     }
 
     /// Makes settings current that the member has accepted.
-    pub(crate) fn configured(&mut self, Errand { member, given, settings, .. }: Errand) {
+    pub(crate) fn configured(&mut self, Errand { member, settings, .. }: Errand) {
+        let given = settings.source().clone();
         self.setup.config.set_settings(self.roster.members[member].manifest.id(), given);
         let slot = &mut self.slots[member];
         self.discards.push(Box::new(slot.extras().settings.replace(settings)));

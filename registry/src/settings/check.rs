@@ -1,6 +1,6 @@
 //! Turns all that is wrong with an extension's settings into problems.
 
-use super::overlay::{Overlay, at};
+use super::overlay::{Overlay, at, is_same};
 use linkhost_rules::spelling;
 use linkhost_sdk::__private::{Rejection, SettingsSpec, catch};
 use linkhost_sdk::{Code, Problem, Settings};
@@ -63,6 +63,29 @@ pub(crate) fn read(
         Err(panic) => problems.push(panic),
     }
     if problems.is_empty() { Ok(settings.read_from(given.clone())) } else { Err(problems) }
+}
+
+/// The same settings without a `null` in their source, if that means the same. TOML has none.
+pub(crate) fn without_nulls(spec: &SettingsSpec, settings: Settings) -> Settings {
+    fn strip(value: &mut Value) {
+        match value {
+            Value::Array(items) => items.iter_mut().for_each(strip),
+            Value::Object(table) => table.retain(|_, value| {
+                strip(value);
+                !value.is_null()
+            }),
+            _ => {}
+        }
+    }
+    let mut given = settings.source().clone();
+    strip(&mut given);
+    if given == *settings.source() {
+        return settings;
+    }
+    let stripped = read(spec, &given, &|_| None).ok();
+    stripped
+        .filter(|stripped| is_same(stripped.effective(), settings.effective()))
+        .unwrap_or(settings)
 }
 
 /// The configured key that a validation message is most likely about.

@@ -3,5 +3,4 @@
 mod check;
 mod overlay;
 
-pub(crate) use check::{defaults, read};
-pub(crate) use overlay::without_default_nulls;
+pub(crate) use check::{defaults, read, without_nulls};

@@ -5,7 +5,7 @@
 
 use linkhost_sdk::__private::{Rejection, SettingsSpec};
 use linkhost_sdk::Settings;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 /// No type has a field of this name.
 const STRANGE_KEY: &str = "\0";
@@ -34,7 +34,7 @@ impl Overlay<'_> {
         suspects.retain(|path| {
             let nonsense = with(&source, path, json!([[{ STRANGE_KEY: [] }]]));
             (self.spec.read)(Some(&nonsense))
-                .is_ok_and(|other| other.effective() == settings.effective())
+                .is_ok_and(|other| is_same(other.effective(), settings.effective()))
         });
         Ok((settings, suspects))
     }
@@ -43,59 +43,92 @@ impl Overlay<'_> {
         let (Value::Object(default), Value::Object(values)) = (default, given) else {
             return given.clone();
         };
-        let mut merged = default.clone();
+        if self.stands_alone(path, default, values) {
+            return given.clone();
+        }
+        let mut own = Map::new();
         for (key, value) in values {
             path.push(key.clone());
-            merged.insert(
+            own.insert(
                 key.clone(),
                 self.merged(path, default.get(key).unwrap_or(&Value::Null), value),
             );
             path.pop();
         }
-        let merged = Value::Object(merged);
-        if merged != *given && self.stands_alone(path, given, &merged) {
-            given.clone()
-        } else {
-            merged
+        self.completed(path, default, own).into()
+    }
+
+    /// Whether the table at `path` is a map, may be anything, or has another tag than the default.
+    /// The type says what it is when it is given something else.
+    fn stands_alone(
+        &self,
+        path: &[String],
+        default: &Map<String, Value>,
+        given: &Map<String, Value>,
+    ) -> bool {
+        let complaint = |value| self.outcome(path, value).err().map(|rejection| rejection.message);
+        match complaint(true.into()).or_else(|| complaint(i64::MIN.into())) {
+            Some(expected)
+                if expected.contains("tagged enum") && !expected.contains("untagged") =>
+            {
+                let missing = complaint(json!({})).unwrap_or_default();
+                let tag = missing.split('`').nth(1).unwrap_or_default();
+                given.get(tag).is_some_and(|variant| default.get(tag) != Some(variant))
+            }
+            Some(expected) => expected.ends_with("a map"),
+            None => true,
         }
     }
 
-    /// Whether the table at `path` is a map, or another variant than the default's.
-    fn stands_alone(&self, path: &[String], given: &Value, merged: &Value) -> bool {
-        let outcome = |table: &Value| {
-            let settings = self.read_repaired(&mut with(self.defaults, path, table.clone()))?;
-            Ok::<_, Rejection>(at(settings.effective(), path).cloned().unwrap_or_default())
+    /// Adds the defaults that the table needs, except for any that would hide one of its own keys,
+    /// as those of another variant do.
+    fn completed(
+        &self,
+        path: &[String],
+        default: &Map<String, Value>,
+        own: Map<String, Value>,
+    ) -> Map<String, Value> {
+        let mut inherited =
+            Vec::from_iter(default.iter().filter(|(key, _)| !own.contains_key(*key)));
+        if inherited.is_empty() {
+            return own;
+        }
+        // The type's own default is exact, which one that has been through serde may not be.
+        if let Ok(alone) = self.outcome(path, own.clone().into()) {
+            inherited
+                .retain(|(key, value)| !alone.get(key).is_some_and(|found| is_same(found, value)));
+        }
+        let with_those = |keeps: &dyn Fn(&String) -> bool| {
+            let kept = inherited.iter().filter(|(key, _)| keeps(key));
+            kept.map(|&(key, value)| (key.clone(), value.clone())).chain(own.clone()).collect()
         };
-        let (alone, together) = (outcome(given), outcome(merged));
-        let Ok(alone) = alone else {
-            // Both are wrong. With no key in common, the default's can only confuse the report.
-            let is_foreign = |key: &String| {
-                at(self.defaults, path).is_some_and(|default| default.get(key).is_none())
-            };
-            return together.is_err_and(|rejection| rejection.path == path && !path.is_empty())
-                && keys(given).all(is_foreign);
-        };
-        let keeps_given = |together: Value| {
-            keys(given).all(|key| alone.get(key).is_none() || together.get(key).is_some())
-        };
-        let is_map = || {
-            let entry = keys(merged).next().map(|key| merged[key].clone()).unwrap_or_default();
-            match outcome(&json!({ STRANGE_KEY: entry })) {
-                Ok(table) => keys(&table).eq([STRANGE_KEY]),
-                // A map whose keys are not strings rejects the key itself.
-                Err(_) => {
-                    outcome(&json!({})).is_ok_and(|table| table == json!({}))
-                        && !self.denies_unknown_fields(path)
-                }
+        let together: Map<_, _> = with_those(&|_| true);
+        let all_but_one = inherited.iter().map(|(left, _)| with_those(&|key| key != *left));
+        let mut best = None;
+        for table in [together.clone(), own.clone()].into_iter().chain(all_but_one) {
+            let Ok(outcome) = self.outcome(path, table.clone().into()) else { continue };
+            let hidden = own.keys().filter(|key| outcome.get(key).is_none()).count();
+            if hidden == 0 {
+                return table;
             }
-        };
-        !together.is_ok_and(keeps_given) || is_map()
+            if best.as_ref().is_none_or(|(fewest, _)| hidden < *fewest) {
+                best = Some((hidden, table));
+            }
+        }
+        best.map(|(_, table)| table).unwrap_or_else(|| {
+            // All are wrong. With no key in common, the default's can only confuse the report.
+            let is_foreign = !path.is_empty() && own.keys().all(|key| !default.contains_key(key));
+            match self.outcome(path, together.clone().into()) {
+                Err(rejection) if is_foreign && rejection.path == path => own,
+                _ => together,
+            }
+        })
     }
 
-    fn denies_unknown_fields(&self, path: &[String]) -> bool {
-        let strange = with(self.defaults, path, json!({ STRANGE_KEY: null }));
-        (self.spec.read)(Some(&strange))
-            .is_err_and(|rejection| rejection.message.starts_with("unknown field"))
+    /// What the type makes of this value at `path`, with the defaults all around it.
+    fn outcome(&self, path: &[String], value: Value) -> Result<Value, Rejection> {
+        let settings = self.read_repaired(&mut with(self.defaults, path, value))?;
+        Ok(at(settings.effective(), path).cloned().unwrap_or_default())
     }
 
     /// Reads `source`, dropping each default that gets in the way: one that an alias has given
@@ -122,8 +155,25 @@ impl Overlay<'_> {
     }
 }
 
-fn keys(table: &Value) -> impl Iterator<Item = &String> {
-    table.as_object().into_iter().flat_map(|table| table.keys())
+/// Equality that overlooks the order in lists, as a `HashSet` is written in a new one each time.
+pub(super) fn is_same(a: &Value, b: &Value) -> bool {
+    fn sorted(value: &Value) -> Value {
+        match value {
+            Value::Array(items) => {
+                let mut items = Vec::from_iter(items.iter().map(sorted));
+                items.sort_by_cached_key(Value::to_string);
+                items.into()
+            }
+            Value::Object(table) => {
+                let mut table =
+                    Map::from_iter(table.iter().map(|(key, value)| (key.clone(), sorted(value))));
+                table.sort_keys();
+                table.into()
+            }
+            other => other.clone(),
+        }
+    }
+    a == b || sorted(a) == sorted(b)
 }
 
 /// Collects the paths that `given` has and `effective` lacks.
@@ -147,17 +197,6 @@ fn absent_keys(given: &Value, effective: &Value, path: &mut Path, found: &mut Ve
             None => {}
         }
         path.pop();
-    }
-}
-
-/// Drops each `null` that the defaults would bring back, since a TOML file cannot hold one.
-pub(crate) fn without_default_nulls(given: &mut Value, defaults: Option<&Value>) {
-    if let Value::Object(table) = given {
-        table.retain(|key, value| {
-            let default = defaults.and_then(|defaults| defaults.get(key));
-            without_default_nulls(value, default);
-            !(value.is_null() && default.is_none_or(Value::is_null))
-        });
     }
 }
 

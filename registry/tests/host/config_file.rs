@@ -154,6 +154,7 @@ fn a_mistake_names_its_line_and_key() {
         ("[extensions.a]\n\nenabld = false".into(), 3, "did you mean `enabled`?"),
         ("[extensions.a]\nenabled = \"no\"".into(), 2, "`enabled` must be true or false"),
         ("[extensions.a]\nwidth = 3".into(), 2, "[extensions.\"a\".settings]"),
+        ("[extensions.\"a.b\".options]\nwidth = 3".into(), 2, "[extensions.\"a.b\".settings]"),
         ("[extensions.\"a.b\".setings]\nwidth = 3".into(), 1, "did you mean `settings`?"),
         ("[extensions.\"a.b\"]\n[extensions.A.b]".into(), 2, "also configured on line 1"),
         ("version\u{a0}= 1".into(), 1, "the character U+00A0"),
@@ -204,9 +205,123 @@ fn saving_keeps_edits_that_were_made_to_the_file_in_the_meantime() {
     let mut config = file.load().unwrap();
     let edited = CLEAN.replace("40", "41").replace("\"acme-shell\"", "\"acme-shell\", \"by-hand\"");
     std::fs::write(&file.path, &edited).unwrap();
+    std::fs::create_dir(file.path.with_file_name("sub")).unwrap();
     for (enabled, expected) in [(true, edited.replace("false", "true")), (false, edited.clone())] {
         config.set_enabled("other.thing", enabled);
-        config.save(&file.path).unwrap();
+        config.clone().save(file.path.with_file_name("sub/../app.toml")).unwrap();
         assert_eq!(std::fs::read_to_string(&file.path).unwrap(), expected);
     }
+}
+
+#[test]
+fn a_clone_never_undoes_what_another_has_saved() {
+    let file = File::of(CLEAN);
+    let mut revoking = file.load().unwrap();
+    let mut other = revoking.clone();
+    revoking.set_approved("acme-shell", false);
+    revoking.save(&file.path).unwrap();
+    other.set_enabled("third", false);
+    other.save(&file.path).unwrap();
+    let saved = file.load().unwrap();
+    assert!(!saved.is_approved("acme-shell") && !saved.is_enabled("third"));
+}
+
+#[test]
+fn saves_at_the_same_time_lose_nothing() {
+    let (file, ids) = (File::of(CLEAN), ["a", "b", "c", "d", "e", "f"]);
+    let disable = |id| {
+        let mut config = file.load().unwrap();
+        config.set_enabled(id, false);
+        config.save(&file.path).unwrap();
+    };
+    std::thread::scope(|scope| ids.map(|id| drop(scope.spawn(move || disable(id)))));
+    assert_eq!(ids.map(|id| file.load().unwrap().is_enabled(id)), [false; 6]);
+}
+
+#[cfg(unix)]
+#[test]
+fn what_is_read_only_or_no_regular_file_is_not_replaced() {
+    use std::os::unix::{fs::PermissionsExt, net::UnixListener};
+    let file = File::of(CLEAN);
+    std::fs::set_permissions(&file.path, PermissionsExt::from_mode(0o400)).unwrap();
+    let socket = file.path.with_file_name("socket");
+    let _listener = UnixListener::bind(&socket).unwrap();
+    for (path, why) in [(&file.path, "read-only"), (&socket, "not a regular file")] {
+        assert!(Config::default().save(path).unwrap_err()[0].message().contains(why));
+    }
+    assert_eq!(std::fs::read_to_string(&file.path).unwrap(), CLEAN);
+}
+
+#[test]
+fn the_entries_of_a_list_keep_their_comments() {
+    let file = File::of(
+        r#"version = 1
+approved = [
+  "gone", # goes with it
+  "kept", # stays
+]
+
+[extensions.a.settings]
+words = [ # in order
+    # the best
+    "one", # first
+    "two",
+    "three" # last
+]
+
+# The first rule.
+[[extensions.a.settings.rules]]
+name = "x" # its name
+limits = [1, 2]
+
+[extensions.b]
+"#,
+    );
+    let saved = file.edit(|config| {
+        config.set_approved("gone", false);
+        config.set_approved("new", true);
+        let rules = json!([{ "name": "y", "limits": [2] }, { "name": "z" }]);
+        config.set_settings("a", json!({ "words": ["one", "three", "four"], "rules": rules }));
+    });
+    let expected = r#"version = 1
+approved = [
+  "kept", # stays
+  "new",
+]
+
+[extensions.a.settings]
+words = [ # in order
+    # the best
+    "one", # first
+    "three", # last
+    "four"
+]
+
+# The first rule.
+[[extensions.a.settings.rules]]
+name = "y" # its name
+limits = [2]
+
+[[extensions.a.settings.rules]]
+name = "z"
+
+[extensions.b]
+"#;
+    assert_eq!(String::from_utf8(saved).unwrap(), expected);
+}
+
+#[test]
+fn any_change_of_a_list_reads_back() {
+    use proptest::{collection::vec, test_runner::TestRunner};
+    let gaps = ["", " ", "\n", " # note\n", "\n  # above\n  "];
+    let layout = vec((0..4_u8, 0..gaps.len(), 0..gaps.len()), 0..4);
+    let check = |(entries, new): (Vec<(u8, usize, usize)>, Vec<u8>)| {
+        let entries =
+            entries.iter().map(|&(n, before, after)| format!("{}{n}{}", gaps[before], gaps[after]));
+        let text =
+            format!("[extensions.a.settings]\nlist = [{}]\n", Vec::from_iter(entries).join(","));
+        File::of(text).edit(|config| config.set_settings("a", json!({ "list": new })));
+        Ok(())
+    };
+    TestRunner::new(seeded(200)).run(&(layout, vec(0..4_u8, 0..4)), check).unwrap();
 }

@@ -22,7 +22,13 @@ impl Fussy {
 #[test]
 fn a_test_host_has_fakes_settings_and_events_and_fails_on_any_problem() {
     let faked = || TestHost::of::<Fussy>().provide::<dyn Marker>(Arc::new(Plain));
-    let host = block_on(faked().configure("fussy", json!(3)).start()).unwrap();
+    let host = block_on(
+        faked()
+            .configure("fussy", json!(3))
+            .map(|builder| builder.config(Default::default()))
+            .start(),
+    )
+    .unwrap();
     assert_eq!(markers(&host), ["(application)", "fussy"]);
     assert!(
         matches!(&host.take_events()[..], [Event::Loaded { id, .. }] if id == "fussy")

@@ -183,6 +183,17 @@ on_each_executor! {
         assert_eq!(command.await.unwrap_err().code(), Code::Cancelled);
     }
 
+    async fn a_hold_does_not_return_before_queries_show_its_extension() {
+        let stage = Stage::default();
+        let host = rust_host(&stage).await;
+        stage.fault("load rust", Fault::Hang);
+        let mut dependent = Box::pin(host.hold("rust"));
+        give_up_at(&stage, "load rust", &mut dependent).await;
+        let give_up = async { drop(dependent) };
+        let held = async { host.hold("library").await.map(|_hold| running(&host)) };
+        assert_eq!(futures_lite::future::zip(held, give_up).await.0.unwrap(), ["library"]);
+    }
+
     async fn a_hook_can_open_a_resource() {
         let stage = Stage::default();
         stage.on("load z", |cx| drop(block_on(cx.resources().open("scratch", &["source.rust"])).unwrap()));

@@ -5,7 +5,7 @@ use linkhost_registry::{Code, Config, Host, Status, block_on};
 use linkhost_sdk::{BoxError, Validate};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Options {
@@ -225,4 +225,104 @@ fn serde_attributes_mean_what_they_always_do() {
     }
     block_on(host.configure("unbounded", json!({ "step": 2 }))).unwrap();
     assert_eq!(context("unbounded").settings::<Bound>().unwrap().most, infinite());
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Awkward {
+    width: u8,
+    words: HashSet<u8>,
+    limit: Option<f64>,
+    #[serde(serialize_with = "redacted")]
+    token: String,
+    transport: Transport,
+    servers: BTreeMap<String, Margins>,
+    rules: Vec<Rule>,
+    output: Output,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind")]
+enum Transport {
+    Http {
+        port: u16,
+    },
+    Https {
+        #[serde(default)]
+        port: u16,
+    },
+    Ssh {
+        port: u16,
+    },
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Rule {
+    note: Option<String>,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Output {
+    level: u8,
+    #[serde(flatten)]
+    source: Source,
+}
+
+fn redacted<S: serde::Serializer>(_: &str, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str("***")
+}
+
+impl Default for Awkward {
+    fn default() -> Self {
+        Self {
+            width: 1,
+            words: (0..20).collect(),
+            limit: Some(infinite()),
+            token: "secret".into(),
+            transport: Transport::Http { port: 80 },
+            servers: ["main", "spare"]
+                .map(|name| (name.into(), Margins { left: 1, right: 2 }))
+                .into(),
+            rules: Vec::new(),
+            output: Output { level: 1, source: Source::File { path: "here".into() } },
+        }
+    }
+}
+
+#[test]
+fn one_key_changes_nothing_else_and_inherits_from_no_other_variant() {
+    actor!(Picky, "picky", settings = Awkward);
+    let host = start(Stage::default().builder().with::<Picky>());
+    let configured = |given: Value| {
+        block_on(host.configure("picky", given)).map_err(|problems| problems[0].to_string())?;
+        Ok::<_, String>(
+            host.first::<dyn Named>().unwrap().actor().cx.settings::<Awkward>().unwrap(),
+        )
+    };
+    let usual = Awkward::default;
+    let web = Output { level: 1, source: Source::Web { url: "there".into() } };
+    for (given, expected) in [
+        (json!({ "width": 2 }), Awkward { width: 2, ..usual() }),
+        (
+            json!({ "transport": { "kind": "Https" } }),
+            Awkward { transport: Transport::Https { port: 0 }, ..usual() },
+        ),
+        (json!({ "transport": { "kind": "Http" } }), usual()),
+        (json!({ "output": { "url": "there" } }), Awkward { output: web, ..usual() }),
+        (
+            json!({ "rules": [{ "note": null }] }),
+            Awkward { rules: vec![Rule { note: None }], ..usual() },
+        ),
+    ] {
+        assert_eq!(*configured(given).unwrap(), expected);
+    }
+    assert_eq!(host.config().settings("picky"), &json!({ "rules": [{}] }));
+    for (given, words) in [
+        (json!({ "widht": 3 }), "did you mean `width`?"),
+        (json!({ "transport": { "kind": "Ssh" } }), "missing field `port`"),
+        (json!({ "servers": { "main": { "left": 5 } } }), "missing field `right`"),
+    ] {
+        let report = configured(given).unwrap_err();
+        assert!(report.contains(words), "{report}");
+    }
 }

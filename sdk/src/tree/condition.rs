@@ -67,34 +67,24 @@ impl<C: 'static> Condition<C> {
 
     /// Holds if both do. `other` is not tested if this one fails.
     pub fn and(self, other: Self) -> Self {
-        self.joined(other, Test::All, |test| match test {
-            Test::All(parts) => Ok(parts),
-            test => Err(test),
-        })
+        self.joined(other, true)
     }
 
     /// Holds if either does. `other` is not tested if this one holds.
     pub fn or(self, other: Self) -> Self {
-        self.joined(other, Test::Any, |test| match test {
-            Test::Any(parts) => Ok(parts),
-            test => Err(test),
-        })
+        self.joined(other, false)
     }
 
     /// A chain of one operator is one list, whichever way it is bracketed.
-    fn joined(
-        self,
-        other: Self,
-        join: fn(Vec<Self>) -> Test<C>,
-        split: fn(Test<C>) -> Result<Vec<Self>, Test<C>>,
-    ) -> Self {
-        let parts = |Self { test, depth }| match split(test) {
-            Ok(parts) => (parts, depth),
-            Err(test) => (vec![Self { test, depth }], depth + 1),
+    fn joined(self, other: Self, needs_both: bool) -> Self {
+        let parts = |Self { test, depth }| match (test, needs_both) {
+            (Test::All(parts), true) | (Test::Any(parts), false) => (parts, depth),
+            (test, _) => (vec![Self { test, depth }], depth + 1),
         };
         let ((mut first, first_depth), (mut second, second_depth)) = (parts(self), parts(other));
         first.append(&mut second);
-        Self::nested(join(first), first_depth.max(second_depth))
+        let test = if needs_both { Test::All(first) } else { Test::Any(first) };
+        Self::nested(test, first_depth.max(second_depth))
     }
 
     /// Offers this condition to every extension under a name.
