@@ -91,7 +91,11 @@ impl Machine {
             if let Some(live) = slot.live.clone().filter(|_| slot.recovery().is_none())
                 && let Some(delivery) = slot.extras().inbox.pop_front()
             {
-                self.demands.extend((slot.on_demand && slot.demand() == 0).then_some(member));
+                // A notification from a resource that has since closed may be all that kept it running.
+                let was_the_need = matches!(delivery, Delivery::Notify(..))
+                    && slot.on_demand
+                    && slot.demand() == 0;
+                self.demands.extend(was_the_need.then_some(member));
                 return Some(Step::Deliver(member, live, delivery));
             }
         }
