@@ -46,7 +46,7 @@ impl Sources {
             let attempt = || {
                 let mut flat = flatten(&whole, &contents)?;
                 for Fault { own_inputs, .. } in &left_out {
-                    flat.inputs.retain(|(visit, _)| !own_inputs.contains(visit.contribution));
+                    flat.inputs.retain(|input| !own_inputs.contains(input.contribution));
                 }
                 let mut layout = Layout::new(flat)?;
                 self.shelf.restore_fields(&mut layout);

@@ -123,10 +123,7 @@ pub(super) struct PlacedInput {
 impl PlacedInput {
     #[inline]
     pub(super) fn node(&self) -> &InputNode {
-        match self.contribution.node() {
-            Node::Input(input) => input,
-            _ => unreachable!("only inputs are placed"),
-        }
+        self.contribution.input()
     }
 
     pub(super) fn computation(&self) -> Option<&dyn Computation> {
@@ -208,6 +205,14 @@ impl Contribution {
     #[inline]
     pub(super) fn node(&self) -> &Node {
         &self.0.node
+    }
+
+    #[inline]
+    pub(super) fn input(&self) -> &InputNode {
+        match self.node() {
+            Node::Input(input) => input,
+            _ => unreachable!("only inputs are placed"),
+        }
     }
 
     pub(super) fn key(&self) -> Key {

@@ -1,6 +1,6 @@
 //! Turns nested contributions into flat lists, in order and without duplicates.
 
-use super::contribution::{Contribution, FieldNode, InputNode, Node};
+use super::contribution::{Contribution, FieldNode, InputNode, InputSource, Node};
 use crate::guard::catch;
 use crate::problem::{Code, Problem};
 use crate::{manifest::Manifest, precedence::Precedence};
@@ -20,9 +20,33 @@ pub(super) struct Visit<'a> {
     is_child: bool,
 }
 
+/// As large as a `PlacedInput`, so that a list of those can take over the memory of these.
+#[derive(Clone, Copy)]
+pub(super) struct FoundInput<'a> {
+    pub(super) contribution: &'a Contribution,
+    pub(super) owner: Option<&'a Manifest>,
+    pub(super) facet_number: u32,
+    pub(super) is_computed: bool,
+    level: Precedence,
+}
+
+impl<'a> Visit<'a> {
+    fn found(self, input: &InputNode) -> FoundInput<'a> {
+        let Self { contribution, owner, level, .. } = self;
+        let is_computed = matches!(input.source, InputSource::Computed(_));
+        FoundInput {
+            contribution,
+            owner,
+            facet_number: input.facet_number as u32,
+            is_computed,
+            level,
+        }
+    }
+}
+
 pub(super) struct Flat<'a> {
     /// By precedence, then in order.
-    pub(super) inputs: Vec<(Visit<'a>, &'a InputNode)>,
+    pub(super) inputs: Vec<FoundInput<'a>>,
     /// In the same order. A field can be here more than once.
     pub(super) fields: Vec<(Visit<'a>, &'a FieldNode)>,
     pub(super) contents: Contents,
@@ -37,8 +61,8 @@ pub(super) fn flatten<'a>(
         Some(flat) => flat,
         None => walk(root, contents, true)?.expect("a thorough walk does not give up"),
     };
-    if !flat.inputs.is_sorted_by_key(|(visit, _)| visit.level) {
-        flat.inputs.sort_by_key(|(visit, _)| visit.level);
+    if !flat.inputs.is_sorted_by_key(|input| input.level) {
+        flat.inputs.sort_by_key(|input| input.level);
     }
     flat.fields.sort_by_key(|(visit, _)| visit.level);
     Ok(flat)
@@ -65,7 +89,11 @@ fn walk<'a>(
     // Each open group, and the members that it has left.
     let mut groups = Vec::<(Visit<'_>, std::slice::Iter<'_, Contribution>)>::new();
     let (mut next, mut untracked) = (Some(start), 0);
-    while let Some(visit) = next.take().or_else(|| next_member(&mut groups)) {
+    loop {
+        if let (None, Some((group, members)), false) = (next, groups.last_mut(), thorough) {
+            untracked += take_plain_inputs(*group, members, &mut flat.inputs);
+        }
+        let Some(visit) = next.take().or_else(|| next_member(&mut groups)) else { break };
         let has_one_parent = matches!(visit.contribution.node(), Node::Input(_))
             && visit.contribution.has_one_parent();
         untracked += usize::from(has_one_parent);
@@ -81,9 +109,9 @@ fn walk<'a>(
         }
         let inside = |contribution| Visit { contribution, is_child: true, ..visit };
         match visit.contribution.node() {
-            Node::Input(input) if !input.enables => flat.inputs.push((visit, input)),
+            Node::Input(input) if !input.enables => flat.inputs.push(visit.found(input)),
             Node::Input(input) => {
-                flat.inputs.push((visit, input));
+                flat.inputs.push(visit.found(input));
                 let enabled = catch("a facet's `enables` function", || input.facet.enabled());
                 let enabled = enabled.map_err(|problem| problem.about_any(visit.owner))?;
                 next = enabled.map(|more| Visit {
@@ -112,14 +140,30 @@ fn walk<'a>(
         places.into_iter().filter_map(|(number, place)| Some((number, place.owner?.clone())));
     flat.compartment_owners.extend(owned);
     if thorough {
-        flat.inputs.retain(|(visit, _)| best_levels[&visit.contribution.key()] == visit.level);
+        flat.inputs.retain(|input| best_levels[&input.contribution.key()] == input.level);
     } else if untracked < flat.inputs.len() {
         // An `enables` function or another thread may have given one a second parent on the way.
-        let still_single =
-            flat.inputs.iter().filter(|(visit, _)| visit.contribution.has_one_parent());
+        let still_single = flat.inputs.iter().filter(|input| input.contribution.has_one_parent());
         return Ok((still_single.count() == untracked).then_some(flat));
     }
     Ok(Some(flat))
+}
+
+/// Takes the run of members that are inputs with one parent and enable nothing, and counts them.
+fn take_plain_inputs<'a>(
+    group: Visit<'a>,
+    members: &mut std::slice::Iter<'a, Contribution>,
+    inputs: &mut Vec<FoundInput<'a>>,
+) -> usize {
+    let before = inputs.len();
+    inputs.extend(members.clone().map_while(|contribution| match contribution.node() {
+        Node::Input(input) if !input.enables && contribution.has_one_parent() => {
+            Some(Visit { contribution, ..group }.found(input))
+        }
+        _ => None,
+    }));
+    *members = members.as_slice()[inputs.len() - before..].iter();
+    inputs.len() - before
 }
 
 fn next_member<'a>(

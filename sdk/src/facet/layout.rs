@@ -1,7 +1,7 @@
 //! A resolved configuration: where each value lives, and in what order values are computed.
 
-use super::contribution::{AnyFacet, AnyField, Computation, InputSource, Key, PlacedInput, Value};
-use super::flatten::{Contents, Flat};
+use super::contribution::{AnyFacet, AnyField, Computation, InputNode, Key, PlacedInput, Value};
+use super::flatten::{Contents, Flat, FoundInput};
 use super::{blame::Fault, field, inputs::contributor};
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
@@ -60,14 +60,14 @@ impl Layout {
             facets: Vec::new(),
             facet_indices: Vec::new(),
             fixed_outputs: Vec::new(),
-            inputs: Vec::with_capacity(flat.inputs.len()),
+            inputs: Vec::new(),
             slots: Vec::new(),
             dependents: Graph::default(),
             listeners: Vec::new(),
             contents: std::mem::take(&mut flat.contents),
             compartment_owners: std::mem::take(&mut flat.compartment_owners),
         };
-        layout.group_inputs(&flat);
+        layout.group_inputs(std::mem::take(&mut flat.inputs));
         layout.fixed_outputs.resize(layout.facet_indices.len(), None);
         layout.add_fields(&flat);
         layout.add_computed()?;
@@ -98,44 +98,49 @@ impl Layout {
         self.facet(number).map_or(&[], |facet| &self.inputs[facet.inputs.clone()])
     }
 
-    fn group_inputs(&mut self, flat: &Flat<'_>) {
-        const ABSENT: u32 = u32::MAX;
-        for (_, input) in &flat.inputs {
-            let number = input.facet_number;
-            if self.facet_indices.len() <= number {
-                self.facet_indices.resize(number + 1, ABSENT);
+    /// A counting sort by facet, with the facets in the order of their first inputs.
+    fn group_inputs(&mut self, mut found: Vec<FoundInput<'_>>) {
+        let numbers = found.iter().map(|input| input.facet_number as usize + 1).max().unwrap_or(0);
+        let (mut counts, mut firsts) = (vec![0_u32; numbers], Vec::new());
+        for input in &found {
+            let count = &mut counts[input.facet_number as usize];
+            if *count == 0 {
+                firsts.push(input.contribution);
             }
-            if self.facet_indices[number] == ABSENT {
-                self.facet_indices[number] = self.facets.len() as u32;
-                self.facets.push(FacetInputs {
-                    facet: input.facet,
-                    inputs: 0..0,
-                    number,
-                    is_dynamic: false,
-                    slot: None,
-                });
-            }
-            let facet = &mut self.facets[self.facet_indices[number] as usize];
-            facet.is_dynamic |= matches!(input.source, InputSource::Computed(_));
-            facet.inputs.end += 1;
+            *count += 1;
         }
 
-        // A counting sort: each range starts out empty at its place, and grows as it is filled.
-        let mut start = 0;
-        for facet in &mut self.facets {
-            start += std::mem::replace(&mut facet.inputs, start..start).len();
-        }
-        let mut order = vec![0_u32; flat.inputs.len()];
-        for (position, (_, input)) in (0..).zip(&flat.inputs) {
-            let range = &mut self.facets[self.facet_indices[input.facet_number] as usize].inputs;
-            order[range.end] = position;
-            range.end += 1;
-        }
-        let visits = order.into_iter().map(|position| flat.inputs[position as usize].0);
-        self.inputs.extend(visits.map(|visit| PlacedInput {
-            contribution: visit.contribution.clone(),
-            owner: visit.owner.cloned(),
+        self.facet_indices = vec![u32::MAX; numbers];
+        let (mut next_places, mut start) = (counts, 0);
+        self.facets.extend(firsts.into_iter().zip(0..).map(|(first, index)| {
+            let InputNode { facet, facet_number: number, .. } = *first.input();
+            let count = std::mem::replace(&mut next_places[number], start);
+            self.facet_indices[number] = index;
+            start += count;
+            let inputs = (start - count) as usize..start as usize;
+            FacetInputs { facet, inputs, number, is_dynamic: false, slot: None }
         }));
+        for input in found.iter().filter(|input| input.is_computed) {
+            self.facets[self.facet_indices[input.facet_number as usize] as usize].is_dynamic = true;
+        }
+
+        let mut places = Vec::from_iter(found.iter().map(|input| {
+            let next = &mut next_places[input.facet_number as usize];
+            std::mem::replace(next, *next + 1)
+        }));
+        for index in 0..found.len() {
+            let (mut moving, mut place) = (found[index], places[index] as usize);
+            while place != index {
+                std::mem::swap(&mut moving, &mut found[place]);
+                place = std::mem::replace(&mut places[place], place as u32) as usize;
+            }
+            found[index] = moving;
+        }
+        let place = |input: FoundInput<'_>| PlacedInput {
+            contribution: input.contribution.clone(),
+            owner: input.owner.cloned(),
+        };
+        self.inputs = found.into_iter().map(place).collect();
     }
 
     fn add_slot(&mut self, slot: Slot) {
