@@ -3,6 +3,7 @@
 use linkhost_benches::{compare, report, time_each};
 use linkhost_registry::{Host, Problem, block_on};
 use linkhost_sdk::{capability, extension};
+use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 use std::io::{Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
@@ -32,12 +33,27 @@ fn main() {
         return;
     }
 
+    // Waking a process on another core can cost more than the whole call, so both sides get the same.
+    let allowed = sched_getaffinity(None).unwrap();
+    let cores = Vec::from_iter((0..CpuSet::MAX_CPU).filter(|&core| allowed.is_set(core)).take(2));
+    for (&callee, place) in cores.iter().zip(["on the same core", "on another core"]) {
+        measure(cores[0], callee, place);
+    }
+}
+
+/// Processes and threads that are started from here on inherit the core.
+fn move_to(core: usize) {
+    let mut only = CpuSet::new();
+    only.set(core);
+    sched_setaffinity(None, &only).unwrap();
+}
+
+fn measure(caller: usize, callee: usize, place: &str) {
+    move_to(callee);
     let host = block_on(Host::builder().start()).unwrap();
     let worker = host.first::<dyn Echo>().unwrap();
-    for (work, size, calls, at_most) in [
-        ("call a worker with 32 bytes", 32, 200, 2.0),
-        ("call a worker with 1 MiB", 1 << 20, 5, 3.0),
-    ] {
+    for (amount, size, calls, at_most) in [("32 bytes", 32, 200, 2.0), ("1 MiB", 1 << 20, 5, 3.0)] {
+        move_to(callee);
         let (bytes, mut reply) = (vec![7; size], vec![0; size]);
         assert_eq!(worker.echo(&bytes).unwrap(), bytes);
         let (mut socket, theirs) = UnixStream::pair().unwrap();
@@ -46,13 +62,14 @@ fn main() {
             .stdin(OwnedFd::from(theirs))
             .spawn()
             .unwrap();
+        move_to(caller);
         let round_trip = || {
             time_each(calls, || {
                 socket.write_all(&bytes).and_then(|()| socket.read_exact(&mut reply)).unwrap()
             })
         };
         report(
-            work,
+            &format!("call a worker with {amount}, {place}"),
             "a bare round trip",
             compare(201, || time_each(calls, || worker.echo(&bytes).unwrap()), round_trip),
             Some(at_most),
