@@ -13,18 +13,24 @@ pub struct Graph {
 impl Graph {
     /// Builds the graph from `(from, to)` pairs. Each node keeps its edges in the order given.
     pub fn new(len: usize, edges: &[(usize, usize)]) -> Self {
+        Self::from_edges(len, edges.iter().copied())
+    }
+
+    /// Like [`new`](Self::new), for edges that need not be stored.
+    pub fn from_edges(
+        len: usize,
+        edges: impl DoubleEndedIterator<Item = (usize, usize)> + Clone,
+    ) -> Self {
         let mut starts = vec![0; len + 1];
-        for &(from, _) in edges {
-            starts[from] += 1;
-        }
+        edges.clone().for_each(|(from, _)| starts[from] += 1);
         for node in 0..len {
             starts[node + 1] += starts[node];
         }
-        let mut targets = vec![0; edges.len()];
-        for &(from, to) in edges.iter().rev() {
+        let mut targets = vec![0; starts[len]];
+        edges.rev().for_each(|(from, to)| {
             starts[from] -= 1;
             targets[starts[from]] = to;
-        }
+        });
         Self { starts, targets }
     }
 

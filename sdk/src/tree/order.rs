@@ -40,6 +40,7 @@ pub(super) fn order(path: &str, blocks: &[Lent<'_>], problems: &mut Vec<Problem>
         let kept = Vec::from_iter(acyclic.chain(block_edges(&spans)));
         order = Graph::new(items.len(), &kept).sorted().targets_first();
     }
+    drop(graph);
     order.into_iter().map(|index| items[index].owned()).collect()
 }
 
@@ -99,15 +100,14 @@ fn constraints<'a>(
     }
     // The largest table here makes room for what follows.
     drop(indices);
-    edges.reserve_exact(items.len());
-    edges.extend(block_edges(&spans));
+    let edges = edges.iter().copied().chain(block_edges(&spans));
     // Sorted edges pull predecessors in by contribution order, however they were declared.
-    let graph = Graph::new(items.len(), &edges).sorted();
+    let graph = Graph::from_edges(items.len(), edges).sorted();
     (items, spans, graph)
 }
 
-fn block_edges(spans: &[Range<usize>]) -> impl Iterator<Item = (usize, usize)> {
-    spans.iter().flat_map(|span| span.clone().skip(1)).map(|index| (index, index - 1))
+fn block_edges(spans: &[Range<usize>]) -> impl DoubleEndedIterator<Item = (usize, usize)> + Clone {
+    spans.iter().flat_map(|span| span.start + 1..span.end).map(|index| (index, index - 1))
 }
 
 fn missing_neighbour(
