@@ -55,7 +55,7 @@ pub enum Code {
     ConsentRefused,
     /// The host has shut down.
     ShutDown,
-    /// A hook or subscriber asked to wait for the very change that is running it.
+    /// A hook, subscriber, or facet or field function asked to wait for the change that is running it.
     Reentrant,
     /// Settings do not fit their type, or the extension rejected them.
     InvalidSettings,
