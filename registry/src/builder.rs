@@ -182,7 +182,8 @@ impl HostBuilder {
         self.isolate_in(id, "")
     }
 
-    /// Like [`isolate`](Self::isolate), in the worker that all with this name share.
+    /// Like [`isolate`](Self::isolate), in the worker that all with this name share. The empty
+    /// name is shared with nobody.
     #[cfg(feature = "isolation")]
     pub fn isolate_in(mut self, id: &str, worker: impl Into<String>) -> Self {
         self.setup.isolated.insert(id::folded(id).into_owned(), worker.into());

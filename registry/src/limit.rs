@@ -28,16 +28,24 @@ pub(crate) async fn hook<'a>(
     limit: Duration,
     make: impl FnOnce() -> BoxFuture<'a, Result<(), BoxError>>,
 ) -> Result<(), Problem> {
-    // This is not polled, and so starts no timer, unless the hook has to wait.
+    let outcome = within(limit, contained(what, make)).await.ok_or_else(|| {
+        Problem::new(Code::TimedOut, format!("{what} did not finish within {limit:?}"))
+            .with_fix("move the slow work into a task, or raise `HostBuilder::hook_time_limit`")
+    });
+    outcome??.map_err(|error| failure(what, error))
+}
+
+/// `None` if the time runs out first.
+pub(crate) async fn within<T>(limit: Duration, work: impl Future<Output = T>) -> Option<T> {
+    // This is not polled, and so starts no timer, unless the work has to wait.
     let timeout = async {
         match Instant::now().checked_add(limit) {
             Some(_) => Delay::new(limit).await,
             None => future::pending().await,
         }
-        Err(Problem::new(Code::TimedOut, format!("{what} did not finish within {limit:?}"))
-            .with_fix("move the slow work into a task, or raise `HostBuilder::hook_time_limit`"))
+        None
     };
-    future::or(contained(what, make), timeout).await?.map_err(|error| failure(what, error))
+    future::or(async { Some(work.await) }, timeout).await
 }
 
 /// The problem for an extension's error, whose `Display` is that extension's code too.

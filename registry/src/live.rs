@@ -121,8 +121,12 @@ impl Live {
         time_limit: Duration,
     ) -> Result<(), Problem> {
         self.call(Call::Settings(settings), time_limit).await?;
-        self.context.iter().for_each(|context| context.set_settings(settings.clone()));
+        self.adopt(settings);
         Ok(())
+    }
+
+    pub(crate) fn adopt(&self, settings: &Settings) {
+        self.context.iter().for_each(|context| context.set_settings(settings.clone()));
     }
 
     /// Runs the command at `index` among the extension's own.

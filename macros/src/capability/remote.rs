@@ -79,8 +79,18 @@ fn supertraits(definition: &ItemTrait) -> impl Iterator<Item = &Path> {
     })
 }
 
-fn wire_name(capability: &Ident, method: &Method) -> String {
-    format!("{capability}::{}", method.signature.ident)
+/// A supertrait may have the same name, in another module or another version of the crate.
+fn wire_name(capability: &Ident, method: &Method) -> TokenStream {
+    let name = format!("{capability}::{}@", method.signature.ident);
+    quote!(::core::concat!(#name, ::core::module_path!(), "@", ::core::env!("CARGO_PKG_VERSION")))
+}
+
+fn result_codec(Method { one_way, returned, .. }: &Method) -> TokenStream {
+    if *one_way {
+        quote!(__sdk::unanswered::<#returned>())
+    } else {
+        quote!(__sdk::returned::<#returned>())
+    }
 }
 
 fn variables(method: &Method) -> Vec<Ident> {
@@ -112,7 +122,7 @@ impl Parameter {
 }
 
 fn stub(capability: &Ident, method: &Method) -> TokenStream {
-    let Method { conditions, parameters, returned, .. } = method;
+    let (Method { conditions, parameters, .. }, result) = (method, result_codec(method));
     let variables = variables(method);
     let mut signature = method.signature.clone();
     for (input, variable) in signature.inputs.iter_mut().skip(1).zip(&variables) {
@@ -135,13 +145,13 @@ fn stub(capability: &Ident, method: &Method) -> TokenStream {
                 __sdk::Ok(())
             });
             let __reply = #call;
-            (__sdk::returned::<#returned>().read)(__reply)
+            (#result.read)(__reply)
         }
     }
 }
 
 fn arm(capability: &Ident, method: &Method) -> TokenStream {
-    let Method { signature, conditions, parameters, returned, .. } = method;
+    let (Method { signature, conditions, parameters, .. }, result) = (method, result_codec(method));
     let (name, function, variables) =
         (wire_name(capability, method), &signature.ident, variables(method));
     let codecs = parameters.iter().map(Parameter::codec);
@@ -152,7 +162,7 @@ fn arm(capability: &Ident, method: &Method) -> TokenStream {
     let body = quote!({
         #(let #variables = (#codecs.read)(__arguments, #indices)?;)*
         let __result = #capability::#function(__this, #(#passed),*) #awaited;
-        (__sdk::returned::<#returned>().write)(__result)
+        (#result.write)(__result)
     });
     let reply = match signature.asyncness {
         Some(_) => quote!(__wait(__sdk::Box::pin(async #body))),

@@ -100,14 +100,8 @@ fn read(method: &TraitItemFn, one_way: bool, errors: &mut Errors) -> Method {
         ReturnType::Type(_, returned) => returned.to_token_stream(),
         ReturnType::Default => quote_spanned!(name.span()=> ()),
     };
-    let first_type_argument =
-        returned.to_string().replace(' ', "").split_once('<').map(|(_, rest)| rest.to_owned());
-    if one_way
-        && (signature.asyncness.is_some()
-            || first_type_argument.is_some_and(|rest| !rest.starts_with("()")))
-    {
-        let message =
-            "a `#[one_way]` method waits for no answer, so it is not async and gives no value";
+    if one_way && signature.asyncness.is_some() {
+        let message = "a `#[one_way]` method waits for no answer, so it is not async";
         errors.add(name, message, "make it a plain `fn` that returns `Result<(), E>`");
     }
     if borrows(&returned) {
@@ -149,6 +143,17 @@ fn read(method: &TraitItemFn, one_way: bool, errors: &mut Errors) -> Method {
             ty => Parameter { ty: ty.clone(), by_reference: false },
         }),
     };
+    let parameters: Vec<_> = signature.inputs.iter().filter_map(parameter).collect();
+    // Serde writes these as a list of numbers, which it cannot lend back as bytes.
+    let lends_bytes =
+        |ty: &&Type| ty.to_token_stream().to_string().replace(' ', "").contains("&[u8]");
+    for ty in parameters.iter().map(|parameter| &parameter.ty).filter(lends_bytes) {
+        errors.add(
+            ty,
+            "a `&[u8]` inside another type cannot cross to another process",
+            "put a `Vec<u8>` in its place",
+        );
+    }
     Method {
         signature: signature.clone(),
         conditions: method
@@ -158,7 +163,7 @@ fn read(method: &TraitItemFn, one_way: bool, errors: &mut Errors) -> Method {
             .cloned()
             .collect(),
         one_way,
-        parameters: signature.inputs.iter().filter_map(parameter).collect(),
+        parameters,
         returned,
     }
 }

@@ -23,7 +23,7 @@ pub(crate) fn assemble(machine: Machine, events: Arc<Events>, options: Options) 
         link: link(engine),
         #[cfg(feature = "isolation")]
         workers: crate::isolation::Workers::new(
-            options.worker_limits,
+            options.worker_limits.clone(),
             link(engine),
             engine.clone(),
         ),

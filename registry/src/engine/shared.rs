@@ -69,15 +69,21 @@ pub(super) struct Turn {
     /// A caller has given up or the host is shutting down, so a load may be pointless by now.
     pub(super) interrupted: bool,
     pub(super) interruptible: Option<Waker>,
+    /// The step is waiting for queued one-way calls, so those must not wait for the turn.
+    #[cfg(feature = "isolation")]
+    pub(super) awaits_one_way_calls: bool,
 }
 
 impl Turn {
     pub(super) fn is_waiting_for_this_thread(&self) -> bool {
         #[cfg(feature = "isolation")]
-        if self.taken
-            && crate::isolation::OnBehalfOf::current() == crate::isolation::OnBehalfOf::DistantStep
         {
-            return true;
+            let chain = crate::isolation::Chain::current();
+            if self.taken && chain.is_distant_step()
+                || self.awaits_one_way_calls && chain.for_one_way
+            {
+                return true;
+            }
         }
         self.polling == Some(std::thread::current().id())
     }

@@ -44,9 +44,7 @@ impl Engine {
                 Step::Deliver(member, live, delivery) => self.deliver(member, live, delivery).await,
                 Step::Configure(errand, live) => self.configure(*errand, live).await,
                 Step::Unload(member, manifest, live) => {
-                    let problems =
-                        trace::unload(manifest.id(), live.unload(self.options.hook_time_limit))
-                            .await;
+                    let problems = trace::unload(manifest.id(), self.unload(live)).await;
                     self.lock().unloaded(member, problems);
                 }
                 #[cfg(feature = "isolation")]
@@ -142,6 +140,14 @@ impl Engine {
             }
             Err(problem) => self.lock().failed(member, problem),
         }
+    }
+
+    async fn unload(&self, live: Live) -> Vec<Problem> {
+        #[cfg(feature = "isolation")]
+        if let Some(departure) = live.body().and_then(crate::isolation::Placement::depart) {
+            return self.unload_from_worker(live, departure).await;
+        }
+        live.unload(self.options.hook_time_limit).await
     }
 
     async fn deliver(&self, member: usize, live: Live, delivery: Delivery) {

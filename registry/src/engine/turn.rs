@@ -1,7 +1,7 @@
 //! Decides who carries out the steps. There is no background task: the caller who finds work to
 //! do does all of it, and later callers wait for that one.
 
-use super::shared::{Engine, Guarded};
+use super::shared::{Engine, Guarded, Turn};
 use crate::machine::Machine;
 use futures_lite::future;
 use linkhost_sdk::__private::{BoxFuture, catch, drop_quietly, lock};
@@ -92,7 +92,7 @@ impl Engine {
             let mut guarded = future::poll_fn(|cx| {
                 engine.lock().turn.polling = Some(thread::current().id());
                 #[cfg(feature = "isolation")]
-                let poll = crate::isolation::OnBehalfOf::Step.run(|| steps.as_mut().poll(cx));
+                let poll = crate::isolation::Chain::step().run(|| steps.as_mut().poll(cx));
                 #[cfg(not(feature = "isolation"))]
                 let poll = steps.as_mut().poll(cx);
                 if poll.is_pending() {
@@ -139,9 +139,8 @@ impl TurnHolder {
     fn give_up(&mut self, mut guarded: MutexGuard<'_, Guarded>) {
         self.finished = true;
         let turn = &mut guarded.turn;
-        (turn.taken, turn.polling, turn.interrupted, turn.interruptible) =
-            (false, None, false, None);
-        let waiting = std::mem::take(&mut turn.waiting);
+        let Turn { waiting, .. } =
+            std::mem::replace(turn, Turn { completions: turn.completions, ..Turn::default() });
         drop(guarded);
         waiting.into_iter().for_each(Waker::wake);
     }

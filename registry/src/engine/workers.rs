@@ -1,11 +1,12 @@
-//! Restarts an isolated extension whose worker has died.
+//! The steps that differ for an isolated extension: its restart and its unload.
 
 use super::shared::Engine;
-use crate::isolation::{Placement, Supervisor};
+use crate::isolation::{Chain, Departure, Placement, Supervisor};
 use crate::{limit, live::Live};
 use linkhost_sdk::__private::{Call, drop_quietly};
-use linkhost_sdk::{Problem, Resource};
+use linkhost_sdk::{Code, Problem, Resource};
 use std::sync::Arc;
+use std::task::Waker;
 use std::time::Instant;
 
 impl Supervisor for Engine {
@@ -54,5 +55,35 @@ impl Engine {
             }
         }
         placement.open();
+    }
+
+    /// The one-way calls to it come before its `on_unload`, and those from it are served before
+    /// the step ends. Each wait has a hook's time, so that a long queue cannot cost the hook.
+    pub(super) async fn unload_from_worker(
+        &self,
+        live: Live,
+        departure: Departure,
+    ) -> Vec<Problem> {
+        let time_limit = self.options.hook_time_limit;
+        if Chain::current().for_one_way {
+            // The queues may be waiting for this very step.
+            return live.unload(time_limit).await;
+        }
+        self.await_one_way_calls(true);
+        limit::within(time_limit, departure.flush_to_worker()).await;
+        let problems = live.unload(time_limit).await;
+        if problems.iter().all(|problem| problem.code() != Code::TimedOut) {
+            limit::within(time_limit, departure.flush_to_host()).await;
+        }
+        self.await_one_way_calls(false);
+        problems
+    }
+
+    fn await_one_way_calls(&self, awaits: bool) {
+        let mut guarded = self.lock();
+        guarded.turn.awaits_one_way_calls = awaits;
+        let waiting = std::mem::take(&mut guarded.turn.waiting);
+        drop(guarded);
+        waiting.into_iter().for_each(Waker::wake);
     }
 }

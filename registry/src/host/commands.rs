@@ -24,7 +24,7 @@ impl Host {
     /// Runs a command, with its extension started for as long as that takes. Pass `()` to one that
     /// takes no argument, and ask for `serde_json::Value` to take any result.
     ///
-    /// Commands run side by side and have no time limit. Drop the future to cancel one. An
+    /// Commands run side by side, with a time limit only in a worker. Drop the future to cancel one. An
     /// unload or a shutdown cancels it too, at its next `.await`.
     pub async fn run_command<R: DeserializeOwned>(
         &self,

@@ -1,6 +1,7 @@
 //! The one socket that lasts as long as a worker. It hands over lanes and cancels calls, and its
 //! end is how each side learns that the other has gone.
 
+use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::{FdFlags, fcntl_setfd, retry_on_intr};
 use rustix::net::{
     RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendAncillaryBuffer,
@@ -8,7 +9,7 @@ use rustix::net::{
 };
 use std::io::{self, ErrorKind, IoSlice, IoSliceMut, Read, Write};
 use std::mem::MaybeUninit;
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 
 // Where these flags exist, a closed socket raises no signal, and a received one leaks to no child.
@@ -38,7 +39,19 @@ impl Signal {
         Quiet(control).write_all(&bytes[sent..])
     }
 
-    pub(super) fn receive(mut control: &UnixStream) -> io::Result<Self> {
+    /// Fails as soon as `exit` is readable: a fork of a dead worker may keep the socket open.
+    pub(super) fn receive(
+        mut control: &UnixStream,
+        exit: Option<BorrowedFd<'_>>,
+    ) -> io::Result<Self> {
+        if let Some(exit) = exit {
+            let mut watched =
+                [exit, control.as_fd()].map(|fd| PollFd::from_borrowed_fd(fd, PollFlags::IN));
+            retry_on_intr(|| poll(&mut watched, None))?;
+            if !watched[0].revents().is_empty() {
+                return Err(ErrorKind::UnexpectedEof.into());
+            }
+        }
         let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
         let mut ancillary = RecvAncillaryBuffer::new(&mut space);
         let mut bytes = [0; 8];
@@ -66,13 +79,20 @@ impl Signal {
 /// Writes to a socket without `SIGPIPE`, which many command-line programs turn back on.
 pub(super) struct Quiet<'a>(pub(super) &'a UnixStream);
 
+impl Quiet<'_> {
+    pub(super) fn send(&self, parts: &[IoSlice<'_>], flags: SendFlags) -> io::Result<usize> {
+        Ok(rustix::net::sendmsg(
+            self.0,
+            parts,
+            &mut SendAncillaryBuffer::default(),
+            FLAGS.0 | flags,
+        )?)
+    }
+}
+
 impl Write for Quiet<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.write_vectored(&[IoSlice::new(bytes)])
-    }
-
-    fn write_vectored(&mut self, parts: &[IoSlice<'_>]) -> io::Result<usize> {
-        Ok(rustix::net::sendmsg(self.0, parts, &mut SendAncillaryBuffer::default(), FLAGS.0)?)
+        self.send(&[IoSlice::new(bytes)], SendFlags::empty())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,7 +1,7 @@
 //! Where a process finds out whether it is the application or one of its workers.
 
 use super::binary::{self, MARKER};
-use super::{peer::Executor, worker};
+use super::{peer::Executor, process::EXIT_LIMIT, worker};
 use rustix::process::{Signal, getpid, kill_process};
 use std::fs::File;
 use std::io::{self, Write};
@@ -9,7 +9,6 @@ use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::time::Duration;
 
 /// Sets isolation up. Call it first thing in `main`.
 ///
@@ -19,7 +18,7 @@ pub fn init() {
     init_with(|work| futures_lite::future::block_on(work));
 }
 
-/// Like [`init`], for async methods and hooks that need a runtime. `block_on` must run its future
+/// Takes the place of [`init`], for async methods and hooks that need a runtime. `block_on` must run its future
 /// to the end. It is called on threads of linkhost's own, in workers and in the host.
 ///
 /// ```
@@ -30,7 +29,8 @@ pub fn init() {
 /// }
 /// ```
 ///
-/// In a worker the calling thread is busy for good, so the runtime needs threads of its own.
+/// In a worker the calling thread is busy for good, so the runtime needs threads of its own. Blocking
+/// methods run outside it. Only the first call of this or of [`init`] counts.
 pub fn init_with(block_on: impl Fn(Pin<&mut dyn Future<Output = ()>>) + Send + Sync + 'static) {
     start(Arc::new(block_on));
 }
@@ -91,7 +91,7 @@ fn start(executor: Executor) {
     }
     // An orderly exit can block on what an extension has left behind, such as a full pipe.
     let last_resort = std::thread::Builder::new().spawn(|| {
-        std::thread::sleep(Duration::from_millis(500));
+        std::thread::sleep(EXIT_LIMIT);
         kill_process(getpid(), Signal::KILL).ok();
     });
     std::process::exit(i32::from(served.is_err() || last_resort.is_err()));

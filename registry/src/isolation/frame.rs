@@ -1,57 +1,65 @@
 //! The unit in which calls and replies are written to a socket.
 //!
-//! A frame is a header, the method's name, the ids of the objects that it carries, and the payload.
-//! The header holds the kind (1 byte), the target (8) and those three sizes (2, 4, 4), little-endian.
+//! A frame is a header, the method's name, the objects that it carries, and the payload. The header
+//! holds the kind (1 byte), the target (8), those three sizes (2, 4, 4) and the chain (2), little-endian.
 
+use super::chain::Chain;
 use linkhost_sdk::__private::Buffer;
 use linkhost_sdk::{Code, Problem};
 use std::io::{self, ErrorKind, IoSlice, Read, Write};
+use std::num::NonZeroU64;
 
-const HEADER: usize = 19;
+const HEADER: usize = 21;
+const REFERENCE: usize = 16;
 /// The most that is allocated on the word of a header. The rest grows as it arrives.
 const TRUSTED_SIZE: usize = (1 << 20) + (64 << 10);
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Call,
-    /// A call that a step of the host's engine is waiting for.
-    CallForStep,
-    /// A call that gets no reply.
+    /// A one-way call, whose reply is a mere receipt.
     Notify,
     /// The sender has dropped its last handle on the target.
     Release,
-    /// Asks for a reply, which shows that all earlier frames have been served.
-    Flush,
+    /// Cancels a one-way call. The target is the number of those before it.
+    Cancel,
     Reply,
     /// A reply whose payload is a problem.
     Failure,
 }
 
-const KINDS: [Kind; 7] = [
-    Kind::Call,
-    Kind::CallForStep,
-    Kind::Notify,
-    Kind::Release,
-    Kind::Flush,
-    Kind::Reply,
-    Kind::Failure,
-];
+const KINDS: [Kind; 6] =
+    [Kind::Call, Kind::Notify, Kind::Release, Kind::Cancel, Kind::Reply, Kind::Failure];
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Frame {
     pub(super) kind: Kind,
     pub(super) target: u64,
     pub(super) method: std::borrow::Cow<'static, str>,
-    pub(super) objects: Vec<u64>,
+    pub(super) objects: Vec<Reference>,
     pub(super) payload: Buffer,
+    pub(super) chain: Chain,
+}
+
+/// An object that the sender serves.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Reference {
+    pub(super) id: u64,
+    /// The receiver's own object, if this only stands for that.
+    pub(super) original: Option<NonZeroU64>,
+}
+
+/// A method as people know it, without the place of its trait that makes it unique.
+pub(super) fn name_of(method: &str) -> &str {
+    method.split_once('@').map_or(method, |(name, _)| name)
 }
 
 #[derive(Debug)]
 pub(super) enum Failure {
-    /// The socket's time limit ran out.
+    /// The deadline has passed.
     TimedOut,
     Closed,
-    /// The other side sent something that is no frame, or too large a one.
+    /// Anything else, such as bytes that are no frame, or too large a one.
     Invalid(Problem),
 }
 
@@ -71,7 +79,7 @@ pub(super) fn check_size(
     payload: usize,
     limit: u32,
 ) -> Result<(), Problem> {
-    let size = (HEADER + method) as u64 + 8 * objects as u64 + payload as u64;
+    let size = (HEADER + method) as u64 + REFERENCE as u64 * objects as u64 + payload as u64;
     if size > limit.into() {
         return Err(Problem::new(
             Code::FrameTooLarge,
@@ -84,19 +92,40 @@ pub(super) fn check_size(
 
 impl Frame {
     pub(super) fn bare(kind: Kind, target: u64) -> Self {
-        Self { kind, target, method: "".into(), objects: Vec::new(), payload: Buffer::default() }
+        Self {
+            kind,
+            target,
+            method: "".into(),
+            objects: Vec::new(),
+            payload: Buffer::default(),
+            chain: Chain::default(),
+        }
+    }
+
+    pub(super) fn name(&self) -> &str {
+        name_of(&self.method)
+    }
+
+    pub(super) fn out_of_place(&self) -> Failure {
+        let message = format!("a frame of the kind {:?} is out of place", self.kind);
+        Failure::Invalid(Problem::new(Code::MalformedFrame, message))
     }
 
     /// Writes a frame that has passed [`check_size`], in one system call if it can.
     pub(super) fn write(&self, mut socket: impl Write) -> Result<(), Failure> {
-        let mut head = Vec::with_capacity(HEADER + self.method.len() + 8 * self.objects.len());
+        let mut head =
+            Vec::with_capacity(HEADER + self.method.len() + REFERENCE * self.objects.len());
         head.push(self.kind as u8);
         head.extend(self.target.to_le_bytes());
         head.extend((self.method.len() as u16).to_le_bytes());
         head.extend((self.objects.len() as u32).to_le_bytes());
         head.extend((self.payload.len() as u32).to_le_bytes());
+        head.extend(self.chain.to_bytes());
         head.extend(self.method.as_bytes());
-        head.extend(self.objects.iter().flat_map(|id| id.to_le_bytes()));
+        for Reference { id, original } in &self.objects {
+            head.extend(id.to_le_bytes());
+            head.extend(original.map_or(0, NonZeroU64::get).to_le_bytes());
+        }
         let mut parts = &mut [IoSlice::new(&head), IoSlice::new(&self.payload)][..];
         while !parts.is_empty() {
             match socket.write_vectored(parts) {
@@ -122,13 +151,22 @@ impl Frame {
         let [method, objects, payload] =
             [9..11, 11..15, 15..19].map(|field| number(&header[field]) as usize);
         check_size(method, objects, payload, limit).map_err(Failure::Invalid)?;
+        let reference = |bytes: &[u8]| Reference {
+            id: number(&bytes[..8]),
+            original: NonZeroU64::new(number(&bytes[8..])),
+        };
         Ok(Self {
             kind,
+            chain: Chain::from_bytes([header[19], header[20]])
+                .ok_or_else(|| malformed("an unknown flag"))?,
             target: number(&header[1..9]),
             method: String::from_utf8(std::mem::take(&mut *read_part(socket, method)?))
                 .map_err(|_| malformed("a name that is not text"))?
                 .into(),
-            objects: read_part(socket, 8 * objects)?.chunks(8).map(number).collect(),
+            objects: read_part(socket, REFERENCE * objects)?
+                .chunks(REFERENCE)
+                .map(reference)
+                .collect(),
             payload: read_part(socket, payload)?,
         })
     }
@@ -160,16 +198,24 @@ mod tests {
             prop::sample::select(&KINDS[..]),
             any::<u64>(),
             ".{0,9}",
-            vec(any::<u64>(), 0..4),
+            vec(
+                any::<(u64, Option<NonZeroU64>)>()
+                    .prop_map(|(id, original)| Reference { id, original }),
+                0..4,
+            ),
             vec(any::<u8>(), 0..99),
+            any::<(u8, bool, bool)>(),
         )
-            .prop_map(|(kind, target, method, objects, payload)| Frame {
-                kind,
-                target,
-                method: method.into(),
-                objects,
-                payload: payload.into(),
-            })
+            .prop_map(
+                |(kind, target, method, objects, payload, (depth, for_step, for_one_way))| Frame {
+                    kind,
+                    target,
+                    method: method.into(),
+                    objects,
+                    payload: payload.into(),
+                    chain: Chain { depth, for_step, for_one_way },
+                },
+            )
     }
 
     fn encoded(frame: &Frame) -> Vec<u8> {
@@ -210,7 +256,7 @@ mod tests {
 
     #[test]
     fn a_header_over_the_limit_is_refused_before_anything_more_is_read() {
-        let header = [&[0; 15][..], &u32::MAX.to_le_bytes()].concat();
+        let header = [&[0; 15][..], &u32::MAX.to_le_bytes(), &[0; 2]].concat();
         let failure = Frame::read(&mut header.chain(io::repeat(0)), LIMIT).unwrap_err();
         assert!(
             matches!(failure, Failure::Invalid(problem) if problem.code() == Code::FrameTooLarge)

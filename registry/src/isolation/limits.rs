@@ -4,7 +4,7 @@ use std::time::Duration;
 
 /// Limits for all of a host's workers. Pass them to
 /// [`HostBuilder::worker_limits`](crate::HostBuilder::worker_limits).
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 #[must_use]
 pub struct Limits {
     pub(super) call_time: Duration,

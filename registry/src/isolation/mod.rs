@@ -22,6 +22,7 @@
 compile_error!("the `isolation` feature of linkhost-registry needs Unix");
 
 mod binary;
+mod chain;
 mod control;
 mod entry;
 mod frame;
@@ -48,5 +49,5 @@ pub mod __private {
 }
 
 pub(crate) use binary::check_set_up;
-pub(crate) use peer::OnBehalfOf;
-pub(crate) use placement::{Placement, Supervisor, Workers};
+pub(crate) use chain::Chain;
+pub(crate) use placement::{Departure, Placement, Supervisor, Workers};

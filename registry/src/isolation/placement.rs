@@ -1,13 +1,13 @@
 //! Stands in the host for an instance in a worker. To the engine it is an extension like any other.
 
-use super::protocol::{Load, ToInstance, ask};
+use super::protocol::{Load, ToInstance, ToWorker, ask};
 use super::route::{Route, Routed, State};
 use super::{host_service::HostService, limits::Limits, process::Process};
 use crate::blueprint::Blueprint;
 use crate::limit::Verbatim;
 use crate::live::Order;
 use linkhost_sdk::__private::{
-    Descriptor, Endpoint, Erased, Exports, Link, Offer, Outgoing, Probe, RemoteInfo, lock,
+    Descriptor, Endpoint, Erased, Exports, Link, Offer, Probe, RemoteInfo, lock,
 };
 use linkhost_sdk::{BoxError, Code, Context, Lifecycle, Notification, Problem, Resource, Settings};
 use rustc_hash::FxHashMap;
@@ -77,8 +77,11 @@ impl Workers {
             supervisor.upgrade().map_or((), |supervisor| supervisor.report(problem))
         });
         let process = Arc::new(
-            Process::start(self.limits, HostService { link: Arc::clone(&self.link), report })
-                .await?,
+            Process::start(
+                self.limits.clone(),
+                HostService { link: Arc::clone(&self.link), report },
+            )
+            .await?,
         );
         lock(&self.by_name).insert(Arc::clone(name), Arc::downgrade(&process));
         Ok(process)
@@ -100,6 +103,20 @@ struct Home {
     /// The instance, and then its capabilities.
     endpoints: Vec<Arc<dyn Endpoint>>,
     process: Arc<Process>,
+}
+
+/// Keeps a worker alive across an unload, for the one-way calls on either side of that.
+pub(crate) struct Departure(Arc<Process>);
+
+impl Departure {
+    pub(crate) async fn flush_to_worker(&self) {
+        self.0.peer.flush().await;
+    }
+
+    pub(crate) async fn flush_to_host(&self) {
+        // The host goes on serving what it has received, so a failure here loses nothing.
+        ask(&self.0.peer.root(None), "a flush", &ToWorker::Flush).await.ok();
+    }
 }
 
 impl Placement {
@@ -125,6 +142,12 @@ impl Placement {
         }
     }
 
+    /// Refuses further calls, ahead of the unload. `None` if its worker has died.
+    pub(crate) fn depart(&self) -> Option<Departure> {
+        self.close();
+        self.home().map(|home| Departure(home.process))
+    }
+
     pub(crate) async fn command(&self, index: usize, argument: Value) -> Result<Value, Problem> {
         let instance: Arc<dyn Endpoint> = Arc::new(Routed(Arc::clone(&self.route), 0));
         ask(&instance, "the command", &ToInstance::Command(index, argument)).await?.read(0)
@@ -139,7 +162,10 @@ impl Placement {
             .map_or(Value::Null, |settings| settings.source().clone());
         let request =
             Load { id: manifest.id().to_owned(), origin: manifest.origin().to_string(), settings };
-        let endpoints = ask(&process.peer.root(Some(manifest)), "on_load", &request).await?.objects;
+        let endpoints =
+            ask(&process.peer.root(Some(manifest)), "on_load", &ToWorker::Load(request))
+                .await?
+                .objects;
         *lock(&self.home) = Some(Home { endpoints, process: Arc::clone(process) });
         Ok(())
     }
@@ -173,14 +199,6 @@ impl Placement {
         lock(&self.home).clone().filter(|home| home.process.is_alive())
     }
 
-    /// A worker that has died needs no telling: its successor gets the settings and bindings anew.
-    async fn tell(&self, hook: &'static str, request: ToInstance) -> Result<(), BoxError> {
-        let Some(instance) = self.home().and_then(|home| home.endpoints.into_iter().next()) else {
-            return Ok(());
-        };
-        Ok(ask(&instance, hook, &request).await.map(drop).map_err(Verbatim)?)
-    }
-
     fn close(&self) {
         self.route.change(|old| {
             let closed =
@@ -195,6 +213,15 @@ impl Placement {
     }
 }
 
+/// A worker that has died needs no telling: its successor gets the settings and bindings anew.
+async fn tell(home: Option<Home>, hook: &'static str, request: ToInstance) -> Result<(), BoxError> {
+    let home = home.filter(|home| home.process.is_alive());
+    let Some(instance) = home.as_ref().and_then(|home| home.endpoints.first()) else {
+        return Ok(());
+    };
+    Ok(ask(instance, hook, &request).await.map(drop).map_err(Verbatim)?)
+}
+
 impl Lifecycle for Placement {
     async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
         self.context = Some(cx.clone());
@@ -207,31 +234,21 @@ impl Lifecycle for Placement {
     }
 
     async fn on_unload(&self) -> Result<(), BoxError> {
-        self.close();
-        let home = lock(&self.home).take().filter(|home| home.process.is_alive());
-        let Some((instance, home)) =
-            home.and_then(|home| Some((home.endpoints.first()?.clone(), home)))
-        else {
-            return Ok(());
-        };
-        let request = Outgoing::of(&ToInstance::Unload)?;
-        let unloaded = async {
-            home.process.peer.flush_async().await?;
-            instance.call_async("on_unload", request).await
-        };
-        Ok(unloaded.await.map(drop).map_err(Verbatim)?)
+        // A command in progress may keep the stand-in, which must not keep the worker.
+        let home = lock(&self.home).take();
+        tell(home, "on_unload", ToInstance::Unload).await
     }
 
     async fn on_settings(&self, new: &Settings) -> Result<(), BoxError> {
-        self.tell("on_settings", ToInstance::Settings(new.source().clone())).await
+        tell(self.home(), "on_settings", ToInstance::Settings(new.source().clone())).await
     }
 
     async fn on_bind(&self, resource: &Resource) -> Result<(), BoxError> {
-        self.tell("on_bind", ToInstance::Bind(resource.clone())).await
+        tell(self.home(), "on_bind", ToInstance::Bind(resource.clone())).await
     }
 
     async fn on_unbind(&self, resource: &Resource) -> Result<(), BoxError> {
-        self.tell("on_unbind", ToInstance::Unbind(resource.clone())).await
+        tell(self.home(), "on_unbind", ToInstance::Unbind(resource.clone())).await
     }
 
     async fn on_notify(
@@ -239,7 +256,8 @@ impl Lifecycle for Placement {
         resource: &Resource,
         notification: &Notification,
     ) -> Result<(), BoxError> {
-        self.tell("on_notify", ToInstance::Notify(resource.clone(), notification.clone())).await
+        tell(self.home(), "on_notify", ToInstance::Notify(resource.clone(), notification.clone()))
+            .await
     }
 }
 

@@ -5,6 +5,7 @@ use linkhost_sdk::__private::lock;
 use linkhost_sdk::{Code, Problem};
 use rustix::process::{Pid, Signal, kill_process_group};
 use std::collections::BTreeMap;
+use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::process::Child;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,7 +13,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 /// How long a worker with no extension left gets to exit.
-const EXIT_LIMIT: Duration = Duration::from_secs(2);
+pub(super) const EXIT_LIMIT: Duration = Duration::from_secs(2);
 
 /// Told of a crash, on the thread that watched the process. It may take its time.
 type Mourner = Box<dyn FnOnce(&Problem) -> Box<dyn FnOnce() + Send> + Send>;
@@ -41,10 +42,13 @@ impl Process {
         let mut command = binary.command(theirs)?;
         let greeting = control.try_clone().map_err(unavailable)?;
         let report = Arc::clone(&service.report);
-        let peer =
-            Peer::new(control, limits, Arc::clone(&binary.executor), false, move |problem| {
-                report(problem)
-            });
+        let peer = Peer::new(
+            control,
+            limits.clone(),
+            Arc::clone(&binary.executor),
+            false,
+            move |problem| report(problem),
+        );
         peer.serve_root(Arc::new(service));
         let process = Self {
             peer: Arc::clone(&peer),
@@ -67,7 +71,9 @@ impl Process {
             drop(greeting);
             started.set_blocking(greeted.clone()).ok();
             match greeted {
-                Ok(()) => peer.listen(),
+                Ok(()) => {
+                    peer.listen(child.as_ref().ok().and_then(exit_of).as_ref().map(AsFd::as_fd))
+                }
                 Err(problem) => peer.hang_up(problem),
             }
             watch.bury(child.ok(), &peer);
@@ -94,6 +100,18 @@ impl Process {
     pub(super) fn is_alive(&self) -> bool {
         lock(&self.watch.mourners).is_some()
     }
+}
+
+/// What becomes readable when the child exits, where the system has such a thing.
+fn exit_of(_child: &Child) -> Option<OwnedFd> {
+    #[cfg(target_os = "linux")]
+    return rustix::process::pidfd_open(
+        Pid::from_child(_child),
+        rustix::process::PidfdFlags::empty(),
+    )
+    .ok();
+    #[cfg(not(target_os = "linux"))]
+    None
 }
 
 impl Watch {

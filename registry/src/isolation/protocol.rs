@@ -6,7 +6,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::sync::Arc;
 
-/// To a worker's root. The reply carries the instance, and then one object for each capability.
+/// To a worker's root.
+#[derive(Serialize, Deserialize)]
+pub(super) enum ToWorker {
+    Load(Load),
+    /// Replies once the host has served the worker's one-way calls so far.
+    Flush,
+}
+
+/// The reply carries the instance, and then one object for each capability.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Load {
     pub(super) id: String,

@@ -100,11 +100,23 @@ impl Routed {
     fn endpoint(&self) -> Result<Arc<dyn Endpoint>, Problem> {
         self.0.look(self.1).or_else(|_| future::block_on(self.0.endpoint(self.1)))
     }
+
+    /// The caller holds no handle, and its proxy will work again.
+    fn reword(&self, problem: Problem) -> Problem {
+        match (problem.code(), problem.causes().next()) {
+            (Code::StaleHandle, Some(end)) => {
+                Problem::new(Code::WorkerUnavailable, "its worker ended before the call was sent")
+                    .because(end.clone())
+                    .about(&self.0.manifest)
+            }
+            _ => problem.clone(),
+        }
+    }
 }
 
 impl Endpoint for Routed {
     fn call(&self, method: &'static str, arguments: Outgoing) -> Result<Incoming, Problem> {
-        self.endpoint()?.call(method, arguments)
+        self.endpoint()?.call(method, arguments).map_err(|problem| self.reword(problem))
     }
 
     fn call_async(
@@ -112,10 +124,13 @@ impl Endpoint for Routed {
         method: &'static str,
         arguments: Outgoing,
     ) -> BoxFuture<'static, Result<Incoming, Problem>> {
-        Box::pin(async move { self.0.endpoint(self.1).await?.call_async(method, arguments).await })
+        Box::pin(async move {
+            let reply = self.0.endpoint(self.1).await?.call_async(method, arguments).await;
+            reply.map_err(|problem| self.reword(problem))
+        })
     }
 
     fn notify(&self, method: &'static str, arguments: Outgoing) -> Result<(), Problem> {
-        self.endpoint()?.notify(method, arguments)
+        self.endpoint()?.notify(method, arguments).map_err(|problem| self.reword(problem))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::limits::Limits;
 use super::peer::{Executor, Peer};
-use super::protocol::{Load, Owner, ToHost, ToInstance, ask};
+use super::protocol::{Load, Owner, ToHost, ToInstance, ToWorker, ask};
 use crate::blueprint::Candidate;
 use crate::live::{Live, Order};
 use crate::settings;
@@ -12,6 +12,7 @@ use linkhost_sdk::__private::{
     ResourceRequest, Served, Wait, Watcher, lock,
 };
 use linkhost_sdk::facet::{State, Transaction};
+use linkhost_sdk::remote::is_cancelled;
 use linkhost_sdk::{Code, Manifest, Problem, Resource, Settings};
 use serde_json::Value;
 use std::os::unix::net::UnixStream;
@@ -29,7 +30,7 @@ pub(super) fn serve(control: UnixStream, limits: Limits, executor: Executor) {
         Peer::new(control, limits, executor, true, move |problem| reporter.wait().report(problem));
     let line = host.get_or_init(|| Arc::new(HostLine(peer.root(None))));
     peer.serve_root(Arc::new(Loader { link: line.clone(), peer: Arc::clone(&peer) }));
-    peer.listen();
+    peer.listen(None);
 }
 
 /// The linked extension that the host means.
@@ -55,7 +56,18 @@ struct Loader {
 
 impl Served for Loader {
     fn serve(&self, _: &str, arguments: &Incoming, wait: Wait<'_>) -> Reply {
-        let Load { id, origin, settings } = arguments.read(0)?;
+        match arguments.read(0)? {
+            ToWorker::Load(load) => self.load(load, wait),
+            ToWorker::Flush => wait(Box::pin(async {
+                self.peer.flush().await;
+                Ok(Outgoing::default())
+            })),
+        }
+    }
+}
+
+impl Loader {
+    fn load(&self, Load { id, origin, settings }: Load, wait: Wait<'_>) -> Reply {
         let descriptor = declared(&id, &origin)
             .ok_or_else(|| Problem::new(Code::UnknownId, "is not linked into the worker"))?;
         let settings =
@@ -128,7 +140,12 @@ impl Served for Resident {
         wait(Box::pin(async move {
             match request {
                 ToInstance::Settings(values) => {
-                    live.configure(&read_settings(self.descriptor, &values)?, NO_LIMIT).await?
+                    let settings = read_settings(self.descriptor, &values)?;
+                    live.call(Call::Settings(&settings), NO_LIMIT).await?;
+                    // A host that has given up on the hook keeps the old settings.
+                    if !is_cancelled() {
+                        live.adopt(&settings);
+                    }
                 }
                 ToInstance::Bind(resource) => live.call(Call::Bind(&resource), NO_LIMIT).await?,
                 ToInstance::Unbind(resource) => {
@@ -143,7 +160,6 @@ impl Served for Resident {
                 ToInstance::Unload => {
                     drop(lock(&self.loaded).take());
                     let problems = live.unload(NO_LIMIT).await;
-                    self.peer.flush()?;
                     problems
                         .into_iter()
                         .reduce(|first, later| first.followed_by(&later))

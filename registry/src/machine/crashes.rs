@@ -7,6 +7,7 @@ use super::slot::{Delivery, Recovery};
 use super::state::{Machine, News};
 use super::steps::Step;
 use crate::info::Status;
+use linkhost_sdk::__private::RelationKind;
 use linkhost_sdk::{Code, Problem};
 use std::time::Duration;
 
@@ -48,12 +49,22 @@ impl Machine {
         self.failed(member, problem);
     }
 
-    /// A dependency that has to cut its back-off short, because this member is about to load.
+    /// A dependency that has to cut its back-off short, because this member is about to load. Of
+    /// several in a row, the deepest.
     pub(super) fn crashed_dependency(&self, member: usize) -> Option<usize> {
-        let mut dependencies = self.roster.plan.requires.targets(member).iter().copied();
-        dependencies.find(|&dependency| {
-            self.slots[dependency].recovery().is_some() && self.slots[dependency].live.is_some()
-        })
+        let ranks = &self.roster.plan.ranks;
+        let direct = |&member: &usize| {
+            let relations = self.manifest(member).relations().iter();
+            relations
+                .filter(|relation| !matches!(relation.kind, RelationKind::Conflicts))
+                .filter_map(|relation| self.roster.find(&relation.id))
+                .filter(|&dependency| ranks[dependency] < ranks[member])
+                .find(|&dependency| {
+                    let slot = &self.slots[dependency];
+                    slot.recovery().is_some() && slot.is_running()
+                })
+        };
+        std::iter::successors(direct(&member), direct).last()
     }
 
     pub(super) fn begin_restart(&mut self, member: usize) -> Step {

@@ -103,6 +103,13 @@ impl Machine {
     }
 
     fn begin(&mut self, task: Task) -> Step {
+        #[cfg(feature = "isolation")]
+        if let Task::Load(member) | Task::Restart(member) = task
+            && let Some(crashed) = self.crashed_dependency(member)
+        {
+            self.agenda.push_front(task);
+            return self.begin_restart(crashed);
+        }
         match task {
             Task::Ask => self.begin_asking(),
             Task::Prepare => {
@@ -121,11 +128,6 @@ impl Machine {
             }
             Task::Publish => Step::Publish(self.changed_contributors()),
             Task::Load(member) => {
-                #[cfg(feature = "isolation")]
-                if let Some(crashed) = self.crashed_dependency(member) {
-                    self.agenda.push_front(task);
-                    return self.begin_restart(crashed);
-                }
                 let slot = &mut self.slots[member];
                 slot.busy = true;
                 let blueprint = &self.roster.members[member];

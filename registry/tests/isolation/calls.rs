@@ -1,9 +1,11 @@
 //! Calls, hooks and commands that cross to a healthy worker.
 
 use crate::lab::*;
+use crate::relay::*;
 use linkhost_registry::testing::TestHost;
 use linkhost_registry::{Code, Status, block_on};
-use linkhost_sdk::remote::Handle;
+use linkhost_sdk::{Problem, capability, extension, remote::Handle};
+use rustix::process::{Pid, Resource, Rlimit, getrlimit, prlimit};
 use serde_json::json;
 use std::time::Duration;
 
@@ -209,4 +211,69 @@ fn a_hook_in_a_worker_can_call_an_application_that_changes_the_host() {
         (rig.host.resources().matching("").unwrap().len(), rig.host.problems().len()),
         (2, 0)
     );
+}
+
+#[test]
+fn a_handle_that_comes_home_is_the_original() {
+    let (rig, relay) = with_relay(patient);
+    let original = task(|| Ok(()));
+    let travelled = (0..300).fold(original.clone(), |task, _| relay.give_back(task).unwrap());
+    block_on(rig.host.shutdown()).unwrap();
+    assert!(std::ptr::addr_eq(&*original, &*travelled));
+}
+
+#[test]
+fn settings_that_the_host_has_given_up_on_do_not_take_effect() {
+    let rig = Rig::start(|builder| {
+        builder
+            .config(trapped("settings", Stunt::SpinUntilCancelled))
+            .hook_time_limit(Duration::from_secs(2))
+    });
+    block_on(rig.host.configure("lab", json!({ "level": 9 }))).unwrap_err();
+    assert!((0..100).all(|_| rig.lab().level() == Ok(0)));
+}
+
+mod old {
+    #[linkhost_sdk::capability(remote)]
+    pub(crate) trait Store {
+        fn version(&self) -> Result<u8, linkhost_sdk::Problem>;
+    }
+}
+
+#[capability(remote)]
+trait Store: old::Store {
+    fn version(&self) -> Result<u8, Problem>;
+}
+
+#[extension(id = "store", name = "Store", capabilities(Store), isolated)]
+#[derive(Default)]
+struct BothStores;
+
+impl old::Store for BothStores {
+    fn version(&self) -> Result<u8, Problem> {
+        Ok(1)
+    }
+}
+
+impl Store for BothStores {
+    fn version(&self) -> Result<u8, Problem> {
+        Ok(2)
+    }
+}
+
+#[test]
+fn a_supertrait_of_the_same_name_keeps_its_own_methods() {
+    let rig = Rig::start(|builder| builder.with::<BothStores>());
+    let store = rig.host.first::<dyn Store>().unwrap();
+    assert_eq!((old::Store::version(&*store), Store::version(&*store)), (Ok(1), Ok(2)));
+}
+
+#[test]
+fn a_worker_that_is_out_of_descriptors_fails_only_the_call_that_needs_one() {
+    let rig = Rig::plain();
+    let pid = rig.pid("lab");
+    let limit = Rlimit { current: Some(3), ..getrlimit(Resource::Nofile) };
+    prlimit(Pid::from_raw(pid.cast_signed()), Resource::Nofile, limit).unwrap();
+    assert_eq!(rig.lab().tell("on a new lane").unwrap_err().code(), Code::WorkerUnavailable);
+    assert_eq!(rig.pid("lab"), pid);
 }

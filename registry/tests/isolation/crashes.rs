@@ -1,6 +1,7 @@
 //! Workers that die or hang.
 
 use crate::lab::*;
+use crate::relay::*;
 use linkhost_registry::{Code, Event, Status, block_on};
 use serde_json::json;
 use std::time::Duration;
@@ -169,4 +170,35 @@ fn a_dependent_that_is_needed_cuts_the_back_off_short() {
     rig.lab().perform(Stunt::Abort).unwrap_err();
     let _follower = block_on(rig.host.hold("follower")).unwrap();
     assert_eq!(rig.host.info("lab").unwrap().status(), Status::Running);
+}
+
+#[test]
+fn a_restart_brings_a_crashed_dependency_back_first() {
+    let rig = Rig::start(|builder| {
+        builder.with::<Admirer>().worker_limits(brisk().back_off(Duration::from_secs(2)))
+    });
+    // A second crash doubles the lab's back-off, so the admirer's ends first.
+    let admirer = rig.pid("admirer");
+    rig.lab().perform(Stunt::Abort).unwrap_err();
+    rig.lab().perform(Stunt::Abort).unwrap_err();
+    signal("KILL", admirer);
+    rig.until("died admirer");
+    rig.pid("admirer");
+    assert!(rig.so_far().contains(&"load 0".to_owned()));
+}
+
+#[test]
+fn a_hang_costs_only_the_worker_that_hangs_and_not_its_callers() {
+    let (rig, relay) = with_relay(impatient);
+    let (pid, lab) = (relay.pid(), rig.lab());
+    let (hang, has_run) = watched(move || lab.perform(Stunt::Spin));
+    assert_eq!(relay.call(hang).unwrap_err().code(), Code::TimedOut);
+    assert!(has_run().unwrap_err().message().contains("killed"));
+    assert_eq!(relay.pid(), pid);
+}
+
+#[test]
+fn a_crash_is_noticed_while_a_fork_holds_the_channel() {
+    let crash = Rig::plain().lab().perform(Stunt::ForkAndAbort).unwrap_err();
+    assert!(crash.message().contains("SIGABRT"), "{crash}");
 }

@@ -57,6 +57,7 @@ pub(crate) enum Stunt {
     MeetOthers,
     OpenThroughTheApplication,
     AwaitTheApplication,
+    ForkAndAbort,
 }
 
 #[capability(remote)]
@@ -88,6 +89,7 @@ pub(crate) trait Lab: Process + Send + Sync {
     fn hand_over_a_counter(&self, ballast: &[u8]) -> Result<(), Problem>;
     #[one_way]
     fn perform_later(&self, stunt: Stunt) -> Result<(), Problem>;
+    fn level(&self) -> Result<u8, Problem>;
     fn nest(&self, depth: usize) -> Result<Nested, Problem>;
     async fn double(&self, number: u32) -> Result<u32, Problem>;
     async fn wait_for_ever(
@@ -253,6 +255,12 @@ impl Lab for Bench {
             Stunt::AwaitTheApplication => {
                 block_on(self.0.first::<dyn Journal>().unwrap().linger())?
             }
+            Stunt::ForkAndAbort => match fork::fork().unwrap() {
+                fork::Fork::Parent(_) => std::process::abort(),
+                fork::Fork::Child => loop {
+                    std::thread::park();
+                },
+            },
             Stunt::MeetOthers => self.0.first::<dyn Journal>().unwrap().meet()?,
         }
         Ok(())
@@ -284,6 +292,10 @@ impl Lab for Bench {
 
     fn perform_later(&self, stunt: Stunt) -> Result<(), Problem> {
         self.perform(stunt)
+    }
+
+    fn level(&self) -> Result<u8, Problem> {
+        Ok(self.0.settings::<Options>()?.level)
     }
 
     fn nest(&self, depth: usize) -> Result<Nested, Problem> {
@@ -322,6 +334,7 @@ macro_rules! bystander {
 
 bystander!(Dependent, "dependent", capabilities(Process), requires("lab"));
 bystander!(Follower, "follower", capabilities(Process), requires("lab"), start = "on-demand");
+bystander!(Admirer, "admirer", capabilities(Process), optional("lab"), isolated);
 bystander!(Lazy, "lazy", capabilities(Process), start = "on-demand", isolated);
 bystander!(Roommate, "roommate", capabilities(Process), isolated = "shared");
 bystander!(Homebody, "homebody", capabilities(Process, Local));
@@ -414,6 +427,10 @@ impl Rig {
 
     pub(crate) fn pid(&self, id: &str) -> u32 {
         self.host.get::<dyn Process>(id).unwrap().pid().unwrap()
+    }
+
+    pub(crate) fn so_far(&self) -> Vec<String> {
+        self.lines.lock().unwrap().try_iter().collect()
     }
 
     /// Waits for a line, and gives those that came before it.

@@ -4,7 +4,9 @@
 mod calls;
 mod crashes;
 mod lab;
+mod one_way;
 mod processes;
+mod relay;
 
 static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {
     tokio::runtime::Builder::new_multi_thread().worker_threads(1).build().unwrap()

@@ -1,13 +1,14 @@
 //! Tests in which the host needs a process to itself. Each runs itself again in a new one.
 
 use crate::lab::*;
+use crate::relay::*;
 use futures_lite::future::poll_once;
-use linkhost_registry::{Code, block_on};
+use linkhost_registry::{Code, Provider, block_on};
 use linkhost_sdk::{Problem, remote::Handle};
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::sync::Arc;
+use std::sync::{Arc, Barrier, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 const IN_OWN_PROCESS: &str = "LINKHOST_TEST_IN_OWN_PROCESS";
@@ -130,4 +131,51 @@ fn a_thousand_cancelled_calls_leave_no_handle_thread_or_descriptor() {
         );
         std::thread::yield_now();
     }
+}
+
+#[test]
+fn calls_nest_while_the_most_that_are_allowed_are_in_progress() {
+    if let Some(command) = again(&this_binary()) {
+        return drop(passes(command));
+    }
+    let (_rig, relay) = with_relay(patient);
+    let (everyone, inner) = (Barrier::new(256), Mutex::new(relay.clone()));
+    let nest = task(move || {
+        everyone.wait();
+        inner.lock().unwrap().pid().map(drop)
+    });
+    std::thread::scope(|scope| {
+        (0..256).for_each(|_| _ = scope.spawn(|| relay.call(nest.clone()).unwrap()));
+    });
+}
+
+#[test]
+fn endless_recursion_is_an_error() {
+    if let Some(command) = again(&this_binary()) {
+        return drop(passes(command));
+    }
+    fn recurse(relay: Provider<dyn Relay>) -> Result<(), Problem> {
+        relay.clone().call(task(move || recurse(relay.clone())))
+    }
+    let (_rig, relay) = with_relay(patient);
+    assert_eq!(recurse(relay).unwrap_err().code(), Code::TooDeep);
+}
+
+#[test]
+fn the_time_limit_holds_on_a_thread_that_signals_keep_interrupting() {
+    if let Some(command) = again(&this_binary()) {
+        return drop(passes(command));
+    }
+    let (rig, is_over) = (Rig::start(impatient), OnceLock::new());
+    // Stopping a process interrupts a timed read on each of its threads.
+    let script = format!("kill -s STOP {0}; kill -s CONT {0}", std::process::id());
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while is_over.get().is_none() {
+                assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+            }
+        });
+        is_over.set(rig.lab().perform(Stunt::SpinUntilCancelled).unwrap_err().code()).unwrap();
+    });
+    assert_eq!(is_over.get(), Some(&Code::TimedOut));
 }

@@ -39,7 +39,7 @@ pub enum Code {
     IncompatibleVersion,
     /// Two versions of a crate that defines capabilities are in one binary.
     CapabilityVersions,
-    /// A constructor or a hook returned an error.
+    /// A constructor, a hook or a one-way call returned an error.
     HookFailed,
     /// An extension's or a subscriber's code panicked.
     Panicked,
@@ -89,7 +89,7 @@ pub enum Code {
     UnknownCondition,
     /// A tree item's builder returned an error.
     BuilderFailed,
-    /// Tree items or conditions are nested past the limit.
+    /// Tree items, conditions or remote calls are nested past the limit.
     TooDeep,
     /// A tag or a selector is malformed.
     InvalidTag,
@@ -123,6 +123,8 @@ pub enum Code {
     FrameTooLarge,
     /// The other process sent something that makes no sense.
     MalformedFrame,
+    /// Your own error, made with [`Problem::other`](crate::Problem::other).
+    Other,
 }
 
 impl Display for Code {

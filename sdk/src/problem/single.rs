@@ -1,5 +1,6 @@
 //! One problem, and the chain of problems behind it.
 
+use super::BoxError;
 use super::code::{Code, Severity};
 use crate::{manifest::Manifest, text::Plain};
 use linkhost_rules::Violation;
@@ -44,6 +45,20 @@ struct Facts {
 }
 
 impl Problem {
+    /// Wraps an error or a text of your own, for a method that returns a `Problem`.
+    ///
+    /// ```
+    /// # use linkhost_sdk::Problem;
+    /// let problem = "x".parse::<u8>().map_err(Problem::other).unwrap_err();
+    /// assert_eq!(problem.to_string(), "error[Other]: invalid digit found in string");
+    /// ```
+    pub fn other(error: impl Into<BoxError>) -> Self {
+        match error.into().downcast() {
+            Ok(problem) => *problem,
+            Err(error) => Self::wrapping(Code::Other, error.to_string(), error),
+        }
+    }
+
     /// What kind of problem it is.
     pub fn code(&self) -> Code {
         self.0.facts.code
@@ -119,11 +134,14 @@ impl Problem {
     }
 
     /// `what` failed with `error`.
-    pub fn failure(code: Code, what: impl Display, error: Box<dyn Error + Send + Sync>) -> Self {
+    pub fn failure(code: Code, what: impl Display, error: BoxError) -> Self {
         if let Some(cause) = error.downcast_ref::<Problem>() {
             return Self::new(code, format!("{what} failed")).because(cause.clone());
         }
-        let mut message = format!("{what} failed: {error}");
+        Self::wrapping(code, format!("{what} failed: {error}"), error)
+    }
+
+    fn wrapping(code: Code, mut message: String, error: BoxError) -> Self {
         for source in
             std::iter::successors(error.source(), |&error| error.source()).take(SHOWN_CAUSES)
         {

@@ -14,7 +14,8 @@ thread_local! {
 ///
 /// An async method is cancelled by being dropped. A blocking one that takes long should ask this
 /// now and then, and return: a worker that ignores a time-out is taken to hang, and is restarted.
-/// In a direct call this is always false.
+/// In a worker, a remote call that it is waiting for at that moment fails with
+/// [`Cancelled`](crate::Code::Cancelled). In a direct call this is always false.
 pub fn is_cancelled() -> bool {
     CURRENT.with_borrow(|current| current.as_ref().is_some_and(|call| call.is_cancelled()))
 }
@@ -23,37 +24,67 @@ pub fn is_cancelled() -> bool {
 #[derive(Default)]
 pub struct Cancellation {
     cancelled: AtomicBool,
-    reaction: Mutex<Option<Box<dyn FnOnce() + Send>>>,
+    /// With the number of those that were ever added.
+    reactions: Mutex<(Vec<(u64, React)>, u64)>,
 }
+
+type React = Box<dyn FnOnce() + Send>;
+
+/// Dropping this withdraws what was to happen on a cancellation.
+#[derive(Debug)]
+pub struct Reaction(Arc<Cancellation>, u64);
 
 #[allow(missing_docs)]
 impl Cancellation {
+    /// That of the call which this thread is serving.
+    pub fn current() -> Option<Arc<Self>> {
+        CURRENT.with_borrow(Clone::clone)
+    }
+
+    /// Makes this the current one during `work`, which must not unwind.
+    pub fn run<T>(self: &Arc<Self>, work: impl FnOnce() -> T) -> T {
+        let outer = CURRENT.replace(Some(Arc::clone(self)));
+        let result = work();
+        CURRENT.set(outer);
+        result
+    }
+
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::SeqCst);
-        let reaction = lock(&self.reaction).take();
-        reaction.into_iter().for_each(|react| react());
+        let reactions = std::mem::take(&mut lock(&self.reactions).0);
+        reactions.into_iter().for_each(|(_, react)| react());
     }
 
     pub fn is_cancelled(&self) -> bool {
         self.cancelled.load(Ordering::SeqCst)
     }
 
-    /// Replaces what happens on cancellation. If that is past, it happens now.
-    pub fn on_cancel(&self, reaction: impl FnOnce() + Send + 'static) {
-        *lock(&self.reaction) = Some(Box::new(reaction));
+    /// If the cancellation is past, `react` runs now.
+    pub fn on_cancel(self: &Arc<Self>, react: impl FnOnce() + Send + 'static) -> Reaction {
+        let number = {
+            let (reactions, count) = &mut *lock(&self.reactions);
+            *count += 1;
+            reactions.push((*count, Box::new(react)));
+            *count
+        };
         if self.is_cancelled() {
             self.cancel();
         }
+        Reaction(Arc::clone(self), number)
     }
+}
 
-    /// Takes the reaction back. False if it is too late for that.
-    pub fn withdraw_reaction(&self) -> bool {
-        lock(&self.reaction).take().is_some()
+impl Reaction {
+    /// False if it is too late for that.
+    pub fn withdraw(&self) -> bool {
+        let reactions = &mut lock(&self.0.reactions).0;
+        reactions.extract_if(.., |(number, _)| *number == self.1).count() > 0
     }
+}
 
-    /// Makes this the call that [`is_cancelled`] asks about on this thread.
-    pub fn adopt(self: &Arc<Self>) {
-        CURRENT.set(Some(Arc::clone(self)));
+impl Drop for Reaction {
+    fn drop(&mut self) {
+        self.withdraw();
     }
 }
 

@@ -10,7 +10,8 @@ use std::path::{Path, PathBuf};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be sent to another process",
     label = "not a serde type",
-    note = "derive `serde::Serialize` and `serde::Deserialize` for it; to pass an object with methods, use `Handle<dyn Trait>`"
+    note = "derive `serde::Serialize` and `serde::Deserialize` for it, and own what is inside it",
+    note = "to pass an object with methods, use `Handle<dyn Trait>` and mark the trait `#[capability(remote)]`"
 )]
 pub trait Argument<'a, Received>: Serialize {
     /// Gives what the callee holds. A reference to that coerces to a reference to `Self`.
@@ -120,4 +121,19 @@ pub struct ReturnCodec<R> {
 /// The codec of a method's result.
 pub fn returned<R: Returned>() -> ReturnCodec<R> {
     ReturnCodec { write: R::write, read: R::read }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "a `#[one_way]` method cannot return `{Self}`",
+    label = "no answer comes back",
+    note = "return `Result<(), E>`, where `E` is `Problem` or a serde type with `From<Problem>`"
+)]
+pub trait Unanswered: Returned {}
+
+#[diagnostic::do_not_recommend]
+impl<E: Serialize + DeserializeOwned + From<Problem>> Unanswered for Result<(), E> {}
+
+/// The codec of a one-way method's result.
+pub fn unanswered<R: Unanswered>() -> ReturnCodec<R> {
+    returned()
 }

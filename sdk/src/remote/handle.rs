@@ -1,9 +1,11 @@
 //! Objects with methods, passed by reference between processes.
 
-use super::message::{READING, WRITING};
-use super::proxy::{Object, Proxy, Remote};
+use super::message::{Endpoint, Incoming, READING, Reply, Served, WRITING, Wait};
+use super::proxy::{Proxy, Remote};
 use crate::capability::Capability;
+use crate::problem::{Code, Problem};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+use std::any::Any;
 use std::fmt::{self, Debug};
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -16,12 +18,17 @@ use std::sync::Arc;
 /// [`StaleHandle`](crate::Code::StaleHandle) error.
 ///
 /// Never write `S`. It is there for the same reason as in [`Provider`](crate::Provider).
-pub struct Handle<C: ?Sized, S: ?Sized = <C as Capability>::Shared>(Arc<S>, PhantomData<fn(&C)>);
+pub struct Handle<C: ?Sized, S: ?Sized = <C as Capability>::Shared> {
+    object: Arc<S>,
+    /// Where `object` sends its calls, if it is a proxy.
+    source: Option<Arc<dyn Endpoint>>,
+    capability: PhantomData<fn(&C)>,
+}
 
 impl<C: Remote + ?Sized, S: ?Sized> Handle<C, S> {
     /// Wraps an object: `Handle::new(Arc::new(rows))`.
     pub fn new(object: Arc<S>) -> Self {
-        Self(object, PhantomData)
+        Self { object, source: None, capability: PhantomData }
     }
 }
 
@@ -29,13 +36,13 @@ impl<C: Remote + ?Sized> Deref for Handle<C> {
     type Target = C::Shared;
 
     fn deref(&self) -> &C::Shared {
-        &self.0
+        &self.object
     }
 }
 
 impl<C: Remote + ?Sized> Clone for Handle<C> {
     fn clone(&self) -> Self {
-        Self::new(Arc::clone(&self.0))
+        Self { source: self.source.clone(), ..Self::new(Arc::clone(&self.object)) }
     }
 }
 
@@ -45,13 +52,26 @@ impl<C: Remote + ?Sized> Debug for Handle<C> {
     }
 }
 
+impl<C: Remote + ?Sized> Served for Handle<C> {
+    fn serve(&self, method: &str, arguments: &Incoming, wait: Wait<'_>) -> Reply {
+        let unknown = || {
+            Err(Problem::new(Code::MalformedFrame, format!("the object has no method `{method}`")))
+        };
+        C::serve(&self.object, method, arguments, wait).unwrap_or_else(unknown)
+    }
+
+    fn source(&self) -> Option<&dyn Endpoint> {
+        self.source.as_deref()
+    }
+}
+
 const OUT_OF_PLACE: &str = "a `Handle` has a meaning only in a call of a remote capability";
 
 impl<C: Remote + ?Sized> Serialize for Handle<C> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let index = WRITING.with_borrow_mut(|objects| {
             let objects = objects.as_mut()?;
-            objects.push(Arc::new(Object::<C>(Arc::clone(&self.0))));
+            objects.push(Arc::new(self.clone()));
             Some(objects.len() - 1)
         });
         index.ok_or_else(|| ser::Error::custom(OUT_OF_PLACE))?.serialize(serializer)
@@ -62,8 +82,12 @@ impl<'de, C: Remote + ?Sized> Deserialize<'de> for Handle<C> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let index = usize::deserialize(deserializer)?;
         let endpoint = READING.with_borrow(|objects| objects.as_ref()?.get(index).cloned());
-        endpoint
-            .map(|endpoint| Self::new(C::proxy(Proxy(endpoint))))
-            .ok_or_else(|| de::Error::custom(OUT_OF_PLACE))
+        let endpoint = endpoint.ok_or_else(|| de::Error::custom(OUT_OF_PLACE))?;
+        // One that comes home is the original again, or each trip would add two proxies.
+        let original = endpoint.original().and_then(|served| (served as &dyn Any).downcast_ref());
+        Ok(original.cloned().unwrap_or_else(|| Self {
+            source: Some(Arc::clone(&endpoint)),
+            ..Self::new(C::proxy(Proxy(Arc::clone(&endpoint))))
+        }))
     }
 }

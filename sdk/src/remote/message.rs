@@ -4,6 +4,7 @@ use super::buffer::Buffer;
 use crate::guard::BoxFuture;
 use crate::problem::{Code, Problem};
 use serde::{Deserialize, Serialize};
+use std::any::Any;
 use std::cell::RefCell;
 use std::fmt::{self, Debug};
 use std::pin::Pin;
@@ -18,13 +19,18 @@ pub type Wait<'a> = &'a dyn Fn(Pin<Box<dyn Future<Output = Reply> + '_>>) -> Rep
 
 /// An object of this process that the other one can call.
 #[allow(missing_docs)]
-pub trait Served: Send + Sync {
+pub trait Served: Any + Send + Sync {
     fn serve(&self, method: &str, arguments: &Incoming, wait: Wait<'_>) -> Reply;
+
+    /// The object of another process that this passes its calls on to.
+    fn source(&self) -> Option<&dyn Endpoint> {
+        None
+    }
 }
 
 /// An object of the other process.
 #[allow(missing_docs)]
-pub trait Endpoint: Send + Sync {
+pub trait Endpoint: Any + Send + Sync {
     fn call(&self, method: &'static str, arguments: Outgoing) -> Result<Incoming, Problem>;
     fn call_async(
         self: Arc<Self>,
@@ -32,6 +38,11 @@ pub trait Endpoint: Send + Sync {
         arguments: Outgoing,
     ) -> BoxFuture<'static, Result<Incoming, Problem>>;
     fn notify(&self, method: &'static str, arguments: Outgoing) -> Result<(), Problem>;
+
+    /// The object of this process that it would pass its calls back to.
+    fn original(&self) -> Option<&dyn Served> {
+        None
+    }
 }
 
 /// Values, each behind its length, and the objects that handles among them stand for.

@@ -42,7 +42,7 @@ pub use proxy::Remote;
 pub(crate) mod private {
     pub use super::buffer::Buffer;
     pub use super::cancel::Cancellation;
-    pub use super::codec::{argument, bytes, returned};
+    pub use super::codec::{argument, bytes, returned, unanswered};
     pub use super::message::{Endpoint, Incoming, Outgoing, Reply, Served, Wait};
     pub use super::proxy::{Proxy, REMOTES, Remote, RemoteInfo, remote_offer};
     pub use core::{option::Option, primitive::str, result::Result::Ok};

@@ -1,10 +1,11 @@
 //! The two ends of a remote capability: the proxy that callers hold, and the object that serves it.
 
 use super::codec::Returned;
+use super::handle::Handle;
 use super::message::{Endpoint, Incoming, Outgoing, Reply, Served, Wait};
 use crate::capability::Capability;
 use crate::manifest::Manifest;
-use crate::problem::{Code, Problem};
+use crate::problem::Problem;
 use crate::provider::{Export, Exports, Offer, Provider};
 use std::fmt::{self, Debug};
 use std::sync::Arc;
@@ -65,17 +66,6 @@ impl Debug for Proxy {
     }
 }
 
-pub(super) struct Object<C: Remote + ?Sized>(pub(super) Arc<C::Shared>);
-
-impl<C: Remote + ?Sized> Served for Object<C> {
-    fn serve(&self, method: &str, arguments: &Incoming, wait: Wait<'_>) -> Reply {
-        let unknown = || {
-            Err(Problem::new(Code::MalformedFrame, format!("the object has no method `{method}`")))
-        };
-        C::serve(&self.0, method, arguments, wait).unwrap_or_else(unknown)
-    }
-}
-
 /// A provider, ready to be served, and whose it is.
 type Provided = (Manifest, Arc<dyn Served>);
 
@@ -99,7 +89,10 @@ impl RemoteInfo {
             add_proxy: |exports, endpoint| exports.add(C::proxy(Proxy(endpoint))),
             served: |export| {
                 let provider = Provider::<C>::from_export(export)?;
-                Some((provider.provided_by().clone(), Arc::new(Object::<C>(provider.to_arc()))))
+                Some((
+                    provider.provided_by().clone(),
+                    Arc::new(Handle::<C>::new(provider.to_arc())),
+                ))
             },
         }
     }

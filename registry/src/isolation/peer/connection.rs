@@ -1,14 +1,12 @@
 //! The connection's state: its sockets, the objects that it serves, and its end.
 
-use crate::isolation::control::Signal;
-use crate::isolation::frame::{Frame, Kind, check_size};
-use crate::isolation::{lane::Lane, limits::Limits};
+use super::outbox::Outbox;
+use crate::isolation::{chain::Chain, control::Signal, lane::Lane, limits::Limits};
 use async_lock::Semaphore;
 use event_listener::{Event, Listener};
-use linkhost_sdk::__private::{Outgoing, Served, drop_quietly, lock};
+use linkhost_sdk::__private::{Served, drop_quietly, lock};
 use linkhost_sdk::{Code, Problem};
 use rustc_hash::FxHashMap;
-use std::collections::VecDeque;
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
 use std::pin::Pin;
@@ -16,10 +14,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::{Duration, Instant};
 
-/// The most calls in progress in each direction. Further ones wait, up to their time limit.
+/// The most calls of one chain in progress in each direction. Further ones wait, up to their time limit.
 pub(super) const MAX_CALLS: usize = 256;
 /// The object that each side serves from the start.
 pub(super) const ROOT: u64 = 0;
+/// The number of the lane that carries one-way calls and releases.
+pub(super) const ONE_WAY_LANE: u64 = 0;
 
 /// Runs a future to its end on the current thread.
 pub(in crate::isolation) type Executor =
@@ -32,14 +32,11 @@ pub(in crate::isolation) struct Peer {
     pub(super) is_worker: bool,
     /// Hears of failed one-way calls, which have no caller to return to.
     pub(super) report: Box<dyn Fn(Problem) + Send + Sync>,
-    pub(super) permits: Arc<Semaphore>,
+    pub(super) permits: Mutex<FxHashMap<Chain, Arc<Semaphore>>>,
     pub(super) idle_lanes: Mutex<Vec<Lane>>,
-    /// Carries all that needs no reply, in order. Its socket's buffer is the bounded queue.
-    pub(super) one_way_lane: Mutex<Option<Lane>>,
-    /// The handles whose release is yet to be sent. A thread is sending the first, if there is one.
-    pub(super) releases: Mutex<VecDeque<u64>>,
-    /// When the one-way call that is being served began.
-    pub(super) one_way_since: Mutex<Option<Instant>>,
+    pub(super) outbox: Outbox,
+    /// Held by the thread that reads one-way calls, for as long as any can arrive.
+    pub(super) receiving: Mutex<()>,
     objects: Mutex<FxHashMap<u64, Arc<dyn Served>>>,
     sockets: Mutex<Vec<Weak<UnixStream>>>,
     signalling: Mutex<()>,
@@ -64,11 +61,10 @@ impl Peer {
             executor,
             is_worker,
             report: Box::new(report),
-            permits: Arc::new(Semaphore::new(MAX_CALLS)),
+            permits: Mutex::default(),
             idle_lanes: Mutex::default(),
-            one_way_lane: Mutex::default(),
-            releases: Mutex::default(),
-            one_way_since: Mutex::default(),
+            outbox: Outbox::default(),
+            receiving: Mutex::default(),
             objects: Mutex::default(),
             sockets: Mutex::default(),
             signalling: Mutex::default(),
@@ -87,53 +83,37 @@ impl Peer {
         lock(&self.objects).get(&id).cloned()
     }
 
-    pub(super) fn release(&self, id: u64) {
-        let object = lock(&self.objects).remove(&id);
-        drop_quietly(object);
+    /// Serves an object until it is withdrawn.
+    pub(super) fn export(&self, object: Arc<dyn Served>) -> u64 {
+        let id = self.next_number();
+        lock(&self.objects).insert(id, object);
+        id
     }
 
-    /// Makes a frame of a message, and serves the objects in it until they are released.
-    pub(super) fn pack(
-        &self,
-        kind: Kind,
-        target: u64,
-        method: &'static str,
-        message: Outgoing,
-    ) -> Result<Frame, Problem> {
-        check_size(
-            method.len(),
-            message.objects.len(),
-            message.bytes.len(),
-            self.limits.frame_bytes,
-        )?;
-        let export = |object| {
-            let id = self.next_number();
-            lock(&self.objects).insert(id, object);
-            id
-        };
-        let objects = message.objects.into_iter().map(export).collect();
-        Ok(Frame { kind, target, method: method.into(), objects, payload: message.bytes })
+    pub(super) fn withdraw(&self, id: u64) -> Option<Arc<dyn Served>> {
+        lock(&self.objects).remove(&id)
     }
 
-    fn next_number(&self) -> u64 {
+    pub(super) fn next_number(&self) -> u64 {
         self.numbers.fetch_add(1, Ordering::Relaxed)
     }
 
-    pub(super) fn open_lane(&self) -> std::io::Result<Lane> {
-        let (own, other) = UnixStream::pair()?;
-        own.set_read_timeout(Some(self.limits.call_time))?;
-        let lane = self.adopt(self.next_number(), own)?;
-        self.signal(Signal { lane: lane.number, socket: Some(other) })?;
-        Ok(lane)
+    /// When a call that begins now is late.
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(self.limits.call_time)
     }
 
-    pub(super) fn adopt(&self, number: u64, socket: UnixStream) -> std::io::Result<Lane> {
-        socket.set_write_timeout(Some(self.limits.call_time))?;
+    /// When to give up on a frame in the middle. A worker never does: its host may be suspended.
+    pub(super) fn write_deadline(&self) -> Option<Instant> {
+        self.deadline().filter(|_| !self.is_worker)
+    }
+
+    pub(super) fn adopt(&self, number: u64, socket: UnixStream) -> Lane {
         let socket = Arc::new(socket);
         let mut sockets = lock(&self.sockets);
         sockets.retain(|known| known.strong_count() > 0);
         sockets.push(Arc::downgrade(&socket));
-        Ok(Lane::new(number, socket))
+        Lane::new(number, socket)
     }
 
     pub(super) fn signal(&self, signal: Signal) -> std::io::Result<()> {
@@ -164,7 +144,9 @@ impl Peer {
             socket.shutdown(Shutdown::Both).ok();
         }
         lock(&self.idle_lanes).clear();
-        lock(&self.one_way_lane).take();
+        self.outbox.close();
+        // One-way calls that are still in the socket get hold of their objects first.
+        drop(lock(&self.receiving));
         let objects = std::mem::take(&mut *lock(&self.objects));
         objects.into_values().for_each(drop_quietly);
     }

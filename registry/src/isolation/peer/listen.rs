@@ -1,76 +1,63 @@
 //! Accepts the other process's lanes, and passes its cancellations on.
 
-use super::connection::{MAX_CALLS, Peer, out_of_resources};
+use super::connection::{MAX_CALLS, ONE_WAY_LANE, Peer};
 use crate::isolation::control::Signal;
-use linkhost_sdk::__private::{Cancellation, lock};
-use linkhost_sdk::{Code, Problem};
+use crate::isolation::frame::Failure;
+use linkhost_sdk::__private::Cancellation;
 use rustc_hash::FxHashMap;
-use std::io::ErrorKind;
+use std::os::fd::BorrowedFd;
+use std::os::unix::net::UnixStream;
 use std::sync::{Arc, Weak};
-use std::thread;
+use std::{io, thread};
 
 /// As much as a main thread has, so that code which works in process does not overflow here.
 const STACK_BYTES: usize = 8 << 20;
-/// No lane has this number. A worker sends it to say that a one-way call has run out of time.
-const OVERDUE: u64 = 0;
+/// Nested calls, and those that a worker has given up on, come on top of `MAX_CALLS`.
+const MAX_LANES: usize = 16 * MAX_CALLS;
 
 type Lanes = FxHashMap<u64, Weak<Cancellation>>;
 
 impl Peer {
-    /// Returns when either side has hung up. It runs no extension's code, so it always notices.
-    pub(in crate::isolation) fn listen(self: &Arc<Self>) {
+    /// Returns when either side has hung up, or `exit` is readable. It runs no extension's code, so
+    /// it always notices.
+    pub(in crate::isolation) fn listen(self: &Arc<Self>, exit: Option<BorrowedFd<'_>>) {
         let mut lanes = Lanes::default();
-        if let Err(problem) = self.take_signals(&mut lanes) {
-            self.hang_up(problem);
+        while let Ok(Signal { lane, socket }) = Signal::receive(&self.control, exit) {
+            match socket {
+                Some(socket) => self.accept(lane, socket, &mut lanes),
+                None => {
+                    lanes.get(&lane).and_then(Weak::upgrade).iter().for_each(|call| call.cancel())
+                }
+            }
         }
         lanes.values().filter_map(Weak::upgrade).for_each(|call| call.cancel());
     }
 
-    fn take_signals(self: &Arc<Self>, lanes: &mut Lanes) -> Result<(), Problem> {
-        // Nobody waits for a one-way call, so the worker has to keep its time itself.
-        let tick = self.is_worker.then(|| self.limits.call_time / 2);
-        self.control.set_read_timeout(tick).map_err(out_of_resources)?;
-        loop {
-            match Signal::receive(&self.control) {
-                Ok(Signal { lane: OVERDUE, .. }) => return Err(self.hung("a one-way call")),
-                Ok(Signal { lane, socket: Some(socket) }) => self.accept(lane, socket, lanes)?,
-                Ok(Signal { lane, socket: None }) => {
-                    lanes.get(&lane).and_then(Weak::upgrade).iter().for_each(|call| call.cancel())
-                }
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
-                Err(_) => return Ok(()),
-            }
-            if self.is_worker
-                && lock(&self.one_way_since)
-                    .is_some_and(|since| since.elapsed() > self.limits.call_time)
-            {
-                self.signal(Signal { lane: OVERDUE, socket: None }).map_err(out_of_resources)?;
-            }
-        }
-    }
-
-    fn accept(
-        self: &Arc<Self>,
-        number: u64,
-        socket: std::os::unix::net::UnixStream,
-        lanes: &mut Lanes,
-    ) -> Result<(), Problem> {
+    /// A lane that there is no room for is closed without a greeting, which fails only its call.
+    /// The kernel does the same when this process has no descriptor left.
+    fn accept(self: &Arc<Self>, number: u64, socket: UnixStream, lanes: &mut Lanes) {
         lanes.retain(|_, lane| lane.strong_count() > 0);
-        // The margin is for lanes that are idle, or closed but not yet seen to be.
-        if lanes.len() > 4 * MAX_CALLS {
-            return Err(Problem::new(
-                Code::MalformedFrame,
-                "the other process opened too many channels",
-            ));
+        if lanes.len() >= MAX_LANES {
+            return;
         }
-        let (peer, cancellation) = (Arc::clone(self), Arc::default());
+        let (peer, lane, cancellation) =
+            (Arc::clone(self), self.adopt(number, socket), Arc::default());
         lanes.insert(number, Arc::downgrade(&cancellation));
-        let lane = self.adopt(number, socket).map_err(out_of_resources)?;
-        let server =
-            thread::Builder::new().name("linkhost-serve".to_owned()).stack_size(STACK_BYTES);
-        server
-            .spawn(move || peer.serve_lane(lane, &cancellation))
-            .map(drop)
-            .map_err(out_of_resources)
+        let serve = move || {
+            let ending = match number {
+                ONE_WAY_LANE => peer.receive_in_order(lane),
+                _ => peer.serve_lane(lane, &cancellation),
+            };
+            if let Err(Failure::Invalid(problem)) = ending {
+                peer.hang_up(problem);
+            }
+        };
+        spawn_server(serve).ok();
     }
+}
+
+/// Starts a thread that runs extensions' code.
+pub(super) fn spawn_server(serve: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    let server = thread::Builder::new().name("linkhost-serve".to_owned()).stack_size(STACK_BYTES);
+    server.spawn(serve).map(drop)
 }

@@ -2,9 +2,10 @@
 
 mod call;
 mod connection;
+mod import;
+mod inbox;
 mod listen;
-mod on_behalf;
+mod outbox;
 mod serve;
 
 pub(super) use connection::{Executor, Peer};
-pub(crate) use on_behalf::OnBehalfOf;
