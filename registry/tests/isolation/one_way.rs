@@ -17,13 +17,13 @@ fn a_full_queue_fails_the_send_and_loses_neither_a_call_nor_the_worker() {
 }
 
 #[test]
-fn a_call_that_waits_too_long_for_the_host_is_cancelled_and_the_next_is_served() {
-    let (rig, relay) = with_relay(impatient);
-    let (pid, (slow, gate), (next, has_run)) = (relay.pid(), gated(), watched(|| Ok(())));
-    relay.call_later(slow).and_then(|()| relay.call_later(next)).unwrap();
-    rig.until("problem TimedOut");
-    assert_eq!((has_run(), relay.pid()), (Ok(()), pid));
-    gate.set(()).unwrap();
+fn a_late_call_is_cancelled_and_the_next_is_served() {
+    let rig = Rig::start(impatient);
+    let lab = rig.lab();
+    lab.perform_later(Stunt::SpinUntilCancelled).and_then(|()| lab.tell("next")).unwrap();
+    block_on(rig.host.unload("lab")).unwrap();
+    let lines = rig.until("unload lab");
+    assert!(["problem TimedOut", "next"].iter().all(|line| lines.contains(&line.to_string())));
 }
 
 #[test]
