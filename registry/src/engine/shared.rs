@@ -69,9 +69,9 @@ pub(super) struct Turn {
     /// A caller has given up or the host is shutting down, so a load may be pointless by now.
     pub(super) interrupted: bool,
     pub(super) interruptible: Option<Waker>,
-    /// The step is waiting for queued one-way calls, so those must not wait for the turn.
+    /// The one-way calls that the step is waiting for, which so must not wait for the turn.
     #[cfg(feature = "isolation")]
-    pub(super) awaits_one_way_calls: bool,
+    pub(super) awaited_queue: Option<crate::isolation::Queue>,
 }
 
 impl Turn {
@@ -79,9 +79,8 @@ impl Turn {
         #[cfg(feature = "isolation")]
         {
             let chain = crate::isolation::Chain::current();
-            if self.taken && chain.is_distant_step()
-                || self.awaits_one_way_calls && chain.for_one_way
-            {
+            let is_awaited = self.awaited_queue.is_some_and(|queue| chain.for_queue == Some(queue));
+            if is_awaited || self.taken && chain.is_distant_step() {
                 return true;
             }
         }

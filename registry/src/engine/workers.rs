@@ -1,7 +1,7 @@
 //! The steps that differ for an isolated extension: its restart and its unload.
 
 use super::shared::Engine;
-use crate::isolation::{Chain, Departure, Placement, Supervisor};
+use crate::isolation::{Chain, Departure, Placement, Queue, Supervisor};
 use crate::{limit, live::Live};
 use linkhost_sdk::__private::{Call, drop_quietly};
 use linkhost_sdk::{Code, Problem, Resource};
@@ -64,24 +64,26 @@ impl Engine {
         live: Live,
         departure: Departure,
     ) -> Vec<Problem> {
-        let time_limit = self.options.hook_time_limit;
-        if Chain::current().for_one_way {
-            // The queues may be waiting for this very step.
-            return live.unload(time_limit).await;
-        }
-        self.await_one_way_calls(true);
-        limit::within(time_limit, departure.flush_to_worker()).await;
-        let problems = live.unload(time_limit).await;
+        self.wait_until_served(departure.calls_to_worker()).await;
+        let problems = live.unload(self.options.hook_time_limit).await;
         if problems.iter().all(|problem| problem.code() != Code::TimedOut) {
-            limit::within(time_limit, departure.flush_to_host()).await;
+            self.wait_until_served(departure.calls_to_host()).await;
         }
-        self.await_one_way_calls(false);
         problems
     }
 
-    fn await_one_way_calls(&self, awaits: bool) {
+    async fn wait_until_served(&self, (queue, flush): (Queue, impl Future<Output = ()>)) {
+        // If the queue's first call is running this very step, the others have to come after it.
+        if Chain::current().for_queue != Some(queue) {
+            self.set_awaited_queue(Some(queue));
+            limit::within(self.options.hook_time_limit, flush).await;
+            self.set_awaited_queue(None);
+        }
+    }
+
+    fn set_awaited_queue(&self, queue: Option<Queue>) {
         let mut guarded = self.lock();
-        guarded.turn.awaits_one_way_calls = awaits;
+        guarded.turn.awaited_queue = queue;
         let waiting = std::mem::take(&mut guarded.turn.waiting);
         drop(guarded);
         waiting.into_iter().for_each(Waker::wake);

@@ -12,8 +12,16 @@ pub(crate) struct Chain {
     pub(super) depth: u8,
     /// Whether a step of the engine is.
     pub(super) for_step: bool,
-    /// Whether a one-way call is, and so all that are queued behind it.
-    pub(crate) for_one_way: bool,
+    /// The queue of one-way calls that is, because this is the work of its first.
+    pub(crate) for_queue: Option<Queue>,
+}
+
+/// The one-way calls to or from one worker.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Queue {
+    /// The worker's process id.
+    pub(super) worker: u32,
+    pub(super) is_to_worker: bool,
 }
 
 thread_local! {
@@ -22,7 +30,9 @@ thread_local! {
 
 impl Chain {
     /// Nobody waits for a one-way call, so it begins a chain of its own.
-    pub(super) const ONE_WAY: Self = Self { depth: 1, for_step: false, for_one_way: true };
+    pub(super) fn of(queue: Queue) -> Self {
+        Self { depth: 1, for_step: false, for_queue: Some(queue) }
+    }
 
     pub(crate) fn current() -> Self {
         CURRENT.get()
@@ -51,11 +61,17 @@ impl Chain {
         result
     }
 
-    pub(super) fn to_bytes(self) -> [u8; 2] {
-        [self.depth, u8::from(self.for_step) | u8::from(self.for_one_way) << 1]
+    pub(super) fn to_bytes(self) -> [u8; 7] {
+        let (side, worker) =
+            self.for_queue.map_or((0, 0), |queue| (1 + u8::from(queue.is_to_worker), queue.worker));
+        let [a, b, c, d] = worker.to_le_bytes();
+        [self.depth, self.for_step.into(), side, a, b, c, d]
     }
 
-    pub(super) fn from_bytes([depth, flags]: [u8; 2]) -> Option<Self> {
-        (flags < 4).then_some(Self { depth, for_step: flags & 1 != 0, for_one_way: flags & 2 != 0 })
+    pub(super) fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        let [depth, step, side, worker @ ..]: [u8; 7] = bytes.try_into().ok()?;
+        let queue = Queue { worker: u32::from_le_bytes(worker), is_to_worker: side == 2 };
+        let chain = Self { depth, for_step: step == 1, for_queue: (side > 0).then_some(queue) };
+        (chain.to_bytes() == bytes).then_some(chain)
     }
 }

@@ -1,7 +1,7 @@
 //! The unit in which calls and replies are written to a socket.
 //!
 //! A frame is a header, the method's name, the objects that it carries, and the payload. The header
-//! holds the kind (1 byte), the target (8), those three sizes (2, 4, 4) and the chain (2), little-endian.
+//! holds the kind (1 byte), the target (8), those three sizes (2, 4, 4) and the chain (7), little-endian.
 
 use super::chain::Chain;
 use linkhost_sdk::__private::Buffer;
@@ -9,7 +9,7 @@ use linkhost_sdk::{Code, Problem};
 use std::io::{self, ErrorKind, IoSlice, Read, Write};
 use std::num::NonZeroU64;
 
-const HEADER: usize = 21;
+const HEADER: usize = 26;
 const REFERENCE: usize = 16;
 /// The most that is allocated on the word of a header. The rest grows as it arrives.
 const TRUSTED_SIZE: usize = (1 << 20) + (64 << 10);
@@ -19,9 +19,9 @@ pub(super) enum Kind {
     Call,
     /// A one-way call, whose reply is a mere receipt.
     Notify,
-    /// The sender has dropped its last handle on the target.
+    /// The sender has dropped its last handle on the target. It gets a receipt too.
     Release,
-    /// Cancels a one-way call. The target is the number of those before it.
+    /// Cancels a one-way call. The target is the number of receipts before its own.
     Cancel,
     Reply,
     /// A reply whose payload is a problem.
@@ -157,8 +157,8 @@ impl Frame {
         };
         Ok(Self {
             kind,
-            chain: Chain::from_bytes([header[19], header[20]])
-                .ok_or_else(|| malformed("an unknown flag"))?,
+            chain: Chain::from_bytes(&header[19..])
+                .ok_or_else(|| malformed("an impossible chain"))?,
             target: number(&header[1..9]),
             method: String::from_utf8(std::mem::take(&mut *read_part(socket, method)?))
                 .map_err(|_| malformed("a name that is not text"))?
@@ -187,6 +187,7 @@ fn read_part(socket: &mut impl Read, size: usize) -> Result<Buffer, Failure> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::isolation::Queue;
     use linkhost_sdk::__private::Incoming;
     use proptest::prelude::*;
     use proptest::{collection::vec, test_runner::RngSeed};
@@ -204,16 +205,21 @@ mod tests {
                 0..4,
             ),
             vec(any::<u8>(), 0..99),
-            any::<(u8, bool, bool)>(),
+            any::<(u8, bool, Option<(u32, bool)>)>(),
         )
             .prop_map(
-                |(kind, target, method, objects, payload, (depth, for_step, for_one_way))| Frame {
+                |(kind, target, method, objects, payload, (depth, for_step, queue))| Frame {
                     kind,
                     target,
                     method: method.into(),
                     objects,
                     payload: payload.into(),
-                    chain: Chain { depth, for_step, for_one_way },
+                    chain: Chain {
+                        depth,
+                        for_step,
+                        for_queue: queue
+                            .map(|(worker, is_to_worker)| Queue { worker, is_to_worker }),
+                    },
                 },
             )
     }
@@ -256,7 +262,7 @@ mod tests {
 
     #[test]
     fn a_header_over_the_limit_is_refused_before_anything_more_is_read() {
-        let header = [&[0; 15][..], &u32::MAX.to_le_bytes(), &[0; 2]].concat();
+        let header = [&[0; 15][..], &u32::MAX.to_le_bytes(), &[0; 7]].concat();
         let failure = Frame::read(&mut header.chain(io::repeat(0)), LIMIT).unwrap_err();
         assert!(
             matches!(failure, Failure::Invalid(problem) if problem.code() == Code::FrameTooLarge)

@@ -49,5 +49,5 @@ pub mod __private {
 }
 
 pub(crate) use binary::check_set_up;
-pub(crate) use chain::Chain;
+pub(crate) use chain::{Chain, Queue};
 pub(crate) use placement::{Departure, Placement, Supervisor, Workers};

@@ -2,7 +2,7 @@
 
 use super::protocol::{Load, ToInstance, ToWorker, ask};
 use super::route::{Route, Routed, State};
-use super::{host_service::HostService, limits::Limits, process::Process};
+use super::{chain::Queue, host_service::HostService, limits::Limits, process::Process};
 use crate::blueprint::Blueprint;
 use crate::limit::Verbatim;
 use crate::live::Order;
@@ -109,13 +109,14 @@ struct Home {
 pub(crate) struct Departure(Arc<Process>);
 
 impl Departure {
-    pub(crate) async fn flush_to_worker(&self) {
-        self.0.peer.flush().await;
+    pub(crate) fn calls_to_worker(&self) -> (Queue, impl Future<Output = ()>) {
+        (self.0.peer.queue(true), self.0.peer.flush())
     }
 
-    pub(crate) async fn flush_to_host(&self) {
+    pub(crate) fn calls_to_host(&self) -> (Queue, impl Future<Output = ()>) {
         // The host goes on serving what it has received, so a failure here loses nothing.
-        ask(&self.0.peer.root(None), "a flush", &ToWorker::Flush).await.ok();
+        let flush = async { drop(ask(&self.0.peer.root(None), "a flush", &ToWorker::Flush).await) };
+        (self.0.peer.queue(false), flush)
     }
 }
 

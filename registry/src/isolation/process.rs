@@ -64,6 +64,7 @@ impl Process {
         let supervise = move || {
             let child = command.spawn().map_err(unavailable);
             drop(command);
+            peer.worker.get_or_init(|| child.as_ref().map_or(0, Child::id));
             let greeted = child
                 .as_ref()
                 .map_err(Problem::clone)

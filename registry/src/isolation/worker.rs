@@ -28,6 +28,7 @@ pub(super) fn serve(control: UnixStream, limits: Limits, executor: Executor) {
     let reporter = Arc::clone(&host);
     let peer =
         Peer::new(control, limits, executor, true, move |problem| reporter.wait().report(problem));
+    peer.worker.get_or_init(std::process::id);
     let line = host.get_or_init(|| Arc::new(HostLine(peer.root(None))));
     peer.serve_root(Arc::new(Loader { link: line.clone(), peer: Arc::clone(&peer) }));
     peer.listen(None);

@@ -277,3 +277,16 @@ fn a_worker_that_is_out_of_descriptors_fails_only_the_call_that_needs_one() {
     assert_eq!(rig.lab().tell("on a new lane").unwrap_err().code(), Code::WorkerUnavailable);
     assert_eq!(rig.pid("lab"), pid);
 }
+
+#[test]
+fn a_release_that_finds_no_descriptor_is_sent_again() {
+    let rig = Rig::plain();
+    let (counter, pid) =
+        (rig.lab().counter().unwrap(), Pid::from_raw(rig.pid("lab").cast_signed()));
+    let limit = Rlimit { current: Some(3), ..getrlimit(Resource::Nofile) };
+    let usual = prlimit(pid, Resource::Nofile, limit).unwrap();
+    drop(counter);
+    rig.lab().tell("this fails as the release does").unwrap_err();
+    prlimit(pid, Resource::Nofile, usual).unwrap();
+    rig.until("released");
+}

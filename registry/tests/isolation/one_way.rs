@@ -3,6 +3,8 @@
 use crate::lab::*;
 use crate::relay::*;
 use linkhost_registry::{Code, Problem, Status, block_on};
+use linkhost_sdk::remote::Handle;
+use std::sync::Arc;
 use std::time::Duration;
 
 #[test]
@@ -104,4 +106,30 @@ fn a_call_in_either_direction_can_unload_its_worker() {
         gate.set(()).unwrap();
         has_run().unwrap();
     }
+}
+
+#[test]
+fn a_call_that_unloads_another_worker_lets_that_one_finish_its_queue() {
+    let (rig, relay) = with_relay(patient);
+    let (host, lab) = (rig.host.clone(), rig.lab());
+    let (quit, has_run) = watched(move || {
+        (0..200).try_for_each(|_| lab.tell("saved"))?;
+        block_on(host.unload("lab")).map_err(Problem::other)
+    });
+    relay.send(quit, 1).and_then(|()| has_run()).unwrap();
+    assert_eq!(rig.until("unload lab").iter().filter(|line| *line == "saved").count(), 200);
+}
+
+#[test]
+fn a_handle_that_comes_home_in_the_queue_outlives_its_sender() {
+    let (rig, relay) = with_relay(patient);
+    let ((slow, gate), (own, has_run)) = (gated(), watched(|| Ok(())));
+    relay
+        .send(slow, 1)
+        .and_then(|()| relay.send_through(Handle::new(Arc::new(Station::default())), own))
+        .unwrap();
+    signal("KILL", relay.pid().unwrap());
+    rig.until("died relay");
+    gate.set(()).unwrap();
+    has_run().unwrap();
 }

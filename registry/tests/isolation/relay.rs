@@ -57,12 +57,13 @@ pub(crate) trait Relay {
     fn send(&self, task: Handle<dyn Task>, times: usize) -> Done;
     fn send_and_abort(&self, task: Handle<dyn Task>, times: usize) -> Done;
     fn send_at_unload(&self, task: Handle<dyn Task>) -> Done;
+    fn send_through(&self, other: Handle<dyn Relay>, task: Handle<dyn Task>) -> Done;
     fn give_back(&self, task: Handle<dyn Task>) -> Result<Handle<dyn Task>, Problem>;
 }
 
 #[extension(id = "relay", name = "Relay", capabilities(Relay), isolated)]
 #[derive(Default)]
-struct Station(OnceLock<Handle<dyn Task>>);
+pub(crate) struct Station(OnceLock<Handle<dyn Task>>);
 
 impl Lifecycle for Station {
     async fn on_unload(&self) -> Result<(), BoxError> {
@@ -94,6 +95,10 @@ impl Relay for Station {
 
     fn send_at_unload(&self, task: Handle<dyn Task>) -> Done {
         self.0.set(task).map_err(|_| Problem::other("it has one already"))
+    }
+
+    fn send_through(&self, other: Handle<dyn Relay>, task: Handle<dyn Task>) -> Done {
+        other.call_later(task)
     }
 
     fn give_back(&self, task: Handle<dyn Task>) -> Result<Handle<dyn Task>, Problem> {

@@ -7,11 +7,14 @@ use crate::isolation::frame::{Failure, Frame};
 use crate::isolation::lane::Lane;
 use crate::limit::within;
 use async_lock::{Semaphore, SemaphoreGuardArc};
+use futures_lite::future;
 use linkhost_sdk::__private::{Cancellation, lock};
 use linkhost_sdk::{Code, Problem};
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
+use std::task::Poll;
+use std::thread;
 use std::time::{Duration, Instant};
 
 /// How long the other side gets to answer a cancellation, or to turn out to be dead.
@@ -24,10 +27,18 @@ impl Peer {
         &self,
         chain: Chain,
         name: &str,
+        cancellation: Option<&Arc<Cancellation>>,
     ) -> Result<SemaphoreGuardArc, Problem> {
-        let new = || Arc::new(Semaphore::new(MAX_CALLS));
-        let permits = Arc::clone(lock(&self.permits).entry(chain).or_insert_with(new));
-        within(self.limits.call_time, permits.acquire_arc()).await.ok_or_else(|| too_busy(name))
+        let permits = {
+            let mut pools = lock(&self.permits);
+            if !pools.contains_key(&chain) {
+                pools.retain(|_, pool| Arc::strong_count(pool) > 1);
+            }
+            Arc::clone(pools.entry(chain).or_insert_with(|| Arc::new(Semaphore::new(MAX_CALLS))))
+        };
+        let permit =
+            within(self.limits.call_time, unless_cancelled(cancellation, permits.acquire_arc()));
+        permit.await.ok_or_else(|| too_busy(name))?
     }
 
     /// Sends a call and waits for its reply, on a lane that it has to itself.
@@ -71,11 +82,17 @@ impl Peer {
 
     /// A host waits on, to find out whether the worker hangs. A worker has no such duty, and must
     /// get free at once, or it would be taken to hang itself.
-    fn cancel(&self, lane: u64, socket: &UnixStream) {
-        // If this fails the other side is gone, and the call learns that from its own lane.
-        self.signal(Signal { lane, socket: None }).ok();
+    fn cancel(self: &Arc<Self>, lane: u64, socket: &UnixStream) {
         if self.is_worker {
             socket.shutdown(Shutdown::Read).ok();
+        }
+        let peer = Arc::clone(self);
+        // If this fails the other side is gone, and the call learns that from its own lane.
+        let signal = move || drop(peer.signal(Signal { lane, socket: None }));
+        // This may be a listener's thread, and two that wait to write would never read.
+        if thread::Builder::new().name("linkhost-cancel".to_owned()).spawn(signal.clone()).is_err()
+        {
+            signal();
         }
     }
 
@@ -145,4 +162,18 @@ pub(super) fn too_busy(name: &str) -> Problem {
 
 pub(super) fn cancelled() -> Problem {
     Problem::new(Code::Cancelled, "the call was cancelled")
+}
+
+pub(super) async fn unless_cancelled<T>(
+    cancellation: Option<&Arc<Cancellation>>,
+    work: impl Future<Output = T>,
+) -> Result<T, Problem> {
+    let mut wake_up = None;
+    let given_up = future::poll_fn(|cx| {
+        let Some(cancellation) = cancellation else { return Poll::Pending };
+        let waker = cx.waker().clone();
+        wake_up.replace(cancellation.on_cancel(|| waker.wake()));
+        if cancellation.is_cancelled() { Poll::Ready(Err(cancelled())) } else { Poll::Pending }
+    });
+    future::or(async { Ok(work.await) }, given_up).await
 }

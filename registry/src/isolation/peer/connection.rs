@@ -1,7 +1,12 @@
 //! The connection's state: its sockets, the objects that it serves, and its end.
 
 use super::outbox::Outbox;
-use crate::isolation::{chain::Chain, control::Signal, lane::Lane, limits::Limits};
+use crate::isolation::{
+    chain::{Chain, Queue},
+    control::Signal,
+    lane::Lane,
+    limits::Limits,
+};
 use async_lock::Semaphore;
 use event_listener::{Event, Listener};
 use linkhost_sdk::__private::{Served, drop_quietly, lock};
@@ -14,7 +19,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::{Duration, Instant};
 
-/// The most calls of one chain in progress in each direction. Further ones wait, up to their time limit.
+/// The most calls of one chain in progress in each direction. Further ones wait.
 pub(super) const MAX_CALLS: usize = 256;
 /// The object that each side serves from the start.
 pub(super) const ROOT: u64 = 0;
@@ -30,6 +35,8 @@ pub(in crate::isolation) struct Peer {
     pub(super) limits: Limits,
     pub(in crate::isolation) executor: Executor,
     pub(super) is_worker: bool,
+    /// The worker's process id, from the moment that it has one.
+    pub(in crate::isolation) worker: OnceLock<u32>,
     /// Hears of failed one-way calls, which have no caller to return to.
     pub(super) report: Box<dyn Fn(Problem) + Send + Sync>,
     pub(super) permits: Mutex<FxHashMap<Chain, Arc<Semaphore>>>,
@@ -60,6 +67,7 @@ impl Peer {
             limits,
             executor,
             is_worker,
+            worker: OnceLock::new(),
             report: Box::new(report),
             permits: Mutex::default(),
             idle_lanes: Mutex::default(),
@@ -92,6 +100,10 @@ impl Peer {
 
     pub(super) fn withdraw(&self, id: u64) -> Option<Arc<dyn Served>> {
         lock(&self.objects).remove(&id)
+    }
+
+    pub(in crate::isolation) fn queue(&self, is_to_worker: bool) -> Queue {
+        Queue { worker: self.worker.get().copied().unwrap_or_default(), is_to_worker }
     }
 
     pub(super) fn next_number(&self) -> u64 {

@@ -111,9 +111,10 @@ impl Import {
 impl Endpoint for Import {
     fn call(&self, method: &'static str, arguments: Outgoing) -> Result<Incoming, Problem> {
         let call = || {
-            let chain = chain_of(method)?;
-            let _permit = future::block_on(self.peer.permit(chain, name_of(method)))?;
-            self.perform(chain, method, arguments, self.outer_call().as_ref())
+            let (chain, outer) = (chain_of(method)?, self.outer_call());
+            let _permit =
+                future::block_on(self.peer.permit(chain, name_of(method), outer.as_ref()))?;
+            self.perform(chain, method, arguments, outer.as_ref())
         };
         call().map_err(|problem| self.own(problem))
     }
@@ -131,7 +132,7 @@ impl Endpoint for Import {
                 let (cancellation, follower) = (Arc::clone(&guard.0), Arc::clone(&guard.0));
                 let _link =
                     self.outer_call().map(|outer| outer.on_cancel(move || follower.cancel()));
-                let permit = self.peer.permit(chain, name_of(method)).await?;
+                let permit = self.peer.permit(chain, name_of(method), Some(&cancellation)).await?;
                 on_thread(move || {
                     let _permit = permit;
                     this.perform(chain, method, arguments, Some(&cancellation))

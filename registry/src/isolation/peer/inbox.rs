@@ -5,24 +5,28 @@
 
 use super::connection::{Peer, ROOT};
 use super::listen::spawn_server;
+use super::serve::Request;
 use crate::isolation::chain::Chain;
-use crate::isolation::frame::{Failure, Frame, Kind};
+use crate::isolation::frame::{Failure, Frame, Kind, name_of};
 use crate::isolation::lane::Lane;
-use linkhost_sdk::__private::{Cancellation, Outgoing, Reply, Served, drop_quietly, lock};
+use linkhost_sdk::__private::{Cancellation, Outgoing, Served, catch, lock};
 use linkhost_sdk::{Code, Problem};
 use std::collections::VecDeque;
 use std::sync::{Arc, Weak, mpsc};
 
 enum Arrival {
-    Call(Option<Arc<dyn Served>>, Frame, Arc<Cancellation>),
+    Call(Request),
     Release(Option<Arc<dyn Served>>),
 }
+
+type Arrivals = mpsc::Receiver<(Arrival, Arc<Cancellation>)>;
 
 impl Peer {
     pub(super) fn receive_in_order(self: &Arc<Self>, mut lane: Lane) -> Result<(), Failure> {
         let _receiving = lock(&self.receiving);
         let (peer, receipts, (queue, arrivals)) = (Arc::clone(self), lane.twin(), mpsc::channel());
-        spawn_server(move || Chain::ONE_WAY.run(|| peer.serve_in_order(arrivals, receipts)))?;
+        let chain = Chain::of(self.queue(self.is_worker));
+        spawn_server(move || chain.run(|| peer.serve_in_order(arrivals, receipts)))?;
         lane.send(&Frame::bare(Kind::Reply, ROOT), None)?;
 
         let (mut unserved, mut served) = (VecDeque::<Weak<Cancellation>>::new(), 0);
@@ -32,11 +36,7 @@ impl Peer {
                 served += 1;
             }
             let arrival = match frame.kind {
-                Kind::Notify => {
-                    let cancellation = Arc::default();
-                    unserved.push_back(Arc::downgrade(&cancellation));
-                    Arrival::Call(self.object(frame.target), frame, cancellation)
-                }
+                Kind::Notify => Arrival::Call(self.take_in(frame)),
                 Kind::Release => Arrival::Release(self.withdraw(frame.target)),
                 Kind::Cancel => {
                     let late = unserved.front().filter(|_| frame.target == served);
@@ -45,34 +45,37 @@ impl Peer {
                 }
                 Kind::Call | Kind::Reply | Kind::Failure => return Err(frame.out_of_place()),
             };
-            queue.send(arrival).map_err(|_| Failure::Closed)?;
+            let cancellation = Arc::default();
+            unserved.push_back(Arc::downgrade(&cancellation));
+            queue.send((arrival, cancellation)).map_err(|_| Failure::Closed)?;
         }
     }
 
-    fn serve_in_order(self: &Arc<Self>, arrivals: mpsc::Receiver<Arrival>, mut receipts: Lane) {
-        for arrival in arrivals {
-            match arrival {
-                Arrival::Release(object) => drop_quietly(object),
-                Arrival::Call(object, call, cancellation) => {
-                    let outcome = self.serve_one_way(object, call, cancellation);
-                    let problem = outcome.as_ref().err().cloned();
-                    if receipts.send(&self.pack_reply(outcome), None).is_err() {
-                        problem.into_iter().for_each(&self.report);
-                    }
+    fn serve_in_order(self: &Arc<Self>, arrivals: Arrivals, mut receipts: Lane) {
+        for (arrival, cancellation) in arrivals {
+            let outcome = match arrival {
+                Arrival::Call(request) => self.serve_one_way(request, &cancellation),
+                Arrival::Release(object) => {
+                    cancellation.run(|| catch("the `Drop` of a handle", || drop(object)))
                 }
+            };
+            // The next receipt is that of the oldest cancellation that is still held.
+            drop(cancellation);
+            let receipt = self.pack_reply(outcome.clone().map(|()| Outgoing::default()));
+            if receipts.send(&receipt, None).is_err() {
+                outcome.unwrap_or_else(&self.report);
             }
         }
     }
 
     fn serve_one_way(
         self: &Arc<Self>,
-        object: Option<Arc<dyn Served>>,
-        call: Frame,
-        cancellation: Arc<Cancellation>,
-    ) -> Reply {
-        let name = call.name().to_owned();
-        let reply = self.serve(object, call, &cancellation)?;
-        self.unpack(&[], reply.bytes, None).error_text()?.map_or(Ok(Outgoing::default()), |text| {
+        request: Request,
+        cancellation: &Arc<Cancellation>,
+    ) -> Result<(), Problem> {
+        let name = name_of(&request.method).to_owned();
+        let reply = self.serve(request, cancellation)?;
+        self.unpack(&[], reply.bytes, None).error_text()?.map_or(Ok(()), |text| {
             Err(Problem::new(Code::HookFailed, format!("the one-way call `{name}` failed: {text}")))
         })
     }

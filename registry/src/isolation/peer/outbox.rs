@@ -1,6 +1,6 @@
 //! Sends one-way calls and releases, in order, on one lane.
 //!
-//! The other side reads them at once, and sends a receipt for each call that it has served. The
+//! The other side reads them at once, and sends a receipt for each that it has served. The
 //! receipts bound its queue, carry the errors back, and show a hang.
 
 use super::call::{GRACE, cancelled, too_busy};
@@ -39,11 +39,22 @@ struct Line {
     awaited: mpsc::Sender<Sent>,
 }
 
-/// A call whose receipt is to come.
+/// A call or a release whose receipt is to come.
 struct Sent {
-    name: &'static str,
+    /// `None` for a release.
+    name: Option<&'static str>,
     owner: Option<Manifest>,
     bytes: u64,
+}
+
+impl Sent {
+    const RELEASE: Self = Self { name: None, owner: None, bytes: 0 };
+
+    fn what(&self) -> String {
+        self.name.map_or("the `Drop` of a handle".to_owned(), |name| {
+            format!("the one-way call `{name}`")
+        })
+    }
 }
 
 impl Outbox {
@@ -64,7 +75,7 @@ impl Peer {
         let _wake_up =
             outer.map(|outer| outer.on_cancel(move || _ = peer.outbox.progress.notify(usize::MAX)));
         let (chain, outbox) = (Chain::current(), &self.outbox);
-        let room = if chain.for_one_way || chain.for_step { RESERVE } else { ROOM };
+        let room = if chain.for_queue.is_some() || chain.for_step { RESERVE } else { ROOM };
         loop {
             let progress = outbox.progress.listen();
             if self.has_served((outbox.bytes_sent.load(SeqCst) + 1).saturating_sub(room)) {
@@ -102,7 +113,7 @@ impl Peer {
     ) -> Result<(), Problem> {
         let bytes = LEAST_BYTES.max(arguments.bytes.len() as u64);
         let call = self.pack(Kind::Notify, target, method, arguments)?;
-        self.send_in_order(&call, Some(Sent { name: name_of(method), owner, bytes }))
+        self.send_in_order(&call, Some(Sent { name: Some(name_of(method)), owner, bytes }))
             .inspect_err(|_| self.take_back(&call))
     }
 
@@ -117,8 +128,12 @@ impl Peer {
         let send_all = move || {
             let mut next = Some(id);
             while let Some(id) = next {
-                // If this fails the other process is gone, and the object with it.
-                peer.send_in_order(&Frame::bare(Kind::Release, id), None).ok();
+                // A process that has no room for the lane now may have it later.
+                while peer
+                    .send_in_order(&Frame::bare(Kind::Release, id), Some(Sent::RELEASE))
+                    .is_err()
+                    && peer.wait_for_end(GRACE).is_none()
+                {}
                 let mut releases = lock(&peer.outbox.releases);
                 releases.pop_front();
                 next = releases.front().copied();
@@ -154,38 +169,44 @@ impl Peer {
     fn open_line(self: &Arc<Self>) -> Result<Line, Failure> {
         let (lane, (awaited, calls)) = (self.open_lane(ONE_WAY_LANE)?, mpsc::channel());
         let (peer, receipts) = (Arc::clone(self), lane.twin());
+        let chain = Chain::of(self.queue(!self.is_worker));
         thread::Builder::new()
             .name("linkhost-receipts".to_owned())
-            .spawn(move || Chain::ONE_WAY.run(|| peer.take_receipts(receipts, &calls)))
+            .spawn(move || chain.run(|| peer.take_receipts(receipts, &calls)))
             .map_err(|error| Failure::Invalid(out_of_resources(error)))?;
         Ok(Line { lane, awaited })
     }
 
     fn take_receipts(self: &Arc<Self>, mut lane: Lane, calls: &mpsc::Receiver<Sent>) {
-        for (Sent { name, owner, bytes }, number) in calls.iter().zip(0..) {
-            let what = || format!("the one-way call `{name}`");
+        for (sent, number) in calls.iter().zip(0..) {
             let outcome = match lane.receive(self.limits.frame_bytes, self.deadline()) {
-                Err(Failure::TimedOut) => {
-                    self.cancel_one_way(&mut lane, number).map(|()| Err(self.timed_out(&what())))
-                }
+                Err(Failure::TimedOut) => self
+                    .cancel_one_way(&mut lane, number)
+                    .map(|()| Err(self.timed_out(&sent.what()))),
                 receipt => receipt.map(|receipt| self.read_reply(receipt, None).map(drop)),
             };
             match outcome {
                 Ok(Ok(())) => {}
-                Ok(Err(problem)) => (self.report)(problem.about_any(owner.as_ref())),
+                Ok(Err(problem)) => (self.report)(problem.about_any(sent.owner.as_ref())),
                 Err(failure) => {
-                    let cause = self.explain(failure, &what());
-                    let loss = match calls.iter().count() {
-                        0 => format!("{} was lost", what()),
-                        later => format!("{} was lost, with the {later} after it", what()),
-                    };
-                    let loss = Problem::new(cause.code(), loss).because(cause).warning();
-                    return (self.report)(loss.about_any(owner.as_ref()));
+                    let cause = self.explain(failure, &sent.what());
+                    return self.report_loss(std::iter::once(sent).chain(calls), cause);
                 }
             }
-            self.outbox.bytes_served.fetch_add(bytes, SeqCst);
+            self.outbox.bytes_served.fetch_add(sent.bytes, SeqCst);
             self.outbox.progress.notify(usize::MAX);
         }
+    }
+
+    fn report_loss(&self, unserved: impl Iterator<Item = Sent>, cause: Problem) {
+        let mut calls = unserved.filter(|sent| sent.name.is_some());
+        let Some(first) = calls.next() else { return };
+        let loss = match calls.count() {
+            0 => format!("{} was lost", first.what()),
+            later => format!("{} was lost, with the {later} after it", first.what()),
+        };
+        let loss = Problem::new(cause.code(), loss).because(cause).warning();
+        (self.report)(loss.about_any(first.owner.as_ref()));
     }
 
     /// Cancels a call that is late, and waits for its receipt.

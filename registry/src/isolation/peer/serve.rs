@@ -1,15 +1,21 @@
 //! Serving the other process's calls on one lane.
 
-use super::call::cancelled;
+use super::call::{cancelled, unless_cancelled};
 use super::connection::{Peer, ROOT};
 use crate::isolation::frame::{Failure, Frame, Kind, name_of};
 use crate::isolation::lane::Lane;
-use futures_lite::future;
-use linkhost_sdk::__private::{Cancellation, Outgoing, Reply, Served, catch, drop_quietly};
+use linkhost_sdk::__private::{
+    Cancellation, Incoming, Outgoing, Reply, Served, catch, drop_quietly,
+};
 use linkhost_sdk::{Code, Problem};
 use std::pin::{Pin, pin};
 use std::sync::Arc;
-use std::task::Poll;
+
+pub(super) struct Request {
+    object: Option<Arc<dyn Served>>,
+    pub(super) method: String,
+    arguments: Incoming,
+}
 
 impl Peer {
     pub(super) fn serve_lane(
@@ -23,8 +29,8 @@ impl Peer {
             if call.kind != Kind::Call {
                 return Err(call.out_of_place());
             }
-            let (chain, object) = (call.chain, self.object(call.target));
-            let reply = self.pack_reply(chain.run(|| self.serve(object, call, cancellation)));
+            let (chain, request) = (call.chain, self.take_in(call));
+            let reply = self.pack_reply(chain.run(|| self.serve(request, cancellation)));
             lane.send(&reply, self.write_deadline()).inspect_err(|_| self.take_back(&reply))?;
         }
     }
@@ -42,34 +48,26 @@ impl Peer {
         unsent.objects.iter().for_each(|object| drop_quietly(self.withdraw(object.id)));
     }
 
-    pub(super) fn serve(
-        self: &Arc<Self>,
-        object: Option<Arc<dyn Served>>,
-        call: Frame,
-        cancellation: &Arc<Cancellation>,
-    ) -> Reply {
+    /// Takes hold of all that a call refers to, which a release or the end could take away.
+    pub(super) fn take_in(self: &Arc<Self>, call: Frame) -> Request {
         let arguments = self.unpack(&call.objects, call.payload, None);
-        let object = object
-            .ok_or_else(|| Problem::new(Code::StaleHandle, "the object has been released"))?;
+        Request { object: self.object(call.target), method: call.method.into_owned(), arguments }
+    }
+
+    pub(super) fn serve(&self, request: Request, cancellation: &Arc<Cancellation>) -> Reply {
+        let Request { object, method, arguments } = request;
         let wait = |work: Pin<Box<dyn Future<Output = Reply> + '_>>| {
-            let mut wake_up = None;
-            let cancellation = future::poll_fn(|cx| {
-                let waker = cx.waker().clone();
-                wake_up.replace(cancellation.on_cancel(|| waker.wake()));
-                if cancellation.is_cancelled() {
-                    Poll::Ready(Err(cancelled()))
-                } else {
-                    Poll::Pending
-                }
-            });
-            let mut reply = None;
-            (self.executor)(pin!(async { reply = Some(future::or(work, cancellation).await) }));
-            reply.unwrap_or_else(|| Err(cancelled()))
+            let mut reply = Err(cancelled());
+            (self.executor)(pin!(async {
+                reply = unless_cancelled(Some(cancellation), work).await.flatten()
+            }));
+            reply
         };
         cancellation.run(|| {
-            catch(format_args!("`{}`", name_of(&call.method)), || {
+            catch(format_args!("`{}`", name_of(&method)), || {
                 let (object, arguments) = (object, arguments);
-                object.serve(&call.method, &arguments, &wait)
+                let released = || Problem::new(Code::StaleHandle, "the object has been released");
+                object.ok_or_else(released)?.serve(&method, &arguments, &wait)
             })?
         })
     }
