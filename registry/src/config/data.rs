@@ -46,6 +46,14 @@ pub(super) struct Entry {
     pub(super) settings: Value,
 }
 
+/// What a setter changes, with the crate's name or the extension's folded id.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Subject {
+    Approval(String),
+    Enabled(String),
+    Settings(String),
+}
+
 /// The file that a configuration was read from.
 #[derive(Debug)]
 pub(super) struct Source {
@@ -76,7 +84,7 @@ impl Config {
 
     /// Switches an extension on or off. One that is off at the start is never constructed.
     pub fn set_enabled(&mut self, id: &str, enabled: bool) {
-        self.entry_mut(id).enabled = Some(enabled);
+        self.edit(id, Subject::Enabled).enabled = Some(enabled);
     }
 
     /// An extension's configured settings, or `null`.
@@ -86,7 +94,7 @@ impl Config {
 
     /// Replaces an extension's configured settings. They are checked when a host starts.
     pub fn set_settings(&mut self, id: &str, settings: Value) {
-        self.entry_mut(id).settings = settings;
+        self.edit(id, Subject::Settings).settings = settings;
     }
 
     /// Whether a crate's extensions may run without asking.
@@ -96,7 +104,7 @@ impl Config {
 
     /// Approves a crate, or takes that back. A host that is running is not affected.
     pub fn set_approved(&mut self, crate_name: &str, approved: bool) {
-        self.begin_revision();
+        self.record(|| Subject::Approval(crate_name.to_owned()));
         self.approved.retain(|known| !same_crate(known, crate_name));
         self.approved.extend(approved.then(|| crate_name.to_owned()));
     }
@@ -109,14 +117,18 @@ impl Config {
         if self.extensions.is_empty() { None } else { self.extensions.get(&*id::folded(id)) }
     }
 
-    fn entry_mut(&mut self, id: &str) -> &mut Entry {
-        self.begin_revision();
-        self.extensions.entry(id::folded(id).into_owned()).or_default()
+    fn edit(&mut self, id: &str, subject: fn(String) -> Subject) -> &mut Entry {
+        let id = id::folded(id).into_owned();
+        self.record(|| subject(id.clone()));
+        self.extensions.entry(id).or_default()
     }
 
-    fn begin_revision(&mut self) {
+    #[cfg_attr(not(feature = "toml"), allow(unused_variables))]
+    fn record(&mut self, subject: impl FnOnce() -> Subject) {
         #[cfg(feature = "toml")]
-        self.history.iter_mut().for_each(super::history::History::begin_revision);
+        if let Some(history) = &mut self.history {
+            history.record(subject());
+        }
     }
 
     /// The `file:line` of a key under an extension, or of the nearest table above it.

@@ -1,6 +1,6 @@
 //! Loading and saving the configuration file.
 
-use super::{data::Config, encoding::Encoding, history::History, read, write};
+use super::{data::Config, encoding::Encoding, history::History, read, turn::Turn, write};
 
 use linkhost_sdk::{Code, Problem, Problems};
 use std::fs::{self, File};
@@ -31,35 +31,58 @@ impl Config {
 
     /// Writes this configuration into a TOML file, in one atomic step.
     ///
-    /// Into the file that it was loaded from, only what has changed since is written, so edits
-    /// that someone made to the file in the meantime stay. A file also keeps its comments, order,
+    /// Into the file that it was loaded from, only what has been set since is written, so other
+    /// edits made to the file in the meantime stay. A file also keeps its comments, order,
     /// encoding, owner and permissions, and the entries of extensions that this configuration does
     /// not mention. One that cannot be loaded, or is read-only, is left as it is.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Problems> {
         let path = path.as_ref();
         let name = path.display().to_string();
         let (target, unsaved) = (resolved(path), |error| io_problem("saving", path, error));
-        let _turn = wait_for_turn(&target).map_err(unsaved)?;
+        let _turn = Turn::wait_for(prepared_folder(&target).map_err(unsaved)?);
         let (text, encoding) = read_text(path)?;
         let parsed = read::parse(&text, &name)?;
         let history = self.history.as_ref().filter(|history| resolved(history.file()) == target);
-        // A file that has been emptied or removed gets everything again.
-        let old = history
-            .and_then(History::last_saved)
-            .filter(|_| !text.is_empty())
-            .unwrap_or(&parsed.config);
+        let wanted = match history {
+            // A file that has been emptied or removed gets everything again.
+            Some(history) if !text.is_empty() => history.applied(self, parsed.config.clone()),
+            _ => self.laid_over(parsed.config.clone()),
+        };
         let updated =
-            write::update(&text, &parsed, old, self).map_err(|problem| problem.at(&name))?;
+            write::update(&text, &parsed, &wanted).map_err(|problem| problem.at(&name))?;
         let bytes = encoding.encode(&updated);
-        // What could not be loaded again must not replace what can.
+        // What would not load again, or not as it is meant, must not replace what does.
         check_size(bytes.len() as u64, path)?;
-        read::parse(&updated, &name)?;
+        check_meaning(&read::parse(&updated, &name)?.config, &wanted, path)?;
         if updated != text {
-            replace(&target, &bytes).map_err(unsaved)?;
+            let is_untouched = || read_text(path).is_ok_and(|(now, _)| now == text);
+            replace(&target, &bytes, is_untouched).map_err(unsaved)?;
         }
-        history.iter().for_each(|history| history.mark_saved(self));
+        history.iter().for_each(|history| history.mark_written(self));
         Ok(())
     }
+
+    /// All of this configuration, and the entries of `file` that it does not mention.
+    fn laid_over(&self, mut file: Self) -> Self {
+        file.approved.clone_from(&self.approved);
+        file.extensions.extend(self.extensions.clone());
+        file
+    }
+}
+
+fn check_meaning(written: &Config, wanted: &Config, path: &Path) -> Result<(), Problem> {
+    // An empty entry says the same as none.
+    let entry = |config: &Config, id| config.extensions.get(id).cloned().unwrap_or_default();
+    let mut ids = wanted.extensions.keys().chain(written.extensions.keys());
+    let part = match ids.find(|&id| entry(written, id) != entry(wanted, id)) {
+        Some(id) => format!("the entry for `{id}`"),
+        None if written.approved != wanted.approved => "`approved`".to_owned(),
+        None => return Ok(()),
+    };
+    let message = format!("the configuration cannot be saved: {part} would read back differently");
+    Err(Problem::new(Code::InvalidConfig, message)
+        .at(path.display())
+        .with_fix("make the change in the file by hand"))
 }
 
 fn read_text(path: &Path) -> Result<(String, Encoding), Problem> {
@@ -99,19 +122,18 @@ fn resolved(path: &Path) -> PathBuf {
     std::path::absolute(&path).unwrap_or(path)
 }
 
-/// Keeps other saves out until the result is dropped. The lock is the folder's, as the file is
-/// about to be replaced. Where a folder cannot be locked, the save goes ahead without.
-fn wait_for_turn(file: &Path) -> io::Result<Option<File>> {
+/// The folder of a file that may be replaced. It is made if it is not there.
+fn prepared_folder(file: &Path) -> io::Result<&Path> {
     if fs::metadata(file).is_ok_and(|metadata| !metadata.is_file()) {
         return Err(io::Error::other("it is not a regular file"));
     }
     let folder = file.parent().unwrap_or(file);
     fs::create_dir_all(folder)?;
-    Ok(File::open(folder).ok().filter(|folder| folder.lock().is_ok()))
+    Ok(folder)
 }
 
 /// Writes beside the file and renames, so that a crash leaves the old content or the new.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn replace(path: &Path, bytes: &[u8], is_untouched: impl Fn() -> bool) -> io::Result<()> {
     let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
     if let Ok(old) = fs::metadata(path) {
         if old.permissions().readonly() {
@@ -127,6 +149,10 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
+    // An editor takes no turn, and nor does a process that has given up waiting for one.
+    if !is_untouched() {
+        return Err(io::Error::other("something else changed it meanwhile; save again"));
+    }
     file.persist(path)?;
     Ok(())
 }

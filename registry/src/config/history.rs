@@ -1,44 +1,104 @@
-//! Tells what a configuration has changed since it, or one that it was cloned from, met its file.
+//! Tells which edits of a configuration have yet to reach the file that it was loaded from.
 
-use super::data::Config;
+use super::data::{Config, Subject};
+use crate::consent::same_crate;
+use serde_json::{Map, Value};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// A value's revisions, oldest first. Clones share those from before they parted, and saving any of
-/// them fills its latest in. So a clone never undoes, or repeats, what another has saved.
+/// Each call of a setter is an edit, and is written once. Clones share the edits from before they
+/// parted, so none repeats what another has saved.
 #[derive(Debug, Clone)]
 pub(super) struct History {
-    file: Arc<PathBuf>,
-    revisions: Vec<Arc<OnceLock<Config>>>,
+    origin: Arc<Origin>,
+    /// Whether each edit of a subject is written, oldest first. Saves take turns, which orders them.
+    edits: BTreeMap<Subject, Vec<Arc<AtomicBool>>>,
+}
+
+#[derive(Debug)]
+struct Origin {
+    file: PathBuf,
+    /// Each extension's settings as a clone last loaded or saved them. They are set whole, so only
+    /// this tells which keys an edit changes.
+    settings: Mutex<BTreeMap<String, Value>>,
 }
 
 impl History {
     pub(super) fn loaded(file: PathBuf, config: &Config) -> Self {
-        let history = Self { file: Arc::new(file), revisions: vec![Arc::default()] };
-        history.mark_saved(config);
-        history
+        let settings =
+            config.extensions.iter().map(|(id, entry)| (id.clone(), entry.settings.clone()));
+        let origin = Origin { file, settings: Mutex::new(settings.collect()) };
+        Self { origin: Arc::new(origin), edits: BTreeMap::new() }
     }
 
     pub(super) fn file(&self) -> &Path {
-        &self.file
+        &self.origin.file
     }
 
-    pub(super) fn begin_revision(&mut self) {
-        let last_saved = self.revisions.iter().rposition(|revision| revision.get().is_some());
-        self.revisions.drain(..last_saved.unwrap_or(0));
-        // One that no clone shares will never be saved.
-        self.revisions
-            .retain(|revision| revision.get().is_some() || Arc::strong_count(revision) > 1);
-        self.revisions.push(Arc::default());
+    pub(super) fn record(&mut self, subject: Subject) {
+        let edits = self.edits.entry(subject).or_default();
+        // An older edit matters only while a clone could still write it.
+        edits.retain(|written| !written.load(Relaxed) && Arc::strong_count(written) > 1);
+        edits.push(Arc::default());
     }
 
-    pub(super) fn last_saved(&self) -> Option<&Config> {
-        self.revisions.iter().rev().find_map(|revision| revision.get())
-    }
-
-    pub(super) fn mark_saved(&self, config: &Config) {
-        if let Some(latest) = self.revisions.last() {
-            latest.get_or_init(|| Config { history: None, ..config.clone() });
+    /// What the file holds, with the unwritten edits of `config` made to it.
+    pub(super) fn applied(&self, config: &Config, mut file: Config) -> Config {
+        let known = self.known_settings();
+        for subject in self.unwritten() {
+            match subject {
+                Subject::Approval(name) => {
+                    let is_it = |other: &String| same_crate(other, name);
+                    file.approved.retain(|other| !is_it(other));
+                    file.approved.extend(config.approved.iter().filter(|&it| is_it(it)).cloned());
+                }
+                Subject::Enabled(id) => file.set_enabled(id, config.is_enabled(id)),
+                Subject::Settings(id) => {
+                    let (old, new) = (known.get(id).unwrap_or(&Value::Null), config.settings(id));
+                    if old != new {
+                        let none = Map::new().into();
+                        let found = Some(file.settings(id)).filter(|found| !found.is_null());
+                        file.set_settings(id, changed(found.unwrap_or(&none), old, new));
+                    }
+                }
+            }
         }
+        file
     }
+
+    pub(super) fn mark_written(&self, config: &Config) {
+        let mut known = self.known_settings();
+        for subject in self.unwritten() {
+            if let Subject::Settings(id) = subject {
+                known.insert(id.clone(), config.settings(id).clone());
+            }
+        }
+        self.edits.values().flatten().for_each(|written| written.store(true, Relaxed));
+    }
+
+    fn unwritten(&self) -> impl Iterator<Item = &Subject> {
+        let edits = self.edits.iter();
+        edits
+            .filter(|(_, edits)| edits.last().is_some_and(|written| !written.load(Relaxed)))
+            .map(|(subject, _)| subject)
+    }
+
+    fn known_settings(&self) -> MutexGuard<'_, BTreeMap<String, Value>> {
+        self.origin.settings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// `found`, with the keys changed in which `new` differs from `old`. A list is one value, as its
+/// entries have no names to be found by.
+fn changed(found: &Value, old: &Value, new: &Value) -> Value {
+    let (Value::Object(found), Value::Object(new)) = (found, new) else { return new.clone() };
+    let mut table = found.clone();
+    table.retain(|key, _| new.contains_key(key) || old.get(key).is_none());
+    for (key, value) in new.iter().filter(|&(key, value)| old.get(key) != Some(value)) {
+        let found = found.get(key).unwrap_or(&Value::Null);
+        table.insert(key.clone(), changed(found, &old[key], value));
+    }
+    table.into()
 }

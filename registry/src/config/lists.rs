@@ -1,6 +1,6 @@
-//! Edits a list in a configuration file so that each entry which stays keeps its comments.
+//! Edits a list in a configuration file so that each entry keeps its place and its comments.
 
-use toml_edit::{Array, RawString, Value};
+use toml_edit::{Array, Item, RawString, Table, Value};
 
 /// For each of `new`, the entry of `old` that it is or that it is a change of. They keep their order.
 pub(super) fn origins<T: PartialEq>(old: &[T], new: &[T]) -> Vec<Option<usize>> {
@@ -39,6 +39,26 @@ pub(super) fn refill(list: &mut Array, entries: Vec<(Option<usize>, Value)>) {
         comment = origin.map_or("", |index| halves[index + 1].0);
     }
     list.set_trailing(joined(comment, halves[halves.len() - 1].1));
+}
+
+/// Moves headers down as far as it takes for each `[[entry]]` to follow all of the one before it,
+/// and to lead its own tables. Headers are written by position, which a new one lacks, and those
+/// that tie are written in the order of this walk. Gives the last position in `table`.
+pub(super) fn keep_in_order(table: &mut Table, earliest: Option<isize>) -> Option<isize> {
+    let mut last = table.position().max(earliest);
+    table.set_position(last);
+    for (_, item) in table.iter_mut() {
+        last = last.max(match item {
+            Item::Table(inner) => keep_in_order(inner, earliest),
+            Item::ArrayOfTables(list) => {
+                let start = list.iter().find_map(Table::position).max(earliest);
+                list.iter_mut()
+                    .fold(start, |after, entry| keep_in_order(entry, entry.position().max(after)))
+            }
+            _ => None,
+        });
+    }
+    last
 }
 
 /// The space and the comments before each entry, and after the last.

@@ -12,6 +12,8 @@ mod lists;
 #[cfg(feature = "toml")]
 mod read;
 #[cfg(feature = "toml")]
+mod turn;
+#[cfg(feature = "toml")]
 mod write;
 
 pub use data::Config;

@@ -1,19 +1,15 @@
 //! Edits the text of a configuration file, changing only what differs.
 
 use super::data::Config;
-use super::lists::{origins, refill};
+use super::lists::{keep_in_order, origins, refill};
 use super::read::{Parsed, VERSION};
 use linkhost_sdk::{Code, Problem};
-use serde_json::Value;
+use serde_json::{Map, Value};
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike};
 
-/// The text of a file, with the changes that lead from `old` to `new`. `parsed` is that text.
-pub(super) fn update(
-    text: &str,
-    parsed: &Parsed,
-    old: &Config,
-    new: &Config,
-) -> Result<String, Problem> {
+/// The text of a file, changed to say `new`. `parsed` is that text.
+pub(super) fn update(text: &str, parsed: &Parsed, new: &Config) -> Result<String, Problem> {
+    let old = &parsed.config;
     let mut document: DocumentMut = text.parse().map_err(|error: toml_edit::TomlError| {
         Problem::failure(Code::InvalidConfig, "parsing", error.into())
     })?;
@@ -39,20 +35,22 @@ pub(super) fn update(
         }
         let quoted = [id.clone()];
         let spelling = parsed.spellings.get(id).map_or(&quoted[..], Vec::as_slice);
-        let table =
-            spelling.iter().fold(subtable(root, "extensions"), |table, key| subtable(table, key));
         let unwritable = |why: &str| {
             Problem::new(
                 Code::InvalidConfig,
                 format!("the settings of `{id}` cannot be saved: {why}"),
             )
         };
+        let table = subtable(root, "extensions")
+            .and_then(|all| spelling.iter().try_fold(all, |table, key| subtable(table, key)))
+            .ok_or_else(|| unwritable("another entry has taken their place in the file"))?;
         set(table, "enabled", &before.enabled.into(), &entry.enabled.into()).map_err(unwritable)?;
         if entry.settings.is_object() && !table.contains_key("settings") {
             subtable(table, "settings");
         }
         set(table, "settings", &before.settings, &entry.settings).map_err(unwritable)?;
     }
+    keep_in_order(root, None);
     Ok(document.to_string())
 }
 
@@ -74,17 +72,14 @@ fn update_approved(root: &mut Table, old: &Config, new: &Config) {
 }
 
 /// The table at `key`, which is made if it is not there. An empty one gets no header.
-fn subtable<'a>(parent: &'a mut dyn TableLike, key: &str) -> &'a mut dyn TableLike {
+fn subtable<'a>(parent: &'a mut dyn TableLike, key: &str) -> Option<&'a mut dyn TableLike> {
     if !parent.contains_key(key) {
         let mut table = Table::new();
         table.set_implicit(true);
         table.set_dotted(parent.is_dotted());
         parent.insert(key, Item::Table(table));
     }
-    parent
-        .get_mut(key)
-        .and_then(Item::as_table_like_mut)
-        .expect("the file was checked to have a table here")
+    parent.get_mut(key)?.as_table_like_mut()
 }
 
 /// Changes a key from `old` to `new`, keeping the comments around it. `null` stands for absent.
@@ -102,6 +97,9 @@ fn set(table: &mut dyn TableLike, key: &str, old: &Value, new: &Value) -> Result
 
 /// Whether the item could be changed in place.
 fn change(item: &mut Item, old: &Value, new: &Value) -> Result<bool, &'static str> {
+    if new.as_object().is_some_and(Map::is_empty) && is_implied(item) {
+        return Ok(false);
+    }
     if let Some((table, values)) = item.as_table_like_mut().zip(new.as_object()) {
         let known = old.as_object().into_iter().flat_map(|old| old.keys());
         known.filter(|key| !values.contains_key(*key)).for_each(|gone| drop(table.remove(gone)));
@@ -114,9 +112,7 @@ fn change(item: &mut Item, old: &Value, new: &Value) -> Result<bool, &'static st
         return Ok(true);
     }
     match (item, old, new) {
-        (Item::Value(toml_edit::Value::Array(list)), Value::Array(old), Value::Array(new))
-            if list.len() == old.len() =>
-        {
+        (Item::Value(toml_edit::Value::Array(list)), Value::Array(old), Value::Array(new)) => {
             let entries =
                 changed_entries(old, new, |index| list.get(index).cloned().map(Item::Value))?;
             let values = entries
@@ -125,7 +121,7 @@ fn change(item: &mut Item, old: &Value, new: &Value) -> Result<bool, &'static st
             refill(list, values.collect());
         }
         (Item::ArrayOfTables(tables), Value::Array(old), Value::Array(new))
-            if tables.len() == old.len() && !new.is_empty() && new.iter().all(Value::is_object) =>
+            if !new.is_empty() && new.iter().all(Value::is_object) =>
         {
             let entries =
                 changed_entries(old, new, |index| tables.get(index).cloned().map(Item::Table))?;
@@ -141,6 +137,12 @@ fn change(item: &mut Item, old: &Value, new: &Value) -> Result<bool, &'static st
         _ => return Ok(false),
     }
     Ok(true)
+}
+
+/// Whether this is a table that the file names only on the way to its keys, and that goes with them.
+fn is_implied(item: &Item) -> bool {
+    item.as_table().is_some_and(Table::is_implicit)
+        || item.as_table_like().is_some_and(TableLike::is_dotted)
 }
 
 /// The entries of a list that goes from `old` to `new`, each with the index that it had.

@@ -21,29 +21,40 @@ width = 40 # narrow
 margins = { left = 3 }
 "#;
 
-struct File {
-    path: PathBuf,
+pub(crate) struct File {
+    pub(crate) path: PathBuf,
     _folder: TempDir,
 }
 
 impl File {
-    fn of<T: AsRef<[u8]>>(content: T) -> Self {
+    pub(crate) fn of<T: AsRef<[u8]>>(content: T) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("app.toml");
         std::fs::write(&path, content).unwrap();
         Self { path, _folder: folder }
     }
 
-    fn load(&self) -> Result<Config, Problems> {
+    pub(crate) fn load(&self) -> Result<Config, Problems> {
         Config::load(&self.path)
     }
 
-    fn edit(&self, change: impl FnOnce(&mut Config)) -> Vec<u8> {
+    pub(crate) fn edit(&self, change: impl FnOnce(&mut Config)) -> Vec<u8> {
         let mut config = self.load().unwrap();
         change(&mut config);
         config.save(&self.path).unwrap();
         assert_eq!(self.load().unwrap(), config);
         std::fs::read(&self.path).unwrap()
+    }
+
+    pub(crate) fn disable_from_many_threads(&self) {
+        let ids = ["a", "b", "c", "d", "e", "f"];
+        let disable = |id| {
+            let mut config = self.load().unwrap();
+            config.set_enabled(id, false);
+            config.save(&self.path).unwrap();
+        };
+        std::thread::scope(|scope| ids.map(|id| drop(scope.spawn(move || disable(id)))));
+        assert_eq!(ids.map(|id| self.load().unwrap().is_enabled(id)), [false; 6]);
     }
 }
 
@@ -228,14 +239,7 @@ fn a_clone_never_undoes_what_another_has_saved() {
 
 #[test]
 fn saves_at_the_same_time_lose_nothing() {
-    let (file, ids) = (File::of(CLEAN), ["a", "b", "c", "d", "e", "f"]);
-    let disable = |id| {
-        let mut config = file.load().unwrap();
-        config.set_enabled(id, false);
-        config.save(&file.path).unwrap();
-    };
-    std::thread::scope(|scope| ids.map(|id| drop(scope.spawn(move || disable(id)))));
-    assert_eq!(ids.map(|id| file.load().unwrap().is_enabled(id)), [false; 6]);
+    File::of(CLEAN).disable_from_many_threads();
 }
 
 #[cfg(unix)]
