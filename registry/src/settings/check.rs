@@ -1,6 +1,7 @@
 //! Turns all that is wrong with an extension's settings into problems.
 
-use super::overlay::{Overlay, at, is_same};
+use super::values::{at, is_same};
+use super::{overlay::Overlay, probe::Probe};
 use linkhost_rules::spelling;
 use linkhost_sdk::__private::{Rejection, SettingsSpec, catch};
 use linkhost_sdk::{Code, Problem, Settings};
@@ -29,7 +30,7 @@ pub(crate) fn read(
         locate(path).into_iter().fold(Problem::new(Code::InvalidSettings, message), Problem::at)
     };
     let defaults = defaults(spec).map_err(|problem| vec![problem])?;
-    let read = catch(WHAT, || Overlay { spec, defaults: &defaults, given }.read())
+    let read = catch(WHAT, || Overlay(Probe { spec, defaults: &defaults, given }).read())
         .map_err(|panic| vec![panic])?;
     let (settings, unknown_keys) = read.map_err(|Rejection { path, message }| {
         let subject = if path.is_empty() { "its settings are".to_owned() } else { format!("the setting `{}` is", path.join(".")) };
@@ -67,25 +68,28 @@ pub(crate) fn read(
 
 /// The same settings without a `null` in their source, if that means the same. TOML has none.
 pub(crate) fn without_nulls(spec: &SettingsSpec, settings: Settings) -> Settings {
-    fn strip(value: &mut Value) {
-        match value {
-            Value::Array(items) => items.iter_mut().for_each(strip),
-            Value::Object(table) => table.retain(|_, value| {
-                strip(value);
-                !value.is_null()
-            }),
-            _ => {}
-        }
-    }
     let mut given = settings.source().clone();
-    strip(&mut given);
-    if given == *settings.source() {
-        return settings;
+    if let Ok(defaults) = defaults(spec) {
+        strip_nulls(&mut given, &defaults);
     }
-    let stripped = read(spec, &given, &|_| None).ok();
-    stripped
-        .filter(|stripped| is_same(stripped.effective(), settings.effective()))
-        .unwrap_or(settings)
+    let reads_alike = |other: Settings| is_same(other.effective(), settings.effective());
+    if given != *settings.source() && read(spec, &given, &|_| None).is_ok_and(reads_alike) {
+        return settings.read_from(given);
+    }
+    settings
+}
+
+/// Drops each `null` that has no default to override. Reading back cannot tell that alone, as a
+/// redacted value looks the same either way.
+fn strip_nulls(given: &mut Value, default: &Value) {
+    match given {
+        Value::Array(items) => items.iter_mut().for_each(|item| strip_nulls(item, &Value::Null)),
+        Value::Object(table) => table.retain(|key, value| {
+            strip_nulls(value, &default[key]);
+            !(value.is_null() && default[key].is_null())
+        }),
+        _ => {}
+    }
 }
 
 /// The configured key that a validation message is most likely about.

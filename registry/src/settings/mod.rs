@@ -2,5 +2,7 @@
 
 mod check;
 mod overlay;
+mod probe;
+mod values;
 
 pub(crate) use check::{defaults, read, without_nulls};

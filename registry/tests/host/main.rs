@@ -17,3 +17,4 @@ mod model;
 mod queries;
 mod selectors;
 mod settings;
+mod settings_shapes;

@@ -1,0 +1,130 @@
+//! Learns about a settings type by trying values on it, as serde offers no other way.
+
+use super::values::{at, at_mut, is_same, with};
+use linkhost_sdk::__private::{Rejection, SettingsSpec};
+use linkhost_sdk::Settings;
+use serde_json::{Map, Value, json};
+
+/// No type has a field whose name starts with this.
+pub(super) const STRANGE_KEY: &str = "\0";
+
+pub(super) struct Probe<'a> {
+    pub(super) spec: &'a SettingsSpec,
+    pub(super) defaults: &'a Value,
+    pub(super) given: &'a Value,
+}
+
+impl Probe<'_> {
+    /// Whether the default at `path` is a map: its entries could have any other names.
+    pub(super) fn is_map(&self, path: &[String], default: &Map<String, Value>) -> bool {
+        let is_strange = |key: &String| key.starts_with(STRANGE_KEY);
+        let renamed =
+            || default.iter().map(|(key, value)| (format!("{STRANGE_KEY}{key}"), value.clone()));
+        match self.outcome(path, renamed().collect()) {
+            // The default may yet be a struct, in an untagged enum that has a map as well.
+            Ok(alone) if keys(&alone).all(is_strange) => self
+                .outcome(path, renamed().chain(default.clone()).collect())
+                .is_ok_and(|together| keys(&together).any(is_strange)),
+            Ok(_) => false,
+            // A map whose keys are numbers or an enum rejects the names, but needs no entry.
+            Err(rejection) => {
+                !rejection.message.starts_with("unknown field `\0")
+                    && self.outcome(path, json!({})).is_ok_and(|none| keys(&none).next().is_none())
+            }
+        }
+    }
+
+    /// Whether the table at `path` is a tagged enum, and `given` names another variant. Only what
+    /// serde says of a wrong value tells a tag from a field.
+    pub(super) fn has_other_tag(
+        &self,
+        path: &[String],
+        default: &Map<String, Value>,
+        given: &Map<String, Value>,
+    ) -> bool {
+        let complaint = |value| self.outcome(path, value).err().map(|rejection| rejection.message);
+        if !complaint(true.into()).is_some_and(|expected| expected.contains("ly tagged enum")) {
+            return false;
+        }
+        let missing = complaint(json!({})).unwrap_or_default();
+        let tag = missing.split('`').nth(1).unwrap_or_default();
+        given.get(tag).is_some_and(|variant| default.get(tag) != Some(variant))
+    }
+
+    /// Whether `found` is the `default` at `path`. Order counts in every list that is not a set.
+    pub(super) fn means_the_same(&self, path: &[String], found: &Value, default: &Value) -> bool {
+        if found == default || !is_same(found, default) {
+            return found == default;
+        }
+        let same_at = |key: String, found: &Value, default: &Value| {
+            self.means_the_same(&[path, &[key]].concat(), found, default)
+        };
+        match default {
+            Value::Object(table) => {
+                table.iter().all(|(key, value)| same_at(key.clone(), &found[key], value))
+            }
+            Value::Array(items) => {
+                let mut numbered = items.iter().enumerate();
+                self.is_set(path, items)
+                    || numbered.all(|(index, item)| same_at(index.to_string(), &found[index], item))
+            }
+            _ => false,
+        }
+    }
+
+    /// A set drops what it is given twice.
+    fn is_set(&self, path: &[String], items: &[Value]) -> bool {
+        self.outcome(path, [items, items].concat().into())
+            .is_ok_and(|kept| kept.as_array().is_some_and(|kept| kept.len() <= items.len()))
+    }
+
+    /// What the type makes of this value at `path`, with the defaults all around it. One of those
+    /// that does not read back, such as a redacted number, is left out, so as not to answer for it.
+    pub(super) fn outcome(&self, path: &[String], value: Value) -> Result<Value, Rejection> {
+        let mut source = with(self.defaults, path, value);
+        loop {
+            let rejection = match self.read_repaired(&mut source) {
+                Ok(settings) => {
+                    return Ok(at(settings.effective(), path).cloned().unwrap_or_default());
+                }
+                Err(rejection) => rejection,
+            };
+            let mut above = (1..=rejection.path.len()).rev().map(|depth| &rejection.path[..depth]);
+            let is_aside = |other: &[String]| !other.starts_with(path) && !path.starts_with(other);
+            if !above.any(|other| is_aside(other) && remove(&mut source, other)) {
+                return Err(rejection);
+            }
+        }
+    }
+
+    /// Reads `source`, dropping each default that gets in the way: one that an alias has given
+    /// again, or one that did not survive as a value, such as an infinite number.
+    pub(super) fn read_repaired(&self, source: &mut Value) -> Result<Settings, Rejection> {
+        loop {
+            let rejection = match (self.spec.read)(Some(source)) {
+                Ok(settings) => return Ok(settings),
+                Err(rejection) => rejection,
+            };
+            let mut path = rejection.path.clone();
+            match rejection.message.strip_prefix("duplicate field `") {
+                Some(rest) => path.extend(rest.split('`').next().map(str::to_owned)),
+                None if at(source, &path).is_some_and(Value::is_null) => {}
+                None => return Err(rejection),
+            }
+            let is_default = at(self.defaults, &path).is_some() && at(self.given, &path).is_none();
+            if !(is_default && remove(source, &path)) {
+                return Err(rejection);
+            }
+        }
+    }
+}
+
+fn keys(table: &Value) -> impl Iterator<Item = &String> {
+    table.as_object().into_iter().flat_map(Map::keys)
+}
+
+/// Whether there was a key to remove at `path`.
+fn remove(whole: &mut Value, path: &[String]) -> bool {
+    let Some((key, table)) = path.split_last() else { return false };
+    at_mut(whole, table).and_then(|table| table.as_object_mut()?.remove(key)).is_some()
+}
