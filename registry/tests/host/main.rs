@@ -3,6 +3,7 @@
 #[macro_use]
 mod stage;
 
+mod blame;
 mod config_edits;
 mod config_file;
 mod consent;

@@ -1,8 +1,8 @@
 //! What a state is made from, and the step from that to its values.
 
-use super::blame::Fault;
-use super::contribution::Contribution;
+use super::contribution::{Contribution, Key};
 use super::evaluate::{Cause, Slots, View, evaluate_all};
+use super::fault::{Fault, Faults, MayFail};
 use super::flatten::{Contents, flatten};
 use super::{layout::Layout, shelf::Shelf};
 use crate::problem::Problem;
@@ -23,8 +23,14 @@ pub(super) struct Sources {
 pub(super) struct Configuration {
     pub(super) sources: Sources,
     pub(super) layout: Layout,
-    /// The application's inputs that stopped working when an extension's contributions left.
-    pub(super) left_out: Vec<Fault>,
+    pub(super) left_out: LeftOut,
+}
+
+/// The application's inputs that stopped working when an extension's contributions left.
+#[derive(Default)]
+pub(super) struct LeftOut {
+    faults: Vec<Fault>,
+    inputs: FxHashSet<Key>,
 }
 
 impl Sources {
@@ -32,35 +38,32 @@ impl Sources {
         self.own.iter().chain(&self.base).cloned().collect()
     }
 
-    /// An input of the application's that fails is left out if it `may_fail`, and else an error.
     pub(super) fn resolve(
         mut self,
         mut contents: Contents,
         old: Option<View<'_>>,
         cause: Cause<'_>,
-        may_fail: &dyn Fn(&Contribution) -> bool,
+        may_fail: MayFail<'_>,
     ) -> Result<(Configuration, Slots), Problem> {
         self.shelf.restore_contents(&mut contents);
-        let (whole, mut left_out) = (self.whole(), Vec::<Fault>::new());
+        let (whole, mut left_out) = (self.whole(), LeftOut::default());
         let (layout, slots) = loop {
             let attempt = || {
                 let mut flat = flatten(&whole, &contents)?;
-                for Fault { own_inputs, .. } in &left_out {
-                    flat.inputs.retain(|input| !own_inputs.contains(input.contribution));
+                if !left_out.inputs.is_empty() {
+                    flat.inputs.retain(|input| !left_out.contains(input.contribution));
                 }
                 let mut layout = Layout::new(flat)?;
                 self.shelf.restore_fields(&mut layout);
-                let slots = evaluate_all(&mut layout, old, cause)?;
-                Ok::<_, Fault>((layout, slots))
+                let slots = evaluate_all(&mut layout, old, cause, may_fail)?;
+                Ok::<_, Faults>((layout, slots))
             };
             match attempt() {
                 Ok(resolved) => break resolved,
-                Err(fault)
-                    if !fault.own_inputs.is_empty() && fault.own_inputs.iter().all(may_fail) =>
-                {
-                    left_out.push(fault)
-                }
-                Err(fault) => return Err(fault.problem),
+                Err(faults) => match faults.fatal(may_fail) {
+                    Some(problem) => return Err(problem.clone()),
+                    None => left_out.add(faults),
+                },
             }
         };
         old.into_iter().for_each(|old| self.shelf.restock(old, &layout));
@@ -71,8 +74,17 @@ impl Sources {
     }
 }
 
-impl Configuration {
-    pub(super) fn leaves_out(&self, input: &Contribution) -> bool {
-        self.left_out.iter().any(|fault| fault.own_inputs.contains(input))
+impl LeftOut {
+    pub(super) fn contains(&self, input: &Contribution) -> bool {
+        self.inputs.contains(&input.key())
+    }
+
+    pub(super) fn problems(&self) -> impl Iterator<Item = &Problem> {
+        self.faults.iter().map(|fault| &fault.problem)
+    }
+
+    fn add(&mut self, Faults(faults): Faults) {
+        self.inputs.extend(faults.iter().flat_map(|fault| &fault.own_input).map(Contribution::key));
+        self.faults.extend(faults);
     }
 }

@@ -1,12 +1,14 @@
 //! Computes the values of a state, reusing all that it can from the state before.
 
 use super::contribution::{AnyFacet, AnyField, Key, Lookup, PlacedInput, Value};
+use super::fault::{Fault, Faults, MayFail};
 use super::layout::{FacetInputs, Layout, Slot};
-use super::{blame::Fault, field, transaction::Transaction};
+use super::{blame::Blame, field, transaction::Transaction};
 use crate::chunks::Chunks;
 use crate::guard::catch;
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
+use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
@@ -62,31 +64,35 @@ impl<'a> View<'a> {
         };
         inputs.len() == before.len() && inputs.iter().zip(before).all(same)
     }
+}
 
-    fn combine(
-        self,
-        facet: &dyn AnyFacet,
-        inputs: &[PlacedInput],
-        old: Option<&Value>,
-    ) -> Result<Value, Problem> {
-        let what = std::fmt::from_fn(|out| write!(out, "combining the facet `{}`", facet.name()));
-        catch(&what, || facet.combine(inputs, &self, old))?.map_err(|error| {
-            match error.downcast_ref::<Problem>() {
-                Some(conflict) if conflict.code() == Code::MergeConflict => {
-                    conflict.clone().prefixed(&what)
-                }
-                _ => Problem::failure(Code::CombineFailed, &what, error),
+pub(super) fn combine(
+    facet: &dyn AnyFacet,
+    inputs: &[PlacedInput],
+    values: &dyn Lookup,
+    old: Option<&Value>,
+) -> Result<Value, Problem> {
+    let what = std::fmt::from_fn(|out| write!(out, "combining the facet `{}`", facet.name()));
+    catch(&what, || facet.combine(inputs, values, old))?.map_err(|error| {
+        match error.downcast_ref::<Problem>() {
+            Some(conflict) if conflict.code() == Code::MergeConflict => {
+                conflict.clone().prefixed(&what)
             }
-        })
-    }
+            _ => Problem::failure(Code::CombineFailed, &what, error),
+        }
+    })
+}
 
-    fn compute(self, input: &PlacedInput, old: Option<&Value>) -> Result<Value, Fault> {
-        let computation = input.computation().expect("only computed inputs have slots");
-        let what = std::fmt::from_fn(|out| {
-            write!(out, "an input to the facet `{}`", input.node().facet.name())
-        });
-        catch(what, || computation.compute(&self, old)).map_err(|panic| Fault::of(input, panic))
-    }
+pub(super) fn compute(
+    input: &PlacedInput,
+    values: &dyn Lookup,
+    old: Option<&Value>,
+) -> Result<Value, Problem> {
+    let computation = input.computation().expect("only computed inputs have slots");
+    let what = std::fmt::from_fn(|out| {
+        write!(out, "an input to the facet `{}`", input.node().facet.name())
+    });
+    catch(what, || computation.compute(values, old))
 }
 
 /// Computes every value of a new layout. `old` is the state that it follows.
@@ -94,7 +100,8 @@ pub(super) fn evaluate_all(
     layout: &mut Layout,
     old: Option<View<'_>>,
     cause: Cause<'_>,
-) -> Result<Slots, Fault> {
+    may_fail: MayFail<'_>,
+) -> Result<Slots, Faults> {
     let transaction = match cause {
         Cause::Transaction(transaction) => transaction,
         Cause::Extensions => &Transaction::new(),
@@ -110,15 +117,8 @@ pub(super) fn evaluate_all(
             return Ok(Arc::clone(output));
         }
         let inputs = &view.layout.inputs[entry.inputs.clone()];
-        view.combine(entry.facet, inputs, previous).map_err(|problem| match cause {
-            Cause::Transaction(_) => Fault::of_all(inputs, problem),
-            Cause::Extensions => {
-                let before = old.map_or(&[][..], |old| old.layout.inputs_of(entry.number));
-                Fault::among(inputs, before, problem, |some| {
-                    view.combine(entry.facet, some, None).err()
-                })
-            }
-        })
+        combine(entry.facet, inputs, &view, previous)
+            .map_err(|problem| Blame { view, old, cause, may_fail }.combining(inputs, problem))
     };
     for index in 0..layout.facets.len() {
         let facet = &layout.facets[index];
@@ -127,7 +127,13 @@ pub(super) fn evaluate_all(
             layout.fixed_outputs[layout.facets[index].number] = Some(output);
         }
     }
+    // All that does not wait for a failed value goes on, so that one pass finds many faults.
+    let (mut faults, mut waiting) = (Vec::new(), FxHashSet::<usize>::default());
     for (index, slot) in layout.slots.iter().enumerate() {
+        if !faults.is_empty() && waiting.contains(&index) {
+            waiting.extend(layout.dependents.targets(index));
+            continue;
+        }
         let view = View { layout, slots: &slots };
         let previous = previous(layout.key(slot));
         let value = match slot {
@@ -135,23 +141,33 @@ pub(super) fn evaluate_all(
                 let value =
                     previous.or(initial.as_ref()).cloned().unwrap_or_else(|| field.create());
                 old.and_then(|old| next_value(*field, &value, transaction, old)).unwrap_or(value)
-            })?,
+            })
+            .map_err(Faults::from),
             Slot::Input(input) => {
                 let input = &layout.inputs[*input];
                 let mut sources =
                     input.computation().into_iter().flat_map(|computation| computation.sources());
                 match old.zip(previous) {
                     Some((old, value)) if sources.all(|source| view.agrees(old, source.key)) => {
-                        Arc::clone(value)
+                        Ok(Arc::clone(value))
                     }
-                    _ => view.compute(input, previous)?,
+                    _ => compute(input, &view, previous).map_err(|panic| {
+                        Blame { view, old, cause, may_fail }.computing(input, panic)
+                    }),
                 }
             }
-            Slot::Facet(facet) => output(view, &layout.facets[*facet])?,
+            Slot::Facet(facet) => output(view, &layout.facets[*facet]),
         };
-        slots[index] = Some(value);
+        match value {
+            Ok(value) => slots[index] = Some(value),
+            Err(found) if found.fatal(may_fail).is_some() => return Err(found),
+            Err(Faults(found)) => {
+                faults.extend(found);
+                waiting.extend(layout.dependents.targets(index));
+            }
+        }
     }
-    Ok(slots)
+    if faults.is_empty() { Ok(slots) } else { Err(Faults(faults)) }
 }
 
 /// Computes only what a transaction reaches. `None` if it changes nothing.
@@ -175,10 +191,14 @@ pub(super) fn evaluate_changes(
             Slot::Field { field, owner, .. } => guard_field(*field, owner.as_ref(), || {
                 next_value(*field, previous, transaction, old)
             })?,
-            Slot::Input(input) => Some(view.compute(&layout.inputs[*input], Some(previous))?),
+            Slot::Input(input) => {
+                let input = &layout.inputs[*input];
+                let value = compute(input, &view, Some(previous));
+                Some(value.map_err(|panic| Fault::of(input, panic).problem)?)
+            }
             Slot::Facet(facet) => {
                 let FacetInputs { facet, inputs, .. } = &layout.facets[*facet];
-                Some(view.combine(*facet, &layout.inputs[inputs.clone()], Some(previous))?)
+                Some(combine(*facet, &layout.inputs[inputs.clone()], &view, Some(previous))?)
             }
         };
         if let Some(value) = value.filter(|value| !Arc::ptr_eq(value, previous)) {

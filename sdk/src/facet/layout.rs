@@ -1,8 +1,9 @@
 //! A resolved configuration: where each value lives, and in what order values are computed.
 
 use super::contribution::{AnyFacet, AnyField, Computation, InputNode, Key, PlacedInput, Value};
+use super::fault::{Fault, Faults};
 use super::flatten::{Contents, Flat, FoundInput};
-use super::{blame::Fault, field, inputs::contributor};
+use super::{field, inputs::contributor};
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 use linkhost_rules::graph::Graph;
@@ -54,7 +55,7 @@ pub(super) enum Slot {
 
 impl Layout {
     /// Lays out everything but the fixed outputs, which the evaluation adds.
-    pub(super) fn new(mut flat: Flat<'_>) -> Result<Self, Fault> {
+    pub(super) fn new(mut flat: Flat<'_>) -> Result<Self, Faults> {
         let mut layout = Self {
             slot_indices: FxHashMap::default(),
             facets: Vec::new(),
@@ -167,7 +168,7 @@ impl Layout {
         }
     }
 
-    fn add_computed(&mut self) -> Result<(), Fault> {
+    fn add_computed(&mut self) -> Result<(), Faults> {
         for index in 0..self.facets.len() {
             let FacetInputs { facet, ref inputs, is_dynamic: true, .. } = self.facets[index] else {
                 continue;
@@ -181,7 +182,7 @@ impl Layout {
                     let problem = Problem::new(Code::StaticFacet, message).with_fix(
                         "give it a fixed value with `of`, in a `Compartment` if it must change",
                     );
-                    return Err(Fault::of(&self.inputs[input], problem));
+                    return Err(Fault::of(&self.inputs[input], problem).into());
                 }
                 self.add_slot(Slot::Input(input));
             }
@@ -191,8 +192,8 @@ impl Layout {
     }
 
     /// Each `(slot, a slot that it reads)`.
-    fn reads(&self) -> Result<Vec<(usize, usize)>, Fault> {
-        let mut reads = Vec::new();
+    fn reads(&self) -> Result<Vec<(usize, usize)>, Faults> {
+        let (mut reads, mut absent) = (Vec::new(), Vec::new());
         for (index, slot) in self.slots.iter().enumerate() {
             let Slot::Input(input) = *slot else { continue };
             let input = &self.inputs[input];
@@ -202,15 +203,18 @@ impl Layout {
             for source in input.computation().map_or(&[][..], Computation::sources) {
                 match (self.slot_of(source.key), source.field_name) {
                     (Some(read), _) => reads.push((index, read)),
-                    (None, Some(name)) => return Err(Fault::of(input, field::absent(name))),
+                    (None, Some(name)) => {
+                        absent.push(Fault::of(input, field::absent(name)));
+                        break;
+                    }
                     (None, None) => {}
                 }
             }
         }
-        Ok(reads)
+        if absent.is_empty() { Ok(reads) } else { Err(Faults(absent)) }
     }
 
-    fn order_slots(&mut self) -> Result<(), Fault> {
+    fn order_slots(&mut self) -> Result<(), Faults> {
         let reads = self.reads()?;
         let graph = Graph::new(self.slots.len(), &reads);
         let order = graph.targets_first();

@@ -82,6 +82,9 @@ impl State {
 
     /// Brings a derived state up to date with the configuration of `parent`, compartments
     /// included. Its own contributions, its fields' values and the contents that it has replaced stay.
+    ///
+    /// If an input of its own no longer works, as when it reads a disabled extension's field, that is
+    /// an error. Remove the input with a transaction, and rebase again.
     pub fn rebase(&self, parent: &State) -> Result<Self, Problem> {
         let mut contents = self.contents().clone();
         let inherited = parent.contents().clone().into_iter();
@@ -97,7 +100,7 @@ impl State {
     ) -> Result<Self, Problem> {
         heir.base = Some(self.sources().whole());
         heir.shelf.withdrawn.clone_from(&self.sources().shelf.withdrawn);
-        let may_fail = |input: &Contribution| self.configuration.leaves_out(input);
+        let may_fail = |input: &Contribution| self.configuration.left_out.contains(input);
         heir.resolve(contents, old, Cause::Transaction(&Transaction::new()), &may_fail)
             .map(Self::resolved)
     }
@@ -113,7 +116,7 @@ impl State {
         for (compartment, content) in &transaction.replacements {
             contents.insert(compartment.number(), content.clone());
         }
-        let may_fail = |input: &Contribution| self.configuration.leaves_out(input);
+        let may_fail = |input: &Contribution| self.configuration.left_out.contains(input);
         let next = sources
             .resolve(contents, Some(self.view()), Cause::Transaction(&transaction), &may_fail)
             .map(Self::resolved)?;
@@ -175,7 +178,7 @@ impl State {
     }
 
     pub fn left_out(&self) -> impl Iterator<Item = Problem> {
-        let problems = self.configuration.left_out.iter().map(|fault| fault.problem.clone());
+        let problems = self.configuration.left_out.problems().cloned();
         problems.map(|problem| problem.prefixed("an input of the application's is left out"))
     }
 
