@@ -267,24 +267,48 @@ fn children_that_were_added_by_a_string_vanish_with_the_last_item_above_them() {
 }
 
 #[test]
-fn a_constant_is_its_own_root_unless_it_fits_right_under_another() {
+fn a_constant_is_its_own_root_unless_a_path_above_has_its_types() {
     const FILE: Path<String, u8> = Path::new("/app/menu/file");
-    const FAR: Path<String, u8> = Path::new("/app/menu/side/bar");
     const NUMBERS: Path<u8, u8> = Path::new("/app/menu/export");
     let root = Contribution::from([
         MENU.add(["file", "export"].map(item)),
         FILE.add([item("open")]),
-        FAR.add([item("far")]),
         NUMBERS.add([Item::new("one", |_, _| 1)]),
     ]);
     assert_eq!(build(root.clone(), 0), clean("file(open) export"));
     let state = State::new(root).unwrap();
-    assert_eq!(
-        (FAR.build(&state, &0).items, NUMBERS.build(&state, &0).items),
-        (vec!["far".into()], vec![1])
-    );
-    assert_eq!(Tree::of(&state).roots(), ["/app/menu", "/app/menu/export", "/app/menu/side/bar"]);
+    assert_eq!(NUMBERS.build(&state, &0).items, [1]);
+    assert_eq!(Tree::of(&state).roots(), ["/app/menu", "/app/menu/export"]);
     assert!(Tree::of(&state).problems().is_empty());
+}
+
+#[test]
+fn a_constant_far_below_a_menu_needs_its_item_whatever_else_is_there() {
+    const RECENT: Path<String, u8> = Path::new("/app/menu/file/recent");
+    let recent = |top: &[&str], file: &[&str]| {
+        let below = file.iter().map(|id| MENU.under("file").add([item(id)]));
+        let root = [MENU.add(top.iter().map(item)), below.collect(), RECENT.add([item("one")])];
+        let built = RECENT.build(&State::new(root).unwrap(), &0);
+        (built.items.join(" "), built.problems.iter().map(|problem| problem.code()).collect())
+    };
+    assert_eq!(recent(&["file"], &["recent"]), clean("one"));
+    for orphaned in [recent(&["file"], &["open"]), recent(&["file"], &[]), recent(&[], &[])] {
+        assert_eq!(orphaned, (String::new(), vec![Code::MissingItem]));
+    }
+}
+
+#[test]
+fn cycles_that_share_an_item_name_all_their_items() {
+    let items = [
+        item("a").after("b").after("c"),
+        item("b").after("a"),
+        item("c").after("a"),
+        item("d").after("a"),
+    ];
+    let problems =
+        MENU.build(&State::new(items.map(|item| MENU.add([item]))).unwrap(), &0).problems;
+    let mentions = ["`a`", "`b`", "`c`", "`d`"].map(|id| problems[0].message().matches(id).count());
+    assert_eq!((problems.len(), mentions), (1, [1, 1, 1, 0]));
 }
 
 #[test]

@@ -190,11 +190,12 @@ impl Layout {
     fn anchor(&mut self, (site, branch): BranchIndex) {
         let path = self.sites[site].path.clone();
         let Branch { types, known_by, .. } = self.sites[site].branches[branch];
-        // A path with a constant of its own needs nothing above it. It gives way only to a parent
-        // of its own types.
+        // A path with a constant of its own needs nothing above it. It gives way to a path of its own
+        // types however far above, as those in between come and go with their items.
         let stands_alone = known_by == KnownBy::Constant;
-        let nearest =
-            self.ancestors(&path).next().filter(|(_, id)| !stands_alone || !id.contains('/'));
+        let nearest = self
+            .ancestors(&path)
+            .find(|&(above, _)| !stands_alone || self.sites[above].branch(types).is_some());
         let Some((above, id)) = nearest else { return };
         let mut anchor = Anchor::Root;
         // Other parents learn of the site too, so that a build reports children of the wrong type.

@@ -4,7 +4,7 @@ use super::entry::{Entry, Owned};
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 use linkhost_rules::{graph::Graph, spelling};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -31,9 +31,12 @@ pub(super) fn order(path: &str, blocks: &[Lent<'_>], problems: &mut Vec<Problem>
     let (items, spans, graph) = constraints(path, blocks, problems);
     let mut order = graph.targets_first();
     if !graph.is_met_by(&order) {
-        problems
-            .extend(graph.first_cycles().iter().map(|cycle| cycle_problem(path, cycle, &items)));
         let components = graph.components();
+        let mut tangles = vec![Vec::new(); items.len()];
+        (0..items.len()).for_each(|item| tangles[components[item]].push(item));
+        for cycle in graph.first_cycles() {
+            problems.push(cycle_problem(path, &cycle, &tangles[components[cycle[0]]], &items));
+        }
         let acyclic = graph
             .edges()
             .filter(|&(item, predecessor)| components[item] != components[predecessor]);
@@ -130,7 +133,8 @@ fn missing_neighbour(
         .warning()
 }
 
-fn cycle_problem(path: &str, cycle: &[usize], items: &[Borrowed<'_>]) -> Problem {
+/// `tangle` has the items of `cycle`, and of all the cycles that are joined to it.
+fn cycle_problem(path: &str, cycle: &[usize], tangle: &[usize], items: &[Borrowed<'_>]) -> Problem {
     let members = || cycle.iter().rev().map(|&index| items[index]);
     let ids: Vec<_> =
         members().chain(members().take(1)).map(|item| item.entry.id.as_str()).collect();
@@ -138,6 +142,11 @@ fn cycle_problem(path: &str, cycle: &[usize], items: &[Borrowed<'_>]) -> Problem
         format!("items under `{path}` must each come before the next: {}", ids.join(" -> "));
     for item in members() {
         message.push_str(&format!("\n`{}` is from {}", item.entry.id, item.owned().contributor()));
+    }
+    let named = FxHashSet::from_iter(cycle);
+    for item in tangle.iter().filter(|index| !named.contains(index)).map(|&index| items[index]) {
+        let (id, who) = (&item.entry.id, item.owned().contributor());
+        message.push_str(&format!("\n`{id}`, from {who}, is in a further cycle with these"));
     }
     let problem = Problem::new(Code::OrderCycle, message).with_fix(
         "drop one `before` or `after`; items that are added together also keep their order",
