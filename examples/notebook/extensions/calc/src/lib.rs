@@ -6,6 +6,7 @@ mod rounding;
 use linkhost_sdk::facet::Contribution;
 use linkhost_sdk::{BoxError, Context, Validate, extension};
 use notebook_api::{Failure, Kernel, MENU, Value, menu_item};
+use rounding::Digits;
 use serde::{Deserialize, Serialize};
 use std::sync::{Mutex, PoisonError};
 
@@ -66,21 +67,32 @@ impl Calc {
     }
 
     fn line(&self, line: &str) -> Result<String, Failure> {
-        let mut variables = self.variables.lock().unwrap_or_else(PoisonError::into_inner);
-        let result =
-            calculate(line, &mut variables).map_err(|error| Failure(format!("{line}: {error}")))?;
-        let asked =
-            |unit| line.trim_end().strip_suffix(unit)?.split_whitespace().last()?.parse().ok();
-        if asked("sf").is_some() {
-            return Ok(result);
-        }
-        let places = asked("dp").unwrap_or(self.cx.settings::<Settings>()?.precision);
-        let finer = format!("_ to {} dp", places.saturating_add(1));
-        Ok(match calculate(&finer, &mut variables.clone()) {
-            Ok(finer) if result.contains('.') => rounding::round(&finer, places),
-            _ => result,
+        let precision = self.cx.settings::<Settings>()?.precision;
+        budget::with_room_for(line, || {
+            let mut variables = self.variables.lock().unwrap_or_else(PoisonError::into_inner);
+            let result = calculate(line, &mut variables)?;
+            Ok(rounded(&result, variables.clone(), precision).unwrap_or(result))
         })
+        .map_err(|error| Failure(format!("{line}: {error}")))
     }
+}
+
+/// The last result, to the digits that it asks for or else to `precision`. `None` if it needs no change.
+fn rounded(result: &str, mut variables: fend_core::Context, precision: usize) -> Option<String> {
+    // fend tells a number's base and format only here: `… (base 10, 2 sf, simplifiable)`.
+    let details = calculate("@debug _", &mut variables).ok()?;
+    let mut details = details.strip_suffix("simplifiable)")?.rsplit(", ").skip(1);
+    let (format, is_decimal) = (details.next()?, details.next()?.ends_with("(base 10"));
+    let digits = match format.split_once(' ') {
+        _ if result.is_empty() => return None,
+        Some((count, "sf")) => Digits::Significant(count.parse().ok()?),
+        _ if !result.contains('.') => return None,
+        Some((count, "dp")) => Digits::Decimal(count.parse().ok()?),
+        _ => Digits::Decimal(precision),
+    };
+    // Other bases are only cut off.
+    let cut = calculate(&digits.conversion(is_decimal.into()), &mut variables).ok()?;
+    Some(if is_decimal { rounding::round(&cut, digits) } else { cut })
 }
 
 fn calculate(line: &str, variables: &mut fend_core::Context) -> Result<String, String> {
@@ -120,9 +132,28 @@ mod tests {
             ("1.006\n1.106 km\n9.996", "approx. 1.01\napprox. 1.11 km\napprox. 10"),
             ("-0.006\n-0.004\n6.674e-11", "approx. -0.01\napprox. 0\napprox. 0"),
             ("1.25\n0.333 + 0.667i", "1.25\napprox. 0.33 + 0.67i"),
+            ("2/3 to 2 sf\n0.0667 to 2 sf", "approx. 0.67\napprox. 0.067"),
+            ("1999 to 2 sf\n99.6 to 2 sf\n1900 to 2 sf", "approx. 2000\napprox. 100\n1900"),
+            ("0.999 to octal\n0.999 to hex", "approx. 0.77\napprox. 0.ff"),
+            ("pi to 4 dp # four places\nn = 3\n(pi to n dp)", "approx. 3.1416\n3\napprox. 3.142"),
         ] {
             assert_eq!(calc.run(code), Ok(Value::Text(shown.to_owned())));
         }
+        Ok(())
+    }
+
+    #[test]
+    fn a_line_of_any_depth_gives_a_result_or_an_error() -> Result<(), BoxError> {
+        let host = block_on(TestHost::of::<Calc>().start())?;
+        let _running = block_on(host.hold("notebook.calc"))?;
+        let calc = host.first::<dyn Kernel>().unwrap();
+        assert_eq!(calc.run(&["1"; 1000].join("+")), Ok(Value::Text("1000".to_owned())));
+        let nested = |depth| calc.run(&format!("{}1", "(".repeat(depth)));
+        assert_eq!(nested(12), Ok(Value::Text("1".to_owned())));
+        assert!(nested(13).unwrap_err().0.contains("nest more than"));
+        assert!(nested(3000).unwrap_err().0.contains("longer than"));
+        // fend opens a parenthesis for each of these. That may be too deep, but must not overflow.
+        drop(calc.run(&")".repeat(2000)));
         assert!(calc.run("f = x: f x\nf 1").unwrap_err().0.contains("recurses too deep"));
         Ok(())
     }
