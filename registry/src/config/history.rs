@@ -2,11 +2,12 @@
 
 use super::data::{Config, Subject};
 use crate::consent::same_crate;
+use linkhost_sdk::__private::lock;
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 /// Each call of a setter is an edit, and is written once. Clones share the edits from before they
 /// parted, so none repeats what another has saved.
@@ -46,13 +47,12 @@ impl History {
 
     /// What the file holds, with the unwritten edits of `config` made to it.
     pub(super) fn applied(&self, config: &Config, mut file: Config) -> Config {
-        let known = self.known_settings();
+        let known = lock(&self.origin.settings);
         for subject in self.unwritten() {
             match subject {
                 Subject::Approval(name) => {
-                    let is_it = |other: &String| same_crate(other, name);
-                    file.approved.retain(|other| !is_it(other));
-                    file.approved.extend(config.approved.iter().filter(|&it| is_it(it)).cloned());
+                    let spelling = config.approved.iter().find(|other| same_crate(other, name));
+                    file.set_approved(spelling.unwrap_or(name), spelling.is_some());
                 }
                 Subject::Enabled(id) => file.set_enabled(id, config.is_enabled(id)),
                 Subject::Settings(id) => {
@@ -69,7 +69,7 @@ impl History {
     }
 
     pub(super) fn mark_written(&self, config: &Config) {
-        let mut known = self.known_settings();
+        let mut known = lock(&self.origin.settings);
         for subject in self.unwritten() {
             if let Subject::Settings(id) = subject {
                 known.insert(id.clone(), config.settings(id).clone());
@@ -83,10 +83,6 @@ impl History {
         edits
             .filter(|(_, edits)| edits.last().is_some_and(|written| !written.load(Relaxed)))
             .map(|(subject, _)| subject)
-    }
-
-    fn known_settings(&self) -> MutexGuard<'_, BTreeMap<String, Value>> {
-        self.origin.settings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Lets saves take turns.
 
+use linkhost_sdk::__private::lock;
 use std::fs::{File, TryLockError};
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 /// A lock that lasts longer is no save's. An application may hold one to stay a single instance.
@@ -20,10 +21,7 @@ impl Turn {
     /// The lock is the folder's, as the file is about to be replaced.
     pub(super) fn wait_for(folder: &Path) -> Self {
         static SAVING: Mutex<()> = Mutex::new(());
-        Self {
-            _among_processes: locked(folder),
-            _among_threads: SAVING.lock().unwrap_or_else(PoisonError::into_inner),
-        }
+        Self { _among_processes: locked(folder), _among_threads: lock(&SAVING) }
     }
 }
 

@@ -107,8 +107,7 @@ fn one_way_calls_keep_their_order_report_errors_and_all_arrive_before_the_unload
 
 #[test]
 fn a_call_that_heeds_its_time_limit_costs_no_worker() {
-    let rig =
-        Rig::start(|builder| builder.worker_limits(brisk().call_time(Duration::from_secs(2))));
+    let rig = Rig::start(impatient);
     let (lab, pid) = (rig.lab(), rig.pid("lab"));
     let waiting = lab.wait_for_ever(lab.counter().unwrap());
     let late = std::thread::scope(|scope| {
@@ -268,12 +267,17 @@ fn a_supertrait_of_the_same_name_keeps_its_own_methods() {
     assert_eq!((old::Store::version(&*store), Store::version(&*store)), (Ok(1), Ok(2)));
 }
 
+/// Gives the limit that the process had.
+fn limit_descriptors(pid: u32, current: Option<u64>) -> Option<u64> {
+    let limit = Rlimit { current, ..getrlimit(Resource::Nofile) };
+    prlimit(Pid::from_raw(pid.cast_signed()), Resource::Nofile, limit).unwrap().current
+}
+
 #[test]
 fn a_worker_that_is_out_of_descriptors_fails_only_the_call_that_needs_one() {
     let rig = Rig::plain();
     let pid = rig.pid("lab");
-    let limit = Rlimit { current: Some(3), ..getrlimit(Resource::Nofile) };
-    prlimit(Pid::from_raw(pid.cast_signed()), Resource::Nofile, limit).unwrap();
+    limit_descriptors(pid, Some(3));
     assert_eq!(rig.lab().tell("on a new lane").unwrap_err().code(), Code::WorkerUnavailable);
     assert_eq!(rig.pid("lab"), pid);
 }
@@ -281,12 +285,10 @@ fn a_worker_that_is_out_of_descriptors_fails_only_the_call_that_needs_one() {
 #[test]
 fn a_release_that_finds_no_descriptor_is_sent_again() {
     let rig = Rig::plain();
-    let (counter, pid) =
-        (rig.lab().counter().unwrap(), Pid::from_raw(rig.pid("lab").cast_signed()));
-    let limit = Rlimit { current: Some(3), ..getrlimit(Resource::Nofile) };
-    let usual = prlimit(pid, Resource::Nofile, limit).unwrap();
+    let (counter, pid) = (rig.lab().counter().unwrap(), rig.pid("lab"));
+    let usual = limit_descriptors(pid, Some(3));
     drop(counter);
     rig.lab().tell("this fails as the release does").unwrap_err();
-    prlimit(pid, Resource::Nofile, usual).unwrap();
+    limit_descriptors(pid, usual);
     rig.until("released");
 }

@@ -52,8 +52,7 @@ fn a_kill_in_mid_call_fails_every_pending_call_in_a_shared_worker() {
 
 #[test]
 fn an_endless_loop_gets_its_worker_killed_and_restarted() {
-    let rig =
-        Rig::start(|builder| builder.worker_limits(brisk().call_time(Duration::from_secs(2))));
+    let rig = Rig::start(impatient);
     let (lab, pid) = (rig.lab(), rig.pid("lab"));
     let hang = lab.perform(Stunt::Spin).unwrap_err();
     assert!(
@@ -131,8 +130,7 @@ fn a_shutdown_asks_waits_and_then_kills() {
 
 #[test]
 fn a_one_way_call_that_hangs_gets_its_worker_killed() {
-    let rig =
-        Rig::start(|builder| builder.worker_limits(brisk().call_time(Duration::from_secs(2))));
+    let rig = Rig::start(impatient);
     rig.lab().perform_later(Stunt::Spin).unwrap();
     rig.until("died lab");
     assert_eq!(rig.host.problems()[0].code(), Code::TimedOut);
