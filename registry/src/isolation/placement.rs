@@ -216,7 +216,6 @@ impl Placement {
 
 /// A worker that has died needs no telling: its successor gets the settings and bindings anew.
 async fn tell(home: Option<Home>, hook: &'static str, request: ToInstance) -> Result<(), BoxError> {
-    let home = home.filter(|home| home.process.is_alive());
     let Some(instance) = home.as_ref().and_then(|home| home.endpoints.first()) else {
         return Ok(());
     };
@@ -236,7 +235,7 @@ impl Lifecycle for Placement {
 
     async fn on_unload(&self) -> Result<(), BoxError> {
         // A command in progress may keep the stand-in, which must not keep the worker.
-        let home = lock(&self.home).take();
+        let home = lock(&self.home).take().filter(|home| home.process.is_alive());
         tell(home, "on_unload", ToInstance::Unload).await
     }
 

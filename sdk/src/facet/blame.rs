@@ -1,12 +1,21 @@
 //! Finds whose inputs keep a configuration from resolving.
 
 use super::contribution::PlacedInput;
-use super::evaluate::{Cause, View, combine};
 use super::fault::{Fault, Faults, MayFail};
 use super::replay::{Failed, Replay};
 use super::search::{Refusal, Search};
+use super::transaction::Transaction;
+use super::view::{View, combine};
 use crate::{manifest::Manifest, problem::Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Why a configuration is resolved.
+#[derive(Clone, Copy)]
+pub(super) enum Cause<'a> {
+    Transaction(&'a Transaction),
+    /// A host's extensions have changed, and it needs to know which one is to blame for a failure.
+    Extensions,
+}
 
 /// The circumstances of a failure.
 pub(super) struct Blame<'a> {

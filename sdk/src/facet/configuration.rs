@@ -1,9 +1,11 @@
 //! What a state is made from, and the step from that to its values.
 
+use super::blame::Cause;
 use super::contribution::{Contribution, Key};
-use super::evaluate::{Cause, Slots, View, evaluate_all};
+use super::evaluate::evaluate_all;
 use super::fault::{Fault, Faults, MayFail};
 use super::flatten::{Contents, flatten};
+use super::view::{Slots, View};
 use super::{layout::Layout, shelf::Shelf};
 use crate::problem::Problem;
 use rustc_hash::FxHashSet;

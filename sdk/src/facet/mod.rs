@@ -36,6 +36,7 @@ mod shared;
 mod shelf;
 mod state;
 mod transaction;
+mod view;
 
 pub use compartment::Compartment;
 pub use contribution::Contribution;

@@ -1,8 +1,8 @@
 //! Computes a value that failed again, without some of the inputs that it rests on.
 
 use super::contribution::{Computation, Key, Lookup, PlacedInput, Value};
-use super::evaluate::{View, combine, compute};
 use super::inputs::contributor;
+use super::view::{View, combine, compute};
 use crate::problem::Problem;
 use rustc_hash::{FxHashMap, FxHashSet};
 

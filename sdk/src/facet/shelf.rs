@@ -2,7 +2,7 @@
 
 use super::contribution::{Contribution, Key, Value};
 use super::layout::{Layout, Slot};
-use super::{evaluate::View, flatten::Contents, transaction::Transaction};
+use super::{flatten::Contents, transaction::Transaction, view::View};
 use crate::manifest::Manifest;
 use rustc_hash::FxHashMap;
 

@@ -1,9 +1,11 @@
 //! The immutable result of a configuration, and the ways to make the next one.
 
+use super::blame::Cause;
 use super::configuration::{Configuration, Sources};
 use super::contribution::{Contribution, Key, Lookup, Value};
-use super::evaluate::{Cause, Slots, View, evaluate_changes};
+use super::evaluate::evaluate_changes;
 use super::inputs::{self, Input};
+use super::view::{Slots, View};
 use super::{compartment::Compartment, definition::Facet, field::Field};
 use super::{flatten::Contents, transaction::Transaction};
 use crate::manifest::Manifest;

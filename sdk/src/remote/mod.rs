@@ -31,6 +31,7 @@ mod buffer;
 mod cancel;
 mod codec;
 mod handle;
+mod info;
 mod message;
 mod nesting;
 mod proxy;
@@ -43,8 +44,9 @@ pub(crate) mod private {
     pub use super::buffer::Buffer;
     pub use super::cancel::Cancellation;
     pub use super::codec::{argument, bytes, returned, unanswered};
+    pub use super::info::{REMOTES, RemoteInfo};
     pub use super::message::{Endpoint, Incoming, Outgoing, Reply, Served, Wait};
-    pub use super::proxy::{Proxy, REMOTES, Remote, RemoteInfo, remote_offer};
+    pub use super::proxy::{Proxy, Remote, remote_offer};
     pub use core::{option::Option, primitive::str, result::Result::Ok};
     pub use std::boxed::Box;
 }

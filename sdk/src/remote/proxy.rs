@@ -1,12 +1,10 @@
-//! The two ends of a remote capability: the proxy that callers hold, and the object that serves it.
+//! What makes a capability remote, and the proxy that its callers hold.
 
 use super::codec::Returned;
-use super::handle::Handle;
-use super::message::{Endpoint, Incoming, Outgoing, Reply, Served, Wait};
+use super::message::{Endpoint, Incoming, Outgoing, Reply, Wait};
 use crate::capability::Capability;
-use crate::manifest::Manifest;
 use crate::problem::Problem;
-use crate::provider::{Export, Exports, Offer, Provider};
+use crate::provider::Offer;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
@@ -65,43 +63,3 @@ impl Debug for Proxy {
         out.write_str("Proxy")
     }
 }
-
-/// A provider, ready to be served, and whose it is.
-type Provided = (Manifest, Arc<dyn Served>);
-
-/// What a host needs to carry a capability that it does not know by type.
-#[derive(Debug)]
-#[allow(missing_docs)]
-pub struct RemoteInfo {
-    /// The same in every process of one binary.
-    pub key: &'static str,
-    pub offer: Offer,
-    pub add_proxy: fn(&mut Exports<'_>, Arc<dyn Endpoint>),
-    pub served: fn(Export) -> Option<Provided>,
-}
-
-#[allow(missing_docs)]
-impl RemoteInfo {
-    pub const fn of<C: Remote + ?Sized>(key: &'static str) -> Self {
-        Self {
-            key,
-            offer: Offer::of::<C>(),
-            add_proxy: |exports, endpoint| exports.add(C::proxy(Proxy(endpoint))),
-            served: |export| {
-                let provider = Provider::<C>::from_export(export)?;
-                Some((
-                    provider.provided_by().clone(),
-                    Arc::new(Handle::<C>::new(provider.to_arc())),
-                ))
-            },
-        }
-    }
-
-    pub fn find(offer: &Offer) -> Option<&'static Self> {
-        REMOTES.iter().find(|remote| remote.offer.info.type_id == offer.info.type_id)
-    }
-}
-
-/// Every remote capability in the binary.
-#[linkme::distributed_slice]
-pub static REMOTES: [RemoteInfo];

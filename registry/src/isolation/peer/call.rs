@@ -36,9 +36,18 @@ impl Peer {
             }
             Arc::clone(pools.entry(chain).or_insert_with(|| Arc::new(Semaphore::new(MAX_CALLS))))
         };
-        let permit =
-            within(self.limits.call_time, unless_cancelled(cancellation, permits.acquire_arc()));
-        permit.await.ok_or_else(|| too_busy(name))?
+        self.wait_to_send(name, cancellation, permits.acquire_arc()).await
+    }
+
+    /// Waits for a call's `turn`, until the call is late or cancelled.
+    pub(super) async fn wait_to_send<T>(
+        &self,
+        name: &str,
+        cancellation: Option<&Arc<Cancellation>>,
+        turn: impl Future<Output = T>,
+    ) -> Result<T, Problem> {
+        let turn = within(self.limits.call_time, unless_cancelled(cancellation, turn));
+        turn.await.ok_or_else(|| too_busy(name))?
     }
 
     /// Sends a call and waits for its reply, on a lane that it has to itself.
@@ -153,7 +162,7 @@ impl Peer {
     }
 }
 
-pub(super) fn too_busy(name: &str) -> Problem {
+fn too_busy(name: &str) -> Problem {
     Problem::new(
         Code::TimedOut,
         format!("`{name}` was not sent, as too many calls were in progress"),

@@ -4,8 +4,7 @@
 //! has read is served even if the sender dies.
 
 use super::connection::{Peer, ROOT};
-use super::listen::spawn_server;
-use super::serve::Request;
+use super::serve::{Request, spawn_server};
 use crate::isolation::chain::Chain;
 use crate::isolation::frame::{Failure, Frame, Kind, name_of};
 use crate::isolation::lane::Lane;

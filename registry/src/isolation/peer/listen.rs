@@ -1,6 +1,7 @@
 //! Accepts the other process's lanes, and passes its cancellations on.
 
 use super::connection::{MAX_CALLS, ONE_WAY_LANE, Peer};
+use super::serve::spawn_server;
 use crate::isolation::control::Signal;
 use crate::isolation::frame::Failure;
 use linkhost_sdk::__private::Cancellation;
@@ -8,10 +9,7 @@ use rustc_hash::FxHashMap;
 use std::os::fd::BorrowedFd;
 use std::os::unix::net::UnixStream;
 use std::sync::{Arc, Weak};
-use std::{io, thread};
 
-/// As much as a main thread has, so that code which works in process does not overflow here.
-const STACK_BYTES: usize = 8 << 20;
 /// Nested calls, and those that a worker has given up on, come on top of `MAX_CALLS`.
 const MAX_LANES: usize = 16 * MAX_CALLS;
 
@@ -54,10 +52,4 @@ impl Peer {
         };
         spawn_server(serve).ok();
     }
-}
-
-/// Starts a thread that runs extensions' code.
-pub(super) fn spawn_server(serve: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    let server = thread::Builder::new().name("linkhost-serve".to_owned()).stack_size(STACK_BYTES);
-    server.spawn(serve).map(drop)
 }

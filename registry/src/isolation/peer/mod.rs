@@ -5,6 +5,7 @@ mod connection;
 mod import;
 mod inbox;
 mod listen;
+mod one_way;
 mod outbox;
 mod serve;
 

@@ -10,6 +10,10 @@ use linkhost_sdk::__private::{
 use linkhost_sdk::{Code, Problem};
 use std::pin::{Pin, pin};
 use std::sync::Arc;
+use std::{io, thread};
+
+/// As much as a main thread has, so that code which works in process does not overflow here.
+const STACK_BYTES: usize = 8 << 20;
 
 pub(super) struct Request {
     object: Option<Arc<dyn Served>>,
@@ -57,11 +61,11 @@ impl Peer {
     pub(super) fn serve(&self, request: Request, cancellation: &Arc<Cancellation>) -> Reply {
         let Request { object, method, arguments } = request;
         let wait = |work: Pin<Box<dyn Future<Output = Reply> + '_>>| {
-            let mut reply = Err(cancelled());
+            let mut reply = None;
             (self.executor)(pin!(async {
-                reply = unless_cancelled(Some(cancellation), work).await.flatten()
+                reply = Some(unless_cancelled(Some(cancellation), work).await.flatten())
             }));
-            reply
+            reply.unwrap_or_else(|| Err(cancelled()))
         };
         cancellation.run(|| {
             catch(format_args!("`{}`", name_of(&method)), || {
@@ -71,4 +75,10 @@ impl Peer {
             })?
         })
     }
+}
+
+/// Starts a thread that runs extensions' code.
+pub(super) fn spawn_server(serve: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    let server = thread::Builder::new().name("linkhost-serve".to_owned()).stack_size(STACK_BYTES);
+    server.spawn(serve).map(drop)
 }
