@@ -2,13 +2,13 @@
 
 use crate::config::Config;
 use crate::consent::{ConsentRequest, same_crate};
+use crate::core::{Core, Setup};
 use crate::discover::{Discovery, Sources, discover};
-use crate::engine::{self, Options};
-use crate::event::{Event, Events};
-use crate::machine::{Machine, Setup};
-use crate::{host::Host, instance::Instance, plan::Roster};
+use crate::driver::{Driver, Options, Subscribers};
+use crate::host::{Expectations, Host, cannot_run};
+use crate::{event::Event, executor::Executor, instance::Instance, plan::Roster};
 use linkhost_rules::{id, spelling, version};
-use linkhost_sdk::__private::{Exports, Metadata, Offer};
+use linkhost_sdk::__private::{Export, Exports, Metadata, Offer};
 use linkhost_sdk::{Capability, Code, Extension, Manifest, Problem, Problems, facet::Contribution};
 use std::fmt::{self, Debug};
 use std::pin::Pin;
@@ -21,15 +21,15 @@ static APPLICATION: Metadata =
 
 /// Sets up a [`Host`]. Left as it is, it loads every linked extension.
 #[derive(Default)]
-#[must_use = "nothing happens until `start` is awaited"]
+#[must_use = "nothing happens until `start` is awaited or `build` is called"]
 pub struct HostBuilder {
     pub(crate) sources: Sources,
     pub(crate) setup: Setup,
-    options: Options,
-    events: Arc<Events>,
-    required: Vec<String>,
-    strict: bool,
-    /// Mistakes in the set-up itself, which fail the start.
+    pub(crate) options: Options,
+    provided: Vec<(Offer, Export)>,
+    subscribers: Arc<Subscribers>,
+    pub(crate) expectations: Expectations,
+    /// Mistakes in the set-up itself, which fail the build.
     pub(crate) mistakes: Vec<Problem>,
 }
 
@@ -65,9 +65,7 @@ impl HostBuilder {
     pub fn provide<C: Capability + ?Sized>(mut self, value: Arc<C::Shared>) -> Self {
         let exports =
             Exports::collect(&Manifest::declared(&APPLICATION), |exports| exports.add(value));
-        self.setup
-            .provided
-            .extend(exports.iter().map(|export| (Offer::of::<C>(), Arc::clone(export))));
+        self.provided.extend(exports.iter().map(|export| (Offer::of::<C>(), Arc::clone(export))));
         self
     }
 
@@ -80,13 +78,13 @@ impl HostBuilder {
 
     /// Fails the start unless this extension is in the build and can run.
     pub fn require(mut self, id: impl Into<String>) -> Self {
-        self.required.push(id.into());
+        self.expectations.required.push(id.into());
         self
     }
 
     /// Fails the start if there is any problem at all, warnings included.
     pub fn strict(mut self) -> Self {
-        self.strict = true;
+        self.expectations.is_strict = true;
         self
     }
 
@@ -156,125 +154,111 @@ impl HostBuilder {
 
     /// Like [`Host::subscribe`], from before the first load until the shutdown.
     pub fn subscribe(self, subscriber: impl Fn(&Event) + Send + Sync + 'static) -> Self {
-        self.events.subscribe_for_good(Box::new(subscriber));
+        self.subscribers.subscribe_for_good(Box::new(subscriber));
         self
     }
 
-    /// Says how to finish work that nobody awaits: after a dropped future, [`Hold`](crate::Hold) or
-    /// host, or a worker's crash. By default it is begun on the spot and finished by a plain thread,
-    /// which is no place for a hook that needs a runtime.
+    /// Lets up to `limit` hooks of different extensions run at a time. The default is 1.
     ///
-    /// With tokio: `.spawner(move |work| drop(runtime_handle.spawn(work)))`.
+    /// With more than one, a load starts once its declared dependencies run. Until it ends it sees
+    /// only those, the application's own providers, and what was running before the change began,
+    /// so a missing `requires` fails every time. The order in queries stays the same.
+    ///
+    /// Hooks take turns at each `.await`. With a [spawner](Self::spawner) they also use its threads.
+    pub fn concurrent_hooks(mut self, limit: usize) -> Self {
+        if limit == 0 {
+            let message = "`concurrent_hooks(0)` would let no hook run";
+            let fix = "pass 1 or more; `usize::MAX` is no limit";
+            self.mistakes.push(Problem::new(Code::InvalidConfig, message).with_fix(fix));
+        }
+        self.setup.concurrent_hooks = Some(limit);
+        self
+    }
+
+    /// Runs the host on the tokio runtime that this is called in, or else the one that it is built
+    /// or started in. Needs the `tokio` feature.
+    ///
+    /// Hooks, commands and tasks then have the runtime whichever thread calls or drops the host.
+    /// Hooks run side by side without limit, unless [`concurrent_hooks`](Self::concurrent_hooks)
+    /// sets one.
+    #[cfg(feature = "tokio")]
+    pub fn on_tokio(mut self) -> Self {
+        self.options.executor = Executor::Tokio(Default::default());
+        self.options.executor.find_runtime().ok();
+        self.setup.concurrent_hooks.get_or_insert(usize::MAX);
+        self
+    }
+
+    /// Says where to run extensions' tasks, and the work that no caller waits for: after a dropped
+    /// future, [`Hold`](crate::Hold) or host, a failed task or a worker's crash. By default such work
+    /// is begun on the spot and finished by a plain thread, which is no place for a hook that needs
+    /// a runtime. For tokio, `on_tokio` does this and more.
     pub fn spawner(
         mut self,
         spawn: impl Fn(Pin<Box<dyn Future<Output = ()> + Send>>) + Send + Sync + 'static,
     ) -> Self {
-        self.options.spawner = Some(Box::new(spawn));
+        self.options.executor = Executor::Spawner(Box::new(spawn));
         self
     }
 
-    /// Runs an extension in a worker process of its own. See [`isolation`](crate::isolation).
+    /// Finds the extensions and checks them, and constructs none.
     ///
-    /// An id that is not in the build fails the start. An extension with a capability that is not
-    /// remote is blocked.
-    #[cfg(feature = "isolation")]
-    pub fn isolate(self, id: &str) -> Self {
-        self.isolate_in(id, "")
+    /// The host lists its extensions, manifests, commands and problems, those of settings and
+    /// contributions included. It can be switched and configured, and nothing loads before
+    /// [`Host::start`]. The error lists the mistakes in this set-up, such as a
+    /// [required](Self::require) extension that is not in the build.
+    pub fn build(self) -> Result<Host, Problems> {
+        let host = self.assemble()?;
+        drop(host.driver.request(Core::introduce));
+        Ok(host)
     }
 
-    /// Like [`isolate`](Self::isolate), in the worker that all with this name share. The empty
-    /// name is shared with nobody.
-    #[cfg(feature = "isolation")]
-    pub fn isolate_in(mut self, id: &str, worker: impl Into<String>) -> Self {
-        self.setup.isolated.insert(id::folded(id).into_owned(), worker.into());
-        self
-    }
-
-    /// Sets the limits on workers and on calls to them.
-    #[cfg(feature = "isolation")]
-    pub fn worker_limits(mut self, limits: crate::isolation::Limits) -> Self {
-        self.options.worker_limits = limits;
-        self
-    }
-
-    #[cfg(feature = "cli")]
-    pub(crate) fn lenient(self) -> Self {
-        Self { required: Vec::new(), strict: false, ..self }
-    }
-
-    /// Finds the extensions, and loads those that run from the start.
-    ///
-    /// An extension that fails does not fail the start, unless it is [required](Self::require) or
-    /// the host is [strict](Self::strict). After an error, all that had loaded is unloaded again.
+    /// [Builds](Self::build) the host, and [starts](Host::start) it.
     pub async fn start(self) -> Result<Host, Problems> {
-        let Self { sources, setup, options, events, required, strict, mut mistakes } = self;
-        let stated = setup.rules.stated_order.clone();
-        let trusted = setup.trusted.clone().unwrap_or_default();
-        let isolated = Vec::from_iter(setup.isolated.keys().cloned());
-        let Discovery { admitted, rejected, mut problems } = discover(sources, &setup.rules);
-        let machine = Machine::new(setup, admitted, rejected);
-        let roster = machine.roster();
-        problems.extend(machine.config().strays(roster));
-        problems.extend(
-            trusted
-                .iter()
-                .chain(machine.config().approved())
-                .filter_map(|name| id_for_crate(name, roster)),
-        );
-        let unknown = stated
-            .iter()
-            .filter(|id| roster.find(id).is_none() && roster.find_rejected(id).is_none());
-        problems
-            .extend(unknown.map(|id| roster.unknown(id).prefixed("in the load order").warning()));
-        mistakes.extend(required.iter().filter_map(|id| absence(id, roster)));
-        mistakes.extend(
-            isolated
-                .iter()
-                .filter_map(|id| roster.require(id).err())
-                .filter(|unknown| unknown.code() == Code::UnknownId),
-        );
-        #[cfg(feature = "isolation")]
-        if let Some(first) = roster.members.iter().find(|member| member.worker.is_some()) {
-            mistakes.extend(
-                crate::isolation::check_set_up()
-                    .err()
-                    .map(|problem| problem.about(&first.manifest)),
-            );
+        let host = self.assemble()?;
+        // As one request, they spare the snapshot of a host that nobody can ask yet.
+        host.start_after(Core::introduce).await.map(|()| host)
+    }
+
+    fn assemble(self) -> Result<Host, Problems> {
+        let Self { sources, setup, options, provided, subscribers, expectations, mut mistakes } =
+            self;
+        let Discovery { mut admitted, rejected, mut problems } = discover(sources, &setup.rules);
+        admitted.iter_mut().for_each(|blueprint| options.isolation.place(blueprint));
+        let roster = Roster::new(&admitted, rejected);
+        drop(admitted);
+
+        problems.extend(setup.config.strays(&roster));
+        let consenting = setup.trusted.iter().flatten().chain(setup.config.approved());
+        problems.extend(consenting.filter_map(|name| id_for_crate(name, &roster)));
+        let unknown = |id: &String| {
+            (roster.find(id).is_none() && roster.find_rejected(id).is_none())
+                .then(|| roster.unknown(id))
+        };
+        let misordered = setup.rules.stated_order.iter().filter_map(unknown);
+        problems.extend(misordered.map(|problem| problem.prefixed("in the load order").warning()));
+        mistakes.extend(expectations.required.iter().filter_map(|id| absence(id, &roster)));
+        mistakes.extend(options.isolation.named.keys().filter_map(unknown));
+        let isolated = roster.iter().find(|blueprint| blueprint.worker.is_some());
+        if let Some((first, workers)) = isolated.zip(options.isolation.workers.as_ref()) {
+            mistakes
+                .extend(workers.check_set_up().err().map(|problem| problem.about(&first.manifest)));
         }
         Problems::from_iter(mistakes).into_result()?;
 
-        let host = Host::new(engine::assemble(machine, events, options), problems);
-        host.engine.settle(Machine::shut_down).await;
-
-        let cannot_run = |id: &String| Some(cannot_run(id, host.info(id).ok()?.reason()?));
-        let mut failures = Vec::from_iter(host.engine.root_problem.get().cloned());
-        failures.extend(required.iter().filter_map(cannot_run));
-        if strict {
-            failures.extend(host.problems());
-        }
-        if failures.is_empty() {
-            return Ok(host);
-        }
-        failures.extend(host.shutdown().await.err().into_iter().flatten());
-        Err(failures.into_iter().collect())
+        options.executor.find_runtime().ok();
+        let driver = Driver::new(Core::new(setup, roster), provided, subscribers, options);
+        Ok(Host::new(driver, expectations, problems))
     }
 }
 
 impl Debug for HostBuilder {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("HostBuilder")
-            .field("required", &self.required)
-            .field("strict", &self.strict)
+            .field("required", &self.expectations.required)
+            .field("strict", &self.expectations.is_strict)
             .finish_non_exhaustive()
     }
-}
-
-fn cannot_run(id: &str, reason: &Problem) -> Problem {
-    Problem::new(
-        Code::RequiredExtension,
-        format!("the application requires `{id}`, which cannot run"),
-    )
-    .because(reason.clone())
 }
 
 /// Why a required id is not among the members, if it is not.
@@ -290,7 +274,7 @@ fn absence(id: &str, roster: &Roster) -> Option<Problem> {
          - its crate is not a dependency, or the cargo feature for it is off\n\
          - `link_extensions!()` is not called in the crate that depends on it\n\
          - this is a staticlib that was linked without `--whole-archive` and built without fat LTO",
-        roster.members.len()
+        roster.len()
     );
     let fix = spelling::suggest(
         id,
@@ -302,7 +286,7 @@ fn absence(id: &str, roster: &Roster) -> Option<Problem> {
 
 /// A warning if an extension's id was given where consent needs the name of its crate.
 fn id_for_crate(name: &str, roster: &Roster) -> Option<Problem> {
-    let manifest = &roster.members[roster.find(name)?].manifest;
+    let manifest = &roster[roster.find(name)?].manifest;
     let meant = manifest.origin().crate_name().filter(|meant| !same_crate(meant, name))?;
     let problem = Problem::new(
         Code::InvalidConfig,

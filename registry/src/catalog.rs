@@ -1,95 +1,112 @@
 //! The providers of each capability, in query order.
 
-use crate::plan::Roster;
+use crate::plan::{Rank, Roster};
 use linkhost_sdk::__private::{AnyList, Export, ExportList, Offer};
 use linkhost_sdk::Precedence;
 use rustc_hash::FxHashMap;
 use std::any::TypeId;
 use std::sync::Arc;
 
-/// A provider's place: its level, then the application's own in order, then load order.
-pub(crate) type Place = (Precedence, isize);
+/// Stands among the members for the application.
+const APPLICATION: u32 = u32::MAX;
 
-#[derive(Clone)]
-pub(crate) struct Catalog {
-    roster: Arc<Roster>,
-    shelves: FxHashMap<TypeId, Shelf>,
-}
+/// A clone shares every list until one of the two changes it.
+#[derive(Clone, Default)]
+pub(crate) struct Catalog(Arc<FxHashMap<TypeId, Shelf>>);
 
 #[derive(Clone)]
 struct Shelf {
-    places: Arc<Vec<Place>>,
+    /// Whose each provider is.
+    members: Arc<Vec<u32>>,
     providers: Arc<dyn AnyList>,
-}
-
-impl Shelf {
-    /// Copies the list only if a query's answer still refers to it.
-    fn edit(&mut self) -> &mut dyn AnyList {
-        if Arc::strong_count(&self.providers) > 1 {
-            self.providers = self.providers.duplicate();
-        }
-        Arc::get_mut(&mut self.providers).expect("the list was just made unique")
-    }
 }
 
 impl Catalog {
     /// A catalog of only the capabilities that the application itself provides.
-    pub(crate) fn new(roster: Arc<Roster>, own: &[(Offer, Export)]) -> Self {
-        let mut catalog = Self { roster, shelves: FxHashMap::default() };
-        for ((offer, export), rank) in own.iter().zip(isize::MIN..) {
-            shelve(&mut catalog.shelves, offer, (Precedence::Default, rank), export);
+    pub(crate) fn new(own: &[(Offer, Export)]) -> Self {
+        let mut catalog = Self::default();
+        for (offer, export) in own {
+            let shelf = catalog.shelf(offer);
+            shelf.insert(shelf.members.len(), APPLICATION, export);
         }
         catalog
     }
 
-    pub(crate) fn roster(&self) -> &Roster {
-        &self.roster
-    }
-
-    fn place(&self, member: usize) -> Place {
-        (self.roster.members[member].precedence, self.roster.plan.ranks[member].cast_signed())
-    }
-
-    pub(crate) fn insert(&mut self, member: usize, exports: &ExportList) {
-        let place = self.place(member);
-        for (offer, export) in self.roster.members[member].offers().iter().zip(exports.iter()) {
-            shelve(&mut self.shelves, offer, place, export);
+    pub(crate) fn insert(&mut self, roster: &Roster, member: usize, exports: &ExportList) {
+        for (offer, export) in roster[member].offers().iter().zip(exports.iter()) {
+            let shelf = self.shelf(offer);
+            // It is there already if one trait was listed under two names.
+            if let Err(index) = shelf.find(roster, member) {
+                shelf.insert(index, member as u32, export);
+            }
         }
     }
 
-    pub(crate) fn remove(&mut self, member: usize) {
-        let place = self.place(member);
-        for offer in self.roster.members[member].offers() {
-            if let Some(shelf) = self.shelves.get_mut(&offer.info.type_id)
-                && let Ok(index) = shelf.places.binary_search(&place)
-            {
-                Arc::make_mut(&mut shelf.places).remove(index);
-                shelf.edit().remove(index);
+    pub(crate) fn remove(&mut self, roster: &Roster, member: usize) {
+        for offer in roster[member].offers() {
+            let shelf = self.0.get(&offer.info.type_id);
+            if let Some(index) = shelf.and_then(|shelf| shelf.find(roster, member).ok()) {
+                let shelf = self.shelf(offer);
+                Arc::make_mut(&mut shelf.members).remove(index);
+                shelf.providers_mut().remove(index);
             }
         }
     }
 
     #[inline]
     pub(crate) fn all(&self, capability: TypeId) -> Option<Arc<dyn AnyList>> {
-        self.shelves.get(&capability).map(|shelf| Arc::clone(&shelf.providers))
+        self.0.get(&capability).map(|shelf| Arc::clone(&shelf.providers))
     }
 
-    pub(crate) fn get(&self, capability: TypeId, id: &str) -> Option<Export> {
-        let shelf = self.shelves.get(&capability)?;
-        shelf.providers.get(shelf.places.binary_search(&self.place(self.roster.find(id)?)).ok()?)
+    /// The application's providers, and those of the members that `includes` accepts.
+    pub(crate) fn some(
+        &self,
+        capability: TypeId,
+        includes: impl Fn(usize) -> bool,
+    ) -> Option<Arc<dyn AnyList>> {
+        let Shelf { members, providers } = self.0.get(&capability)?;
+        Some(providers.copy(&|at| members[at] == APPLICATION || includes(members[at] as usize)))
+    }
+
+    pub(crate) fn get(&self, roster: &Roster, capability: TypeId, member: usize) -> Option<Export> {
+        let shelf = self.0.get(&capability)?;
+        shelf.providers.get(shelf.find(roster, member).ok()?)
+    }
+
+    fn shelf(&mut self, offer: &Offer) -> &mut Shelf {
+        let empty = || Shelf { members: Arc::default(), providers: (offer.new_list)() };
+        Arc::make_mut(&mut self.0).entry(offer.info.type_id).or_insert_with(empty)
     }
 }
 
-fn shelve(shelves: &mut FxHashMap<TypeId, Shelf>, offer: &Offer, place: Place, export: &Export) {
-    let shelf = shelves
-        .entry(offer.info.type_id)
-        .or_insert_with(|| Shelf { places: Arc::default(), providers: (offer.new_list)() });
-    let is_last = shelf.places.last().is_none_or(|last| *last < place);
-    // A place is taken if one trait was listed under two names. It counts once.
-    if let Err(index) =
-        if is_last { Err(shelf.places.len()) } else { shelf.places.binary_search(&place) }
-    {
-        Arc::make_mut(&mut shelf.places).insert(index, place);
-        shelf.edit().insert(index, Arc::clone(export));
+impl Shelf {
+    /// Where the member is, or belongs.
+    fn find(&self, roster: &Roster, member: usize) -> Result<usize, usize> {
+        let wanted = place(roster, member as u32);
+        if self.members.last().is_none_or(|&last| place(roster, last) < wanted) {
+            return Err(self.members.len());
+        }
+        self.members.binary_search_by(|&other| place(roster, other).cmp(&wanted))
+    }
+
+    fn insert(&mut self, index: usize, member: u32, export: &Export) {
+        Arc::make_mut(&mut self.members).insert(index, member);
+        self.providers_mut().insert(index, Arc::clone(export));
+    }
+
+    /// Copies the list only if a snapshot or a query's answer still refers to it.
+    fn providers_mut(&mut self) -> &mut dyn AnyList {
+        if Arc::strong_count(&self.providers) > 1 {
+            self.providers = self.providers.copy(&|_| true);
+        }
+        Arc::get_mut(&mut self.providers).expect("the list was just made unique")
+    }
+}
+
+/// By precedence, then the application's own, then load order.
+fn place(roster: &Roster, member: u32) -> (Precedence, Option<&Rank>) {
+    match member {
+        APPLICATION => (Precedence::Default, None),
+        _ => (roster[member as usize].manifest.precedence(), Some(roster.rank(member as usize))),
     }
 }

@@ -1,6 +1,6 @@
 //! Decides which of the extensions on offer a host takes in: one for each id.
 
-use crate::blueprint::{Blueprint, Candidate, id_key};
+use crate::blueprint::Blueprint;
 use crate::{
     consent::same_crate,
     info::Status,
@@ -22,7 +22,7 @@ pub(crate) struct Sources {
 #[derive(Default)]
 pub(crate) struct Discovery {
     /// Sorted by id.
-    pub(crate) admitted: Vec<Candidate>,
+    pub(crate) admitted: Vec<Blueprint>,
     pub(crate) rejected: Vec<Rejected>,
     pub(crate) problems: Vec<Problem>,
 }
@@ -30,34 +30,27 @@ pub(crate) struct Discovery {
 pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
     let mut discovery = Discovery::default();
     let linked = if rules.skips_linked { &[][..] } else { &EXTENSIONS[..] };
-    let mut candidates =
-        Vec::with_capacity(linked.len() + sources.types.len() + sources.instances.len());
-    let mut declared = Vec::from_iter(
-        linked.iter().chain(&sources.types).map(|&found| (id_key(found.metadata.id), found)),
-    );
-    declared
-        .sort_unstable_by(|(a, _), (b, _)| if a.0 == b.0 { a.1.cmp(b.1) } else { a.0.cmp(&b.0) });
-    candidates.extend(declared.into_iter().map(|(_, descriptor)| Candidate::from(descriptor)));
-    let has_instances = !sources.instances.is_empty();
-    for Instance { candidate, flaws } in sources.instances {
-        match flaws.first() {
-            None => candidates.push(candidate),
-            Some(first) => discovery.reject(candidate.blueprint, Status::Invalid, first.clone()),
+    let mut handed = Vec::with_capacity(sources.instances.len());
+    for Instance { blueprint, flaw } in sources.instances {
+        match flaw {
+            None => handed.push(blueprint),
+            Some(flaw) => {
+                discovery.reject(blueprint, Status::Invalid, flaw.clone());
+                discovery.problems.push(flaw);
+            }
         }
-        discovery.problems.extend(flaws);
     }
-    if has_instances {
-        candidates.sort_unstable_by(|a, b| a.blueprint.compare_ids(&b.blueprint));
-    }
+    let declared = linked.iter().chain(&sources.types).map(|&found| Blueprint::from(found));
+    let candidates = sorted_by_id(&Vec::from_iter(declared.chain(handed)));
 
-    let is_rival = |a: &Candidate, b: &Candidate| a.blueprint.compare_ids(&b.blueprint).is_eq();
+    let is_rival = |a: &Blueprint, b: &Blueprint| a.id() == b.id();
     if candidates.windows(2).any(|pair| is_rival(&pair[0], &pair[1])) {
         let mut candidates = candidates.into_iter().peekable();
         while let Some(first) = candidates.next() {
             let mut claims = Vec::from_iter(std::iter::from_fn(|| {
                 candidates.next_if(|next| is_rival(next, &first))
             }));
-            let pick = sources.picks.get(manifest(&first).id());
+            let pick = sources.picks.get(first.manifest.id());
             claims.push(first);
             discovery.settle_claims(claims, pick);
         }
@@ -82,8 +75,17 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
     discovery
 }
 
-fn manifest(candidate: &Candidate) -> &Manifest {
-    &candidate.blueprint.manifest
+fn sorted_by_id(blueprints: &[Blueprint]) -> Vec<Blueprint> {
+    let mut keyed = Vec::from_iter(blueprints.iter().map(|one| (id_key(one.id()), one)));
+    keyed.sort_unstable_by_key(|&(key, _)| key);
+    keyed.into_iter().map(|(_, blueprint)| blueprint.clone()).collect()
+}
+
+/// Sorts as the id does, and mostly without following a pointer to its text.
+fn id_key(id: &str) -> (u128, &str) {
+    let (mut prefix, len) = ([0; 16], id.len().min(16));
+    prefix[..len].copy_from_slice(&id.as_bytes()[..len]);
+    (u128::from_be_bytes(prefix), id)
 }
 
 impl Discovery {
@@ -91,22 +93,22 @@ impl Discovery {
         self.rejected.push(Rejected { blueprint, status, reason });
     }
 
-    fn settle_claims(&mut self, mut claims: Vec<Candidate>, pick: Option<&String>) {
+    fn settle_claims(&mut self, mut claims: Vec<Blueprint>, pick: Option<&String>) {
         // A type that is both linked and named, or handed over as an instance, is one claim.
-        claims.sort_by_key(|claim| (*manifest(claim).origin(), claim.body.is_none()));
+        claims.sort_by_key(|claim| (*claim.manifest.origin(), claim.given.is_none()));
         claims.dedup_by(|later, kept| {
-            later.body.is_none() && manifest(later).origin() == manifest(kept).origin()
+            later.given.is_none() && later.manifest.origin() == kept.manifest.origin()
         });
 
-        let is_picked = |claim: &Candidate| {
-            claims.len() == 1 || pick.is_some_and(|pick| is_from(manifest(claim), pick))
+        let is_picked = |claim: &Blueprint| {
+            claims.len() == 1 || pick.is_some_and(|pick| is_from(&claim.manifest, pick))
         };
         let picked: Vec<_> = (0..claims.len()).filter(|&index| is_picked(&claims[index])).collect();
         if let [winner] = picked[..] {
             let winner = claims.remove(winner);
-            for Candidate { blueprint, .. } in claims {
+            for blueprint in claims {
                 let message =
-                    format!("the application picked the one at {}", manifest(&winner).origin());
+                    format!("the application picked the one at {}", winner.manifest.origin());
                 let reason =
                     Problem::new(Code::DuplicateId, message).warning().about(&blueprint.manifest);
                 self.reject(blueprint, Status::Shadowed, reason);
@@ -114,12 +116,10 @@ impl Discovery {
             return self.admitted.push(winner);
         }
 
-        let first = manifest(&claims[0]);
+        let first = &claims[0].manifest;
         let mut message =
             format!("{} extensions claim this id, so none of them loads", claims.len());
-        claims
-            .iter()
-            .for_each(|claim| message.push_str(&format!("\n{}", manifest(claim).origin())));
+        claims.iter().for_each(|claim| message.push_str(&format!("\n{}", claim.manifest.origin())));
         let fix = match (pick, first.origin().crate_name()) {
             (Some(pick), _) => format!(
                 "`{pick}` was picked, which is not exactly one of these; name a crate, or `crate@version`"
@@ -131,9 +131,7 @@ impl Discovery {
             ),
         };
         let problem = Problem::new(Code::DuplicateId, message).with_fix(fix).about(first);
-        claims
-            .into_iter()
-            .for_each(|claim| self.reject(claim.blueprint, Status::Invalid, problem.clone()));
+        claims.into_iter().for_each(|claim| self.reject(claim, Status::Invalid, problem.clone()));
         self.problems.push(problem);
     }
 }
@@ -149,9 +147,9 @@ fn is_from(manifest: &Manifest, pick: &str) -> bool {
 
 /// A problem for each crate that defines capabilities and is linked in more than one version. To
 /// the compiler those are unrelated traits, so a query for one would miss the other's providers.
-fn split_capabilities(linked: &[&'static Declaration], admitted: &[Candidate]) -> Vec<Problem> {
-    let offered = |candidate: &Candidate| {
-        Vec::from_iter(candidate.blueprint.offers().iter().map(|offer| offer.info.declaration))
+fn split_capabilities(linked: &[&'static Declaration], admitted: &[Blueprint]) -> Vec<Problem> {
+    let offered = |candidate: &Blueprint| {
+        Vec::from_iter(candidate.offers().iter().map(|offer| offer.info.declaration))
     };
     let mut versions = BTreeMap::<_, BTreeSet<_>>::new();
     let mut note = |Declaration { origin, .. }: &Declaration| {
@@ -179,7 +177,7 @@ fn split_capabilities(linked: &[&'static Declaration], admitted: &[Candidate]) -
             let users =
                 admitted.iter().filter(|candidate| offered(candidate).iter().any(from_here));
             let users: Vec<_> = users
-                .map(|user| format!("{} at {}", manifest(user).id(), manifest(user).origin()))
+                .map(|user| format!("{} at {}", user.manifest.id(), user.manifest.origin()))
                 .collect();
             let users = if users.is_empty() { "no extension".to_owned() } else { users.join(", ") };
             message.push_str(&format!("\n{version}: {users}"));

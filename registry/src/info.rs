@@ -15,7 +15,7 @@ pub enum Status {
     Running,
     /// Ready, and not needed now.
     Dormant,
-    /// Needed, and about to load.
+    /// Needed, and about to load or loading.
     Starting,
     /// Its worker has died and is being restarted. It is still in every query, and calls wait.
     Restarting,
@@ -41,9 +41,9 @@ impl Display for Status {
     }
 }
 
-/// The part of an extension's report that changes.
+/// The part of an extension's info that changes.
 #[derive(Debug, Clone, Serialize)]
-pub(crate) struct Standing {
+pub(crate) struct Report {
     pub(crate) status: Status,
     pub(crate) enabled: bool,
     pub(crate) loaded: bool,
@@ -64,7 +64,7 @@ pub struct ExtensionInfo {
     pub(crate) capabilities: Vec<&'static str>,
     pub(crate) isolated: bool,
     #[serde(flatten)]
-    pub(crate) standing: Standing,
+    pub(crate) report: Report,
 }
 
 impl ExtensionInfo {
@@ -85,22 +85,22 @@ impl ExtensionInfo {
 
     /// Where it stands.
     pub fn status(&self) -> Status {
-        self.standing.status
+        self.report.status
     }
 
     /// Why it cannot run, with the chain of causes.
     pub fn reason(&self) -> Option<&Problem> {
-        self.standing.reason.as_ref()
+        self.report.reason.as_ref()
     }
 
     /// Whether it is switched on. One that is may still be dormant, blocked or failed.
     pub fn is_enabled(&self) -> bool {
-        self.standing.enabled
+        self.report.enabled
     }
 
     /// Whether an instance exists. One that was disabled while running still has its instance.
     pub fn is_loaded(&self) -> bool {
-        self.standing.loaded
+        self.report.loaded
     }
 
     /// Whether it runs in a worker process.
@@ -110,7 +110,7 @@ impl ExtensionInfo {
 
     /// How long its constructor and `on_load` took, the last time that it loaded.
     pub fn load_time(&self) -> Option<Duration> {
-        self.standing.load_time
+        self.report.load_time
     }
 }
 

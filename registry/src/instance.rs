@@ -1,6 +1,6 @@
 //! Extensions that the application makes at run time.
 
-use crate::blueprint::{Blueprint, Candidate, Given};
+use crate::blueprint::{Blueprint, Given};
 use linkhost_rules::{check_label, id, relation, version};
 use linkhost_sdk::__private::{
     Descriptor, Erased, Exports, Hooks, Identity, Metadata, Offer, ProvidedBy, Relation,
@@ -11,7 +11,7 @@ use linkhost_sdk::{
 };
 use std::any::Any;
 use std::fmt::{self, Debug};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// An extension that is already constructed. A value of an `#[extension]` type converts into one,
 /// and so does an [`InstanceBuilder`].
@@ -19,8 +19,9 @@ use std::sync::Arc;
 /// The host cannot make it again, so it runs from the start whatever its attribute says, and once
 /// it has unloaded or failed it comes back only as a new instance.
 pub struct Instance {
-    pub(crate) candidate: Candidate,
-    pub(crate) flaws: Vec<Problem>,
+    pub(crate) blueprint: Blueprint,
+    /// Every rule that it breaks.
+    pub(crate) flaw: Option<Problem>,
 }
 
 impl Instance {
@@ -52,24 +53,26 @@ impl Instance {
             body: Described { value: Arc::new(value), casts: Vec::new() },
             identity: Identity::default(),
             metadata: Metadata { origin: Origin::caller(), ..Metadata::BLANK },
-            given: Given { offers: Vec::new(), contribution: None },
+            given: Given::default(),
         }
     }
 }
 
 impl<T: Extension + Erased> From<T> for Instance {
     fn from(value: T) -> Self {
-        let mut candidate = Candidate::from(T::DESCRIPTOR);
-        candidate.blueprint.given =
-            Some(Arc::new(Given { offers: T::DESCRIPTOR.offers.to_vec(), contribution: None }));
-        candidate.body = Some(Arc::new(value));
-        Self { candidate, flaws: Vec::new() }
+        let given = Given {
+            offers: T::DESCRIPTOR.offers.to_vec(),
+            contribution: None,
+            instance: Mutex::new(Some(Arc::new(value))),
+        };
+        let blueprint = Blueprint { given: Some(Arc::new(given)), ..T::DESCRIPTOR.into() };
+        Self { blueprint, flaw: None }
     }
 }
 
 impl Debug for Instance {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "Instance({:?})", self.candidate.blueprint.manifest.id())
+        write!(out, "Instance({:?})", self.blueprint.id())
     }
 }
 
@@ -170,9 +173,10 @@ impl<T: Lifecycle + Send + Sync + 'static> From<InstanceBuilder<T>> for Instance
     fn from(builder: InstanceBuilder<T>) -> Self {
         let InstanceBuilder { body, identity, metadata, given } = builder;
         let manifest = Manifest::made(identity, metadata);
-        let flaws = flaws(&manifest, &given).map(|flaw| flaw.about(&manifest)).collect();
-        let blueprint = Blueprint::new(manifest, Described::<T>::DESCRIPTOR, Some(given));
-        Self { candidate: Candidate { blueprint, body: Some(Arc::new(body)) }, flaws }
+        let flaw = Problem::of_all(flaws(&manifest, &given).map(|flaw| flaw.about(&manifest)));
+        let given = Some(Arc::new(Given { instance: Mutex::new(Some(Arc::new(body))), ..given }));
+        let descriptor = Described::<T>::DESCRIPTOR;
+        Self { blueprint: Blueprint { manifest, descriptor, given, worker: None }, flaw }
     }
 }
 

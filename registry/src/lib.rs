@@ -27,6 +27,7 @@
 //! |---|---|
 //! | `cli` | the `cli` module: a clap subcommand that inspects and switches extensions |
 //! | `isolation` | the `isolation` module: extensions in worker processes |
+//! | `tokio` | `HostBuilder::on_tokio`: hooks side by side and tasks, on a tokio runtime |
 //! | `toml` | `Config::load` and `Config::save` |
 //! | `tracing` | a span for each load, unload and command |
 
@@ -37,28 +38,32 @@ mod catalog;
 pub mod cli;
 mod config;
 mod consent;
+mod core;
 mod discover;
-mod engine;
+mod driver;
 mod event;
+mod executor;
 mod host;
 mod info;
+mod inside;
 mod instance;
 #[cfg(feature = "isolation")]
 pub mod isolation;
-mod limit;
-mod live;
-mod machine;
+mod listing;
+mod loaded;
 mod plan;
 mod settings;
+mod shared_vec;
 mod snapshot;
-mod stop;
 pub mod testing;
 mod trace;
+mod workers;
 
 pub use builder::HostBuilder;
 pub use config::Config;
 pub use consent::ConsentRequest;
-pub use event::{Event, Subscription};
+pub use driver::Subscription;
+pub use event::Event;
 pub use host::{Hold, Host};
 pub use info::{CommandInfo, ExtensionInfo, SettingsInfo, Status, SyntaxInfo};
 pub use instance::{Instance, InstanceBuilder};

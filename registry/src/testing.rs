@@ -34,7 +34,7 @@ use std::sync::{Arc, Mutex};
 /// is an error, warnings included, and so is finding no extension at all: call `link_extensions!()`
 /// in the test's crate.
 pub async fn check_all(mut builder: HostBuilder) -> Result<(), Problems> {
-    (builder.setup.in_process, builder.setup.trusted) = (true, None);
+    (builder.options.isolation.ignores_attributes, builder.setup.trusted) = (true, None);
     let host = builder.start().await?;
     let nothing = host.infos().is_empty().then(|| {
         Problem::new(Code::RequiredExtension, "no extension was found")
@@ -121,7 +121,7 @@ impl TestHostBuilder {
     /// An extension that runs on demand stays dormant, so open a resource for it or
     /// [hold](Host::hold) it.
     pub async fn start(mut self) -> Result<TestHost, Problems> {
-        self.builder.setup.in_process = true;
+        self.builder.options.isolation.ignores_attributes = true;
         for (id, values) in self.settings {
             self.builder.setup.config.set_settings(&id, values);
         }

@@ -14,6 +14,14 @@ macro_rules! spans {
     )+};
 }
 
+/// The span of a load that is no future.
+#[cfg_attr(not(feature = "tracing"), allow(unused_variables))]
+pub(crate) fn plain_load<T>(extension: &str, work: impl FnOnce() -> T) -> T {
+    #[cfg(feature = "tracing")]
+    let _span = tracing::info_span!(target: "linkhost", "load", extension).entered();
+    work()
+}
+
 spans! {
     load(extension);
     unload(extension);

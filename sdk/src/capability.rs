@@ -1,8 +1,6 @@
 //! What `#[capability]` says about a trait.
 
-use crate::origin::Origin;
-use std::any::TypeId;
-use std::sync::Arc;
+use crate::__private::CapabilityInfo;
 
 /// A `dyn Trait` that a host can be asked for. [`#[capability]`](crate::capability) implements it.
 #[diagnostic::on_unimplemented(
@@ -17,40 +15,3 @@ pub trait Capability: 'static {
     #[doc(hidden)]
     const INFO: &'static CapabilityInfo;
 }
-
-/// Says that `T` implements this capability.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a capability",
-    note = "put `#[linkhost_sdk::capability]` on the trait's definition"
-)]
-pub trait ProvidedBy<T>: Capability {
-    /// The unsizing cast, which generic code cannot write.
-    fn share(value: Arc<T>) -> Arc<Self::Shared>;
-}
-
-/// One `#[capability]` attribute.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[allow(missing_docs)]
-pub struct Declaration {
-    pub name: &'static str,
-    pub origin: Origin,
-}
-
-/// One capability. A generic trait is one declaration and many capabilities.
-#[derive(Debug)]
-#[allow(missing_docs)]
-pub struct CapabilityInfo {
-    pub type_id: TypeId,
-    pub declaration: &'static Declaration,
-}
-
-#[allow(missing_docs)]
-impl CapabilityInfo {
-    pub const fn of<C: ?Sized + 'static>(declaration: &'static Declaration) -> Self {
-        Self { type_id: TypeId::of::<C>(), declaration }
-    }
-}
-
-/// Every capability in the binary, in the linker's order.
-#[linkme::distributed_slice]
-pub static CAPABILITIES: [&'static Declaration];

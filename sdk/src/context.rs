@@ -1,57 +1,41 @@
 //! An extension's view of its host.
 
-use crate::capability::Capability;
+use crate::__private::{Link, Offer};
 use crate::facet::{State, StateChange, Transaction};
-use crate::guard::{catch, lock};
-use crate::manifest::Manifest;
-use crate::problem::{Code, Problem};
-use crate::provider::{AnyList, Export, Offer, Provider, Providers};
-use crate::resource::{ResourceLink, Resources};
-use crate::settings::Settings;
+use crate::{BoxError, Capability, Code, Manifest, Problem, Provider, Providers, Resources};
 use std::fmt::{self, Debug};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-/// What an extension may know and do: its identity and settings, queries, facets and resources.
+/// What an extension may know and do: its identity and settings, queries, tasks, facets and
+/// resources.
 ///
 /// It cannot enable, disable or unload anything. It is cheap to clone, and a clone does not keep
 /// the host alive.
+///
+/// A context belongs to one instance, and works until that has been dropped. From then on it can
+/// only read: a change is the error [`Unloaded`](Code::Unloaded), or a warning among the host's
+/// problems where the method has no result.
 #[derive(Clone)]
-pub struct Context(Arc<Inner>);
-
-struct Inner {
-    manifest: Manifest,
-    link: Arc<dyn Link>,
-    settings: Mutex<Option<Box<Settings>>>,
-    /// `None` once the extension has unloaded.
-    cleanups: Mutex<Option<Vec<Cleanup>>>,
-}
-
-/// Undoes something when an extension unloads.
-pub type Cleanup = Box<dyn FnOnce() + Send>;
-
-/// Hears of changes to the host's state.
-pub type Watcher = Box<dyn Fn(&StateChange) + Send + Sync>;
-
-/// The host, or a worker's line to it. `asker` is the extension whose context is in use.
-#[allow(missing_docs)]
-pub trait Link: ResourceLink {
-    fn all(&self, asker: &Manifest, capability: Offer) -> Option<Arc<dyn AnyList>>;
-    fn get(&self, asker: &Manifest, capability: Offer, id: &str) -> Option<Export>;
-    fn state(&self, asker: &Manifest) -> State;
-    fn dispatch(&self, transaction: Transaction) -> Result<State, Problem>;
-    fn watch(&self, asker: &Manifest, watcher: Watcher) -> Cleanup;
-}
+pub struct Context(Arc<dyn Link>);
 
 impl Context {
-    /// This extension's identity.
-    pub fn manifest(&self) -> &Manifest {
-        &self.0.manifest
+    #[doc(hidden)]
+    pub fn new(link: Arc<dyn Link>) -> Self {
+        Self(link)
     }
 
-    /// Every provider of a capability, the application's own included. During `on_load`, those
-    /// that have loaded so far.
+    /// This extension's identity.
+    pub fn manifest(&self) -> &Manifest {
+        self.0.manifest()
+    }
+
+    /// Every running provider of a capability, the application's own included.
+    ///
+    /// While the extension loads, those are the ones that have loaded so far. If the host runs
+    /// hooks side by side, they are only its declared dependencies and what was running before.
+    /// While it stops, it also sees its dependencies and those that will stop after it.
     pub fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
-        Providers::from_list(self.0.link.all(self.manifest(), Offer::of::<C>()))
+        Providers::from_list(self.0.all(Offer::of::<C>()))
     }
 
     /// The first of [`all`](Self::all).
@@ -59,16 +43,15 @@ impl Context {
         self.all().next()
     }
 
-    /// The extension `id`, if it is running and provides the capability. Letter case is ignored.
+    /// The extension `id`, if it is among [`all`](Self::all). Letter case is ignored.
     pub fn get<C: Capability + ?Sized>(&self, id: &str) -> Option<Provider<C>> {
-        Provider::from_export(self.0.link.get(self.manifest(), Offer::of::<C>(), id)?)
+        Provider::from_export(self.0.get(Offer::of::<C>(), id)?)
     }
 
     /// The current settings: the configured values over those of `S::default()`.
     ///
     /// `S` is the type that the attribute names as `settings`; any other is an error.
     pub fn settings<S: Send + Sync + 'static>(&self) -> Result<Arc<S>, Problem> {
-        let settings = lock(&self.0.settings).as_deref().map(Settings::get);
         let undeclared = || {
             Err(Problem::new(Code::InvalidSettings, "it asked for settings, but declares none")
                 .with_fix(format!(
@@ -76,21 +59,50 @@ impl Context {
                     std::any::type_name::<S>()
                 )))
         };
-        settings.unwrap_or_else(undeclared).map_err(|problem| problem.about(self.manifest()))
+        let settings = self.0.settings().map_or_else(undeclared, |settings| settings.get());
+        settings.map_err(|problem| problem.about(self.manifest()))
+    }
+
+    /// Runs `task` in the background for as long as this instance lives.
+    ///
+    /// The task is dropped at its current `.await` before `on_unload` runs, or when the load fails.
+    /// If it returns an error or panics, the extension fails. Disabling an extension that has a
+    /// live task unloads it. A task does not keep an extension that runs on demand from stopping.
+    ///
+    /// It runs on the host's spawner. Without one, the instance's tasks share a thread, where
+    /// there is no tokio runtime. Once the instance's tasks have been dropped, a new one is not
+    /// started, and the host gets a warning.
+    ///
+    /// ```
+    /// # use linkhost_sdk::{BoxError, Context, Lifecycle};
+    /// # struct Watcher;
+    /// # async fn next_change() -> std::io::Result<String> { std::future::pending().await }
+    /// impl Lifecycle for Watcher {
+    ///     async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+    ///         let resources = cx.resources();
+    ///         cx.spawn(async move {
+    ///             loop {
+    ///                 resources.open_file(next_change().await?).await?;
+    ///             }
+    ///         });
+    ///         Ok(())
+    ///     }
+    /// }
+    /// ```
+    pub fn spawn(&self, task: impl Future<Output = Result<(), BoxError>> + Send + 'static) {
+        Arc::clone(&self.0).spawn(Box::pin(task));
     }
 
     /// Runs `cleanup` when the extension unloads or fails to load. The last one added runs first.
     /// If the extension has already unloaded, it runs at once.
     pub fn defer(&self, cleanup: impl FnOnce() + Send + 'static) {
-        if let Some(cleanups) = &mut *lock(&self.0.cleanups) {
-            return cleanups.push(Box::new(cleanup));
-        }
-        cleanup();
+        self.0.defer(Box::new(cleanup));
     }
 
-    /// The host's facets and fields as they are now.
+    /// The host's facets and fields as they are now. While the extension stops, its own
+    /// contributions and its dependencies' are still among them.
     pub fn state(&self) -> State {
-        self.0.link.state(self.manifest())
+        self.0.state()
     }
 
     /// Updates the host's state, and gives the new one.
@@ -101,48 +113,22 @@ impl Context {
         if transaction.changes_configuration() {
             self.state().permits(&transaction, self.manifest())?;
         }
-        self.0.link.dispatch(transaction)
+        self.0.dispatch(transaction)
     }
 
     /// Calls `watcher` after each change of the host's state, until the extension unloads.
     pub fn watch(&self, watcher: impl Fn(&StateChange) + Send + Sync + 'static) {
-        self.defer(self.0.link.watch(self.manifest(), Box::new(watcher)));
+        self.0.watch(Box::new(watcher));
     }
 
     /// The host's resources.
     ///
-    /// A change made through a context applies at once. If the host is in the middle of another
-    /// change, as it is during any hook, the starts and binds that follow are left to that one.
+    /// A change applies at once. Inside a hook it also returns at once, and the starts and binds
+    /// follow. Elsewhere it waits for them, unless they are queued behind someone else's hook, which
+    /// may be waiting for this very caller. An instance can get ahead in that way by 16
+    /// notifications or 1,024 other changes, and then it has to wait.
     pub fn resources(&self) -> Resources {
-        Resources::new(self.0.link.clone())
-    }
-}
-
-/// How a host runs a context.
-#[doc(hidden)]
-impl Context {
-    pub fn new(manifest: Manifest, link: Arc<dyn Link>, settings: Option<Settings>) -> Self {
-        let settings = Mutex::new(settings.map(Box::new));
-        Self(Arc::new(Inner { manifest, link, settings, cleanups: Mutex::new(Some(Vec::new())) }))
-    }
-
-    pub fn current_settings(&self) -> Option<Settings> {
-        lock(&self.0.settings).as_deref().cloned()
-    }
-
-    pub fn set_settings(&self, settings: Settings) {
-        let old = lock(&self.0.settings).replace(Box::new(settings));
-        drop(old);
-    }
-
-    /// Runs the clean-ups, and gives a problem for each that panicked.
-    pub fn close(&self) -> Vec<Problem> {
-        let cleanups = lock(&self.0.cleanups).take().unwrap_or_default();
-        cleanups
-            .into_iter()
-            .rev()
-            .filter_map(|cleanup| catch("a clean-up", cleanup).err())
-            .collect()
+        Resources::new(self.0.clone())
     }
 }
 

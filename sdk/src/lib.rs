@@ -32,16 +32,12 @@
 //! | run only while a document needs it | [`Resources`] |
 
 #[doc(hidden)]
-#[path = "private.rs"]
+#[path = "private/mod.rs"]
 pub mod __private;
 mod capability;
-mod chunks;
-mod construct;
 mod context;
-mod descriptor;
+mod extension;
 pub mod facet;
-mod guard;
-mod handler;
 mod lifecycle;
 mod manifest;
 mod origin;
@@ -52,12 +48,11 @@ mod provider;
 pub mod remote;
 mod resource;
 mod settings;
-mod text;
 pub mod tree;
 
 pub use capability::Capability;
 pub use context::Context;
-pub use descriptor::Extension;
+pub use extension::Extension;
 pub use lifecycle::Lifecycle;
 pub use manifest::Manifest;
 pub use origin::Origin;

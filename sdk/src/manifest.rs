@@ -1,8 +1,8 @@
 //! What an extension says about itself, as plain data.
 
+use crate::__private::{Identity, Metadata, Relation};
 use crate::{origin::Origin, precedence::Precedence};
 use serde::{Serialize, Serializer, ser::SerializeStruct};
-use std::borrow::Cow;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
@@ -14,122 +14,6 @@ pub struct Manifest(Repr);
 enum Repr {
     Declared(&'static Metadata),
     Made(Arc<(Identity, Metadata)>),
-}
-
-/// The data in an `#[extension]` attribute.
-#[derive(Debug, Clone, Copy)]
-#[allow(missing_docs)]
-pub struct Metadata {
-    pub id: &'static str,
-    pub name: &'static str,
-    pub version: &'static str,
-    pub description: Option<&'static str>,
-    pub author: Option<&'static str>,
-    pub api: Option<&'static str>,
-    pub origin: Origin,
-    pub precedence: Precedence,
-    pub relations: &'static [Relation],
-    pub on_demand: bool,
-    /// The name of its worker, which is empty for one of its own.
-    pub worker: Option<&'static str>,
-    pub binds: Option<&'static str>,
-    pub syntaxes: &'static [SyntaxSpec],
-    pub commands: &'static [CommandSpec],
-    /// No attribute sets this, so clippy never finds its `..BLANK` needless.
-    pub unset: (),
-}
-
-impl Metadata {
-    /// The values of the keys that an attribute leaves out.
-    pub const BLANK: Self = Self {
-        id: "",
-        name: "",
-        version: "",
-        description: None,
-        author: None,
-        api: None,
-        origin: Origin::caller(),
-        precedence: Precedence::Default,
-        relations: &[],
-        on_demand: false,
-        worker: None,
-        binds: None,
-        syntaxes: &[],
-        commands: &[],
-        unset: (),
-    };
-}
-
-/// The parts of [`Metadata`] that an extension made at run time owns.
-#[derive(Debug, Clone, Default)]
-#[allow(missing_docs)]
-pub struct Identity {
-    pub id: String,
-    pub name: String,
-    pub version: String,
-    pub description: Option<String>,
-    pub author: Option<String>,
-    pub api: Option<String>,
-    pub relations: Vec<Relation>,
-}
-
-/// One entry of `requires`, `optional` or `conflicts`.
-#[derive(Debug, Clone, Serialize)]
-#[allow(missing_docs)]
-pub struct Relation {
-    pub kind: RelationKind,
-    pub id: Cow<'static, str>,
-    pub versions: Option<Cow<'static, str>>,
-}
-
-/// The key under which a [`Relation`] was given.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[allow(missing_docs)]
-pub enum RelationKind {
-    Requires,
-    Optional,
-    Conflicts,
-}
-
-#[allow(missing_docs)]
-impl Relation {
-    pub const fn requires(id: &'static str, versions: Option<&'static str>) -> Self {
-        Self::new(RelationKind::Requires, id, versions)
-    }
-
-    pub const fn optional(id: &'static str, versions: Option<&'static str>) -> Self {
-        Self::new(RelationKind::Optional, id, versions)
-    }
-
-    pub const fn conflicts(id: &'static str, versions: Option<&'static str>) -> Self {
-        Self::new(RelationKind::Conflicts, id, versions)
-    }
-
-    const fn new(kind: RelationKind, id: &'static str, versions: Option<&'static str>) -> Self {
-        let id = Cow::Borrowed(id);
-        match versions {
-            Some(versions) => Self { kind, id, versions: Some(Cow::Borrowed(versions)) },
-            None => Self { kind, id, versions: None },
-        }
-    }
-}
-
-/// One `syntax(…)` of an attribute.
-#[derive(Debug)]
-#[allow(missing_docs)]
-pub struct SyntaxSpec {
-    pub name: &'static str,
-    pub scope: &'static str,
-    pub suffixes: &'static [&'static str],
-}
-
-/// One `command(…)` of an attribute.
-#[derive(Debug)]
-#[allow(missing_docs)]
-pub struct CommandSpec {
-    pub id: &'static str,
-    pub title: &'static str,
 }
 
 impl Manifest {

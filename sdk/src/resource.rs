@@ -1,6 +1,6 @@
 //! Resources: the tagged things whose presence starts and stops extensions.
 
-use crate::guard::BoxFuture;
+use crate::__private::{ResourceLink, ResourceQuery, ResourceRequest};
 use crate::problem::{Code, Problem};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::Value;
@@ -188,31 +188,4 @@ impl Debug for Resources {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Resources").finish_non_exhaustive()
     }
-}
-
-/// A change of [`Resources`], as data, so that a worker can send it to its host.
-#[derive(Debug, Serialize, Deserialize)]
-#[allow(missing_docs)]
-pub enum ResourceRequest {
-    Open { name: String, tags: Vec<String> },
-    OpenFile { path: String },
-    Retag { id: ResourceId, change: TagChange },
-    SwitchSyntax { id: ResourceId, provider: String },
-    Notify { id: ResourceId, notification: Notification },
-    Close { id: ResourceId },
-}
-
-/// A question to [`Resources`], as data.
-#[derive(Debug, Serialize, Deserialize)]
-#[allow(missing_docs)]
-pub enum ResourceQuery {
-    Id(ResourceId),
-    Selector(String),
-}
-
-/// What is behind [`Resources`].
-#[allow(missing_docs)]
-pub trait ResourceLink: Send + Sync {
-    fn change(&self, request: ResourceRequest) -> BoxFuture<'_, Result<Resource, Problem>>;
-    fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem>;
 }

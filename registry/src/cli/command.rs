@@ -113,12 +113,13 @@ fn configured(builder: HostBuilder, config_file: Option<&Path>) -> Result<HostBu
 
 async fn inspect(
     inspection: Inspection,
-    builder: HostBuilder,
+    mut builder: HostBuilder,
     config_file: Option<&Path>,
 ) -> Result<Report, Problems> {
     let skips_linked = builder.setup.rules.skips_linked;
     // A start that would fail is just what someone wants to look into.
-    let host = configured(builder, config_file)?.lenient().start().await?;
+    builder.expectations = Default::default();
+    let host = configured(builder, config_file)?.start().await?;
     let report = match inspection {
         Inspection::List => Ok(reports::list(&host)),
         Inspection::Show { id } => reports::show(&host, &id),
@@ -155,12 +156,8 @@ fn switch(
             .with_fix("name one; `--help` shows how")
     })?;
     let found = discover(builder.sources, &builder.setup.rules);
-    let roster = Roster::new(
-        found.admitted.into_iter().map(|found| found.blueprint).collect(),
-        found.rejected.into(),
-        &builder.setup.rules,
-    );
-    let id = roster.members[roster.require(id)?].manifest.id();
+    let roster = Roster::new(&found.admitted, found.rejected);
+    let id = roster[roster.require(id)?].id();
     let mut config = Config::load(path)?;
     config.set_enabled(id, enabled);
     config.save(path)?;

@@ -35,7 +35,8 @@ pub(super) fn list(host: &Host) -> Report {
 pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
     let info = host.info(id)?;
     let (manifest, metadata) = (info.manifest(), info.manifest().metadata());
-    let settings = host.snapshot().roster().find(id).and_then(|member| host.settings_info(member));
+    let settings =
+        host.driver.listing().roster.find(id).and_then(|member| host.settings_info(member));
     let related = |kind| {
         let describe = |Relation { id, versions, .. }: &Relation| {
             format!("{id} {}", versions.as_deref().unwrap_or_default()).trim_end().to_owned()
@@ -99,7 +100,7 @@ pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
 
 pub(super) fn why(host: &Host, id: &str) -> Result<Report, Problem> {
     let info = host.info(id)?;
-    let member = host.snapshot().roster().find(id);
+    let member = host.driver.listing().roster.find(id);
     let mut causes = Vec::new();
     match (info.reason(), member) {
         (Some(reason), _) => {
@@ -109,9 +110,8 @@ pub(super) fn why(host: &Host, id: &str) -> Result<Report, Problem> {
             causes.extend([reason].into_iter().chain(reason.causes()).map(describe));
         }
         (None, _) if info.status() == Status::Dormant => causes.extend(triggers(&info)),
-        (None, member) => {
-            causes.extend(member.into_iter().flat_map(|member| host.engine.lock().needs_of(member)))
-        }
+        (None, member) => causes
+            .extend(member.into_iter().flat_map(|member| host.driver.lock().core.needs_of(member))),
     }
     let mut text = table([[bold(info.id()), coloured(info.status())]]);
     match info.reason() {
@@ -145,19 +145,19 @@ fn triggers(info: &ExtensionInfo) -> impl Iterator<Item = String> {
 }
 
 pub(super) fn capabilities(host: &Host, skips_linked: bool) -> Report {
-    let snapshot = host.snapshot();
+    let listing = host.driver.listing();
     let linked = if skips_linked { &[][..] } else { &CAPABILITIES[..] };
     let mut providers: BTreeMap<&Declaration, Vec<_>> =
         linked.iter().map(|&declaration| (declaration, Vec::new())).collect();
     let mut offers = Vec::from_iter(
-        host.engine
+        host.driver
             .lock()
+            .instances
             .provided()
             .map(|offer| (Default::default(), *offer, "(application)", Status::Running)),
     );
-    for &member in &snapshot.roster().plan.order {
-        let (blueprint, status) =
-            (&snapshot.roster().members[member], snapshot.view.standings[member].status);
+    for member in listing.roster.in_load_order() {
+        let (blueprint, status) = (&listing.roster[member], listing.reports[member].status);
         offers.extend(blueprint.offers().iter().map(|offer| {
             (blueprint.manifest.precedence(), *offer, blueprint.manifest.id(), status)
         }));

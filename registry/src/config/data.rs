@@ -113,6 +113,16 @@ impl Config {
         &self.approved
     }
 
+    /// The part that concerns one extension.
+    pub(crate) fn excerpt(&self, id: &str) -> Self {
+        let entry = self.entry(id).map(|entry| (id.to_owned(), entry.clone()));
+        Self {
+            extensions: entry.into_iter().collect(),
+            source: self.source.clone(),
+            ..Self::default()
+        }
+    }
+
     fn entry(&self, id: &str) -> Option<&Entry> {
         if self.extensions.is_empty() { None } else { self.extensions.get(&*id::folded(id)) }
     }
@@ -150,7 +160,7 @@ impl Config {
     /// A warning for each entry that no extension in this build will read.
     pub(crate) fn strays(&self, roster: &Roster) -> Vec<Problem> {
         let stray = |(id, entry): (&String, &Entry)| {
-            let (problem, location) = match roster.find(id).map(|member| &roster.members[member]) {
+            let (problem, location) = match roster.find(id).map(|member| &roster[member]) {
                 None if roster.find_rejected(id).is_some() => return None,
                 None => (unknown(id, roster), self.locate(id, &[])),
                 Some(member)

@@ -1,6 +1,6 @@
 //! Loading and saving the configuration file.
 
-use super::{data::Config, encoding::Encoding, history::History, read, turn::Turn, write};
+use super::{data::Config, encoding::Encoding, history::History, lock::SaveLock, read, write};
 
 use linkhost_sdk::{Code, Problem, Problems};
 use std::fs::{self, File};
@@ -39,7 +39,7 @@ impl Config {
         let path = path.as_ref();
         let name = path.display().to_string();
         let (target, unsaved) = (resolved(path), |error| io_problem("saving", path, error));
-        let _turn = Turn::wait_for(prepared_folder(&target).map_err(unsaved)?);
+        let _lock = SaveLock::wait_for(prepared_folder(&target).map_err(unsaved)?);
         let (text, encoding) = read_text(path)?;
         let parsed = read::parse(&text, &name)?;
         let history = self.history.as_ref().filter(|history| resolved(history.file()) == target);

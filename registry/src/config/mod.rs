@@ -10,9 +10,9 @@ mod history;
 #[cfg(feature = "toml")]
 mod lists;
 #[cfg(feature = "toml")]
-mod read;
+mod lock;
 #[cfg(feature = "toml")]
-mod turn;
+mod read;
 #[cfg(feature = "toml")]
 mod write;
 

@@ -1,31 +1,27 @@
 //! Commands and holds: the application's ways of needing an extension.
 
 use super::handle::Host;
-use crate::limit::DroppedQuietly;
-use crate::{
-    engine::Engine,
-    info::{CommandInfo, Status},
-    live::Live,
-    machine::Machine,
-    trace,
-};
+use crate::driver::{Driver, Patience, Shared, reentrant};
+use crate::info::{CommandInfo, Status};
+use crate::trace;
+use futures_lite::future;
 use linkhost_sdk::{Code, Problem, Problems};
 use serde::{Serialize, de::DeserializeOwned};
-use serde_json::Value;
 use std::fmt::{self, Debug};
 use std::sync::{Arc, Weak};
 
 impl Host {
     /// The commands of every extension that can run, by precedence. Listing starts nothing.
     pub fn commands(&self) -> Vec<CommandInfo> {
-        self.snapshot().commands()
+        self.driver.listing().commands()
     }
 
     /// Runs a command, with its extension started for as long as that takes. Pass `()` to one that
     /// takes no argument, and ask for `serde_json::Value` to take any result.
     ///
-    /// Commands run side by side, with a time limit only in a worker. Drop the future to cancel one. An
-    /// unload or a shutdown cancels it too, at its next `.await`.
+    /// Commands run side by side, with a time limit only in a worker. Drop the future to cancel one.
+    /// An unload or a shutdown cancels it too, at its next `.await`. If nothing else needs the
+    /// extension, this returns once that has stopped, unless its hooks are queued behind another's.
     pub async fn run_command<R: DeserializeOwned>(
         &self,
         id: &str,
@@ -36,17 +32,16 @@ impl Host {
         };
         let argument =
             serde_json::to_value(argument).map_err(|error| unfit("writing the argument", error))?;
-        let (member, index, manifest) = {
-            let snapshot = self.engine.snapshot.load();
-            let (member, index) = snapshot.handler_of(id)?;
-            (member, index, snapshot.roster().members[member].manifest.clone())
-        };
-        let (hold, live) = self.hold_member(member).await?;
-        // If the extension is unloaded in the meantime, this is the last reference to its instance.
-        let live = DroppedQuietly(Some(live));
-        let result = trace::command(manifest.id(), id, run(&live, index, argument)).await;
-        drop(live);
-        hold.release().await;
+        let listing = self.driver.listing();
+        let (member, index) = listing.handler_of(id)?;
+        let manifest = listing.roster[member].manifest.clone();
+        drop(listing);
+        let start = |shared: &Shared| shared.instances.command(member, index, argument);
+        let (mut hold, mut command) = self.hold_member(member, start).await?;
+        let executor = &self.driver.options.executor;
+        let command = future::poll_fn(move |cx| executor.enter(|| command.as_mut().poll(cx)));
+        let result = trace::command(manifest.id(), id, command).await;
+        hold.let_go(Patience::Leaves).await;
         let result =
             result.map_err(|problem| problem.prefixed(format_args!("`{id}`")).about(&manifest))?;
         serde_json::from_value(result).map_err(|error| unfit("reading the result", error))
@@ -54,8 +49,8 @@ impl Host {
 
     /// Starts an extension, if it is dormant, and keeps it running until the hold ends.
     pub async fn hold(&self, id: &str) -> Result<Hold, Problem> {
-        let member = self.engine.lock().member(id)?;
-        Ok(self.hold_member(member).await?.0)
+        let member = self.driver.lock().core.member(id)?;
+        Ok(self.hold_member(member, |_| {}).await?.0)
     }
 
     /// Starts and stops each dormant extension, shuts down, and gives all that went wrong.
@@ -76,61 +71,62 @@ impl Host {
         problems.into_iter().chain(self.shutdown().await.err().into_iter().flatten()).collect()
     }
 
-    async fn hold_member(&self, member: usize) -> Result<(Hold, Live), Problem> {
-        let must_wait = {
-            let mut machine = self.engine.lock();
-            machine.check_open()?;
-            machine.hold(member)
-        };
-        // One that is running is used at once, however long another's change is taking.
-        if must_wait {
-            self.engine.settle(|machine: &mut Machine| _ = machine.release(member)).await;
-        }
-        let hold = Hold { engine: Arc::downgrade(&self.engine), member };
-        let live = self.engine.lock().instance(member);
-        match live {
-            Ok(live) => Ok((hold, live)),
-            Err(problem) => {
-                hold.release().await;
-                Err(problem)
+    /// Holds a member, and calls `then` at a moment when it is running.
+    async fn hold_member<T>(
+        &self,
+        member: usize,
+        then: impl FnOnce(&Shared) -> T,
+    ) -> Result<(Hold, T), Problem> {
+        let (held, wait) = self.driver.request(|core| core.hold(member));
+        held?;
+        let mut has_waited = wait.await.is_some();
+        let mut hold = Hold { driver: Arc::downgrade(&self.driver), member };
+        let problem = loop {
+            {
+                let locked = self.driver.lock();
+                match locked.core.is_usable(member) {
+                    Ok(true) => return Ok((hold, then(&locked))),
+                    Ok(false) if has_waited => {}
+                    Ok(false) => {
+                        break reentrant("start an extension")
+                            .about(&locked.core.roster()[member].manifest);
+                    }
+                    Err(problem) => break problem,
+                }
             }
-        }
+            // Someone else has restarted it since.
+            has_waited = self.driver.request(|core| core.await_start(member)).1.await.is_some();
+        };
+        hold.let_go(Patience::Leaves).await;
+        Err(problem)
     }
-}
-
-async fn run(live: &Live, index: usize, argument: Value) -> Result<Value, Problem> {
-    #[cfg(feature = "isolation")]
-    if let Some(placement) = live.body::<crate::isolation::Placement>() {
-        return placement.command(index, argument).await;
-    }
-    live.command(index, argument).await
 }
 
 /// Keeps an extension running. Dropping it lets go too, without waiting for a slow `on_unload`.
 #[must_use = "dropping a hold lets the extension stop"]
 pub struct Hold {
-    engine: Weak<Engine>,
+    driver: Weak<Driver>,
     member: usize,
 }
 
 impl Hold {
     /// Lets go, and returns once the extension has stopped, if nothing else needs it.
     pub async fn release(mut self) {
-        if let Some(engine) = self.let_go() {
-            engine.settle(|_| {}).await;
-        }
+        self.let_go(Patience::Waits).await;
     }
 
-    fn let_go(&mut self) -> Option<Arc<Engine>> {
-        let engine = std::mem::take(&mut self.engine).upgrade()?;
-        let must_settle = engine.lock().release(self.member);
-        must_settle.then_some(engine)
+    async fn let_go(&mut self, patience: Patience) {
+        if let Some(driver) = std::mem::take(&mut self.driver).upgrade() {
+            driver.request(|core| core.release(self.member)).1.with(patience).await;
+        }
     }
 }
 
 impl Drop for Hold {
     fn drop(&mut self) {
-        self.let_go().iter().for_each(Engine::settle_detached);
+        if let Some(driver) = self.driver.upgrade() {
+            drop(driver.request(|core| core.release(self.member)));
+        }
     }
 }
 

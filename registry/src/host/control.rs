@@ -1,7 +1,8 @@
-//! Switching, loading and unloading extensions.
+//! Switching, loading, restarting and unloading extensions.
 
 use super::handle::Host;
-use crate::{blueprint::Candidate, instance::Instance};
+use crate::{blueprint::Blueprint, core::Core, instance::Instance};
+use linkhost_sdk::__private::drop_quietly;
 use linkhost_sdk::{Extension, Problem, Problems};
 
 impl Host {
@@ -9,16 +10,18 @@ impl Host {
     /// loaded, if it is needed.
     ///
     /// It is an error if the extension then fails, is refused, or is blocked by anything but a
-    /// disabled dependency. It stays switched on all the same.
+    /// disabled dependency. It stays switched on all the same. Dropping the future puts it back as
+    /// it was, unless another call has asked for the same.
     pub async fn enable(&self, id: &str) -> Result<(), Problem> {
-        self.set_enabled([(id, true)]).await.map_err(first)
+        self.set_enabled([(id, true)]).await.or_else(as_one)
     }
 
     /// Switches an extension off, which withdraws it and its dependents from every query.
     ///
-    /// It keeps its instance, unless that runs on demand and no hold or command is using it.
+    /// Each keeps its instance, unless that has a live [task](linkhost_sdk::Context::spawn), requires
+    /// one that has, or runs on demand and no hold or command is using it.
     pub async fn disable(&self, id: &str) -> Result<(), Problem> {
-        self.set_enabled([(id, false)]).await.map_err(first)
+        self.set_enabled([(id, false)]).await.or_else(as_one)
     }
 
     /// Switches several extensions in one step, in any order. If an id is unknown, none changes.
@@ -26,50 +29,42 @@ impl Host {
         &self,
         changes: impl IntoIterator<Item = (S, bool)>,
     ) -> Result<(), Problems> {
-        let changes = Vec::from_iter(
-            changes.into_iter().map(|(id, enabled)| (id.as_ref().to_owned(), enabled)),
-        );
-        let (members, changed) = {
-            let mut machine = self.engine.lock();
-            let found: Vec<_> =
-                changes.iter().map(|(id, enabled)| Ok((machine.member(id)?, *enabled))).collect();
-            found
-                .iter()
-                .filter_map(|found| found.clone().err())
-                .collect::<Problems>()
+        let changes =
+            Vec::from_iter(changes.into_iter().map(|(id, on)| (id.as_ref().to_owned(), on)));
+        let switch = |core: &mut Core| {
+            let found = Vec::from_iter(changes.iter().map(|(id, on)| Ok((core.member(id)?, *on))));
+            Problems::from_iter(found.iter().filter_map(|found| found.clone().err()))
                 .into_result()?;
-            let members: Vec<_> = found.into_iter().flatten().collect();
-            let changed: Vec<_> = members
-                .iter()
-                .copied()
-                .filter(|&(member, enabled)| machine.set_enabled(member, enabled))
-                .collect();
-            (members, changed)
-        };
-        self.engine
-            .settle(|machine| {
-                // Only switching on starts work that can be given up.
-                for &(member, _) in changed.iter().filter(|(_, enabled)| *enabled) {
-                    machine.set_enabled(member, false);
+            let mut enabled = Vec::new();
+            for (member, is_on) in found.into_iter().flatten() {
+                if is_on {
+                    core.enable(member)
+                } else {
+                    core.disable(member)
                 }
-            })
-            .await;
-        let enabled = members.iter().filter(|(_, enabled)| *enabled);
-        enabled
-            .filter_map(|&(member, _)| self.engine.outcome(member).err())
-            .collect::<Problems>()
-            .into_result()
+                enabled.extend(is_on.then_some(member));
+            }
+            Ok(enabled)
+        };
+        self.bring_up(false, switch).await
     }
 
     /// Gives an extension that failed, was refused or was unloaded another try.
     pub async fn retry(&self, id: &str) -> Result<(), Problem> {
-        let (member, halted) = {
-            let mut machine = self.engine.lock();
-            let member = machine.member(id)?;
-            (member, machine.retry(member))
-        };
-        self.engine.settle(|machine| machine.undo_retry(member, halted)).await;
-        self.engine.outcome(member)
+        let retry =
+            |core: &mut Core| Ok(vec![core.member(id).inspect(|&member| core.retry(member))?]);
+        self.bring_up(false, retry).await.or_else(as_one)
+    }
+
+    /// Stops an extension and its dependents, and starts new instances with the current settings.
+    /// Resources that were bound are bound again, and contributions stay as they are.
+    ///
+    /// One that has failed or was unloaded gets another try, and one that is dormant or disabled
+    /// is not started. The error lists what failed in the stops and in the starts. If any of them
+    /// was handed over as an instance, which cannot be made again, nothing is stopped.
+    pub async fn restart(&self, id: &str) -> Result<(), Problems> {
+        let restart = |core: &mut Core| Ok(core.restart(core.member(id)?)?);
+        self.bring_up(true, restart).await
     }
 
     /// Adds an extension to the running host, as if it had been there at the start. It may take
@@ -81,47 +76,53 @@ impl Host {
     }
 
     /// Like [`load`](Self::load), for an extension that is already constructed. If it breaks a
-    /// rule, the first such problem is the error, and it is not listed.
+    /// rule it is not listed. The error is its first flaw, with the rest as its
+    /// [`others`](Problem::others).
     pub async fn load_instance(&self, instance: impl Into<Instance>) -> Result<(), Problem> {
-        let Instance { candidate, flaws } = instance.into();
-        flaws.into_iter().collect::<Problems>().into_result().map_err(first)?;
-        self.admit(candidate).await
-    }
-
-    async fn admit(&self, candidate: Candidate) -> Result<(), Problem> {
-        let admitted = self.engine.lock().admit(candidate);
-        self.engine
-            .settle(|machine| admitted.iter().for_each(|&member| machine.unload(member)))
-            .await;
-        self.engine.outcome(admitted?)
+        let Instance { blueprint, flaw } = instance.into();
+        flaw.map_or(Ok(()), Err)?;
+        self.admit(blueprint).await
     }
 
     /// Unloads an extension and drops its instance, after those of its dependents. It stays listed,
     /// and [`enable`](Self::enable) loads it again. The error lists what failed in its own unload.
     pub async fn unload(&self, id: &str) -> Result<(), Problems> {
-        let member = {
-            let mut machine = self.engine.lock();
-            let member = machine.member(id)?;
-            machine.unload(member);
-            member
-        };
-        self.engine.settle(|_| {}).await;
-        let problems = self.engine.lock().take_unload_problems(member);
-        problems.into_iter().collect::<Problems>().into_result()
+        let (blueprint, wait) = self.driver.request(|core| {
+            let member = core.member(id).inspect(|&member| core.unload(member))?;
+            Ok::<_, Problem>(core.roster()[member].clone())
+        });
+        let blueprint = blueprint?;
+        drop_quietly(blueprint.take_instance());
+        let problems = wait.await.into_iter().flatten();
+        Problems::from_iter(problems.filter(|one| one.extension() == Some(blueprint.id())))
+            .into_result()
     }
 
-    /// Unloads every extension, in reverse load order. The error lists every hook that failed.
-    ///
-    /// Afterwards queries are empty and changes are refused. Calling it again is harmless.
-    pub async fn shutdown(&self) -> Result<(), Problems> {
-        self.engine.lock().shut_down();
-        self.engine.interrupt();
-        self.engine.settle(|_| {}).await;
-        let problems = self.engine.lock().take_shutdown_problems();
-        problems.into_iter().collect::<Problems>().into_result()
+    async fn admit(&self, mut blueprint: Blueprint) -> Result<(), Problem> {
+        self.driver.options.isolation.place(&mut blueprint);
+        // The clone keeps an instance that is refused from being dropped under the lock.
+        let admit = |core: &mut Core| Ok(vec![core.admit(blueprint.clone())?]);
+        self.bring_up(false, admit).await.or_else(as_one)
+    }
+
+    /// Makes a request that gives the members which are to run, and says why any of them does not.
+    /// `with_stops` adds what failed in the stops on the way.
+    async fn bring_up(
+        &self,
+        with_stops: bool,
+        request: impl FnOnce(&mut Core) -> Result<Vec<usize>, Problems>,
+    ) -> Result<(), Problems> {
+        let (members, wait) = self.driver.request(request);
+        let members = members?;
+        let Some(stops) = wait.await else { return Ok(()) };
+        let starts = {
+            let core = &self.driver.lock().core;
+            Vec::from_iter(members.into_iter().filter_map(|member| core.outcome(member).err()))
+        };
+        Problems::from_iter(stops.into_iter().filter(|_| with_stops).chain(starts)).into_result()
     }
 }
 
-fn first(problems: Problems) -> Problem {
-    problems[0].clone()
+fn as_one(problems: Problems) -> Result<(), Problem> {
+    Problem::of_all(problems).map_or(Ok(()), Err)
 }

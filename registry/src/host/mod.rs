@@ -4,6 +4,8 @@ mod commands;
 mod control;
 mod handle;
 mod settings;
+mod start;
 
 pub use commands::Hold;
 pub use handle::Host;
+pub(crate) use start::{Expectations, cannot_run};

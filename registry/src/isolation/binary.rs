@@ -53,10 +53,6 @@ pub(super) fn become_worker() {
     BINARY.get_or_init(|| None);
 }
 
-pub(crate) fn check_set_up() -> Result<(), Problem> {
-    Binary::get().map(drop)
-}
-
 impl Binary {
     fn new(executor: Executor, test_entry: Option<&'static str>) -> Self {
         Self {

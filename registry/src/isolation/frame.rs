@@ -1,7 +1,7 @@
 //! The unit in which calls and replies are written to a socket.
 //!
 //! A frame is a header, the method's name, the objects that it carries, and the payload. The header
-//! holds the kind (1 byte), the target (8), those three sizes (2, 4, 4) and the chain (7), little-endian.
+//! holds the kind (1 byte), the target (8), those three sizes (2, 4, 4) and the chain (18), little-endian.
 
 use super::chain::Chain;
 use linkhost_sdk::__private::Buffer;
@@ -9,7 +9,7 @@ use linkhost_sdk::{Code, Problem};
 use std::io::{self, ErrorKind, IoSlice, Read, Write};
 use std::num::NonZeroU64;
 
-const HEADER: usize = 26;
+const HEADER: usize = 19 + Chain::BYTES;
 const REFERENCE: usize = 16;
 /// The most that is allocated on the word of a header. The rest grows as it arrives.
 const TRUSTED_SIZE: usize = (1 << 20) + (64 << 10);
@@ -187,7 +187,7 @@ fn read_part(socket: &mut impl Read, size: usize) -> Result<Buffer, Failure> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::isolation::Queue;
+    use crate::{core::Ticket, inside::HostId, isolation::chain::Queue};
     use linkhost_sdk::__private::Incoming;
     use proptest::prelude::*;
     use proptest::{collection::vec, test_runner::RngSeed};
@@ -205,10 +205,10 @@ mod tests {
                 0..4,
             ),
             vec(any::<u8>(), 0..99),
-            any::<(u8, bool, Option<(u32, bool)>)>(),
+            any::<(u8, Option<(u32, NonZeroU64)>, Option<(u32, bool)>)>(),
         )
-            .prop_map(
-                |(kind, target, method, objects, payload, (depth, for_step, queue))| Frame {
+            .prop_map(|(kind, target, method, objects, payload, (depth, call, queue))| {
+                Frame {
                     kind,
                     target,
                     method: method.into(),
@@ -216,12 +216,12 @@ mod tests {
                     payload: payload.into(),
                     chain: Chain {
                         depth,
-                        for_step,
+                        for_call: call.map(|(host, ticket)| (HostId(host), Ticket(ticket))),
                         for_queue: queue
                             .map(|(worker, is_to_worker)| Queue { worker, is_to_worker }),
                     },
-                },
-            )
+                }
+            })
     }
 
     fn encoded(frame: &Frame) -> Vec<u8> {
@@ -262,7 +262,7 @@ mod tests {
 
     #[test]
     fn a_header_over_the_limit_is_refused_before_anything_more_is_read() {
-        let header = [&[0; 15][..], &u32::MAX.to_le_bytes(), &[0; 7]].concat();
+        let header = [&[0; 15][..], &u32::MAX.to_le_bytes(), &[0; Chain::BYTES]].concat();
         let failure = Frame::read(&mut header.chain(io::repeat(0)), LIMIT).unwrap_err();
         assert!(
             matches!(failure, Failure::Invalid(problem) if problem.code() == Code::FrameTooLarge)

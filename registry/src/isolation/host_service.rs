@@ -1,42 +1,44 @@
 //! What a host does for the contexts in its workers.
 
 use super::protocol::{Owner, ToHost};
-use linkhost_sdk::__private::{Incoming, Link, Metadata, Outgoing, REMOTES, Reply, Served, Wait};
+use crate::core::InstanceId;
+use crate::driver::HostLine;
+use crate::loaded::{Asker, Line};
+use linkhost_sdk::__private::{Incoming, Metadata, Outgoing, REMOTES, Reply, Served, Wait};
 use linkhost_sdk::{Code, Manifest, Problem};
-use std::sync::Arc;
 
-pub(super) struct HostService {
-    pub(super) link: Arc<dyn Link>,
-    pub(super) report: Arc<dyn Fn(Problem) + Send + Sync>,
-}
+pub(super) struct HostService(pub(super) HostLine);
 
 impl Served for HostService {
     fn serve(&self, _: &str, arguments: &Incoming, wait: Wait<'_>) -> Reply {
         match arguments.read(0)? {
-            ToHost::Query { capability, only } => self.query(&capability, only.as_deref()),
-            ToHost::Change(request) => {
-                wait(Box::pin(async { Outgoing::of(&self.link.change(request).await?) }))
+            ToHost::Query { asker, capability, only } => {
+                return self.query(asker, &capability, only.as_deref());
             }
-            ToHost::Find(query) => Outgoing::of(&self.link.find(query)?),
-            ToHost::Report(problem) => {
-                (self.report)(problem);
-                Ok(Outgoing::default())
+            ToHost::Change(asker, request) => {
+                return wait(Box::pin(async {
+                    Outgoing::of(&self.0.change(asker, request).await?)
+                }));
             }
+            ToHost::Find(query) => return Outgoing::of(&self.0.find(query)?),
+            ToHost::Notice(asker, notice) => self.0.notice(asker, notice),
+            ToHost::Report(problem) => self.0.driver()?.report(problem),
         }
+        Ok(Outgoing::default())
     }
 }
 
 impl HostService {
-    fn query(&self, capability: &str, only: Option<&str>) -> Reply {
+    fn query(&self, instance: InstanceId, capability: &str, only: Option<&str>) -> Reply {
         let unknown =
             || Problem::new(Code::NotRemote, format!("`{capability}` is not a remote capability"));
         let remote = REMOTES.iter().find(|remote| remote.key == capability).ok_or_else(unknown)?;
-        let anyone = Manifest::declared(&Metadata::BLANK);
+        let asker = Asker { instance, manifest: Manifest::declared(&Metadata::BLANK) };
         let exports = match only {
-            Some(id) => Vec::from_iter(self.link.get(&anyone, remote.offer, id)),
+            Some(id) => Vec::from_iter(self.0.get(&asker, remote.offer, id)),
             None => self
-                .link
-                .all(&anyone, remote.offer)
+                .0
+                .all(&asker, remote.offer)
                 .map_or(Vec::new(), |list| (0..).map_while(|index| list.get(index)).collect()),
         };
         let (manifests, objects): (Vec<_>, _) =

@@ -22,6 +22,7 @@
 compile_error!("the `isolation` feature of linkhost-registry needs Unix");
 
 mod binary;
+mod builder;
 mod chain;
 mod control;
 mod entry;
@@ -32,9 +33,11 @@ mod limits;
 mod peer;
 mod placement;
 mod process;
+mod processes;
 mod protocol;
 mod route;
 mod worker;
+mod worker_line;
 
 #[doc(inline)]
 pub use crate::__linkhost_test_worker as test_worker;
@@ -48,6 +51,4 @@ pub mod __private {
     pub use linkhost_sdk::__private::linkme;
 }
 
-pub(crate) use binary::check_set_up;
-pub(crate) use chain::{Chain, Queue};
-pub(crate) use placement::{Departure, Placement, Supervisor, Workers};
+pub(crate) use processes::workers;

@@ -1,100 +1,25 @@
-//! Stands in the host for an instance in a worker. To the engine it is an extension like any other.
+//! Carries out the jobs of an instance that is in a worker.
 
-use super::protocol::{Load, ToInstance, ToWorker, ask};
+use super::protocol::{self, ToInstance, ToWorker, ask};
 use super::route::{Route, Routed, State};
-use super::{chain::Queue, host_service::HostService, limits::Limits, process::Process};
-use crate::blueprint::Blueprint;
-use crate::limit::Verbatim;
-use crate::live::Order;
-use linkhost_sdk::__private::{
-    Descriptor, Endpoint, Erased, Exports, Link, Offer, Probe, RemoteInfo, lock,
-};
-use linkhost_sdk::{BoxError, Code, Context, Lifecycle, Notification, Problem, Resource, Settings};
-use rustc_hash::FxHashMap;
+use super::{chain::Queue, process::Process, processes::Processes};
+use crate::loaded::{Awaiting, Load, limit};
+use crate::workers::{Placed, Remote};
+use crate::{core::InstanceId, driver::HostLine};
+use linkhost_sdk::__private::{BoxFuture, Call, Endpoint, Exports, RemoteInfo, lock};
+use linkhost_sdk::{Code, Problem, Resource, Settings};
 use serde_json::Value;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
-/// The engine, as far as workers need it.
-pub(crate) trait Supervisor: Send + Sync {
-    /// Notes a crash, and gives what is left to do once calls have been failed: the restart.
-    fn crashed(self: Arc<Self>, member: usize, cause: &Problem) -> Box<dyn FnOnce() + Send>;
-    fn report(self: Arc<Self>, problem: Problem);
-    fn may_wait_for_restart(&self) -> bool;
-}
+const ON_LOAD: &str = "`on_load`";
 
-/// A host's workers.
-pub(crate) struct Workers {
-    pub(crate) limits: Limits,
-    link: Arc<dyn Link>,
-    supervisor: Weak<dyn Supervisor>,
-    /// Each lasts as long as an instance is placed in it.
-    by_name: Mutex<FxHashMap<Arc<str>, Weak<Process>>>,
-}
-
-impl Workers {
-    pub(crate) fn new(
-        limits: Limits,
-        link: Arc<dyn Link>,
-        supervisor: Weak<dyn Supervisor>,
-    ) -> Arc<Self> {
-        Arc::new(Self { limits, link, supervisor, by_name: Mutex::default() })
-    }
-
-    /// Turns the load of an isolated extension into the load of its stand-in.
-    pub(crate) fn place(self: &Arc<Self>, member: usize, order: Order) -> Order {
-        static STAND_IN: Descriptor =
-            Descriptor { hooks: Probe::<Placement>::HOOKS, ..Descriptor::BLANK };
-        let Some(worker) = order.blueprint.worker.clone() else { return order };
-        let supervisor = self.supervisor.clone();
-        let may_wait = move || {
-            supervisor.upgrade().is_some_and(|supervisor| supervisor.may_wait_for_restart())
-        };
-        let placement = Placement {
-            workers: Arc::clone(self),
-            worker,
-            member,
-            offers: order.blueprint.descriptor.offers,
-            route: Arc::new(Route::new(
-                order.blueprint.manifest.clone(),
-                self.limits.call_time,
-                may_wait,
-            )),
-            context: None,
-            home: Mutex::default(),
-        };
-        let blueprint = Blueprint::new(order.blueprint.manifest, &STAND_IN, None);
-        Order { blueprint, body: Some(Arc::new(placement)), settings: order.settings }
-    }
-
-    /// The engine does one load at a time, so two never race to start one worker.
-    async fn process(&self, name: &Arc<str>) -> Result<Arc<Process>, Problem> {
-        let known = lock(&self.by_name).get(name).and_then(Weak::upgrade);
-        if let Some(process) = known.filter(|process| process.is_alive()) {
-            return Ok(process);
-        }
-        let supervisor = self.supervisor.clone();
-        let report = Arc::new(move |problem| {
-            supervisor.upgrade().map_or((), |supervisor| supervisor.report(problem))
-        });
-        let process = Arc::new(
-            Process::start(
-                self.limits.clone(),
-                HostService { link: Arc::clone(&self.link), report },
-            )
-            .await?,
-        );
-        lock(&self.by_name).insert(Arc::clone(name), Arc::downgrade(&process));
-        Ok(process)
-    }
-}
-
-pub(crate) struct Placement {
-    workers: Arc<Workers>,
-    worker: Arc<str>,
-    member: usize,
-    offers: &'static [Offer],
+pub(super) struct Placement {
+    processes: Arc<Processes>,
+    worker: String,
+    host: HostLine,
+    time_limit: Duration,
     route: Arc<Route>,
-    context: Option<Context>,
     home: Mutex<Option<Home>>,
 }
 
@@ -105,35 +30,85 @@ struct Home {
     process: Arc<Process>,
 }
 
-/// Keeps a worker alive across an unload, for the one-way calls on either side of that.
-pub(crate) struct Departure(Arc<Process>);
-
-impl Departure {
-    pub(crate) fn calls_to_worker(&self) -> (Queue, impl Future<Output = ()>) {
-        (self.0.peer.queue(true), self.0.peer.flush())
-    }
-
-    pub(crate) fn calls_to_host(&self) -> (Queue, impl Future<Output = ()>) {
-        // The host goes on serving what it has received, so a failure here loses nothing.
-        let flush = async { drop(ask(&self.0.peer.root(None), "a flush", &ToWorker::Flush).await) };
-        (self.0.peer.queue(false), flush)
-    }
-}
-
 impl Placement {
-    /// Loads the extension into a new worker after a crash. If that dies too, it is one more crash
-    /// and no error. Calls keep waiting until [`open`](Self::open).
-    pub(crate) async fn move_in_again(&self) -> Result<(), BoxError> {
-        let old = lock(&self.home).take();
-        drop(old);
-        let process = self.workers.process(&self.worker).await.map_err(Verbatim)?;
-        self.watch(&process)?;
-        self.load_into(&process).await.or_else(|problem| {
-            if process.is_alive() { Err(Verbatim(problem).into()) } else { Ok(()) }
-        })
+    pub(super) async fn load(processes: Arc<Processes>, load: Load, host: HostLine) -> Placed {
+        let Load { blueprint, instance, settings, time_limit } = load;
+        let route =
+            Route::new(blueprint.manifest.clone(), processes.limits.call_time, host.clone());
+        let worker =
+            blueprint.worker.as_ref().map(|worker| worker.name.clone()).unwrap_or_default();
+        let placement = Self {
+            processes,
+            worker,
+            host,
+            time_limit,
+            route: Arc::new(route),
+            home: Mutex::default(),
+        };
+        let move_in = async {
+            let process = placement.processes.get(&placement.worker, &placement.host).await?;
+            // Until it has loaded once, a crash is a failed load and not a reason to restart.
+            placement.load_into(&process, instance, settings).await?;
+            placement.watch(&process, instance)
+        };
+        limit::timed(ON_LOAD, time_limit, move_in).await?;
+        placement.open();
+        let exports = Exports::collect(&blueprint.manifest, |exports| {
+            for (remote, index) in blueprint.offers().iter().filter_map(RemoteInfo::find).zip(1..) {
+                (remote.add_proxy)(exports, Arc::new(Routed(Arc::clone(&placement.route), index)));
+            }
+        });
+        Ok((Arc::new(placement), exports))
     }
 
-    pub(crate) fn open(&self) {
+    async fn load_into(
+        &self,
+        process: &Arc<Process>,
+        instance: InstanceId,
+        settings: Option<Settings>,
+    ) -> Result<(), Problem> {
+        let manifest = &self.route.manifest;
+        let request = ToWorker::Load(protocol::Load {
+            instance,
+            id: manifest.id().to_owned(),
+            origin: manifest.origin().to_string(),
+            settings: settings.map_or(Value::Null, |settings| settings.source().clone()),
+        });
+        let endpoints = ask(&process.peer.root(Some(manifest)), "on_load", &request).await?.objects;
+        *lock(&self.home) = Some(Home { endpoints, process: Arc::clone(process) });
+        Ok(())
+    }
+
+    /// Has the host told of a crash before any call fails for it, and of the end of the back-off.
+    fn watch(&self, process: &Process, instance: InstanceId) -> Result<(), Problem> {
+        let (route, host) = (Arc::downgrade(&self.route), self.host.clone());
+        let limits = self.processes.limits.clone();
+        let mourn = move |cause: &Problem| -> Box<dyn FnOnce() + Send> {
+            let old =
+                route.upgrade().and_then(|route| route.change(|_| State::Down(cause.clone())));
+            let Some(driver) = host.driver().ok().filter(|_| old.is_some()) else {
+                return Box::new(|| drop(old));
+            };
+            let back_off = |crashes| limits.back_off_after(crashes);
+            let (back_off, wait) =
+                driver.request(|core| core.crashed(instance, cause.clone(), back_off));
+            let (since, consequences) = (Instant::now(), wait.postpone());
+            Box::new(move || {
+                drop(old);
+                consequences();
+                let Some(back_off) = back_off else { return };
+                std::thread::sleep(back_off.saturating_sub(since.elapsed()));
+                host.driver()
+                    .iter()
+                    .for_each(|driver| drop(driver.request(|core| core.revive(instance))));
+            })
+        };
+        let died = || Problem::new(Code::WorkerDied, "its worker died as it started");
+        process.on_crash(instance.member, Box::new(mourn)).then_some(()).ok_or_else(died)
+    }
+
+    /// Lets calls through.
+    fn open(&self) {
         if let Some(Home { endpoints, process }) = self.home() {
             // Asked under the route's lock, so that a crash at this moment is not overwritten.
             self.route.change(|old| match old {
@@ -143,129 +118,96 @@ impl Placement {
         }
     }
 
-    /// Refuses further calls, ahead of the unload. `None` if its worker has died.
-    pub(crate) fn depart(&self) -> Option<Departure> {
-        self.close();
-        self.home().map(|home| Departure(home.process))
-    }
-
-    pub(crate) async fn command(&self, index: usize, argument: Value) -> Result<Value, Problem> {
-        let instance: Arc<dyn Endpoint> = Arc::new(Routed(Arc::clone(&self.route), 0));
-        ask(&instance, "the command", &ToInstance::Command(index, argument)).await?.read(0)
-    }
-
-    async fn load_into(&self, process: &Arc<Process>) -> Result<(), Problem> {
-        let manifest = &self.route.manifest;
-        let settings = self
-            .context
-            .as_ref()
-            .and_then(Context::current_settings)
-            .map_or(Value::Null, |settings| settings.source().clone());
-        let request =
-            Load { id: manifest.id().to_owned(), origin: manifest.origin().to_string(), settings };
-        let endpoints =
-            ask(&process.peer.root(Some(manifest)), "on_load", &ToWorker::Load(request))
-                .await?
-                .objects;
-        *lock(&self.home) = Some(Home { endpoints, process: Arc::clone(process) });
-        Ok(())
-    }
-
-    fn watch(&self, process: &Process) -> Result<(), Verbatim> {
-        let (route, supervisor, member) =
-            (Arc::downgrade(&self.route), self.workers.supervisor.clone(), self.member);
-        let is_watched = process.on_crash(
-            member,
-            Box::new(move |cause| {
-                let old =
-                    route.upgrade().and_then(|route| route.change(|_| State::Down(cause.clone())));
-                let restart = supervisor
-                    .upgrade()
-                    .filter(|_| old.is_some())
-                    .map(|supervisor| supervisor.crashed(member, cause));
-                Box::new(|| {
-                    drop(old);
-                    restart.into_iter().for_each(|restart| restart());
-                })
-            }),
-        );
-        if is_watched {
-            Ok(())
-        } else {
-            Err(Verbatim(Problem::new(Code::WorkerDied, "its worker died as it started")))
-        }
+    fn close(&self) {
+        self.route.change(|old| {
+            let closed =
+                Problem::new(Code::WorkerUnavailable, "this instance is not running any more")
+                    .with_fix("query the host again for a provider");
+            match old {
+                State::Down(crash) => State::Closed(closed.because(crash.clone())),
+                _ => State::Closed(closed),
+            }
+        });
     }
 
     fn home(&self) -> Option<Home> {
         lock(&self.home).clone().filter(|home| home.process.is_alive())
     }
 
-    fn close(&self) {
-        self.route.change(|old| {
-            let closed =
-                Problem::new(Code::WorkerUnavailable, "this instance is not running any more")
-                    .with_fix("query the host again for a provider");
-            State::Closed(if let State::Down(crash) = old {
-                closed.because(crash.clone())
-            } else {
-                closed
-            })
-        });
+    /// Each wait has a hook's time, so that a long queue cannot cost the hook.
+    async fn wait_until_served(&self, queue: Queue, flush: impl Future) {
+        let _awaiting = Awaiting::new(&self.host, queue.work_id());
+        limit::within(self.time_limit, flush).await;
     }
 }
 
-/// A worker that has died needs no telling: its successor gets the settings and bindings anew.
-async fn tell(home: Option<Home>, hook: &'static str, request: ToInstance) -> Result<(), BoxError> {
-    let Some(instance) = home.as_ref().and_then(|home| home.endpoints.first()) else {
-        return Ok(());
-    };
-    Ok(ask(instance, hook, &request).await.map(drop).map_err(Verbatim)?)
-}
-
-impl Lifecycle for Placement {
-    async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
-        self.context = Some(cx.clone());
-        let process = self.workers.process(&self.worker).await.map_err(Verbatim)?;
-        // Until it has loaded once, a crash is a failed load and not a reason to restart.
-        self.load_into(&process).await.map_err(Verbatim)?;
-        self.watch(&process)?;
-        self.open();
-        Ok(())
+impl Remote for Placement {
+    /// A worker that has died needs no telling: its successor gets the settings and bindings anew.
+    fn tell<'a>(&'a self, call: Call<'a>) -> BoxFuture<'a, Result<(), Problem>> {
+        let request = match call {
+            Call::Unload => ToInstance::Unload,
+            Call::Settings(new) => ToInstance::Settings(new.source().clone()),
+            Call::Bind(resource) => ToInstance::Bind(resource.clone()),
+            Call::Unbind(resource) => ToInstance::Unbind(resource.clone()),
+            Call::Notify(resource, news) => ToInstance::Notify(resource.clone(), news.clone()),
+        };
+        Box::pin(limit::timed(call.name(), self.time_limit, async move {
+            let Some(instance) = self.home().and_then(|home| home.endpoints.into_iter().next())
+            else {
+                return Ok(());
+            };
+            ask(&instance, call.name().trim_matches('`'), &request).await.map(drop)
+        }))
     }
 
-    async fn on_unload(&self) -> Result<(), BoxError> {
-        // A command in progress may keep the stand-in, which must not keep the worker.
-        let home = lock(&self.home).take().filter(|home| home.process.is_alive());
-        tell(home, "on_unload", ToInstance::Unload).await
+    fn command(&self, index: usize, argument: Value) -> BoxFuture<'static, Result<Value, Problem>> {
+        let instance: Arc<dyn Endpoint> = Arc::new(Routed(Arc::clone(&self.route), 0));
+        Box::pin(async move {
+            ask(&instance, "the command", &ToInstance::Command(index, argument)).await?.read(0)
+        })
     }
 
-    async fn on_settings(&self, new: &Settings) -> Result<(), BoxError> {
-        tell(self.home(), "on_settings", ToInstance::Settings(new.source().clone())).await
-    }
-
-    async fn on_bind(&self, resource: &Resource) -> Result<(), BoxError> {
-        tell(self.home(), "on_bind", ToInstance::Bind(resource.clone())).await
-    }
-
-    async fn on_unbind(&self, resource: &Resource) -> Result<(), BoxError> {
-        tell(self.home(), "on_unbind", ToInstance::Unbind(resource.clone())).await
-    }
-
-    async fn on_notify(
+    /// If the new worker dies too, that is one more crash and no error. Calls wait until the end.
+    fn revive(
         &self,
-        resource: &Resource,
-        notification: &Notification,
-    ) -> Result<(), BoxError> {
-        tell(self.home(), "on_notify", ToInstance::Notify(resource.clone(), notification.clone()))
-            .await
+        instance: InstanceId,
+        settings: Option<Settings>,
+        bound: Vec<Resource>,
+    ) -> BoxFuture<'_, Result<Vec<Problem>, Problem>> {
+        let move_in = async move {
+            let old = lock(&self.home).take();
+            drop(old);
+            let process = self.processes.get(&self.worker, &self.host).await?;
+            self.watch(&process, instance)?;
+            let loaded = self.load_into(&process, instance, settings).await;
+            loaded.or_else(|problem| if process.is_alive() { Err(problem) } else { Ok(()) })
+        };
+        Box::pin(async move {
+            limit::timed(ON_LOAD, self.time_limit, move_in).await?;
+            let mut problems = Vec::new();
+            for resource in &bound {
+                problems.extend(self.tell(Call::Bind(resource)).await.err());
+            }
+            self.open();
+            Ok(problems)
+        })
     }
-}
 
-impl Erased for Placement {
-    fn export(self: Arc<Self>, exports: &mut Exports<'_>) {
-        for (remote, index) in self.offers.iter().filter_map(RemoteInfo::find).zip(1..) {
-            (remote.add_proxy)(exports, Arc::new(Routed(Arc::clone(&self.route), index)));
-        }
+    /// The one-way calls to it come before its `on_unload`, and those from it are served after.
+    fn unload(self: Arc<Self>) -> BoxFuture<'static, Vec<Problem>> {
+        Box::pin(async move {
+            self.close();
+            let Some(Home { process, .. }) = self.home() else { return Vec::new() };
+            let peer = &process.peer;
+            self.wait_until_served(peer.queue(true), peer.flush()).await;
+            let problem = self.tell(Call::Unload).await.err();
+            if problem.as_ref().is_none_or(|problem| problem.code() != Code::TimedOut) {
+                // The host goes on serving what it has received, so a failure here loses nothing.
+                let flush = async { ask(&peer.root(None), "a flush", &ToWorker::Flush).await };
+                self.wait_until_served(peer.queue(false), flush).await;
+            }
+            Vec::from_iter(problem)
+        })
     }
 }
 

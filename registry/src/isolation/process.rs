@@ -1,6 +1,7 @@
 //! One worker process, from its start to its reaping.
 
 use super::{binary::Binary, host_service::HostService, limits::Limits, peer::Peer};
+use crate::driver::HostLine;
 use linkhost_sdk::__private::lock;
 use linkhost_sdk::{Code, Problem};
 use rustix::process::{Pid, Signal, kill_process_group};
@@ -33,7 +34,7 @@ struct Watch {
 
 impl Process {
     /// Starts a worker, and waits for its handshake.
-    pub(super) async fn start(limits: Limits, service: HostService) -> Result<Self, Problem> {
+    pub(super) async fn start(limits: Limits, host: HostLine) -> Result<Self, Problem> {
         let binary = Binary::get()?;
         let unavailable = |error: std::io::Error| {
             Problem::failure(Code::WorkerUnavailable, "starting a worker", error.into())
@@ -41,13 +42,13 @@ impl Process {
         let (control, theirs) = UnixStream::pair().map_err(unavailable)?;
         let mut command = binary.command(theirs)?;
         let greeting = control.try_clone().map_err(unavailable)?;
-        let report = Arc::clone(&service.report);
+        let service = HostService(host.clone());
         let peer = Peer::new(
             control,
             limits.clone(),
             Arc::clone(&binary.executor),
             false,
-            move |problem| report(problem),
+            move |problem| host.driver().map_or((), |driver| driver.report(problem)),
         );
         peer.serve_root(Arc::new(service));
         let process = Self {

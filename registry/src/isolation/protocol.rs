@@ -1,5 +1,6 @@
 //! What a host and a worker ask of each other, beside the calls of capabilities.
 
+use crate::{core::InstanceId, loaded::Notice};
 use linkhost_sdk::__private::{Endpoint, Incoming, Outgoing, ResourceQuery, ResourceRequest};
 use linkhost_sdk::{Notification, Problem, Resource};
 use serde::{Deserialize, Serialize};
@@ -17,6 +18,7 @@ pub(super) enum ToWorker {
 /// The reply carries the instance, and then one object for each capability.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Load {
+    pub(super) instance: InstanceId,
     pub(super) id: String,
     /// Tells apart the extensions that claim one id.
     pub(super) origin: String,
@@ -40,11 +42,13 @@ pub(super) enum ToInstance {
 pub(super) enum ToHost {
     /// The reply lists [`Owner`]s, and carries one object for each.
     Query {
+        asker: InstanceId,
         capability: String,
         only: Option<String>,
     },
-    Change(ResourceRequest),
+    Change(InstanceId, ResourceRequest),
     Find(ResourceQuery),
+    Notice(InstanceId, Notice),
     Report(Problem),
 }
 

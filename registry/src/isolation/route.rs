@@ -1,8 +1,8 @@
 //! The way to an isolated instance. It outlasts the worker, so proxies work again after a restart.
 
+use crate::{driver::HostLine, loaded::limit};
 use event_listener::Event;
 use futures_lite::future;
-use futures_timer::Delay;
 use linkhost_sdk::__private::{BoxFuture, Endpoint, Incoming, Outgoing, lock};
 use linkhost_sdk::{Code, Manifest, Problem};
 use std::sync::{Arc, Mutex};
@@ -13,8 +13,7 @@ pub(super) struct Route {
     state: Mutex<State>,
     changed: Event,
     patience: Duration,
-    /// A hook must not wait for a restart, as the restart waits for the hook.
-    may_wait: Box<dyn Fn() -> bool + Send + Sync>,
+    host: HostLine,
 }
 
 pub(super) enum State {
@@ -26,16 +25,12 @@ pub(super) enum State {
 }
 
 impl Route {
-    pub(super) fn new(
-        manifest: Manifest,
-        patience: Duration,
-        may_wait: impl Fn() -> bool + Send + Sync + 'static,
-    ) -> Self {
+    pub(super) fn new(manifest: Manifest, patience: Duration, host: HostLine) -> Self {
         let state = Mutex::new(State::Down(Problem::new(
             Code::WorkerUnavailable,
             "its worker is starting",
         )));
-        Self { manifest, state, changed: Event::new(), patience, may_wait: Box::new(may_wait) }
+        Self { manifest, state, changed: Event::new(), patience, host }
     }
 
     /// Gives the old state, whose drop may talk to the worker. A closed route stays closed.
@@ -61,35 +56,24 @@ impl Route {
 
     /// Waits out a restart. The call has not been sent, so this repeats nothing.
     async fn endpoint(&self, index: usize) -> Result<Arc<dyn Endpoint>, Problem> {
-        let mut deadline = None;
-        loop {
-            let changed = self.changed.listen();
-            let cause = match self.look(index) {
-                Ok(endpoint) => return Ok(endpoint),
-                Err(cause) => cause?,
-            };
-            let deadline = deadline.get_or_insert_with(|| Delay::new(self.patience));
-            if !(self.may_wait)()
-                || future::or(
-                    async {
-                        changed.await;
-                        false
-                    },
-                    async {
-                        deadline.await;
-                        true
-                    },
-                )
-                .await
-            {
-                return Err(Problem::new(
-                    Code::WorkerUnavailable,
-                    "its worker has not restarted yet",
-                )
-                .because(cause)
-                .about(&self.manifest));
+        let mut cause = None;
+        let restarted = async {
+            loop {
+                let changed = self.changed.listen();
+                cause = match self.look(index) {
+                    Ok(endpoint) => return Some(Ok(endpoint)),
+                    Err(Ok(crash)) => Some(crash),
+                    Err(Err(closed)) => return Some(Err(closed)),
+                };
+                // A hook must not wait for a restart, as the restart may be waiting for the hook.
+                self.host.driver().ok().filter(|driver| !driver.is_waiting_for_this_thread())?;
+                changed.await;
             }
-        }
+        };
+        limit::within(self.patience, restarted).await.flatten().unwrap_or_else(|| {
+            let problem = Problem::new(Code::WorkerUnavailable, "its worker has not restarted yet");
+            Err(cause.into_iter().fold(problem, Problem::because).about(&self.manifest))
+        })
     }
 }
 

@@ -1,11 +1,14 @@
-//! Planning, in pure functions: the load order, what can never run, and what cannot run now.
+//! What follows from the extensions' declarations alone: their order, their links, and who can
+//! never run. None of it depends on what is enabled, so a toggle never changes the order.
 
-mod obstacles;
+mod flaws;
+mod ids;
+mod links;
 mod order;
-mod relations;
 mod roster;
 mod triggers;
 
-pub(crate) use obstacles::obstacles;
-pub(crate) use relations::{Rejected, Rules};
-pub(crate) use roster::Roster;
+pub(crate) use flaws::{conflict, unavailable};
+pub(crate) use links::{Plan, Rules};
+pub(crate) use order::Rank;
+pub(crate) use roster::{Rejected, Roster};

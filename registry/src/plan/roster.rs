@@ -1,39 +1,92 @@
-//! A host's extensions and their plan. It is replaced whole when one is added.
+//! The list of a host's extensions, as the core and the snapshots share it.
 
-use super::relations::{self, Plan, Rejected, Rules};
-use super::triggers::Triggers;
-use crate::blueprint::Blueprint;
-use linkhost_rules::spelling;
+use super::{ids::Ids, order::Rank, triggers::Triggers};
+use crate::{blueprint::Blueprint, info::Status, shared_vec::SharedVec};
+use linkhost_rules::{id, spelling};
 use linkhost_sdk::{Code, Problem};
+use std::ops::Index;
 use std::sync::Arc;
 
+/// A member is known by its index here, which it keeps for as long as the host lives.
+#[derive(Clone)]
 pub(crate) struct Roster {
-    /// A member keeps its index for as long as the host lives.
-    pub(crate) members: Vec<Blueprint>,
+    members: SharedVec<Blueprint>,
+    ids: Ids,
+    pub(super) ranks: SharedVec<Rank>,
     pub(crate) rejected: Arc<[Rejected]>,
-    pub(crate) plan: Plan,
-    /// The members in query order.
-    pub(crate) by_precedence: Vec<usize>,
-    pub(crate) triggers: Triggers,
+    pub(crate) triggers: Arc<Triggers>,
+}
+
+/// An extension that is listed, but is no member.
+pub(crate) struct Rejected {
+    pub(crate) blueprint: Blueprint,
+    pub(crate) status: Status,
+    pub(crate) reason: Problem,
 }
 
 impl Roster {
-    pub(crate) fn new(members: Vec<Blueprint>, rejected: Arc<[Rejected]>, rules: &Rules) -> Self {
-        let plan = Plan::new(&members, &rejected, rules);
-        let mut by_precedence = plan.order.clone();
-        by_precedence.sort_by_key(|&member| members[member].precedence);
-        let triggers = Triggers::new(&members, &by_precedence);
-        Self { members, rejected, plan, by_precedence, triggers }
+    /// It has no ranks and no triggers until it has been planned.
+    pub(crate) fn new(members: &[Blueprint], rejected: Vec<Rejected>) -> Self {
+        Self {
+            members: SharedVec::from_fn(members.len(), |member| members[member].clone()),
+            ids: Ids::new(members.len(), members.iter().map(Blueprint::id)),
+            ranks: SharedVec::default(),
+            rejected: rejected.into(),
+            triggers: Arc::default(),
+        }
+    }
+
+    /// Adds a member, or replaces the one with its id. Gives that one.
+    pub(super) fn put(&mut self, member: usize, blueprint: Blueprint) -> Option<Blueprint> {
+        let old = self.members.put(member, blueprint);
+        if old.is_none() && !self.ids.add(self.members[member].id(), member) {
+            self.ids = Ids::new(self.len(), self.ids());
+        }
+        old
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.members.len()
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Blueprint> {
+        self.members.iter()
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = &str> {
+        self.iter().map(Blueprint::id)
+    }
+
+    #[inline]
+    pub(crate) fn rank(&self, member: usize) -> &Rank {
+        &self.ranks[member]
+    }
+
+    /// Puts members in load order, each once.
+    pub(crate) fn sort(&self, members: &mut Vec<usize>) {
+        members.sort_by_key(|&member| self.rank(member));
+        members.dedup();
+    }
+
+    pub(crate) fn in_load_order(&self) -> Vec<usize> {
+        let mut members = Vec::from_iter(0..self.len());
+        self.sort(&mut members);
+        members
+    }
+
+    pub(crate) fn by_precedence(&self, members: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut members = Vec::from_iter(members);
+        members.sort_by_key(|&member| (self[member].manifest.precedence(), self.rank(member)));
+        members
     }
 
     pub(crate) fn find(&self, id: &str) -> Option<usize> {
-        relations::find(&self.members, &self.plan.by_id, id)
+        let id = id::folded(id);
+        self.ids.candidates(&id).find(|&member| self[member].id() == id)
     }
 
     pub(crate) fn find_rejected(&self, id: &str) -> Option<&Rejected> {
-        self.rejected
-            .iter()
-            .find(|rejected| rejected.blueprint.manifest.id().eq_ignore_ascii_case(id))
+        self.rejected.iter().find(|rejected| rejected.blueprint.id().eq_ignore_ascii_case(id))
     }
 
     /// Like `find`, with the reason why there is no such member.
@@ -52,8 +105,13 @@ impl Roster {
         );
         Problem::new(Code::UnknownId, format!("this build has no extension `{id}`")).with_fix(fix)
     }
+}
 
-    pub(crate) fn ids(&self) -> impl Iterator<Item = &str> {
-        self.members.iter().map(|member| member.manifest.id())
+impl Index<usize> for Roster {
+    type Output = Blueprint;
+
+    #[inline]
+    fn index(&self, member: usize) -> &Blueprint {
+        &self.members[member]
     }
 }

@@ -1,7 +1,7 @@
 //! Indexes of selectors, file suffixes and commands, so that finding who is needed never means
 //! asking everyone.
 
-use crate::blueprint::Blueprint;
+use super::roster::Roster;
 use linkhost_rules::id;
 use linkhost_rules::tag::{self, Alternative};
 use linkhost_sdk::__private::SyntaxSpec;
@@ -22,10 +22,12 @@ pub(crate) struct Triggers {
 }
 
 impl Triggers {
-    pub(super) fn new(members: &[Blueprint], by_precedence: &[usize]) -> Self {
-        let metadata = |member: usize| &members[member].descriptor.metadata;
+    pub(super) fn new(roster: &Roster) -> Self {
+        let metadata = |member: usize| roster[member].manifest.metadata();
         let mut triggers = Self::default();
-        for &member in by_precedence.iter().filter(|&&member| !members[member].stands_alone) {
+        for member in
+            roster.by_precedence((0..roster.len()).filter(|&at| roster[at].has_triggers()))
+        {
             let own = metadata(member);
             if let Some(Ok(selector)) = own.binds.map(tag::parse_selector) {
                 selector.into_iter().for_each(|alternative| triggers.index(member, alternative));
@@ -56,7 +58,7 @@ impl Triggers {
                     );
                     let problem = Problem::new(Code::DuplicateCommand, message)
                         .with_fix("give one of them another id");
-                    triggers.problems.push(problem.about(&members[member].manifest));
+                    triggers.problems.push(problem.about(&roster[member].manifest));
                 }
                 claims.push((member, index));
             }

@@ -25,20 +25,19 @@ pub(crate) fn read(
     spec: &SettingsSpec,
     given: &Value,
     locate: &dyn Fn(&[String]) -> Option<String>,
-) -> Result<Settings, Vec<Problem>> {
+) -> Result<Settings, Problem> {
     let invalid = |path: &[String], message: String| {
         locate(path).into_iter().fold(Problem::new(Code::InvalidSettings, message), Problem::at)
     };
-    let defaults = defaults(spec).map_err(|problem| vec![problem])?;
-    let read = catch(WHAT, || Overlay(Probe { spec, defaults: &defaults, given }).read())
-        .map_err(|panic| vec![panic])?;
+    let defaults = defaults(spec)?;
+    let read = catch(WHAT, || Overlay(Probe { spec, defaults: &defaults, given }).read())?;
     let (settings, unknown_keys) = read.map_err(|Rejection { path, message }| {
         let subject = if path.is_empty() { "its settings are".to_owned() } else { format!("the setting `{}` is", path.join(".")) };
         let fix = match message.starts_with("missing field") {
             true => "give that key a value; if the type does not serialise its default, it needs `#[serde(default)]` on the struct",
             false => "correct it, or remove it to get the default",
         };
-        vec![invalid(&path, format!("{subject} not valid: {message}")).with_fix(fix)]
+        invalid(&path, format!("{subject} not valid: {message}")).with_fix(fix)
     })?;
 
     let mut problems = Vec::new();
@@ -63,7 +62,7 @@ pub(crate) fn read(
         )),
         Err(panic) => problems.push(panic),
     }
-    if problems.is_empty() { Ok(settings.read_from(given.clone())) } else { Err(problems) }
+    Problem::of_all(problems).map_or_else(|| Ok(settings.read_from(given.clone())), Err)
 }
 
 /// The same settings without a `null` in their source, if that means the same. TOML has none.

@@ -6,7 +6,7 @@ use super::fault::{Fault, Faults, MayFail};
 use super::layout::{FacetInputs, Layout, Slot};
 use super::view::{Slots, View, combine, compute};
 use super::{field, transaction::Transaction};
-use crate::guard::catch;
+use crate::__private::catch;
 use crate::manifest::Manifest;
 use crate::problem::Problem;
 use rustc_hash::FxHashSet;

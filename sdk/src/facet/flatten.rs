@@ -1,7 +1,7 @@
 //! Turns nested contributions into flat lists, in order and without duplicates.
 
 use super::contribution::{Contribution, FieldNode, InputNode, InputSource, Node};
-use crate::guard::catch;
+use crate::__private::catch;
 use crate::problem::{Code, Problem};
 use crate::{manifest::Manifest, precedence::Precedence};
 use rustc_hash::FxHashMap;

@@ -2,8 +2,8 @@
 
 use super::contribution::{AnyFacet, Key, Lookup, PlacedInput, Value};
 use super::layout::{FacetInputs, Layout};
-use crate::chunks::Chunks;
-use crate::guard::catch;
+use crate::__private::Chunks;
+use crate::__private::catch;
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 

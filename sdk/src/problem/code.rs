@@ -123,6 +123,12 @@ pub enum Code {
     FrameTooLarge,
     /// The other process sent something that makes no sense.
     MalformedFrame,
+    /// The host has been built, but not started.
+    NotStarted,
+    /// The host was told to run on tokio, and there is no runtime.
+    NoRuntime,
+    /// Hooks or subscribers have asked for more than the host will queue.
+    Overloaded,
     /// Your own error, made with [`Problem::other`](crate::Problem::other).
     Other,
 }

@@ -26,13 +26,13 @@ impl Deref for Problems {
 
 impl From<Problem> for Problems {
     fn from(problem: Problem) -> Self {
-        Self(vec![problem])
+        Self::from_iter([problem])
     }
 }
 
 impl FromIterator<Problem> for Problems {
     fn from_iter<I: IntoIterator<Item = Problem>>(problems: I) -> Self {
-        Self(Vec::from_iter(problems))
+        Self(problems.into_iter().flat_map(Problem::unbundled).collect())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::BoxError;
 use super::code::{Code, Severity};
-use crate::{manifest::Manifest, text::Plain};
+use crate::{__private::Plain, manifest::Manifest};
 use linkhost_rules::Violation;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::error::Error;
@@ -29,6 +29,7 @@ struct Details {
     facts: Facts,
     involved: Vec<String>,
     cause: Option<Problem>,
+    others: Vec<Problem>,
     error: Option<Arc<dyn Error + Send + Sync>>,
 }
 
@@ -99,6 +100,12 @@ impl Problem {
         std::iter::successors(self.0.cause.as_ref(), |problem| problem.0.cause.as_ref())
     }
 
+    /// The problems that were found together with this one, where a call has room for one error.
+    /// `Display` shows them too, and [`Problems::from`](crate::Problems) lists them all.
+    pub fn others(&self) -> &[Problem] {
+        &self.0.others
+    }
+
     /// The error that an extension returned, for downcasting. Its text is already in the message.
     pub fn error(&self) -> Option<&(dyn Error + Send + Sync + 'static)> {
         self.0.error.as_deref()
@@ -131,6 +138,21 @@ impl Problem {
 
     pub fn violation(code: Code, violation: Violation) -> Self {
         Self::new(code, violation.message).with_fix(violation.fix)
+    }
+
+    /// The first of `problems`, with the rest as its [`others`](Self::others).
+    pub fn of_all(problems: impl IntoIterator<Item = Problem>) -> Option<Self> {
+        let mut problems = problems.into_iter().flat_map(Self::unbundled);
+        Some(problems.next()?.edit(|details| details.others.extend(problems)))
+    }
+
+    /// This problem alone, and then its others.
+    pub fn unbundled(mut self) -> impl Iterator<Item = Problem> {
+        let others = match self.others() {
+            [] => Vec::new(),
+            _ => std::mem::take(&mut Arc::make_mut(&mut self.0).others),
+        };
+        std::iter::once(self).chain(others)
     }
 
     /// `what` failed with `error`.
@@ -215,7 +237,13 @@ impl Problem {
     }
 
     fn from_facts(facts: Facts) -> Self {
-        Self(Arc::new(Details { facts, involved: Vec::new(), cause: None, error: None }))
+        Self(Arc::new(Details {
+            facts,
+            involved: Vec::new(),
+            cause: None,
+            others: Vec::new(),
+            error: None,
+        }))
     }
 
     fn edit(mut self, change: impl FnOnce(&mut Details)) -> Self {
@@ -264,7 +292,8 @@ impl Display for Problem {
             write!(out, "\n  because: {cause}")?;
         }
         let fix = facts.fix.as_ref().or(causes.last().and_then(|root| root.fix.as_ref()));
-        fix.map_or(Ok(()), |fix| write!(out, "\n  fix: {}", Plain(fix)))
+        fix.map_or(Ok(()), |fix| write!(out, "\n  fix: {}", Plain(fix)))?;
+        self.others().iter().try_for_each(|other| write!(out, "\n{other}"))
     }
 }
 
@@ -280,7 +309,9 @@ impl Error for Problem {}
 /// Problems are equal if they report the same thing.
 impl PartialEq for Problem {
     fn eq(&self, other: &Self) -> bool {
-        self.0.facts == other.0.facts && self.shown_causes() == other.shown_causes()
+        self.0.facts == other.0.facts
+            && self.shown_causes() == other.shown_causes()
+            && self.others() == other.others()
     }
 }
 
@@ -291,19 +322,23 @@ struct Flat<F> {
     #[serde(flatten)]
     facts: F,
     causes: Vec<F>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    others: Vec<Problem>,
 }
 
 impl Serialize for Problem {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Flat { facts: &self.0.facts, causes: self.shown_causes().0 }.serialize(serializer)
+        let (causes, others) = (self.shown_causes().0, self.0.others.clone());
+        Flat { facts: &self.0.facts, causes, others }.serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Problem {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Flat { facts, causes } = Flat::<Facts>::deserialize(deserializer)?;
+        let Flat { facts, causes, others } = Flat::<Facts>::deserialize(deserializer)?;
         let chain = causes.into_iter().rev().map(Self::from_facts);
         let cause = chain.reduce(|cause, effect| effect.because(cause));
-        Ok(cause.into_iter().fold(Self::from_facts(facts), Self::because))
+        Ok(Self::from_facts(facts)
+            .edit(|details| (details.cause, details.others) = (cause, others)))
     }
 }

@@ -1,7 +1,7 @@
 //! Byte buffers whose memory is reused. Getting a megabyte afresh from the system costs more than
 //! sending it to another process.
 
-use crate::guard::lock;
+use crate::__private::lock;
 use std::ops::{Deref, DerefMut, RangeInclusive};
 use std::sync::Mutex;
 

@@ -1,6 +1,6 @@
 //! Tells a call that its caller has given up.
 
-use crate::guard::lock;
+use crate::__private::lock;
 use std::cell::RefCell;
 use std::fmt::{self, Debug};
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -3,8 +3,9 @@
 use super::handle::Handle;
 use super::message::{Endpoint, Served};
 use super::proxy::{Proxy, Remote};
+use crate::__private::{Export, Exports, Offer};
 use crate::manifest::Manifest;
-use crate::provider::{Export, Exports, Offer, Provider};
+use crate::provider::Provider;
 use std::sync::Arc;
 
 /// A provider, ready to be served, and whose it is.

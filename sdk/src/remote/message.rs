@@ -1,7 +1,7 @@
 //! Arguments and results in transit: MessagePack values, and the objects that they refer to.
 
 use super::buffer::Buffer;
-use crate::guard::BoxFuture;
+use crate::__private::BoxFuture;
 use crate::problem::{Code, Problem};
 use serde::{Deserialize, Serialize};
 use std::any::Any;

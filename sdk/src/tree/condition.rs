@@ -2,8 +2,8 @@
 
 use super::entry::{Addition, Definition, MAX_DEPTH, TypeTag};
 use super::{layout::TREE, names::Names};
+use crate::__private::catch;
 use crate::facet::{Contribution, State};
-use crate::guard::catch;
 use crate::problem::{Code, Problem};
 use std::fmt::{self, Debug};
 use std::sync::Arc;

@@ -5,7 +5,7 @@ use crate::isolation::chain::Chain;
 use crate::isolation::control::Signal;
 use crate::isolation::frame::{Failure, Frame};
 use crate::isolation::lane::Lane;
-use crate::limit::within;
+use crate::loaded::limit::within;
 use async_lock::{Semaphore, SemaphoreGuardArc};
 use futures_lite::future;
 use linkhost_sdk::__private::{Cancellation, lock};

@@ -32,7 +32,8 @@ impl Peer {
         outer: Option<&Arc<Cancellation>>,
     ) -> Result<(), Problem> {
         let (chain, outbox) = (Chain::current(), &self.outbox);
-        let room = if chain.for_queue.is_some() || chain.for_step { RESERVE } else { ROOM };
+        let room =
+            if chain.for_queue.is_some() || chain.for_call.is_some() { RESERVE } else { ROOM };
         loop {
             let progress = outbox.progress.listen();
             if self.has_served((outbox.bytes_sent.load(SeqCst) + 1).saturating_sub(room)) {

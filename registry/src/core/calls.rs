@@ -1,0 +1,210 @@
+//! Keeps account of each call's own work, so that it waits for that and for nothing else.
+
+use super::member::{Until, Waiter};
+use super::{Core, agenda::Queue, undo::Undo};
+use linkhost_sdk::Problem;
+use std::collections::BTreeMap;
+use std::num::NonZeroU64;
+
+/// Names a call. An earlier call has a lower one, and its work goes first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Ticket(pub(crate) NonZeroU64);
+
+#[derive(Default)]
+pub(super) struct Call {
+    /// Its jobs in flight, its letters, its waiters, its children, and whatever else it is owed.
+    owed: usize,
+    /// Whether it has changed something that the snapshot does not show yet.
+    is_unpublished: bool,
+    is_answered: bool,
+    /// The call whose hook or subscriber made this one, and which waits for it.
+    parent: Option<Ticket>,
+    pub(super) queue: Queue,
+    pub(super) undo: Vec<Undo>,
+    pub(super) problems: Vec<Problem>,
+}
+
+#[derive(Default)]
+pub(super) struct Calls {
+    /// Each stays until its answer is collected.
+    pub(super) open: BTreeMap<Ticket, Call>,
+    /// The call that the change in progress is made for.
+    current: Option<Ticket>,
+    pub(super) unpublished: Vec<Ticket>,
+    newly_answered: Vec<Ticket>,
+    /// How many waiters all members have.
+    pub(super) waiters: usize,
+}
+
+impl Calls {
+    pub(super) fn current(&self) -> Ticket {
+        self.current.expect("facts change only on behalf of a call")
+    }
+
+    pub(super) fn get(&mut self, ticket: Ticket) -> &mut Call {
+        self.open.get_mut(&ticket).expect("a call is open while it is owed anything")
+    }
+
+    /// The call that has a caller, and waits for this one.
+    pub(super) fn root(&self, ticket: Ticket) -> Ticket {
+        self.open.get(&ticket).and_then(|call| call.parent).unwrap_or(ticket)
+    }
+
+    pub(super) fn owe(&mut self, ticket: Ticket) {
+        let call = self.get(ticket);
+        (call.owed, call.is_answered) = (call.owed + 1, false);
+    }
+
+    /// The call is not answered before the next snapshot.
+    pub(super) fn await_snapshot(&mut self, ticket: Ticket) {
+        if !std::mem::replace(&mut self.get(ticket).is_unpublished, true) {
+            self.unpublished.push(ticket);
+        }
+    }
+
+    /// The calls that a new snapshot serves. Each is owed the delivery of its events.
+    pub(super) fn published(&mut self) -> Vec<Ticket> {
+        let tickets = std::mem::take(&mut self.unpublished);
+        for &ticket in &tickets {
+            self.get(ticket).is_unpublished = false;
+            self.owe(ticket);
+        }
+        tickets
+    }
+}
+
+impl Core {
+    /// Makes a change as a call of its own, and gives the ticket to wait on.
+    ///
+    /// A hook or a subscriber cannot wait. What it asks is `within` the call that runs it, which
+    /// waits in its place, and there is no ticket unless that call is over.
+    pub(crate) fn request<T>(
+        &mut self,
+        within: Option<Ticket>,
+        change: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Option<Ticket>) {
+        let outer = within.filter(|&outer| !self.is_answered(outer));
+        // Behind any call that has come since, or a chain of hooks could starve that one.
+        let is_latest = |outer: &Ticket| self.calls.open.keys().next_back() == Some(outer);
+        let ticket = outer.filter(is_latest).unwrap_or_else(|| self.open_call(outer));
+        let undo_before = self.calls.get(ticket).undo.len();
+        let result = self.on_behalf_of(ticket, |core| {
+            let result = change(core);
+            if within.is_some() {
+                let undo = core.calls.get(ticket).undo.split_off(undo_before);
+                core.commit(ticket, undo);
+            }
+            result
+        });
+        (result, outer.is_none().then_some(ticket))
+    }
+
+    /// Changes facts, and reviews what follows from them, as part of a call's work.
+    pub(super) fn on_behalf_of<T>(
+        &mut self,
+        ticket: Ticket,
+        change: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.calls.current = Some(ticket);
+        self.calls.owe(ticket);
+        let result = change(self);
+        self.review();
+        self.calls.current = None;
+        self.pay(ticket);
+        result
+    }
+
+    /// Keeps the current call open while the driver does something for it, until [`pay`](Self::pay).
+    pub(crate) fn keep_open(&mut self) -> Ticket {
+        let ticket = self.calls.current();
+        self.calls.owe(ticket);
+        ticket
+    }
+
+    /// One thing that a call was owed is done.
+    pub(crate) fn pay(&mut self, ticket: Ticket) {
+        let call = self.calls.get(ticket);
+        call.owed -= 1;
+        match (call.owed, call.is_unpublished, call.parent) {
+            (1.., _, _) => {}
+            (0, true, _) => self.unpublished.is_due = true,
+            (0, false, None) => {
+                call.is_answered = true;
+                self.calls.newly_answered.push(ticket);
+            }
+            (0, false, Some(parent)) => {
+                let child = self.calls.open.remove(&ticket);
+                self.throw_away(child.map(|child| child.problems));
+                self.pay(parent);
+            }
+        }
+    }
+
+    pub(crate) fn is_answered(&self, ticket: Ticket) -> bool {
+        self.calls.open.get(&ticket).is_none_or(|call| call.is_answered)
+    }
+
+    pub(crate) fn newly_answered(&mut self) -> impl Iterator<Item = Ticket> {
+        self.calls.newly_answered.drain(..)
+    }
+
+    /// Ends a call that is answered, and gives what went wrong in its stops and its `on_settings`.
+    pub(crate) fn collect(&mut self, ticket: Ticket) -> Option<Vec<Problem>> {
+        self.calls.open.get(&ticket).filter(|call| call.is_answered)?;
+        self.let_stand(ticket);
+        self.calls.open.remove(&ticket).map(|call| call.problems)
+    }
+
+    /// Makes the current call wait until the member is up or gone, or that is no longer to come.
+    pub(super) fn wait_for(&mut self, member: usize, until: Until) {
+        let waiter = Waiter { ticket: self.calls.current(), until };
+        let record = &mut self.members[member];
+        if record.waiters.contains(&waiter) {
+            return;
+        }
+        match (until, record.life()) {
+            (Until::Gone, None) => return,
+            (Until::Gone, Some(life)) => self.calls.get(waiter.ticket).queue.expect_stop(life.age),
+            (Until::Up, _) if record.is_up() && !record.is_coming() => return,
+            (Until::Up, _) => {}
+        }
+        record.waiters.push(waiter);
+        self.calls.waiters += 1;
+        self.calls.owe(waiter.ticket);
+    }
+
+    /// Whether there were any.
+    pub(super) fn release_waiters(
+        &mut self,
+        member: usize,
+        which: impl Fn(Waiter) -> bool,
+    ) -> bool {
+        let before = self.members[member].waiters.len();
+        for index in (0..before).rev() {
+            let record = &mut self.members[member];
+            let waiter = record.waiters[index];
+            if !which(waiter) {
+                continue;
+            }
+            record.waiters.remove(index);
+            self.calls.waiters -= 1;
+            if let (Until::Gone, Some(life)) = (waiter.until, record.life()) {
+                self.calls.get(waiter.ticket).queue.forget_stop(life.age);
+            }
+            // Whoever waited must find in the snapshot what it waited for.
+            if record.is_unpublished {
+                self.calls.await_snapshot(waiter.ticket);
+            }
+            self.pay(waiter.ticket);
+        }
+        self.members[member].waiters.len() < before
+    }
+
+    fn open_call(&mut self, outer: Option<Ticket>) -> Ticket {
+        let ticket = Ticket(NonZeroU64::MIN.saturating_add(self.next_number() - 1));
+        let parent = outer.map(|outer| self.calls.root(outer));
+        parent.into_iter().for_each(|parent| self.calls.owe(parent));
+        self.calls.open.insert(ticket, Call { parent, ..Call::default() });
+        ticket
+    }
+}

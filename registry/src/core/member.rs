@@ -1,0 +1,303 @@
+//! All that the core knows about one extension.
+
+use super::{Setup, calls::Ticket, contributions::Reading, mail::Letter, mail::Mail};
+use crate::info::{Report, Status};
+use crate::{blueprint::Blueprint, consent::same_crate};
+use linkhost_sdk::{Code, Manifest, Problem};
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+use std::collections::VecDeque;
+use std::time::Duration;
+
+pub(super) struct Member {
+    pub(super) state: State,
+
+    // What has been asked of it.
+    /// Why it is switched off.
+    pub(super) disabled: Option<Problem>,
+    pub(super) holds: u32,
+    pub(super) mail: Option<Box<Mail>>,
+    pub(super) waiters: SmallVec<[Waiter; 1]>,
+
+    // What the review concludes.
+    pub(super) verdict: Verdict,
+    pub(super) is_needed: bool,
+    /// How many needed members require it.
+    pub(super) needed_by: u32,
+    pub(super) sight: Sight,
+
+    // What is remembered.
+    pub(super) reading: Option<Box<Reading>>,
+    pub(super) load_time: Option<Duration>,
+    /// The status that subscribers last heard of.
+    pub(super) announced: Option<Status>,
+    pub(super) is_unpublished: bool,
+}
+
+pub(super) enum State {
+    /// Its crate needs consent, so none of its code may run.
+    Unapproved,
+    /// Its settings and contributions are yet to be read.
+    Unread,
+    BeingRead,
+    Ready,
+    Alive(Life),
+    Halted(Halt),
+}
+
+/// Why a member stays stopped until it is retried: a failure, a refusal or an unload.
+#[derive(Clone)]
+pub(super) struct Halt {
+    pub(super) status: Status,
+    pub(super) reason: Problem,
+}
+
+/// One instance, from the start of its constructor to its drop.
+pub(super) struct Life {
+    pub(super) number: u64,
+    pub(super) activity: Activity,
+    pub(super) health: Health,
+    pub(super) age: Age,
+    /// Signed, as the news of a first task and of a last can overtake each other.
+    pub(super) tasks: i32,
+    /// `Some` once it has to stop, whoever may come to need it.
+    pub(super) ending: Option<Box<Ending>>,
+}
+
+/// The one job that an instance has in flight, so that its hooks never overlap.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Activity {
+    Loading(Ticket),
+    Idle,
+    Hearing,
+    Reviving,
+    Unloading,
+}
+
+/// How its worker is, with the number of crashes so far. In process, it is always well.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Health {
+    Well(u32),
+    BackingOff(u32),
+    Due(u32),
+}
+
+/// Instances stop in the reverse of this order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Age {
+    /// Those of one wave loaded side by side and saw only what they declared, so they can stop
+    /// side by side. With one hook at a time, each is a wave of its own.
+    pub(super) wave: u64,
+    pub(super) loaded: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Ending {
+    pub(super) halt: Option<Halt>,
+    /// Whether it has been retried since, which takes effect when this instance is gone.
+    pub(super) resumes: bool,
+    /// What this instance is yet to hear. From then on, the inbox is its successor's.
+    pub(super) letters: Option<VecDeque<Letter>>,
+}
+
+/// Names one instance, so that its context cannot act for a later one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct InstanceId {
+    pub(crate) member: usize,
+    pub(super) number: u64,
+}
+
+pub(super) enum Verdict {
+    /// Only within a review.
+    Open,
+    Clear,
+    /// It or a dependency is disabled. It may keep an instance that it has.
+    Withdrawn(Problem),
+    Barred(Problem),
+}
+
+/// Who can query it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Sight {
+    Nobody,
+    Everybody,
+    /// It was running until it had to stop, and those that stop before it may still use it.
+    OnlyStopping,
+}
+
+/// A call that waits for the member.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Waiter {
+    pub(super) ticket: Ticket,
+    pub(super) until: Until,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Until {
+    Up,
+    Gone,
+}
+
+impl Member {
+    pub(super) fn new(blueprint: &Blueprint, setup: &Setup) -> Self {
+        let is_enabled = setup.config.is_enabled(blueprint.id());
+        Self {
+            state: setup.first_state(blueprint),
+            disabled: (!is_enabled).then(|| setup.disabled(&blueprint.manifest)),
+            holds: 0,
+            mail: None,
+            waiters: SmallVec::new(),
+            verdict: Verdict::Open,
+            is_needed: false,
+            needed_by: 0,
+            sight: Sight::Nobody,
+            reading: None,
+            load_time: None,
+            announced: None,
+            is_unpublished: false,
+        }
+    }
+
+    pub(super) fn life(&self) -> Option<&Life> {
+        if let State::Alive(life) = &self.state { Some(life) } else { None }
+    }
+
+    pub(super) fn life_mut(&mut self) -> Option<&mut Life> {
+        if let State::Alive(life) = &mut self.state { Some(life) } else { None }
+    }
+
+    /// Its instance, unless that is bound to go.
+    pub(super) fn lasting_life(&self) -> Option<&Life> {
+        self.life().filter(|life| life.ending.is_none() && life.activity != Activity::Unloading)
+    }
+
+    pub(super) fn ending(&self) -> Option<&Ending> {
+        self.life()?.ending.as_deref()
+    }
+
+    pub(super) fn halt(&self) -> Option<&Halt> {
+        match &self.state {
+            State::Halted(halt) => Some(halt),
+            _ => self.ending()?.halt.as_ref(),
+        }
+    }
+
+    pub(super) fn is_available(&self) -> bool {
+        matches!(self.verdict, Verdict::Clear)
+    }
+
+    /// Whether it has loaded, and need not stop.
+    pub(super) fn is_up(&self) -> bool {
+        self.lasting_life().is_some_and(|life| !life.is_loading())
+    }
+
+    pub(super) fn is_running(&self) -> bool {
+        self.is_available() && self.is_needed && self.is_up()
+    }
+
+    /// Whether a load or a revival is in flight or to come, once the host has started.
+    pub(super) fn is_coming(&self) -> bool {
+        let revives = |life: &Life| {
+            matches!(life.health, Health::Due(_)) || life.activity == Activity::Reviving
+        };
+        (self.is_available() && self.is_needed && !self.is_up())
+            || self.lasting_life().is_some_and(revives)
+            || self.ending().is_some_and(|ending| ending.resumes)
+    }
+
+    pub(super) fn is_leaving(&self) -> bool {
+        self.life().is_some() && !(self.is_needed && self.lasting_life().is_some())
+    }
+
+    /// The earliest call that waits for this, whose work it is.
+    pub(super) fn first_waiter(&self, until: Until) -> Option<Ticket> {
+        self.waiters.iter().find(|waiter| waiter.until == until).map(|waiter| waiter.ticket)
+    }
+
+    pub(super) fn obstacle(&self) -> Option<&Problem> {
+        match &self.verdict {
+            Verdict::Withdrawn(problem) | Verdict::Barred(problem) => Some(problem),
+            Verdict::Open | Verdict::Clear => None,
+        }
+    }
+
+    pub(super) fn status(&self) -> Status {
+        match (self.obstacle().map(Problem::code), self.halt()) {
+            (None, _) if !self.is_needed => Status::Dormant,
+            (None, _) if !self.is_up() => Status::Starting,
+            (None, _) if self.life().is_some_and(Life::is_answering) => Status::Running,
+            (None, _) => Status::Restarting,
+            (Some(Code::Disabled), _) => Status::Disabled,
+            (Some(_), Some(halt)) => halt.status,
+            (Some(Code::ShutDown), None) => Status::Unloaded,
+            (Some(_), None) => Status::Blocked,
+        }
+    }
+
+    pub(super) fn report(&self) -> Report {
+        Report {
+            status: self.status(),
+            enabled: self.disabled.is_none(),
+            loaded: self.life().is_some_and(|life| !life.is_loading()),
+            load_time: self.load_time,
+            reason: self.obstacle().cloned(),
+        }
+    }
+}
+
+impl Life {
+    pub(super) fn is_loading(&self) -> bool {
+        matches!(self.activity, Activity::Loading(_))
+    }
+
+    pub(super) fn is_crashed(&self) -> bool {
+        !matches!(self.health, Health::Well(_))
+    }
+
+    pub(super) fn is_answering(&self) -> bool {
+        !self.is_crashed() && self.activity != Activity::Reviving
+    }
+}
+
+impl Health {
+    pub(super) fn crashes(self) -> u32 {
+        let (Self::Well(crashes) | Self::BackingOff(crashes) | Self::Due(crashes)) = self;
+        crashes
+    }
+
+    pub(super) fn after_a_crash(self) -> Self {
+        Self::BackingOff(self.crashes() + 1)
+    }
+}
+
+impl Age {
+    /// A load in flight is younger than all that has loaded.
+    pub(super) const LOADING: Self = Self { wave: u64::MAX, loaded: u64::MAX };
+}
+
+impl Setup {
+    pub(super) fn first_state(&self, blueprint: &Blueprint) -> State {
+        match (self.trusts(blueprint), blueprint.needs_reading()) {
+            (false, _) => State::Unapproved,
+            (true, true) => State::Unread,
+            (true, false) => State::Ready,
+        }
+    }
+
+    /// An instance that was handed over has already run, at the application's own wish.
+    pub(super) fn trusts(&self, blueprint: &Blueprint) -> bool {
+        let Some(trusted) = self.trusted.as_ref().filter(|_| blueprint.given.is_none()) else {
+            return true;
+        };
+        blueprint.manifest.origin().crate_name().is_none_or(|name| {
+            trusted.iter().any(|known| same_crate(known, name)) || self.config.is_approved(name)
+        })
+    }
+
+    pub(super) fn disabled(&self, manifest: &Manifest) -> Problem {
+        let problem = Problem::new(Code::Disabled, "is disabled")
+            .with_fix(format!("enable `{}`", manifest.id()));
+        let location = self.config.locate(manifest.id(), &["enabled".to_owned()]);
+        location.into_iter().fold(problem, Problem::at).warning().about(manifest)
+    }
+}

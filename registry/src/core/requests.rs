@@ -1,0 +1,226 @@
+//! What the application can ask. Each of these changes facts, inside [`Core::request`].
+
+use super::member::{Halt, Member, State, Until};
+use super::undo::{Claim, Undo};
+use super::{Core, Stage};
+use crate::{blueprint::Blueprint, info::Status};
+use linkhost_sdk::{Code, Problem, Settings};
+use std::sync::Arc;
+
+impl Core {
+    /// Reviews every member for the first time.
+    pub(crate) fn introduce(&mut self) {
+        self.review.doubted.extend(0..self.members.len());
+        self.calls.await_snapshot(self.calls.current());
+        self.unpublished.is_due = self.setup.root.is_some();
+    }
+
+    /// False if the host has started already.
+    pub(crate) fn start(&mut self) -> Result<bool, Problem> {
+        self.check_open()?;
+        match &mut self.stage {
+            Stage::Built => self.stage = Stage::Starting(1),
+            Stage::Starting(callers) => *callers += 1,
+            Stage::Started | Stage::ShutDown(_) => return Ok(false),
+        }
+        self.on_undo(Undo::Start);
+        for member in 0..self.members.len() {
+            match self.members[member].first_waiter(Until::Up) {
+                Some(_) => self.wait_for(member, Until::Up),
+                None => self.touch(member),
+            }
+        }
+        Ok(true)
+    }
+
+    pub(crate) fn shut_down(&mut self) {
+        if !self.is_shut_down() {
+            self.stage =
+                Stage::ShutDown(Problem::new(Code::ShutDown, "the host has shut down").warning());
+            for member in 0..self.members.len() {
+                self.doubt(member);
+                self.wait_for(member, Until::Gone);
+            }
+        }
+        let ticket = self.keep_open();
+        self.agenda.closers.push(ticket);
+    }
+
+    pub(crate) fn take_shutdown_problems(&mut self) -> Vec<Problem> {
+        std::mem::take(&mut self.shutdown_problems)
+    }
+
+    pub(crate) fn enable(&mut self, member: usize) {
+        let record = &self.members[member];
+        let was_disabled = record.disabled.is_some();
+        let resumes = |halt: &Halt| was_disabled || halt.status == Status::Unloaded;
+        let lifted = record.halt().filter(|halt| resumes(halt)).cloned();
+        self.claim(member, Claim::Enabled, was_disabled, None);
+        self.switch(member, true);
+        self.lift(member, lifted);
+    }
+
+    pub(crate) fn disable(&mut self, member: usize) {
+        self.overrule(member, Claim::Enabled);
+        self.switch(member, false);
+        self.await_member(member, Until::Gone);
+    }
+
+    pub(crate) fn retry(&mut self, member: usize) {
+        self.lift(member, self.members[member].halt().cloned());
+    }
+
+    pub(crate) fn unload(&mut self, member: usize) {
+        self.overrule(member, Claim::Resumed);
+        self.halt(member, self.unloaded(member));
+        self.await_member(member, Until::Gone);
+    }
+
+    /// Gives the members that are stopped for it, itself first.
+    pub(crate) fn restart(&mut self, member: usize) -> Result<Vec<usize>, Problem> {
+        let mut reached = vec![member];
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut visited = 0;
+        while let Some(&next) = reached.get(visited) {
+            if self.roster[next].given.is_some() && self.members[next].life().is_some() {
+                return Err(self.irreplaceable(next, member));
+            }
+            let dependents = self.plan.links(next).dependents.iter();
+            reached.extend(
+                dependents.filter(|&&at| self.members[at].life().is_some() && seen.insert(at)),
+            );
+            visited += 1;
+        }
+        self.end(member);
+        self.overrule(member, Claim::Resumed);
+        self.resume(member);
+        for &member in &reached {
+            self.await_member(member, Until::Gone);
+            self.await_member(member, Until::Up);
+        }
+        Ok(reached)
+    }
+
+    /// Takes in one more extension. It may replace one that has failed or was unloaded.
+    pub(crate) fn admit(&mut self, blueprint: Blueprint) -> Result<usize, Problem> {
+        let member = self.check_open().and_then(|()| self.place_for(&blueprint));
+        let member = member.map_err(|problem| problem.about(&blueprint.manifest))?;
+        match self.members.get_mut(member) {
+            Some(record) => {
+                let old = std::mem::replace(&mut record.state, self.setup.first_state(&blueprint));
+                record.load_time = None;
+                self.throw_away(old);
+                self.doubt(member);
+            }
+            None => {
+                self.members.push(Member::new(&blueprint, &self.setup));
+                self.review.doubted.push(member);
+            }
+        }
+        let roster = Arc::make_mut(&mut self.roster);
+        let (old, is_replanned) = self.plan.admit(roster, member, blueprint, &self.setup.rules);
+        self.throw_away(old);
+        if is_replanned {
+            self.review_after_replanning();
+        }
+        self.match_open_resources(member, is_replanned);
+        self.overrule(member, Claim::Resumed);
+        self.claim(member, Claim::Resumed, true, Some(self.unloaded(member)));
+        Ok(member)
+    }
+
+    pub(crate) fn hold(&mut self, member: usize) -> Result<(), Problem> {
+        self.check_open()?;
+        self.members[member].holds += 1;
+        self.on_undo(Undo::Hold(member));
+        self.await_member(member, Until::Up);
+        Ok(())
+    }
+
+    /// Waits again for a member that is held.
+    pub(crate) fn await_start(&mut self, member: usize) {
+        self.await_member(member, Until::Up);
+    }
+
+    pub(crate) fn release(&mut self, member: usize) {
+        self.members[member].holds -= 1;
+        self.touch(member);
+    }
+
+    pub(crate) fn configure(
+        &mut self,
+        member: usize,
+        settings: Arc<Settings>,
+    ) -> Result<(), Problem> {
+        self.check_open()?;
+        let first = self.last_number;
+        self.offer_settings(member, settings);
+        self.on_undo(Undo::Letters(vec![member], first + 1..=self.last_number));
+        Ok(())
+    }
+
+    /// Has the current call wait for a start or a stop, even one that another call began.
+    pub(super) fn await_member(&mut self, member: usize, until: Until) {
+        self.wait_for(member, until);
+        self.touch(member);
+        if self.members[member].is_unpublished {
+            self.calls.await_snapshot(self.calls.current());
+        }
+    }
+
+    pub(super) fn switch(&mut self, member: usize, enabled: bool) {
+        if self.members[member].disabled.is_some() == enabled {
+            let manifest = &self.roster[member].manifest;
+            self.setup.config.set_enabled(manifest.id(), enabled);
+            self.members[member].disabled = (!enabled).then(|| self.setup.disabled(manifest));
+            self.doubt(member);
+        }
+    }
+
+    fn lift(&mut self, member: usize, halt: Option<Halt>) {
+        if halt.is_some() {
+            self.resume(member);
+        }
+        self.claim(member, Claim::Resumed, halt.is_some(), halt);
+        self.await_member(member, Until::Up);
+    }
+
+    /// The links have changed, so needs are counted again from nothing.
+    fn review_after_replanning(&mut self) {
+        for member in 0..self.members.len() {
+            (self.members[member].is_needed, self.members[member].needed_by) = (false, 0);
+            self.doubt(member);
+        }
+        self.unpublished.is_replanned = true;
+        self.recompose(self.calls.current());
+    }
+
+    fn place_for(&self, newcomer: &Blueprint) -> Result<usize, Problem> {
+        match self.roster.find(newcomer.id()) {
+            None => Ok(self.members.len()),
+            Some(member) if matches!(self.members[member].state, State::Halted(_)) => Ok(member),
+            Some(member) => {
+                let origin = self.manifest(member).origin();
+                let message = format!("this id is taken by the extension at {origin}");
+                Err(Problem::new(Code::DuplicateId, message)
+                    .with_fix("unload that one first, or choose another id"))
+            }
+        }
+    }
+
+    fn unloaded(&self, member: usize) -> Halt {
+        let reason =
+            Problem::new(Code::Unloaded, "was unloaded").with_fix("enable it to load it again");
+        Halt { status: Status::Unloaded, reason: reason.warning().about(self.manifest(member)) }
+    }
+
+    fn irreplaceable(&self, instance: usize, restarted: usize) -> Problem {
+        let message = format!(
+            "was handed over as an instance, so restarting `{}` would stop it for good",
+            self.roster[restarted].id()
+        );
+        Problem::new(Code::NotPermitted, message)
+            .with_fix("add it by its type; or unload it, and load a new instance")
+            .about(self.manifest(instance))
+    }
+}

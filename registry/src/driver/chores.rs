@@ -1,0 +1,116 @@
+//! Takes from the core all that can be done now: does the chores, and puts the jobs in the pool.
+
+use super::{Driver, Locked, Shared};
+use crate::core::{Chore, Next, Reading, Ticket};
+use crate::inside::{self, Frame, Role};
+use crate::{blueprint::Blueprint, config::Config, event::Event, listing::Listing};
+use crate::{settings, snapshot::Snapshot};
+use linkhost_sdk::__private::{catch, drop_quietly};
+use linkhost_sdk::Problem;
+use linkhost_sdk::facet::State;
+use std::sync::{Arc, Weak};
+
+impl Driver {
+    /// Plain loads that are the work of `own` are done here too, as they need no future.
+    pub(super) fn advance(self: &Arc<Self>, locked: &mut Locked<'_>, own: Option<Ticket>) {
+        let mut clock = None;
+        while let Some(next) = locked.core.next() {
+            let last_reading = clock.take();
+            match next {
+                Next::GiveUp(subject) => locked.pool.give_up(subject),
+                Next::Job(job) => clock = self.launch(locked, job, own, last_reading),
+                Next::Chore(Chore::Read(members)) => self.read(locked, members),
+                Next::Chore(Chore::Compose(composition)) => self.compose(locked, composition),
+                Next::Chore(Chore::Publish) => self.publish(locked, None, || {}),
+                Next::Chore(Chore::Close(calls)) => self.close(locked, calls),
+            }
+        }
+    }
+
+    /// Publishes capabilities, statuses and perhaps a new state in one snapshot, and delivers the
+    /// events for that after `then`.
+    pub(super) fn publish(
+        &self,
+        locked: &mut Locked<'_>,
+        state: Option<(State, Option<Event>)>,
+        then: impl FnOnce(),
+    ) {
+        let (mut reports, old_state) = {
+            let old = self.snapshot.load();
+            (old.listing.reports.clone(), old.state.clone())
+        };
+        let (state, state_event) = state.unwrap_or((old_state, None));
+        let Shared { core, instances, .. } = &mut **locked;
+        let mut publication = core.publish(&mut reports, self.subscribers.has_any());
+        let listing = Listing { roster: Arc::clone(core.roster()), reports };
+        let catalog = instances.running(core).clone();
+        self.replace_snapshot(locked, Snapshot { listing, catalog, state });
+
+        publication.events.extend(state_event);
+        let delivery = self.subscribers.enqueue(self.id, publication.events);
+        then();
+        if let Some((delivery, &ticket)) = delivery.zip(publication.calls.last()) {
+            locked.unlocked(|| delivery.run(ticket));
+        }
+        publication.calls.into_iter().for_each(|ticket| locked.core.pay(ticket));
+    }
+
+    pub(super) fn replace_snapshot(&self, locked: &mut Locked<'_>, snapshot: Snapshot) {
+        let old = self.snapshot.swap(Arc::new(snapshot));
+        locked.retired.push(old);
+        locked.drop_retired();
+    }
+
+    fn read(&self, locked: &mut Locked<'_>, members: Vec<(usize, Blueprint, Config)>) {
+        let frame = Frame::Call(self.id, locked.core.chore_ticket(), Role::Hook);
+        let read_one = |(member, blueprint, config)| (member, read(&blueprint, &config));
+        let readings = locked
+            .unlocked(|| inside::enter(frame, || members.into_iter().map(read_one).collect()));
+        locked.core.have_read(readings);
+    }
+
+    /// Lets go of everything that could keep the application's values alive, or the host itself.
+    fn close(&self, locked: &mut Locked<'_>, calls: Vec<Ticket>) {
+        let remains = (locked.instances.take_provided(), std::mem::take(&mut locked.retired));
+        let (roster, frame) =
+            (Arc::clone(locked.core.roster()), Frame::Call(self.id, calls[0], Role::Hook));
+        locked.unlocked(|| {
+            inside::enter(frame, || {
+                self.subscribers.close();
+                roster.iter().filter_map(Blueprint::take_instance).for_each(drop_quietly);
+                drop_quietly(remains);
+            });
+        });
+        calls.into_iter().for_each(|ticket| locked.core.pay(ticket));
+    }
+}
+
+impl Shared {
+    /// Drops the old snapshots that no query reads any more. An instance in one of their catalogs
+    /// is still among [`Instances`](super::instances::Instances), so no extension's code runs.
+    pub(super) fn drop_retired(&mut self) {
+        for index in (0..self.retired.len()).rev() {
+            match Arc::try_unwrap(self.retired.swap_remove(index)) {
+                Ok(Snapshot { listing, state, .. }) => self.core.throw_away((listing, state)),
+                Err(still_read) => self.retired.push(still_read),
+            }
+        }
+    }
+
+    /// The old snapshots that a query is in the middle of.
+    pub(super) fn still_read(&mut self) -> Vec<Weak<Snapshot>> {
+        self.drop_retired();
+        self.retired.iter().map(Arc::downgrade).collect()
+    }
+}
+
+fn read(blueprint: &Blueprint, config: &Config) -> Result<Reading, Problem> {
+    let Blueprint { manifest, descriptor, given, .. } = blueprint;
+    let locate = |path: &[String]| config.locate_setting(manifest.id(), path);
+    let read = |spec| settings::read(spec, config.settings(manifest.id()), &locate);
+    let settings = descriptor.settings.as_ref().map(read).transpose()?;
+    let declared =
+        descriptor.contributes.map(|contribute| catch("its `contributes` function", contribute));
+    let contribution = declared.transpose()?.or_else(|| given.as_ref()?.contribution.clone());
+    Ok(Reading { settings, contribution: contribution.map(|own| own.owned_by(manifest)) })
+}

@@ -1,0 +1,181 @@
+//! Keeps the facet state: dispatches, and the contributions that come and go.
+
+use super::{Driver, Locked};
+use crate::core::{Composition, Contributor, Core, InstanceId, Outlook, Ticket};
+use crate::inside::{self, Frame, Role};
+use crate::{event::Event, snapshot::Snapshot};
+use linkhost_sdk::__private::lock;
+use linkhost_sdk::facet::{Contribution, State, StateChange, Transaction};
+use linkhost_sdk::{Code, Problem};
+use std::sync::Arc;
+
+impl Driver {
+    pub(crate) fn dispatch(
+        self: &Arc<Self>,
+        asker: Option<InstanceId>,
+        transaction: Transaction,
+    ) -> Result<State, Problem> {
+        match inside::call_of(self.id) {
+            Some((_, Role::FacetFunction)) => return Err(meddling("dispatch")),
+            Some((_, Role::Subscriber(_))) => self.subscribers.check_room()?,
+            _ => {}
+        }
+        self.as_a_call(|ticket| self.update_state(ticket, asker, transaction))
+    }
+
+    /// Runs `work`, whose functions and subscribers may make requests, and then sees to those.
+    pub(super) fn as_a_call<T>(self: &Arc<Self>, work: impl FnOnce(Ticket) -> T) -> T {
+        let (ticket, _wait) = self.request(Core::keep_open);
+        let result = work(ticket);
+        self.lock().core.pay(ticket);
+        result
+    }
+
+    fn update_state(
+        &self,
+        ticket: Ticket,
+        asker: Option<InstanceId>,
+        transaction: Transaction,
+    ) -> Result<State, Problem> {
+        let writer = lock(&self.state_writer);
+        self.lock().core.check_asker(asker)?;
+        let before = self.snapshot.load().state.clone();
+        let frame = Frame::Call(self.id, ticket, Role::FacetFunction);
+        let after = inside::enter(frame, || before.update(transaction));
+
+        let mut locked = self.lock();
+        let has_meddled = std::mem::take(&mut locked.has_meddled);
+        let after = after?;
+        if after.is(&before) {
+            return Ok(after);
+        }
+        if has_meddled && locked.core.state_is_stale() {
+            return Err(meddling("switch extensions"));
+        }
+        if let Err(stopped) = locked.core.check_asker(asker) {
+            drop(locked);
+            return Err(stopped);
+        }
+        let snapshot = Snapshot { state: after.clone(), ..Snapshot::clone(&self.snapshot.load()) };
+        self.replace_snapshot(&mut locked, snapshot);
+        let change = Event::StateChanged(StateChange::new(before, after.clone()));
+        let delivery = self.subscribers.enqueue(self.id, vec![change]);
+        drop(writer);
+        drop(locked);
+        delivery.into_iter().for_each(|delivery| delivery.run(ticket));
+        Ok(after)
+    }
+
+    /// Makes the state for these contributions, and publishes it along with all else.
+    pub(super) fn compose(&self, locked: &mut Locked<'_>, composition: Composition) {
+        let Composition { root, contributors, ticket } = composition;
+        let (has_root, old) = (root.is_some(), Arc::clone(&locked.contributors));
+        let (writer, before, after) = locked.unlocked(|| {
+            let writer = lock(&self.state_writer);
+            let before = self.snapshot.load().state.clone();
+            let frame = Frame::Call(self.id, ticket, Role::FacetFunction);
+            let after = inside::enter(frame, || recomposed(&before, &old, root, &contributors));
+            (writer, before, after)
+        });
+        locked.has_meddled = false;
+        let after = match after.map_err(|problem| (culprit(&problem, &old, &contributors), problem))
+        {
+            Ok(after) => after,
+            Err((Some(member), problem)) => {
+                locked.core.blame(member, problem);
+                return locked.core.throw_away((contributors, before));
+            }
+            Err((None, problem)) => {
+                match has_root {
+                    true => drop(self.root_problem.set(problem)),
+                    false => locked.core.state_is_stuck(problem),
+                }
+                before.clone()
+            }
+        };
+        if !locked.core.composed() {
+            return locked.core.throw_away((contributors, before, after));
+        }
+        let has_changed =
+            !after.is(&before) && (has_root || !present(&old).eq(present(&contributors)));
+        let event =
+            has_changed.then(|| Event::StateChanged(StateChange::new(before, after.clone())));
+        locked.contributors = contributors.into();
+        locked.core.throw_away(old);
+        self.publish(locked, Some((after, event)), || drop(writer));
+    }
+
+    /// The state as an instance sees it: while it stops, with its own contributions and its
+    /// dependencies' brought back from the shelf.
+    pub(super) fn state_for(&self, asker: InstanceId) -> State {
+        let state = self.snapshot.load().state.clone();
+        let (contributors, own) = {
+            let locked = self.lock();
+            if !matches!(locked.core.outlook(asker), Outlook::Stopping) {
+                return state;
+            }
+            (Arc::clone(&locked.contributors), locked.core.with_requirements(asker.member))
+        };
+        if contributors.iter().all(|one| one.is_present || !own.contains(&one.member)) {
+            return state;
+        }
+        let is_present = |one: &Contributor| one.is_present || own.contains(&one.member);
+        with_contributors(&state, None, contributors.iter(), is_present).unwrap_or(state)
+    }
+}
+
+fn recomposed(
+    state: &State,
+    old: &[Contributor],
+    root: Option<Contribution>,
+    new: &[Contributor],
+) -> Result<State, Problem> {
+    let same = |a: &Contributor, b: &Contributor| {
+        (&a.contribution, a.is_present) == (&b.contribution, b.is_present)
+    };
+    if root.is_none() && old.len() == new.len() && old.iter().zip(new).all(|(a, b)| same(a, b)) {
+        return Ok(state.clone());
+    }
+    // One that has been read anew starts afresh, so what was kept for it goes first.
+    let is_renewed = |was: &&Contributor| {
+        !was.is_present
+            && new
+                .iter()
+                .any(|now| now.member == was.member && now.contribution != was.contribution)
+    };
+    let mut state = state.clone();
+    if old.iter().any(|was| is_renewed(&was)) {
+        let kept = old.iter().filter(|was| !is_renewed(was));
+        state = with_contributors(&state, None, kept, |one| one.is_present)?;
+    }
+    with_contributors(&state, root, new.iter(), |one| one.is_present)
+}
+
+fn with_contributors<'a>(
+    state: &State,
+    root: Option<Contribution>,
+    contributors: impl Iterator<Item = &'a Contributor>,
+    is_present: impl Fn(&Contributor) -> bool,
+) -> Result<State, Problem> {
+    let (present, shelved): (Vec<_>, Vec<_>) = contributors.partition(|one| is_present(one));
+    let base = present.iter().map(|one| one.contribution.clone()).collect();
+    state.with_base(root, base, shelved.iter().map(|one| one.manifest.clone()).collect())
+}
+
+fn present(contributors: &[Contributor]) -> impl Iterator<Item = &Contribution> {
+    contributors.iter().filter(|one| one.is_present).map(|one| &one.contribution)
+}
+
+/// The extension to fail for contributions that do not resolve: the last that is involved, and a
+/// newcomer before one that was working. `None` if the application is at fault.
+fn culprit(problem: &Problem, old: &[Contributor], new: &[Contributor]) -> Option<usize> {
+    let is_new =
+        |one: &&Contributor| !old.iter().any(|was| was.member == one.member && was.is_present);
+    let involved = new.iter().filter(|one| one.is_present && problem.involves(one.manifest.id()));
+    involved.max_by_key(is_new).map(|suspect| suspect.member)
+}
+
+fn meddling(what: &str) -> Problem {
+    Problem::new(Code::Reentrant, format!("a facet or field function cannot {what}"))
+        .with_fix("do it from a subscriber or a watcher instead")
+}

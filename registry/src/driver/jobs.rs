@@ -1,0 +1,219 @@
+//! Turns each of the core's jobs into a future, and its end into an outcome.
+
+use super::instances::{Body, Resident};
+use super::pool::{Alarm, InFlight};
+use super::{Driver, HostLine, Locked};
+use crate::core::{InstanceId, Job, Letter, Message, Outcome, Subject, Ticket, Work};
+use crate::inside::{self, Frame, Role};
+use crate::loaded::{Load, Loaded, Unfinished, limit};
+use crate::{consent::ConsentRequest, trace};
+use futures_lite::future;
+use linkhost_sdk::__private::{BoxFuture, Call, drop_quietly};
+use linkhost_sdk::{Manifest, Problem, Settings};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::task::{Context, Poll, Waker};
+use std::time::Instant;
+
+/// How a job went, and the instance if it made one.
+pub(super) type Done = (Outcome, Option<Resident>);
+
+impl Driver {
+    /// Puts a job in the pool, or does a plain load of `own` right here.
+    ///
+    /// The clock costs as much as such a load, so the end of one is given as the start of the next.
+    pub(super) fn launch(
+        self: &Arc<Self>,
+        locked: &mut Locked<'_>,
+        Job { subject, ticket, owner, work }: Job,
+        own: Option<Ticket>,
+        now: Option<Instant>,
+    ) -> Option<Instant> {
+        if let (Work::Load(instance, _), true) = (&work, own == Some(owner)) {
+            let blueprint = &locked.core.roster()[instance.member];
+            if blueprint.is_plain() {
+                let (manifest, descriptor) = (blueprint.manifest.clone(), blueprint.descriptor);
+                let load = || trace::plain_load(manifest.id(), || Loaded::load_plain(descriptor));
+                let (done, ended) = locked.unlocked(|| {
+                    let began = now.unwrap_or_else(Instant::now);
+                    let loaded = inside::enter(Frame::Call(self.id, ticket, Role::Hook), load);
+                    drop(work);
+                    let loaded = loaded.map(|loaded| Resident::here(loaded, &manifest));
+                    let ended = Instant::now();
+                    (load_outcome(loaded.map_err(Unfinished::Failed), ended - began), ended)
+                });
+                locked.finish(subject, ticket, done);
+                return Some(ended);
+            }
+        }
+        let alarm =
+            Arc::new(Alarm { driver: Arc::downgrade(self), subject, is_given_up: false.into() });
+        let future = self.future_for(locked, work, Arc::clone(&alarm));
+        locked.pool.add(owner, InFlight { future, ticket, alarm: Arc::clone(&alarm) });
+        if locked.pool.has_runners {
+            locked.unlocked(|| self.spawn_runner(alarm));
+        }
+        None
+    }
+
+    pub(super) fn poll_job(&self, locked: &mut Locked<'_>, mut job: InFlight) {
+        let (subject, ticket) = (job.alarm.subject, job.ticket);
+        let poll = || {
+            let waker = Waker::from(Arc::clone(&job.alarm));
+            match job.future.as_mut().poll(&mut Context::from_waker(&waker)) {
+                Poll::Pending => Err(job),
+                Poll::Ready(done) => Ok(done),
+            }
+        };
+        match locked.unlocked(|| inside::enter(Frame::Call(self.id, ticket, Role::Hook), poll)) {
+            Err(unfinished) => locked.pool.give_back(unfinished),
+            Ok(done) => {
+                locked.pool.remove(subject);
+                locked.finish(subject, ticket, done);
+            }
+        }
+    }
+
+    /// No extension's code runs before the first poll.
+    fn future_for(
+        self: &Arc<Self>,
+        locked: &mut Locked<'_>,
+        work: Work,
+        alarm: Arc<Alarm>,
+    ) -> BoxFuture<'static, Done> {
+        // The pool polls a job when it sets this, so there is no waker to keep.
+        let given_up = future::poll_fn(move |_| match alarm.is_given_up.load(Ordering::Acquire) {
+            true => Poll::Ready(()),
+            false => Poll::Pending,
+        });
+        match work {
+            Work::Ask(requests) => Box::pin(self.ask(requests, given_up)),
+            Work::Load(instance, settings) => {
+                Box::pin(self.load(locked, instance, settings, given_up))
+            }
+            Work::Tell(member, letter) => {
+                Box::pin(self.tell(locked.instances.body(member).clone(), letter))
+            }
+            Work::Revive(instance, settings, bound) => {
+                let body = locked.instances.body(instance.member).clone();
+                Box::pin(async move {
+                    let Body::InWorker(remote) = body else {
+                        unreachable!("only a worker crashes")
+                    };
+                    (Outcome::Revived(remote.revive(instance, settings, bound).await), None)
+                })
+            }
+            Work::Unload(member) => Box::pin(self.unload(locked, member)),
+        }
+    }
+
+    fn ask<G: Future<Output = ()>>(
+        &self,
+        requests: Vec<ConsentRequest>,
+        given_up: G,
+    ) -> impl Future<Output = Done> + use<G> {
+        let handler = self.options.consent.clone();
+        let ask = async move {
+            let Some(handler) = handler else { return Ok(Vec::new()) };
+            limit::contained("the consent handler", || handler(requests)).await
+        };
+        async {
+            let answer = limit::unless(given_up, ask).await;
+            (answer.map_or(Outcome::GivenUp(Vec::new()), Outcome::Answered), None)
+        }
+    }
+
+    fn load<G: Future<Output = ()>>(
+        &self,
+        locked: &Locked<'_>,
+        instance: InstanceId,
+        settings: Option<Settings>,
+        given_up: G,
+    ) -> impl Future<Output = Done> + use<G> {
+        let blueprint = locked.core.roster()[instance.member].clone();
+        let workers =
+            blueprint.worker.as_ref().and_then(|_| self.options.isolation.workers.clone());
+        let (manifest, line) = (blueprint.manifest.clone(), Arc::clone(&self.line));
+        let load = Load { blueprint, instance, settings, time_limit: self.options.hook_time_limit };
+        async move {
+            let load = async {
+                let Some(workers) = workers else {
+                    let loaded = Loaded::load(load, line, given_up).await?;
+                    return Ok(Resident::here(loaded, &manifest));
+                };
+                let placed =
+                    limit::unless(given_up, workers.load(load, HostLine::clone(&line))).await;
+                let placed = placed.ok_or(Unfinished::GivenUp(Vec::new()))?;
+                let (remote, exports) = placed.map_err(Unfinished::Failed)?;
+                Ok(Resident { body: Body::InWorker(remote), exports })
+            };
+            let began = Instant::now();
+            load_outcome(trace::load(manifest.id(), load).await, began.elapsed())
+        }
+    }
+
+    fn tell(&self, body: Body, letter: Letter) -> impl Future<Output = Done> + use<> {
+        let time_limit = self.options.hook_time_limit;
+        async move {
+            let call = match &letter.message {
+                Message::Bind(resource) => Call::Bind(resource),
+                Message::Unbind(resource) => Call::Unbind(resource),
+                Message::Notify(resource, notification) => Call::Notify(resource, notification),
+                Message::Settings(settings) => Call::Settings(settings),
+            };
+            let outcome: Result<(), Problem> = match &body {
+                Body::Here(loaded) => loaded.tell(call, time_limit).await,
+                Body::InWorker(remote) => remote.tell(call).await,
+            };
+            if let (Body::Here(loaded), Call::Settings(settings), Ok(())) = (&body, call, &outcome)
+            {
+                loaded.adopt(settings);
+            }
+            (Outcome::Told(letter, outcome), None)
+        }
+    }
+
+    fn unload(
+        self: &Arc<Self>,
+        locked: &mut Locked<'_>,
+        member: usize,
+    ) -> impl Future<Output = Done> + use<> {
+        let shared = &mut **locked;
+        let Resident { body, exports } = shared.instances.take(&mut shared.core, member);
+        let manifest: Manifest = shared.core.roster()[member].manifest.clone();
+        let (still_read, driver) = (shared.still_read(), Arc::downgrade(self));
+        let time_limit = self.options.hook_time_limit;
+        let unload = async move {
+            // Or a query for something else would be the one to drop the instance, and too late.
+            for snapshot in &still_read {
+                while snapshot.strong_count() > 1 {
+                    std::thread::yield_now();
+                }
+                driver.upgrade().inspect(|driver| driver.lock().drop_retired());
+            }
+            drop_quietly(exports);
+            match body {
+                Body::Here(loaded) => loaded.unload(time_limit).await,
+                Body::InWorker(remote) => remote.unload().await,
+            }
+        };
+        async move { (Outcome::Unloaded(trace::unload(manifest.id(), unload).await), None) }
+    }
+}
+
+impl Locked<'_> {
+    fn finish(&mut self, subject: Subject, ticket: Ticket, (outcome, resident): Done) {
+        if let (Subject::Member(member), Some(resident)) = (subject, resident) {
+            self.instances.put(member, resident);
+        }
+        self.core.finish(subject, ticket, outcome);
+    }
+}
+
+fn load_outcome(loaded: Result<Resident, Unfinished>, took: std::time::Duration) -> Done {
+    match loaded {
+        Ok(resident) => (Outcome::Loaded(took), Some(resident)),
+        Err(Unfinished::Failed(problem)) => (Outcome::Failed(problem), None),
+        Err(Unfinished::GivenUp(problems)) => (Outcome::GivenUp(problems), None),
+    }
+}

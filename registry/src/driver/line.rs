@@ -1,0 +1,176 @@
+//! The host, as contexts, workers and the application's `Resources` reach it.
+
+use super::{Driver, Patience, Shared};
+use crate::core::{Core, InstanceId, Outlook};
+use crate::loaded::{Asker, Line, Notice};
+use crate::{event::Event, executor::Thread, inside::WorkId};
+use linkhost_sdk::__private::{
+    AnyList, BoxFuture, Cleanup, Export, Offer, ResourceLink, ResourceQuery, ResourceRequest,
+    Watcher,
+};
+use linkhost_sdk::facet::{State, Transaction};
+use linkhost_sdk::{Code, Problem, Resource, Resources};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Weak};
+
+/// How many notifications, and other changes, an instance may get ahead of the hooks that hear them.
+const LEAD: (usize, usize) = (16, 1024);
+
+/// Weak, because the driver owns the instances that own the contexts.
+#[derive(Clone)]
+pub(crate) struct HostLine(pub(super) Weak<Driver>);
+
+impl Driver {
+    pub(crate) fn resources(&self) -> Resources {
+        Resources::new(self.line.clone())
+    }
+
+    /// Tells subscribers of a problem that stops nothing.
+    pub(crate) fn report(self: &Arc<Self>, problem: Problem) {
+        self.subscribers.remember(problem.clone());
+        self.as_a_call(|ticket| {
+            let delivery = self.subscribers.enqueue(self.id, vec![Event::Problem(problem)]);
+            delivery.into_iter().for_each(|delivery| delivery.run(ticket));
+        });
+    }
+
+    fn is_changing(&self) -> bool {
+        self.is_changing.load(Ordering::Acquire)
+    }
+}
+
+impl HostLine {
+    pub(crate) fn driver(&self) -> Result<Arc<Driver>, Problem> {
+        self.0.upgrade().ok_or_else(|| Problem::new(Code::ShutDown, "the host is gone"))
+    }
+
+    async fn change_resource(
+        &self,
+        asker: Option<InstanceId>,
+        request: ResourceRequest,
+    ) -> Result<Resource, Problem> {
+        let driver = self.driver()?;
+        let lead = if matches!(request, ResourceRequest::Notify { .. }) { LEAD.0 } else { LEAD.1 };
+        let is_unpaced = driver.is_waiting_for_this_thread()
+            && !matches!(request, ResourceRequest::Close { .. });
+        let (resource, wait) = driver.request(|core| {
+            core.check_asker(asker)?;
+            is_unpaced.then(|| core.check_room_for_letters()).transpose()?;
+            core.change_resource(request)
+        });
+        wait.with(asker.map_or(Patience::Waits, |asker| Patience::LeavesUpTo(lead, asker))).await;
+        resource
+    }
+}
+
+impl Line for HostLine {
+    fn all(&self, asker: &Asker, capability: Offer) -> Option<Arc<dyn AnyList>> {
+        let (driver, capability) = (self.0.upgrade()?, capability.info.type_id);
+        if !driver.is_changing() {
+            return driver.snapshot.load().catalog.all(capability);
+        }
+        let (Shared { core, instances, .. }, member) = (&mut *driver.lock(), asker.instance.member);
+        match core.outlook(asker.instance) {
+            Outlook::Running => instances.running(core).all(capability),
+            Outlook::Stopping => instances.seen_by_stopping(core, member).all(capability),
+            Outlook::Loading(ticket) => instances
+                .running(core)
+                .some(capability, |other| core.may_see(member, ticket, other)),
+        }
+    }
+
+    fn get(&self, asker: &Asker, capability: Offer, id: &str) -> Option<Export> {
+        let (driver, capability) = (self.0.upgrade()?, capability.info.type_id);
+        if !driver.is_changing() {
+            let snapshot = driver.snapshot.load();
+            let roster = &snapshot.listing.roster;
+            return snapshot.catalog.get(roster, capability, roster.find(id)?);
+        }
+        let (Shared { core, instances, .. }, member) = (&mut *driver.lock(), asker.instance.member);
+        let other = core.roster().find(id)?;
+        let catalog = match core.outlook(asker.instance) {
+            Outlook::Loading(ticket) if !core.may_see(member, ticket, other) => return None,
+            Outlook::Running | Outlook::Loading(_) => instances.running(core),
+            Outlook::Stopping => &instances.seen_by_stopping(core, member),
+        };
+        catalog.get(core.roster(), capability, other)
+    }
+
+    fn state(&self, asker: &Asker) -> State {
+        match self.0.upgrade() {
+            Some(driver) if driver.is_changing() => driver.state_for(asker.instance),
+            Some(driver) => driver.snapshot.load().state.clone(),
+            None => State::default(),
+        }
+    }
+
+    fn dispatch(&self, asker: &Asker, transaction: Transaction) -> Result<State, Problem> {
+        let driver = self.driver()?;
+        let state = driver.dispatch(Some(asker.instance), transaction)?;
+        let is_stopping = driver.is_changing()
+            && matches!(driver.lock().core.outlook(asker.instance), Outlook::Stopping);
+        Ok(if is_stopping { driver.state_for(asker.instance) } else { state })
+    }
+
+    fn watch(&self, asker: &Asker, watcher: Watcher) -> Cleanup {
+        let listener = Box::new(move |event: &Event| {
+            if let Event::StateChanged(change) = event {
+                watcher(change);
+            }
+        });
+        let owner = Some(asker.manifest.clone());
+        let subscription =
+            self.0.upgrade().map(|driver| driver.subscribers.subscribe(listener, owner));
+        Box::new(|| drop(subscription))
+    }
+
+    fn change(
+        &self,
+        asker: InstanceId,
+        request: ResourceRequest,
+    ) -> BoxFuture<'_, Result<Resource, Problem>> {
+        Box::pin(self.change_resource(Some(asker), request))
+    }
+
+    fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem> {
+        self.driver()?.lock().core.find_resources(&query)
+    }
+
+    fn notice(&self, asker: InstanceId, notice: Notice) {
+        let Some(driver) = self.0.upgrade() else { return };
+        match notice {
+            Notice::Problem(problem) => driver.report(problem),
+            Notice::HasTasks(has_any) => {
+                drop(driver.request(|core| core.count_tasks(asker, has_any)))
+            }
+            Notice::TaskFailed(problem) => {
+                drop(driver.request(|core: &mut Core| core.instance_failed(asker, problem)));
+            }
+        }
+    }
+
+    fn spawn(&self, task: BoxFuture<'static, ()>, fallback: &Thread) -> Result<(), Problem> {
+        self.driver()?.options.executor.spawn(task, fallback)
+    }
+
+    fn set_awaited(&self, work: WorkId, is_awaited: bool) {
+        let Some(driver) = self.0.upgrade() else { return };
+        let mut locked = driver.lock();
+        if is_awaited {
+            locked.awaited.push(work);
+            locked.pool.wake_all();
+        } else if let Some(index) = locked.awaited.iter().position(|&other| other == work) {
+            locked.awaited.swap_remove(index);
+        }
+    }
+}
+
+impl ResourceLink for HostLine {
+    fn change(&self, request: ResourceRequest) -> BoxFuture<'_, Result<Resource, Problem>> {
+        Box::pin(self.change_resource(None, request))
+    }
+
+    fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem> {
+        Line::find(self, query)
+    }
+}

@@ -1,0 +1,105 @@
+//! Where work runs that no caller is waiting for: on the application's spawner, or on a thread.
+
+use async_task::Runnable;
+use linkhost_sdk::__private::{BoxFuture, catch, lock};
+use linkhost_sdk::{Code, Problem};
+use std::sync::{Arc, Mutex, Weak, mpsc};
+
+#[derive(Default)]
+pub(crate) enum Executor {
+    #[default]
+    None,
+    Spawner(Box<dyn Fn(BoxFuture<'static, ()>) + Send + Sync>),
+    /// The first runtime that the builder or the host finds itself in.
+    #[cfg(feature = "tokio")]
+    Tokio(std::sync::OnceLock<tokio::runtime::Handle>),
+}
+
+impl Executor {
+    /// Finds the runtime, if one is needed and not yet known.
+    pub(crate) fn find_runtime(&self) -> Result<(), Problem> {
+        #[cfg(feature = "tokio")]
+        if let Self::Tokio(known) = self {
+            let current = tokio::runtime::Handle::try_current().ok();
+            current.into_iter().for_each(|runtime| drop(known.set(runtime)));
+            return known.get().map(drop).ok_or_else(|| {
+                Problem::new(Code::NoRuntime, "`on_tokio` found no runtime to run on")
+                    .with_fix("await `start` inside one, or enter one with `Runtime::enter`")
+            });
+        }
+        Ok(())
+    }
+
+    /// Runs `code` with the runtime at hand, on whatever thread this is.
+    pub(crate) fn enter<T>(&self, code: impl FnOnce() -> T) -> T {
+        #[cfg(feature = "tokio")]
+        let _entered = match (self, tokio::runtime::Handle::try_current()) {
+            (_, Err(error)) if error.is_thread_local_destroyed() => None,
+            (Self::Tokio(runtime), _) => runtime.get().map(tokio::runtime::Handle::enter),
+            _ => None,
+        };
+        code()
+    }
+
+    pub(crate) fn has_spawner(&self) -> bool {
+        !matches!(self, Self::None)
+    }
+
+    /// Whether any thread is as good a place for a hook as the spawner's.
+    pub(crate) fn works_anywhere(&self) -> bool {
+        !matches!(self, Self::Spawner(_))
+    }
+
+    /// After an error, `work` has been dropped.
+    pub(crate) fn spawn(
+        &self,
+        work: BoxFuture<'static, ()>,
+        fallback: &Thread,
+    ) -> Result<(), Problem> {
+        match self {
+            Self::None => fallback.spawn(work),
+            Self::Spawner(spawn) => catch("the spawner", || spawn(work)),
+            #[cfg(feature = "tokio")]
+            Self::Tokio(runtime) => match runtime.get() {
+                Some(runtime) => catch("tokio", || drop(runtime.spawn(work))),
+                None => fallback.spawn(work),
+            },
+        }
+    }
+}
+
+/// A thread that polls futures, and exists only while it has any.
+#[derive(Default)]
+pub(crate) struct Thread(Mutex<Weak<mpsc::Sender<Runnable>>>);
+
+impl Thread {
+    pub(crate) fn spawn(&self, work: BoxFuture<'static, ()>) -> Result<(), Problem> {
+        let queue = self.queue()?;
+        let weak = Arc::downgrade(&queue);
+        // Only the futures keep the queue open, as a waker can outlast its future by far.
+        let work = async move {
+            work.await;
+            drop(queue);
+        };
+        let schedule = move |runnable| drop(weak.upgrade().map(|queue| queue.send(runnable)));
+        let (runnable, task) = async_task::spawn(work, schedule);
+        task.detach();
+        runnable.schedule();
+        Ok(())
+    }
+
+    fn queue(&self) -> Result<Arc<mpsc::Sender<Runnable>>, Problem> {
+        let mut known = lock(&self.0);
+        if let Some(queue) = known.upgrade() {
+            return Ok(queue);
+        }
+        let (queue, runnables) = mpsc::channel::<Runnable>();
+        let run_all = move || runnables.into_iter().for_each(|runnable| _ = runnable.run());
+        std::thread::Builder::new().name("linkhost".to_owned()).spawn(run_all).map_err(
+            |error| Problem::failure(Code::NoRuntime, "starting a thread", error.into()),
+        )?;
+        let queue = Arc::new(queue);
+        *known = Arc::downgrade(&queue);
+        Ok(queue)
+    }
+}

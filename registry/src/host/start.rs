@@ -1,0 +1,68 @@
+//! Starting a host, and shutting it down.
+
+use super::handle::Host;
+use crate::core::Core;
+use linkhost_sdk::{Code, Problem, Problems};
+
+/// What the application takes for a failed start.
+#[derive(Default)]
+pub(crate) struct Expectations {
+    pub(crate) required: Vec<String>,
+    pub(crate) is_strict: bool,
+}
+
+impl Host {
+    /// Loads the extensions that run from the start, in a host that was only
+    /// [built](crate::HostBuilder::build). Calling it again is harmless.
+    ///
+    /// An extension that fails does not fail the start, unless it is
+    /// [required](crate::HostBuilder::require) or the host is [strict](crate::HostBuilder::strict).
+    /// After such an error the host has shut down.
+    ///
+    /// Dropping the future gives up the loads in flight and unloads the rest, and the host can be
+    /// started again. [`shutdown`](Self::shutdown) waits for that, and reports what went wrong in it.
+    pub async fn start(&self) -> Result<(), Problems> {
+        self.start_after(|_| {}).await
+    }
+
+    pub(crate) async fn start_after(&self, first: fn(&mut Core)) -> Result<(), Problems> {
+        let runtime = self.driver.options.executor.find_runtime();
+        let (is_new, wait) = self.driver.request(|core| {
+            first(core);
+            runtime.and_then(|()| core.start())
+        });
+        if !is_new? || wait.await.is_none() {
+            return Ok(());
+        }
+        self.driver.lock().core.check_open()?;
+
+        let Expectations { required, is_strict } = &self.owner.expectations;
+        let cannot_run = |id: &String| Some(cannot_run(id, self.info(id).ok()?.reason()?));
+        let mut failures = Vec::from_iter(self.driver.root_problem.get().cloned());
+        failures.extend(required.iter().filter_map(cannot_run));
+        if *is_strict {
+            failures.extend(self.problems());
+        }
+        if !failures.is_empty() {
+            failures.extend(self.shutdown().await.err().into_iter().flatten());
+        }
+        Problems::from_iter(failures).into_result()
+    }
+
+    /// Gives up the loads in flight, and unloads every extension in the reverse of the order in
+    /// which they loaded. The error lists every hook that failed.
+    ///
+    /// Afterwards queries are empty and changes are refused. Calling it again is harmless.
+    pub async fn shutdown(&self) -> Result<(), Problems> {
+        if self.driver.request(Core::shut_down).1.await.is_none() {
+            return Ok(());
+        }
+        let problems = self.driver.lock().core.take_shutdown_problems();
+        Problems::from_iter(problems).into_result()
+    }
+}
+
+pub(crate) fn cannot_run(id: &str, reason: &Problem) -> Problem {
+    let message = format!("the application requires `{id}`, which cannot run");
+    Problem::new(Code::RequiredExtension, message).because(reason.clone())
+}

@@ -1,0 +1,156 @@
+//! The line from a worker's contexts to the host.
+
+use super::peer::Executor;
+use super::protocol::{Owner, ToHost, ask};
+use crate::loaded::{Asker, Line, Notice};
+use crate::{core::InstanceId, executor::Thread, inside::WorkId};
+use linkhost_sdk::__private::{
+    AnyList, BoxFuture, Cleanup, Descriptor, EXTENSIONS, Endpoint, Export, Exports, Identity,
+    Incoming, Metadata, Offer, Outgoing, RemoteInfo, ResourceQuery, ResourceRequest, Watcher,
+};
+use linkhost_sdk::facet::{State, Transaction};
+use linkhost_sdk::{Code, Manifest, Problem, Resource};
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::Poll;
+
+/// What a context in a worker has in place of the host.
+pub(super) struct WorkerLine {
+    pub(super) host: Arc<dyn Endpoint>,
+    pub(super) executor: Executor,
+}
+
+impl WorkerLine {
+    fn ask(&self, name: &'static str, request: &ToHost) -> Result<Incoming, Problem> {
+        self.host.call(name, Outgoing::of(request)?)
+    }
+
+    pub(super) fn report(&self, problem: Problem) {
+        // If this fails the host is gone, and there is nobody left to tell.
+        self.ask("report", &ToHost::Report(problem)).ok();
+    }
+
+    fn warn_of_facets(&self, asker: &Asker) {
+        self.report(facets_stay_in_host().warning().about(&asker.manifest));
+    }
+
+    /// Proxies for the host's providers. What goes wrong is reported, as a query cannot fail.
+    fn query(&self, asker: &Asker, capability: Offer, only: Option<&str>) -> Vec<Export> {
+        let providers = || {
+            let remote = RemoteInfo::find(&capability).ok_or_else(|| {
+                let message = format!(
+                    "asked for `{}` in a worker, where that has no providers",
+                    capability.info.declaration.name
+                );
+                Problem::new(Code::NotRemote, message)
+                    .with_fix("mark the trait `#[capability(remote)]`")
+            })?;
+            let reply = self.ask(
+                "query",
+                &ToHost::Query {
+                    asker: asker.instance,
+                    capability: remote.key.to_owned(),
+                    only: only.map(str::to_owned),
+                },
+            )?;
+            let proxy = |(owner, endpoint): (Owner, _)| {
+                Exports::collect(&manifest(owner), |exports| (remote.add_proxy)(exports, endpoint))
+                    .iter()
+                    .next()
+                    .cloned()
+            };
+            Ok(reply
+                .read::<Vec<Owner>>(0)?
+                .into_iter()
+                .zip(reply.objects)
+                .filter_map(proxy)
+                .collect())
+        };
+        providers()
+            .map_err(|problem: Problem| self.report(problem.about(&asker.manifest)))
+            .unwrap_or_default()
+    }
+}
+
+/// The linked extension that the host means.
+pub(super) fn declared(id: &str, origin: &str) -> Option<&'static Descriptor> {
+    EXTENSIONS
+        .iter()
+        .copied()
+        .find(|found| found.metadata.id == id && found.metadata.origin.to_string() == origin)
+}
+
+fn manifest(Owner { id, name, version, origin }: Owner) -> Manifest {
+    match declared(&id, &origin) {
+        Some(descriptor) => Manifest::declared(&descriptor.metadata),
+        None => {
+            Manifest::made(Identity { id, name, version, ..Identity::default() }, Metadata::BLANK)
+        }
+    }
+}
+
+fn facets_stay_in_host() -> Problem {
+    Problem::new(Code::NotRemote, "used the facet state in a worker, where it is empty")
+        .with_fix("pass the values as arguments, or offer them through a remote capability")
+}
+
+impl Line for WorkerLine {
+    fn all(&self, asker: &Asker, capability: Offer) -> Option<Arc<dyn AnyList>> {
+        let mut list = (capability.new_list)();
+        for (index, export) in self.query(asker, capability, None).into_iter().enumerate() {
+            Arc::get_mut(&mut list)?.insert(index, export);
+        }
+        Some(list)
+    }
+
+    fn get(&self, asker: &Asker, capability: Offer, id: &str) -> Option<Export> {
+        self.query(asker, capability, Some(id)).pop()
+    }
+
+    fn state(&self, asker: &Asker) -> State {
+        self.warn_of_facets(asker);
+        State::default()
+    }
+
+    fn dispatch(&self, _: &Asker, _: Transaction) -> Result<State, Problem> {
+        Err(facets_stay_in_host())
+    }
+
+    fn watch(&self, asker: &Asker, _: Watcher) -> Cleanup {
+        self.warn_of_facets(asker);
+        Box::new(|| {})
+    }
+
+    fn change(
+        &self,
+        asker: InstanceId,
+        request: ResourceRequest,
+    ) -> BoxFuture<'_, Result<Resource, Problem>> {
+        Box::pin(async move {
+            ask(&self.host, "a change of a resource", &ToHost::Change(asker, request))
+                .await?
+                .read(0)
+        })
+    }
+
+    fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem> {
+        self.ask("a search for resources", &ToHost::Find(query))?.read(0)
+    }
+
+    fn notice(&self, asker: InstanceId, notice: Notice) {
+        self.ask("a notice", &ToHost::Notice(asker, notice)).ok();
+    }
+
+    /// Each poll is a run of the executor, which so lends its runtime without keeping a thread.
+    fn spawn(&self, mut task: BoxFuture<'static, ()>, fallback: &Thread) -> Result<(), Problem> {
+        let executor = Arc::clone(&self.executor);
+        fallback.spawn(Box::pin(std::future::poll_fn(move |cx| {
+            let mut poll = Poll::Pending;
+            executor(pin!(async { poll = task.as_mut().poll(cx) }));
+            poll
+        })))
+    }
+
+    /// The host lets go of the calls of an instance that is unloading, and there are no others here.
+    fn set_awaited(&self, _: WorkId, _: bool) {}
+}

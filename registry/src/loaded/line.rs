@@ -1,0 +1,60 @@
+//! The host, as an instance reaches it: directly, or from a worker.
+
+use crate::{core::InstanceId, executor::Thread, inside::WorkId};
+use linkhost_sdk::__private::{
+    AnyList, BoxFuture, Cleanup, Export, Offer, ResourceQuery, ResourceRequest, Watcher,
+};
+use linkhost_sdk::facet::{State, Transaction};
+use linkhost_sdk::{Manifest, Problem, Resource};
+use serde::{Deserialize, Serialize};
+
+/// The instance whose context is in use.
+pub(crate) struct Asker {
+    pub(crate) instance: InstanceId,
+    pub(crate) manifest: Manifest,
+}
+
+/// The first methods are those of [`Context`](linkhost_sdk::Context).
+pub(crate) trait Line: Send + Sync {
+    fn all(&self, asker: &Asker, capability: Offer) -> Option<std::sync::Arc<dyn AnyList>>;
+    fn get(&self, asker: &Asker, capability: Offer, id: &str) -> Option<Export>;
+    fn state(&self, asker: &Asker) -> State;
+    fn dispatch(&self, asker: &Asker, transaction: Transaction) -> Result<State, Problem>;
+    fn watch(&self, asker: &Asker, watcher: Watcher) -> Cleanup;
+    fn change(
+        &self,
+        asker: InstanceId,
+        request: ResourceRequest,
+    ) -> BoxFuture<'_, Result<Resource, Problem>>;
+    fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem>;
+
+    fn notice(&self, asker: InstanceId, notice: Notice);
+    /// Polls a task to its end, on `fallback` if there is no better place.
+    fn spawn(&self, task: BoxFuture<'static, ()>, fallback: &Thread) -> Result<(), Problem>;
+    /// While a stop awaits `work`, that must not wait for the host.
+    fn set_awaited(&self, work: WorkId, is_awaited: bool);
+}
+
+/// What an instance tells the host, with no answer.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Notice {
+    HasTasks(bool),
+    TaskFailed(Problem),
+    Problem(Problem),
+}
+
+/// Marks work as awaited until this is dropped.
+pub(crate) struct Awaiting<'a>(&'a dyn Line, WorkId);
+
+impl<'a> Awaiting<'a> {
+    pub(crate) fn new(line: &'a dyn Line, work: WorkId) -> Self {
+        line.set_awaited(work, true);
+        Self(line, work)
+    }
+}
+
+impl Drop for Awaiting<'_> {
+    fn drop(&mut self) {
+        self.0.set_awaited(self.1, false);
+    }
+}

@@ -1,0 +1,177 @@
+//! One instance, from its constructor to its drop. A host and a worker both run it this way.
+
+pub(crate) mod limit;
+mod line;
+mod scope;
+mod tasks;
+
+pub(crate) use line::{Asker, Awaiting, Line, Notice};
+
+use crate::blueprint::Blueprint;
+use crate::core::InstanceId;
+use futures_lite::future;
+use limit::DroppedQuietly;
+use linkhost_sdk::__private::{
+    BoxFuture, Call, Construct, Descriptor, Erased, ExportList, Exports, catch,
+};
+use linkhost_sdk::{Code, Context, Manifest, Problem, Settings};
+use scope::Scope;
+use serde_json::Value;
+use std::sync::Arc;
+use std::time::Duration;
+
+const CONSTRUCTOR: &str = "its constructor";
+
+/// An instance in this process that has loaded.
+#[derive(Clone)]
+pub(crate) struct Loaded {
+    body: Arc<dyn Erased>,
+    descriptor: &'static Descriptor,
+    /// `None` if none of the extension's code could use a context.
+    scope: Option<Arc<Scope>>,
+}
+
+/// All that a load needs.
+pub(crate) struct Load {
+    pub(crate) blueprint: Blueprint,
+    pub(crate) instance: InstanceId,
+    pub(crate) settings: Option<Settings>,
+    pub(crate) time_limit: Duration,
+}
+
+/// A load that came to nothing. Its tasks and clean-ups are over, and the instance is dropped.
+pub(crate) enum Unfinished {
+    Failed(Problem),
+    /// With what went wrong on the way out.
+    GivenUp(Vec<Problem>),
+}
+
+/// Closes the scope of a load whose future is dropped.
+struct Abandoned<'a>(Option<&'a Scope>);
+
+impl Drop for Abandoned<'_> {
+    fn drop(&mut self) {
+        self.0.map(|scope| (scope.tasks.close(), scope.clean_up()));
+    }
+}
+
+impl Loaded {
+    /// Does what [`load`](Self::load) does for a plain blueprint, at a fraction of the cost.
+    pub(crate) fn load_plain(descriptor: &'static Descriptor) -> Result<Self, Problem> {
+        Ok(Self { body: construct(descriptor, None)?, descriptor, scope: None })
+    }
+
+    /// Constructs the instance and runs its `on_load`, unless `given_up` ends first.
+    pub(crate) async fn load(
+        Load { blueprint, instance, settings, time_limit }: Load,
+        line: Arc<dyn Line>,
+        given_up: impl Future<Output = ()>,
+    ) -> Result<Self, Unfinished> {
+        let descriptor = blueprint.descriptor;
+        let asker = Asker { instance, manifest: blueprint.manifest.clone() };
+        let scope = blueprint.uses_context().then(|| Arc::new(Scope::new(asker, line, settings)));
+
+        // Declared in this order so that, however this ends, the clean-ups run before the drop.
+        let mut made = DroppedQuietly(None);
+        let mut abandoned = Abandoned(scope.as_deref());
+        let load = async {
+            let context = scope.as_ref().map(Scope::context);
+            let body = made.0.insert(make(&blueprint, context.as_ref())?);
+            let Some((hooks, context)) = descriptor.hooks.zip(context) else { return Ok(()) };
+            let this = Arc::get_mut(body).expect("an instance is not shared before it has loaded");
+            limit::hook("`on_load`", time_limit, || (hooks.load)(this, &context)).await
+        };
+        let outcome = limit::unless(given_up, load).await;
+        if let Some(body) = made.0.take_if(|_| matches!(outcome, Some(Ok(())))) {
+            abandoned.0 = None;
+            return Ok(Self { body, descriptor, scope: scope.clone() });
+        }
+
+        let mut problems = Vec::new();
+        if let Some(scope) = &scope {
+            problems = scope.drop_tasks(time_limit).await;
+            problems.extend(scope.clean_up());
+        }
+        problems.extend(catch("its `Drop`", || drop(made.0.take())).err());
+        Err(match outcome {
+            Some(Err(failure)) => {
+                Unfinished::Failed(problems.iter().fold(failure, Problem::followed_by))
+            }
+            _ => Unfinished::GivenUp(problems),
+        })
+    }
+
+    pub(crate) fn exports(&self, owner: &Manifest) -> ExportList {
+        Exports::collect(owner, |exports| Arc::clone(&self.body).export(exports))
+    }
+
+    pub(crate) async fn tell(&self, call: Call<'_>, time_limit: Duration) -> Result<(), Problem> {
+        let Some(hooks) = self.descriptor.hooks else { return Ok(()) };
+        limit::hook(call.name(), time_limit, || (hooks.call)(&*self.body, call)).await
+    }
+
+    /// Makes settings current that its `on_settings` has taken.
+    pub(crate) fn adopt(&self, settings: &Settings) {
+        self.scope.iter().for_each(|scope| scope.set_settings(settings.clone()));
+    }
+
+    /// The command at `index` among the extension's own. None of its code runs before the first
+    /// poll. It belongs to the instance as a task does, so a stop drops it, polled or not.
+    pub(crate) fn command(
+        &self,
+        index: usize,
+        argument: Value,
+    ) -> BoxFuture<'static, Result<Value, Problem>> {
+        let Some((handler, scope)) = self.descriptor.handlers.get(index).zip(self.scope.as_ref())
+        else {
+            let unknown = Problem::new(Code::UnknownCommand, "the extension has no such command");
+            return Box::pin(future::ready(Err(unknown)));
+        };
+        let (body, context) = (Arc::clone(&self.body), scope.context());
+        let command = scope.adopt(Box::pin(async move {
+            limit::contained("the command", || handler(&*body, &context, argument)).await?
+        }));
+        Box::pin(async {
+            command.await.unwrap_or_else(|| {
+                let message = "the extension was unloaded before the command ended";
+                Err(Problem::new(Code::Cancelled, message))
+            })
+        })
+    }
+
+    /// Drops its tasks, and runs `on_unload`, the clean-ups and the drop, whichever of them fail.
+    pub(crate) async fn unload(self, time_limit: Duration) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        if let Some(scope) = &self.scope {
+            problems = scope.drop_tasks(time_limit).await;
+            problems.extend(self.tell(Call::Unload, time_limit).await.err());
+            problems.extend(scope.clean_up());
+        }
+        problems.extend(catch("its `Drop`", || drop(self)).err());
+        problems
+    }
+}
+
+fn make(blueprint: &Blueprint, context: Option<&Context>) -> Result<Arc<dyn Erased>, Problem> {
+    if blueprint.given.is_none() {
+        return construct(blueprint.descriptor, context);
+    }
+    blueprint.take_instance().ok_or_else(|| {
+        Problem::new(Code::Unloaded, "the instance that was handed to the host is gone")
+            .with_fix("load a new instance with this id")
+    })
+}
+
+fn construct(
+    descriptor: &Descriptor,
+    context: Option<&Context>,
+) -> Result<Arc<dyn Erased>, Problem> {
+    match descriptor.construct {
+        Construct::Plain(construct) => catch(CONSTRUCTOR, construct),
+        Construct::InContext(construct) => {
+            let context = context.expect("a constructor that takes a context is given one");
+            catch(CONSTRUCTOR, || construct(context))?
+                .map_err(|error| limit::failure(CONSTRUCTOR, error))
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! What is behind one instance's context: its settings, tasks and clean-ups, and its line.
+
+use super::line::{Asker, Line, Notice};
+use super::tasks::Tasks;
+use linkhost_sdk::__private::{
+    AnyList, BoxFuture, Cleanup, Export, Link, Offer, ResourceLink, ResourceQuery, ResourceRequest,
+    Watcher, catch, lock,
+};
+use linkhost_sdk::facet::{State, Transaction};
+use linkhost_sdk::{BoxError, Code, Context, Manifest, Problem, Resource, Settings};
+use std::sync::{Arc, Mutex};
+
+pub(super) struct Scope {
+    pub(super) asker: Asker,
+    pub(super) line: Arc<dyn Line>,
+    pub(super) tasks: Tasks,
+    settings: Mutex<Option<Box<Settings>>>,
+    /// `None` once they have run.
+    cleanups: Mutex<Option<Vec<Cleanup>>>,
+}
+
+impl Scope {
+    pub(super) fn new(asker: Asker, line: Arc<dyn Line>, settings: Option<Settings>) -> Self {
+        Self {
+            asker,
+            line,
+            tasks: Tasks::default(),
+            settings: Mutex::new(settings.map(Box::new)),
+            cleanups: Mutex::new(Some(Vec::new())),
+        }
+    }
+
+    pub(super) fn context(self: &Arc<Self>) -> Context {
+        Context::new(self.clone())
+    }
+
+    pub(super) fn set_settings(&self, settings: Settings) {
+        let old = lock(&self.settings).replace(Box::new(settings));
+        drop(old);
+    }
+
+    /// Runs the clean-ups, and gives a problem for each that panicked.
+    pub(super) fn clean_up(&self) -> Vec<Problem> {
+        let cleanups = lock(&self.cleanups).take().unwrap_or_default();
+        cleanups
+            .into_iter()
+            .rev()
+            .filter_map(|cleanup| catch("a clean-up", cleanup).err())
+            .collect()
+    }
+
+    pub(super) fn notice(&self, notice: Notice) {
+        self.line.notice(self.asker.instance, notice);
+    }
+
+    /// Says that a method with no result did nothing.
+    pub(super) fn warn_of_late(&self, method: &str) {
+        let message = format!("`cx.{method}` did nothing, as that instance is stopping or gone");
+        let problem = Problem::new(Code::Unloaded, message).about(&self.asker.manifest);
+        self.notice(Notice::Problem(problem.warning()));
+    }
+}
+
+impl Link for Scope {
+    fn manifest(&self) -> &Manifest {
+        &self.asker.manifest
+    }
+
+    fn settings(&self) -> Option<Settings> {
+        lock(&self.settings).as_deref().cloned()
+    }
+
+    fn defer(&self, cleanup: Cleanup) {
+        if let Some(cleanups) = &mut *lock(&self.cleanups) {
+            return cleanups.push(cleanup);
+        }
+        cleanup();
+    }
+
+    fn spawn(self: Arc<Self>, task: BoxFuture<'static, Result<(), BoxError>>) {
+        self.start_task(task);
+    }
+
+    fn all(&self, capability: Offer) -> Option<Arc<dyn AnyList>> {
+        self.line.all(&self.asker, capability)
+    }
+
+    fn get(&self, capability: Offer, id: &str) -> Option<Export> {
+        self.line.get(&self.asker, capability, id)
+    }
+
+    fn state(&self) -> State {
+        self.line.state(&self.asker)
+    }
+
+    fn dispatch(&self, transaction: Transaction) -> Result<State, Problem> {
+        self.line.dispatch(&self.asker, transaction)
+    }
+
+    fn watch(&self, watcher: Watcher) {
+        let has_stopped = lock(&self.cleanups).is_none();
+        if has_stopped {
+            return self.warn_of_late("watch");
+        }
+        self.defer(self.line.watch(&self.asker, watcher));
+    }
+}
+
+impl ResourceLink for Scope {
+    fn change(&self, request: ResourceRequest) -> BoxFuture<'_, Result<Resource, Problem>> {
+        self.line.change(self.asker.instance, request)
+    }
+
+    fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem> {
+        self.line.find(query)
+    }
+}

@@ -1,0 +1,76 @@
+//! The words for what keeps one extension from running beside the others.
+
+use super::{links::Rules, roster::Roster};
+use linkhost_rules::{spelling, version};
+use linkhost_sdk::__private::Relation;
+use linkhost_sdk::{Code, Manifest, Problem};
+
+pub(super) fn fits(relation: &Relation, target: &Manifest) -> bool {
+    // `*` is how a builder says "any", and in semver it would rule out pre-releases.
+    relation.versions.as_deref().filter(|versions| versions.trim() != "*").is_none_or(|versions| {
+        let parsed =
+            version::parse_requirement(versions).ok().zip(version::parse(target.version()).ok());
+        parsed.is_some_and(|(requirement, version)| requirement.matches(&version))
+    })
+}
+
+pub(super) fn wrong_version(relation: &Relation, target: &Manifest) -> Option<Problem> {
+    let (id, wanted) =
+        (target.id(), relation.versions.as_deref().filter(|_| !fits(relation, target))?);
+    let message = format!(
+        "requires `{id}` {wanted}, but this build has {}, at {}",
+        target.version(),
+        target.origin()
+    );
+    Some(Problem::new(Code::DependencyVersion, message).with_fix("update one of the two crates"))
+}
+
+pub(super) fn missing(
+    id: &str,
+    asker: &Manifest,
+    roster: &Roster,
+    rules: &Rules,
+    suggests: bool,
+) -> Problem {
+    if let Some(rejected) = roster.find_rejected(id) {
+        return unavailable(id, &rejected.reason);
+    }
+    let known = roster.ids().take_while(|_| suggests).filter(|&known| known != asker.id());
+    let otherwise = match rules.skips_linked {
+        true => format!("give the host `{id}` too, by `with::<T>()` or `with_instance`"),
+        false => format!("add the crate that provides `{id}` to the application's Cargo.toml"),
+    };
+    let fix = match spelling::nearest(id, known) {
+        Some(near) => format!("{otherwise}; or did you mean `{near}`?"),
+        None => otherwise,
+    };
+    Problem::new(Code::MissingDependency, format!("requires `{id}`, which is not in this build"))
+        .with_fix(fix)
+}
+
+pub(crate) fn unavailable(id: &str, cause: &Problem) -> Problem {
+    Problem::new(Code::DependencyUnavailable, format!("requires `{id}`, which cannot run"))
+        .with_severity(cause.severity())
+        .because(cause.clone())
+}
+
+pub(super) fn api_mismatch(manifest: &Manifest, rules: &Rules) -> Option<Problem> {
+    let wanted = version::parse_api(manifest.api()?).ok()?;
+    let offered = rules.api.as_ref().filter(|offered| !version::api_accepts(offered, &wanted))?;
+    let message = format!(
+        "was written for version {wanted} of the application's API, and this is version {offered}"
+    );
+    let older = if wanted < *offered { "the extension" } else { "the application" };
+    Some(Problem::new(Code::IncompatibleVersion, message).with_fix(format!("update {older}")))
+}
+
+pub(super) fn cycle<'a>(ids: impl Iterator<Item = &'a str>) -> Problem {
+    let message = format!("is on a cycle of requirements: {}", Vec::from_iter(ids).join(" -> "));
+    Problem::new(Code::DependencyCycle, message)
+        .with_fix("make one of these requirements `optional`")
+}
+
+pub(crate) fn conflict(rival: &Manifest) -> Problem {
+    let message = format!("conflicts with `{}` {}, and yields to it", rival.id(), rival.version());
+    Problem::new(Code::Conflict, message).with_fix("disable or remove the one that you do not want")
+}

@@ -1,0 +1,202 @@
+//! Resolves what extensions say about each other into links, ranks and flaws.
+
+use super::order::{Order, Rank, load_order};
+use super::{flaws, roster::Roster, triggers::Triggers};
+use crate::{blueprint::Blueprint, shared_vec::SharedVec};
+use linkhost_rules::{graph::Graph, id};
+use linkhost_sdk::__private::RelationKind;
+use linkhost_sdk::{Code, Problem};
+use rustc_hash::{FxHashMap, FxHashSet};
+use semver::Version;
+use std::sync::Arc;
+
+/// Searching for a likely spelling costs a pass over all ids, so only this many get one.
+const SUGGESTIONS: usize = 32;
+
+/// What the application says about all of its extensions.
+#[derive(Default)]
+pub(crate) struct Rules {
+    pub(crate) stated_order: Vec<String>,
+    pub(crate) api: Option<Version>,
+    /// Whether the host has only the extensions that it is given.
+    pub(crate) skips_linked: bool,
+}
+
+/// One member's links. The last three are the first three, seen from their other end.
+#[derive(Default)]
+pub(crate) struct Links {
+    pub(crate) requires: Vec<usize>,
+    /// The optional dependencies that come before it.
+    pub(crate) follows: Vec<usize>,
+    pub(crate) yields_to: Vec<usize>,
+    pub(crate) dependents: Vec<usize>,
+    pub(crate) followers: Vec<usize>,
+    pub(crate) yielders: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Plan {
+    links: FxHashMap<usize, Links>,
+    flaws: FxHashMap<usize, Vec<Problem>>,
+    /// Every id that a member or the stated order names.
+    named: FxHashSet<String>,
+    milestones: Vec<usize>,
+}
+
+impl Links {
+    /// Required and optional alike.
+    pub(crate) fn dependencies(&self) -> impl DoubleEndedIterator<Item = usize> {
+        self.requires.iter().chain(&self.follows).copied()
+    }
+
+    /// Those that have it among their dependencies.
+    pub(crate) fn users(&self) -> impl Iterator<Item = usize> {
+        self.dependents.iter().chain(&self.followers).copied()
+    }
+}
+
+impl Plan {
+    /// Also gives the roster its ranks and triggers.
+    pub(crate) fn new(roster: &mut Roster, rules: &Rules) -> Self {
+        let named = rules.stated_order.iter().map(|id| id::folded(id).into_owned()).collect();
+        let mut plan = Self { named, ..Self::default() };
+        let mut by_id = Vec::from_iter(0..roster.len());
+        by_id.sort_by_key(|&member| roster[member].id());
+        by_id.iter().for_each(|&member| plan.resolve(roster, member, rules));
+
+        let stated = Vec::from_iter(rules.stated_order.iter().filter_map(|id| roster.find(id)));
+        let required = plan.edges(&by_id, |links| &links.requires);
+        let optional = plan.edges(&by_id, |links| &links.follows);
+        let Order { members, milestones } = load_order(by_id, &stated, &required, &optional);
+        let mut positions = vec![0; members.len()];
+        members.iter().enumerate().for_each(|(position, &member)| positions[member] = position);
+        roster.ranks = SharedVec::from_fn(members.len(), |member| Rank::at(positions[member]));
+        roster.triggers = Arc::new(Triggers::new(roster));
+        plan.milestones = milestones;
+        members.iter().for_each(|&member| plan.link_back(roster, member));
+
+        if required.iter().any(|&(member, target)| positions[member] < positions[target]) {
+            // Numbered by position, the cycles do not depend on the order in which members came.
+            let edges = required.iter().map(|&(from, to)| (positions[from], positions[to]));
+            for cycle in Graph::from_edges(members.len(), edges).cycles() {
+                plan.add_cycle(roster, &Vec::from_iter(cycle.iter().map(|&at| members[at])));
+            }
+        }
+        plan
+    }
+
+    /// Adds a member, or replaces the one with its id. Gives that one, and whether all were planned
+    /// anew, which is needed only if the newcomer can change another's place, links or triggers.
+    pub(crate) fn admit(
+        &mut self,
+        roster: &mut Roster,
+        member: usize,
+        blueprint: Blueprint,
+        rules: &Rules,
+    ) -> (Option<Blueprint>, bool) {
+        let old = roster.put(member, blueprint);
+        let is_aloof = |one: &Blueprint| !one.has_triggers() && !self.named.contains(one.id());
+        let fits = is_aloof(&roster[member])
+            && old.as_ref().is_none_or(is_aloof)
+            && self.fit_in(roster, member, rules);
+        if !fits {
+            *self = Self::new(roster, rules);
+        }
+        (old, !fits)
+    }
+
+    pub(crate) fn links(&self, member: usize) -> &Links {
+        static NONE: Links = Links {
+            requires: Vec::new(),
+            follows: Vec::new(),
+            yields_to: Vec::new(),
+            dependents: Vec::new(),
+            followers: Vec::new(),
+            yielders: Vec::new(),
+        };
+        self.links.get(&member).unwrap_or(&NONE)
+    }
+
+    /// Why a member can never run among these members.
+    pub(crate) fn flaw(&self, member: usize) -> Option<Problem> {
+        Problem::of_all(self.flaws.get(&member)?.iter().cloned())
+    }
+
+    /// Gives a member that nobody names the place that a new plan would. False if that takes one.
+    fn fit_in(&mut self, roster: &mut Roster, member: usize, rules: &Rules) -> bool {
+        if self.links.contains_key(&member) {
+            return false;
+        }
+        if member == roster.ranks.len() {
+            let id = roster[member].id();
+            let later = self.milestones.partition_point(|&other| roster[other].id() < id);
+            let rank = Rank::ahead_of(self.milestones.get(later).map(|&at| roster.rank(at)), id);
+            roster.ranks.put(member, rank);
+        }
+        self.flaws.remove(&member);
+        self.resolve(roster, member, rules);
+        let fits =
+            self.links(member).dependencies().all(|at| roster.rank(at) < roster.rank(member));
+        self.link_back(roster, member);
+        fits
+    }
+
+    /// Looks up what a member names.
+    fn resolve(&mut self, roster: &Roster, member: usize, rules: &Rules) {
+        let Blueprint { manifest, worker, .. } = &roster[member];
+        let mut own = Vec::from_iter(flaws::api_mismatch(manifest, rules));
+        own.extend(worker.as_ref().and_then(|worker| worker.flaw.clone()));
+        for relation in manifest.relations() {
+            self.named.insert(relation.id.to_string());
+            let Some(target) = roster.find(&relation.id) else {
+                let suggests = self.flaws.len() < SUGGESTIONS;
+                let missing = || flaws::missing(&relation.id, manifest, roster, rules, suggests);
+                own.extend((relation.kind == RelationKind::Requires).then(missing));
+                continue;
+            };
+            let (links, other) = (self.links.entry(member).or_default(), &roster[target].manifest);
+            match relation.kind {
+                RelationKind::Requires => {
+                    links.requires.push(target);
+                    own.extend(flaws::wrong_version(relation, other));
+                }
+                RelationKind::Optional => links.follows.push(target),
+                RelationKind::Conflicts => {
+                    links.yields_to.extend(flaws::fits(relation, other).then_some(target));
+                }
+            }
+        }
+        if !own.is_empty() {
+            self.flaws.insert(member, own.into_iter().map(|flaw| flaw.about(manifest)).collect());
+        }
+    }
+
+    /// Enters a ranked member's links at their other ends.
+    fn link_back(&mut self, roster: &Roster, member: usize) {
+        let Some(own) = self.links.get_mut(&member) else { return };
+        own.follows.retain(|&other| roster.rank(other) < roster.rank(member));
+        let [requires, follows, yields_to] =
+            [&own.requires, &own.follows, &own.yields_to].map(Vec::clone);
+        let mut enter = |targets: Vec<usize>, list: fn(&mut Links) -> &mut Vec<usize>| {
+            targets.into_iter().for_each(|at| list(self.links.entry(at).or_default()).push(member));
+        };
+        enter(requires, |links| &mut links.dependents);
+        enter(follows, |links| &mut links.followers);
+        enter(yields_to, |links| &mut links.yielders);
+    }
+
+    fn edges(&self, members: &[usize], list: fn(&Links) -> &Vec<usize>) -> Vec<(usize, usize)> {
+        let from = |&member| list(self.links(member)).iter().map(move |&target| (member, target));
+        members.iter().flat_map(from).collect()
+    }
+
+    fn add_cycle(&mut self, roster: &Roster, cycle: &[usize]) {
+        let flaw = flaws::cycle(cycle.iter().chain(cycle.first()).map(|&at| roster[at].id()));
+        for &member in cycle {
+            let own = self.flaws.entry(member).or_default();
+            if own.iter().all(|flaw| flaw.code() != Code::DependencyCycle) {
+                own.push(flaw.clone().about(&roster[member].manifest));
+            }
+        }
+    }
+}

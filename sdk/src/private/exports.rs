@@ -1,0 +1,98 @@
+//! Providers, as a host keeps them without knowing their types.
+
+use super::CapabilityInfo;
+use crate::provider::Entry;
+use crate::{Capability, Manifest, Provider};
+use std::any::Any;
+use std::sync::Arc;
+
+/// A [`Provider`] whose capability the host does not know by type.
+pub type Export = Arc<dyn Any + Send + Sync>;
+
+/// An instance once for each of its capabilities, in their declared order.
+#[derive(Debug, Default)]
+pub struct ExportList {
+    /// Most have only this, and then there is nothing to allocate.
+    first: Option<Export>,
+    rest: Vec<Export>,
+}
+
+#[allow(missing_docs)]
+impl ExportList {
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = &Export> {
+        self.first.iter().chain(&self.rest)
+    }
+}
+
+/// Collects an extension's exports.
+#[derive(Debug)]
+pub struct Exports<'a> {
+    owner: &'a Manifest,
+    list: ExportList,
+}
+
+#[allow(missing_docs)]
+impl Exports<'_> {
+    #[inline]
+    pub fn collect(owner: &Manifest, add_all: impl FnOnce(&mut Exports<'_>)) -> ExportList {
+        let mut exports = Exports { owner, list: ExportList::default() };
+        add_all(&mut exports);
+        exports.list
+    }
+
+    pub fn add<S: ?Sized + Send + Sync + 'static>(&mut self, value: Arc<S>) {
+        let export = Arc::new(Entry { value, owner: self.owner.clone() });
+        match self.list.first {
+            None => self.list.first = Some(export),
+            Some(_) => self.list.rest.push(export),
+        }
+    }
+}
+
+/// A capability, with the means to keep a typed list of its providers.
+#[derive(Debug, Clone, Copy)]
+#[allow(missing_docs)]
+pub struct Offer {
+    pub info: &'static CapabilityInfo,
+    pub new_list: fn() -> Arc<dyn AnyList>,
+}
+
+#[allow(missing_docs)]
+impl Offer {
+    pub const fn of<C: Capability + ?Sized>() -> Self {
+        Self { info: C::INFO, new_list: || Arc::new(List::<C, C::Shared>(Vec::new())) }
+    }
+}
+
+pub(crate) struct List<C: ?Sized, S: ?Sized>(pub(crate) Vec<Provider<C, S>>);
+
+/// A typed list of providers that a host edits without knowing the type.
+#[allow(missing_docs)]
+pub trait AnyList: Any + Send + Sync {
+    fn get(&self, index: usize) -> Option<Export>;
+    fn insert(&mut self, index: usize, export: Export);
+    fn remove(&mut self, index: usize);
+    /// A copy of the providers whose indices `keeps` accepts.
+    fn copy(&self, keeps: &dyn Fn(usize) -> bool) -> Arc<dyn AnyList>;
+}
+
+impl<C: Capability + ?Sized> AnyList for List<C, C::Shared> {
+    fn get(&self, index: usize) -> Option<Export> {
+        Some(self.0.get(index)?.0.clone())
+    }
+
+    fn insert(&mut self, index: usize, export: Export) {
+        let provider = Provider::from_export(export);
+        self.0.insert(index, provider.expect("exports are made in the order of their offers"));
+    }
+
+    fn remove(&mut self, index: usize) {
+        self.0.remove(index);
+    }
+
+    fn copy(&self, keeps: &dyn Fn(usize) -> bool) -> Arc<dyn AnyList> {
+        let kept = self.0.iter().enumerate().filter(|(index, _)| keeps(*index));
+        Arc::new(Self(kept.map(|(_, provider)| provider.clone()).collect()))
+    }
+}

@@ -1,0 +1,54 @@
+//! What is behind a context, and behind `Resources`.
+
+use super::{AnyList, BoxFuture, Export, Offer};
+use crate::facet::{State, StateChange, Transaction};
+use crate::{BoxError, Manifest, Notification, Problem, Resource, ResourceId, Settings, TagChange};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// Undoes something when an extension unloads.
+pub type Cleanup = Box<dyn FnOnce() + Send>;
+
+/// Hears of changes to the host's state.
+pub type Watcher = Box<dyn Fn(&StateChange) + Send + Sync>;
+
+/// One instance's link to its host. Each method is that of [`Context`](crate::Context).
+#[allow(missing_docs)]
+pub trait Link: ResourceLink {
+    fn manifest(&self) -> &Manifest;
+    fn settings(&self) -> Option<Settings>;
+    fn defer(&self, cleanup: Cleanup);
+    fn spawn(self: Arc<Self>, task: BoxFuture<'static, Result<(), BoxError>>);
+    fn all(&self, capability: Offer) -> Option<Arc<dyn AnyList>>;
+    fn get(&self, capability: Offer, id: &str) -> Option<Export>;
+    fn state(&self) -> State;
+    fn dispatch(&self, transaction: Transaction) -> Result<State, Problem>;
+    fn watch(&self, watcher: Watcher);
+}
+
+/// A change of `Resources`, as data, so that a worker can send it to its host.
+#[derive(Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum ResourceRequest {
+    Open { name: String, tags: Vec<String> },
+    OpenFile { path: String },
+    Retag { id: ResourceId, change: TagChange },
+    SwitchSyntax { id: ResourceId, provider: String },
+    Notify { id: ResourceId, notification: Notification },
+    Close { id: ResourceId },
+}
+
+/// A question to `Resources`, as data.
+#[derive(Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum ResourceQuery {
+    Id(ResourceId),
+    Selector(String),
+}
+
+/// What is behind `Resources`.
+#[allow(missing_docs)]
+pub trait ResourceLink: Send + Sync {
+    fn change(&self, request: ResourceRequest) -> BoxFuture<'_, Result<Resource, Problem>>;
+    fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem>;
+}

@@ -1,0 +1,38 @@
+//! What generated code and `linkhost-registry` need. None of it is stable: both are pinned to
+//! this exact version.
+
+mod capability;
+mod chunks;
+mod construct;
+mod descriptor;
+mod exports;
+mod guard;
+mod handler;
+mod hooks;
+mod link;
+mod metadata;
+mod settings;
+mod text;
+
+pub use capability::{CAPABILITIES, CapabilityInfo, Declaration, ProvidedBy};
+pub(crate) use chunks::Chunks;
+pub use construct::{Construct, Erased, ThreadSafe, by_default, by_function};
+pub use descriptor::{Descriptor, EXTENSIONS, LINK_CALLS, contributions};
+pub(crate) use exports::List;
+pub use exports::{AnyList, Export, ExportList, Exports, Offer};
+pub use guard::{BoxFuture, catch, drop_quietly, lock, panic_problem};
+pub use handler::{Handler, run_handler};
+pub use hooks::{Absent, Call, Hooks, Probe};
+pub use link::{Cleanup, Link, ResourceLink, ResourceQuery, ResourceRequest, Watcher};
+pub use metadata::{CommandSpec, Identity, Metadata, Relation, RelationKind, SyntaxSpec};
+pub use settings::{Rejection, SettingsSpec};
+pub use text::Plain;
+
+#[cfg(feature = "isolation")]
+pub use crate::remote::private::*;
+pub use crate::{__linkhost_origin as origin, Capability, Extension, Origin, Precedence};
+pub use core::marker::{Send, Sync};
+pub use core::option::Option::{None, Some};
+pub use linkhost_macros::link_dependencies;
+pub use linkme;
+pub use std::sync::Arc;
