@@ -116,11 +116,12 @@ impl Core {
             return;
         }
         self.set_aside_last_letters(member);
-        self.set_bound(member, self.is_started() && self.members[member].is_available());
+        let may_run = self.is_started() && self.members[member].is_available();
+        self.set_bound(member, may_run);
 
         let record = &mut self.members[member];
         let mut unheard = VecDeque::new();
-        if record.lasting_life().is_none() && !(record.is_available() && record.is_needed) {
+        if record.lasting_life().is_none() && !(may_run && record.is_needed) {
             unheard.append(&mut record.mail().inbox);
         }
         match record.life().map(|life| (life.is_crashed(), life.ending.is_some())) {

@@ -65,7 +65,7 @@ pub(super) struct Life {
 }
 
 /// The one job that an instance has in flight, so that its hooks never overlap.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Activity {
     Loading(Ticket),
     Idle,
@@ -75,7 +75,7 @@ pub(super) enum Activity {
 }
 
 /// How its worker is, with the number of crashes so far. In process, it is always well.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Health {
     Well(u32),
     BackingOff(u32),
@@ -126,13 +126,13 @@ pub(crate) enum Sight {
 }
 
 /// A call that waits for the member.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Waiter {
     pub(super) ticket: Ticket,
     pub(super) until: Until,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Until {
     Up,
     Gone,

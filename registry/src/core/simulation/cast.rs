@@ -1,0 +1,67 @@
+//! Makes up extensions. The core runs none of their code, so they need none.
+
+use crate::blueprint::{Blueprint, Worker};
+use fastrand::Rng;
+use linkhost_sdk::__private::{Descriptor, Metadata, Probe, Relation, SettingsSpec};
+use linkhost_sdk::{Lifecycle, Origin};
+use std::sync::Arc;
+
+pub(super) const IDS: [&str; 9] = ["a", "b", "c", "d", "e", "f", "g", "h", "i"];
+pub(super) const TAGS: [&str; 3] = ["red", "green", "blue"];
+/// The id and the selector of a member that has no hooks and no links.
+pub(super) const BYSTANDER: &str = "bystander";
+pub(super) const TRUSTED: &str = "trusted";
+pub(super) const SETTINGS: SettingsSpec = SettingsSpec::of::<u8>(None);
+
+struct Hooked;
+
+impl Lifecycle for Hooked {}
+
+pub(super) fn bystander() -> Blueprint {
+    let metadata =
+        Metadata { binds: Some(BYSTANDER), on_demand: true, ..named(BYSTANDER, TRUSTED) };
+    blueprint(Descriptor { metadata, ..Descriptor::BLANK })
+}
+
+pub(super) fn random(rng: &mut Rng, id: &'static str) -> Blueprint {
+    let mut others = Vec::from_iter(IDS.into_iter().filter(|&other| other != id));
+    rng.shuffle(&mut others);
+    let mut relations = Vec::new();
+    for other in others.into_iter().take(rng.usize(..4)) {
+        // Mostly down the alphabet, as a graph that is all cycles would run nothing.
+        relations.push(match rng.u8(..12) {
+            0 => Relation::conflicts(other, None),
+            1..5 => Relation::optional(other, None),
+            5 => Relation::requires(other, None),
+            _ if other < id => Relation::requires(other, None),
+            _ => continue,
+        });
+    }
+    let metadata = Metadata {
+        relations: relations.leak(),
+        on_demand: rng.bool(),
+        binds: rng.bool().then(|| TAGS[rng.usize(..TAGS.len())]),
+        ..named(id, [TRUSTED, TRUSTED, "one", "another"][rng.usize(..4)])
+    };
+    let mut made = blueprint(Descriptor {
+        metadata,
+        hooks: Probe::<Hooked>::HOOKS.filter(|_| rng.u8(..5) > 0),
+        settings: (rng.u8(..3) == 0).then_some(SETTINGS),
+        ..Descriptor::BLANK
+    });
+    made.worker = (rng.u8(..5) == 0).then(|| Arc::new(Worker { name: id.to_owned(), flaw: None }));
+    made
+}
+
+fn named(id: &'static str, crate_name: &'static str) -> Metadata {
+    Metadata {
+        id,
+        version: "1.0.0",
+        origin: Origin::new(crate_name, "1.0.0", "", 0),
+        ..Metadata::BLANK
+    }
+}
+
+fn blueprint(descriptor: Descriptor) -> Blueprint {
+    Blueprint::from(&*Box::leak(Box::new(descriptor)))
+}

@@ -1,0 +1,209 @@
+//! The properties. Each message starts with the number that its property has in `architecture.md`.
+
+use super::cast::BYSTANDER;
+use super::moves::open;
+use super::world::{Asked, Flight, Instance, World};
+use crate::core::{Core, Job, Message, Subject, Ticket, Work};
+use crate::info::Status;
+use crate::plan::{Plan, Roster};
+use linkhost_sdk::__private::{RelationKind, ResourceQuery, ResourceRequest};
+use linkhost_sdk::Resource;
+use std::collections::BTreeSet;
+
+impl World {
+    pub(super) fn check_now(&self) {
+        let is_moving =
+            self.chore.is_some() || !(self.flights.is_empty() && self.announcing.is_empty());
+        let awaits_a_worker = self.instances.values().any(|instance| instance.has_crashed);
+        assert!(
+            is_moving || awaits_a_worker || self.calls.is_empty(),
+            "1: a call waits for nothing"
+        );
+
+        for member in 1..self.core.roster().len() {
+            let is_asked_for = self.calls.values().any(|asked| *asked == Asked::Enable(member));
+            let is_enabled = is_asked_for || self.enabled.get(&member) != Some(&false);
+            assert_eq!(self.core.members[member].disabled.is_none(), is_enabled, "2: enabled");
+            let coming = self.calls.values().filter(|asked| **asked == Asked::Hold(member)).count();
+            let holds = self.holds.iter().filter(|&&held| held == member).count();
+            assert_eq!(self.core.members[member].holds as usize, coming + holds, "2: holds");
+        }
+
+        let may_act = |id| self.core.check_asker(Some(id)).is_ok();
+        assert!(self.instances.values().all(|one| may_act(one.id)), "5: it is cut off too soon");
+        assert!(!self.stopped.iter().rev().take(4).any(|&id| may_act(id)), "7: it can still act");
+    }
+
+    pub(super) fn check_start(&self, job: &Job) {
+        assert!(self.flights.iter().all(|other| other.job.subject != job.subject), "4: overlap");
+        let hooks = self.flights.iter().filter(|other| self.is_hook(&other.job)).count();
+        assert!(!self.is_hook(job) || hooks < self.concurrent_hooks, "4: too many hooks");
+        assert!(self.chore.is_none(), "a job starts before the state is whole");
+        match &job.work {
+            Work::Ask(_) => assert!(self.shutdown.is_none(), "9: a prompt during the shutdown"),
+            Work::Revive(..) => {}
+            Work::Load(instance, _) => self.check_load(instance.member),
+            Work::Tell(member, letter) => {
+                self.check_letter(&self.instances[member], &letter.message)
+            }
+            Work::Unload(member) => self.check_unload(*member, job.ticket),
+        }
+    }
+
+    fn check_load(&self, member: usize) {
+        assert!(!self.instances.contains_key(&member), "6: its predecessor is still there");
+        assert!(self.shutdown.is_none(), "9: a load during the shutdown");
+        assert!(self.core.setup.trusts(&self.core.roster()[member]), "it runs without consent");
+        assert!(self.requirements(member).all(|other| self.has_loaded(other)), "it loads too soon");
+    }
+
+    fn check_letter(&self, instance: &Instance, message: &Message) {
+        let is_bound = |resource: &Resource| instance.bound.contains(&resource.id());
+        match message {
+            Message::Bind(resource) => assert!(!is_bound(resource), "it is bound twice"),
+            Message::Unbind(resource) => assert!(is_bound(resource), "it was not bound"),
+            Message::Notify(resource, notification) => {
+                assert!(is_bound(resource), "it hears of what it is not bound to");
+                let sender = Ticket(notification.name().parse().expect("that is its name"));
+                let is_isolated = self.core.roster()[instance.id.member].worker.is_some();
+                assert!(
+                    is_isolated || self.calls.contains_key(&sender),
+                    "3: the sender has gone on"
+                );
+            }
+            Message::Settings(_) => {}
+        }
+    }
+
+    fn check_unload(&self, member: usize, ticket: Ticket) {
+        let instance = &self.instances[&member];
+        let is_shown = matches!(self.reports[member].status, Status::Running | Status::Restarting);
+        assert!(!is_shown, "5: it is not withdrawn");
+        assert!(instance.bound.is_empty() || instance.has_crashed, "5: it is not unbound");
+        let is_required = |&other: &usize| self.requirements(other).any(|needed| needed == member);
+        assert!(!self.instances.keys().any(is_required), "5: a dependent is still there");
+
+        let may_have_used_it = |other: &Instance| match self.concurrent_hooks {
+            1 => other.loaded > instance.loaded,
+            _ => Some(other.asked) > instance.loaded,
+        };
+        let is_too_soon = self.instances.values().any(may_have_used_it);
+        assert!(!(is_too_soon && self.shutdown == Some(ticket)), "8: a later one is still there");
+    }
+
+    pub(super) fn check_snapshot(&self) {
+        let runs =
+            |member| matches!(self.reports[member].status, Status::Running | Status::Restarting);
+        for member in (0..self.reports.len()).filter(|&member| runs(member)) {
+            assert!(self.has_loaded(member), "it is shown without an instance");
+            assert!(self.requirements(member).all(runs), "it is shown without its dependency");
+        }
+    }
+
+    /// With every hook in flight hanging, a member that has none starts and stops.
+    pub(super) fn check_that_no_hook_means_no_wait(&mut self) {
+        let is_the_bystanders =
+            |_: &Self, flight: &Flight| flight.job.subject == Subject::Member(0);
+        if !self.core.is_started() {
+            return;
+        }
+        let opening = self.call(|core| open(core, BYSTANDER));
+        self.finish_all(is_the_bystanders);
+        assert!(!self.calls.contains_key(&opening), "1: it waits for a hook that it does not need");
+        assert_eq!(self.reports[0].status, Status::Running);
+        let id = self.resources().last().expect("it was just opened").id();
+        let closing =
+            self.request(|core| drop(core.change_resource(ResourceRequest::Close { id })));
+        self.finish_all(is_the_bystanders);
+        assert!(!self.calls.contains_key(&closing), "1: it waits for a hook that it does not need");
+    }
+
+    /// The calls so far are answered even if every hook hangs that later ones ask for.
+    pub(super) fn check_that_later_calls_hold_up_none(&mut self) {
+        // A prompt takes no room, so a later hook may begin while the user thinks.
+        if self.core.setup.trusted.is_some() || self.instances.values().any(|one| one.has_crashed) {
+            return;
+        }
+        self.finish_all(|world, flight| !world.is_hook(&flight.job));
+        let first_later = self.ask_for_more();
+        (0..3).for_each(|_| _ = self.ask_for_more());
+        self.finish_all(|world, flight| {
+            flight.job.ticket < first_later || !world.is_hook(&flight.job)
+        });
+        assert!(self.calls.range(..first_later).next().is_none(), "1: it waits for a later call");
+    }
+
+    /// What runs is what is needed, and is what a review of everything and a new plan would give.
+    pub(super) fn check_at_rest(&mut self) {
+        assert!(self.core.calls.open.is_empty(), "1: a call is never answered");
+        assert_eq!((self.core.agenda.letters, self.core.calls.waiters), (0, 0), "3: a backlog");
+        let roster = Roster::clone(self.core.roster());
+        let mut is_needed = vec![false; roster.len()];
+        for member in roster.in_load_order().into_iter().rev() {
+            let (blueprint, instance) = (&roster[member], self.instances.get(&member));
+            let is_available = self.reports[member].reason.is_none() && self.core.is_started();
+            let binds = |open: &Resource| {
+                open.tags().iter().any(|tag| Some(&**tag) == blueprint.manifest.metadata().binds)
+            };
+            let matching = self.resources().into_iter().filter(|open| is_available && binds(open));
+            let matching = BTreeSet::from_iter(matching.map(|open| open.id()));
+            is_needed[member] |=
+                !blueprint.is_on_demand() || self.holds.contains(&member) || !matching.is_empty();
+            is_needed[member] &= is_available || instance.is_some_and(|one| !one.has_tasks);
+            assert_eq!(instance.is_some(), is_needed[member], "what runs is not what is needed");
+            if let Some(instance) = instance {
+                assert!(
+                    !blueprint.has_hooks() || instance.bound == matching,
+                    "it is not bound as it should be"
+                );
+                self.requirements(member).for_each(|other| is_needed[other] = true);
+            }
+            assert_eq!(
+                self.reports[member].status == Status::Running,
+                is_available && is_needed[member]
+            );
+        }
+
+        let statuses =
+            |world: &Self| Vec::from_iter(world.reports.iter().map(|report| report.status));
+        let before = statuses(self);
+        self.request(|core| (0..roster.len()).for_each(|member| core.doubt(member)));
+        self.come_to_rest();
+        assert_eq!(statuses(self), before, "a review has missed someone");
+        let mut planned_anew = roster.clone();
+        Plan::new(&mut planned_anew, &self.core.setup.rules);
+        assert_eq!(
+            planned_anew.in_load_order(),
+            roster.in_load_order(),
+            "a newcomer is out of place"
+        );
+    }
+
+    /// It ends although every load and prompt in flight hangs.
+    pub(super) fn shut_down_and_check(&mut self) {
+        let ticket = self.core.request(None, Core::shut_down).1.expect("it is from outside");
+        self.shutdown = Some(ticket);
+        self.calls.insert(ticket, Asked::Other);
+        self.advance();
+        self.finish_all(|_, flight| {
+            flight.is_given_up || !matches!(flight.job.work, Work::Load(..) | Work::Ask(_))
+        });
+        assert!(self.flights.is_empty(), "9: a load was not given up");
+        assert!(self.instances.is_empty() && self.core.calls.open.is_empty(), "9: it is not over");
+    }
+
+    pub(super) fn resources(&self) -> Vec<Resource> {
+        self.core.find_resources(&ResourceQuery::Selector(String::new())).expect("that is valid")
+    }
+
+    fn has_loaded(&self, member: usize) -> bool {
+        self.instances.get(&member).is_some_and(|instance| instance.loaded.is_some())
+    }
+
+    /// From its declaration, and not from the core's plan.
+    fn requirements(&self, member: usize) -> impl Iterator<Item = usize> {
+        let relations = self.core.roster()[member].manifest.relations().iter();
+        let required = relations.filter(|relation| relation.kind == RelationKind::Requires);
+        required.filter_map(|relation| self.core.roster().find(&relation.id))
+    }
+}
