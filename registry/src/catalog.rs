@@ -22,22 +22,43 @@ struct Shelf {
 }
 
 impl Catalog {
-    /// A catalog of only the capabilities that the application itself provides.
-    pub(crate) fn new(own: &[(Offer, Export)]) -> Self {
-        let mut catalog = Self::default();
-        for (offer, export) in own {
-            let shelf = catalog.shelf(offer);
-            shelf.insert(shelf.members.len(), APPLICATION, export);
+    /// A catalog of what the application itself provides, and of these members.
+    pub(crate) fn new<'a>(
+        own: &[(Offer, Export)],
+        roster: &Roster,
+        members: impl Iterator<Item = (usize, &'a ExportList)>,
+    ) -> Self {
+        let mut members = Vec::from_iter(members.map(|(at, exports)| (place(roster, at as u32), at, exports)));
+        members.sort_by_key(|&(place, ..)| place);
+        let (ahead, behind) = members.split_at(members.partition_point(|one| one.0 < place(roster, APPLICATION)));
+
+        let mut shelves = FxHashMap::<TypeId, (Vec<u32>, Box<dyn AnyList>)>::default();
+        let mut append = |member: u32, offer: &Offer, export: &Export| {
+            let empty = || (Vec::new(), (offer.new_list)());
+            let (members, providers) = shelves.entry(offer.info.type_id).or_insert_with(empty);
+            // A member comes twice if it lists one trait under two names.
+            if member == APPLICATION || members.last() != Some(&member) {
+                providers.insert(members.len(), Arc::clone(export));
+                members.push(member);
+            }
+        };
+        for (members, own) in [(ahead, own), (behind, &[])] {
+            for &(_, member, exports) in members {
+                let offers = roster[member].offers().iter().zip(exports.iter());
+                offers.for_each(|(offer, export)| append(member as u32, offer, export));
+            }
+            own.iter().for_each(|(offer, export)| append(APPLICATION, offer, export));
         }
-        catalog
+        let shelf = |(members, providers): (Vec<_>, Box<dyn AnyList>)| Shelf { members: members.into(), providers: providers.into() };
+        Self(Arc::new(shelves.into_iter().map(|(capability, one)| (capability, shelf(one))).collect()))
     }
 
     pub(crate) fn insert(&mut self, roster: &Roster, member: usize, exports: &ExportList) {
         for (offer, export) in roster[member].offers().iter().zip(exports.iter()) {
             let shelf = self.shelf(offer);
-            // It is there already if one trait was listed under two names.
             if let Err(index) = shelf.find(roster, member) {
-                shelf.insert(index, member as u32, export);
+                Arc::make_mut(&mut shelf.members).insert(index, member as u32);
+                shelf.providers_mut().insert(index, Arc::clone(export));
             }
         }
     }
@@ -74,7 +95,7 @@ impl Catalog {
     }
 
     fn shelf(&mut self, offer: &Offer) -> &mut Shelf {
-        let empty = || Shelf { members: Arc::default(), providers: (offer.new_list)() };
+        let empty = || Shelf { members: Arc::default(), providers: (offer.new_list)().into() };
         Arc::make_mut(&mut self.0).entry(offer.info.type_id).or_insert_with(empty)
     }
 }
@@ -87,11 +108,6 @@ impl Shelf {
             return Err(self.members.len());
         }
         self.members.binary_search_by(|&other| place(roster, other).cmp(&wanted))
-    }
-
-    fn insert(&mut self, index: usize, member: u32, export: &Export) {
-        Arc::make_mut(&mut self.members).insert(index, member);
-        self.providers_mut().insert(index, Arc::clone(export));
     }
 
     /// Copies the list only if a snapshot or a query's answer still refers to it.

@@ -41,7 +41,10 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
         }
     }
     let declared = linked.iter().chain(&sources.types).map(|&found| Blueprint::from(found));
-    let candidates = sorted_by_id(&Vec::from_iter(declared.chain(handed)));
+    let mut candidates = Vec::from_iter(declared.chain(handed));
+    candidates.sort_by_cached_key(|blueprint| prefix(blueprint.id()));
+    // This has only those to move that share their prefix.
+    candidates.sort_by(|a, b| a.id().cmp(b.id()));
 
     let is_rival = |a: &Blueprint, b: &Blueprint| a.id() == b.id();
     if candidates.windows(2).any(|pair| is_rival(&pair[0], &pair[1])) {
@@ -75,17 +78,12 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
     discovery
 }
 
-fn sorted_by_id(blueprints: &[Blueprint]) -> Vec<Blueprint> {
-    let mut keyed = Vec::from_iter(blueprints.iter().map(|one| (id_key(one.id()), one)));
-    keyed.sort_unstable_by_key(|&(key, _)| key);
-    keyed.into_iter().map(|(_, blueprint)| blueprint.clone()).collect()
-}
-
-/// Sorts as the id does, and mostly without following a pointer to its text.
-fn id_key(id: &str) -> (u128, &str) {
-    let (mut prefix, len) = ([0; 16], id.len().min(16));
-    prefix[..len].copy_from_slice(&id.as_bytes()[..len]);
-    (u128::from_be_bytes(prefix), id)
+/// The first bytes of an id, as a number that sorts as they do. Sorting by it follows no pointer.
+fn prefix(id: &str) -> [u64; 2] {
+    let (mut bytes, len) = ([0; 16], id.len().min(16));
+    bytes[..len].copy_from_slice(&id.as_bytes()[..len]);
+    let number = u128::from_be_bytes(bytes);
+    [(number >> 64) as u64, number as u64]
 }
 
 impl Discovery {

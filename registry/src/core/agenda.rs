@@ -4,17 +4,21 @@
 //! earlier call is served first, but one that needs no hook never waits for room.
 
 use super::member::{Activity, Age, Health, InstanceId, Life, Member, State, Until};
-use super::{Core, calls::Ticket, contributions::Composition, mail::Letter, mail::Message};
+use super::{Core, calls::{Call, Ticket}, contributions::Composition, mail::Letter, mail::Message};
 use crate::{blueprint::Blueprint, config::Config, consent::ConsentRequest, plan::Rank};
 use linkhost_sdk::{Resource, Settings};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
-use std::ops::Bound;
+
+/// Plain loads go in batches of this many, so that each costs little and others get their turn.
+const BATCH: usize = 64;
 
 pub(crate) enum Next {
     Chore(Chore),
     Job(Job),
-    /// The job in flight for this subject is to end at its next `.await`.
+    /// Loads that are no more than a call of `Default`, in order. They are most, and need no future.
+    PlainLoads(Ticket, Vec<usize>),
+    /// The job for this subject, if that is still in flight, is to end at its next `.await`.
     GiveUp(Subject),
 }
 
@@ -68,6 +72,8 @@ pub(super) struct Queue {
     /// How many of the stops that the call waits for are in each wave.
     stops: BTreeMap<u64, usize>,
     in_flight: usize,
+    /// How many of those are no hooks.
+    hookless: usize,
 }
 
 #[derive(Default)]
@@ -109,14 +115,15 @@ impl Queue {
 }
 
 impl Core {
-    pub(crate) fn next(&mut self) -> Option<Next> {
+    /// Only the work of `own` comes as [`Next::PlainLoads`], which the caller must do at once.
+    pub(crate) fn next(&mut self, own: Option<Ticket>) -> Option<Next> {
         if let Some(subject) = self.agenda.given_up.pop() {
             return Some(Next::GiveUp(subject));
         }
         if self.contributions.is_busy() {
             return None;
         }
-        self.next_chore().map(Next::Chore).or_else(|| self.next_job().map(Next::Job))
+        self.next_chore().map(Next::Chore).or_else(|| self.next_job(own))
     }
 
     pub(crate) fn runs_hooks_side_by_side(&self) -> bool {
@@ -131,8 +138,9 @@ impl Core {
     }
 
     pub(super) fn job_ended(&mut self, ticket: Ticket, member: usize) {
-        self.calls.get(ticket).queue.in_flight -= 1;
-        self.agenda.hooks_in_flight -= usize::from(self.roster[member].has_hooks());
+        let (queue, is_hook) = (&mut self.calls.get(ticket).queue, self.members[member].traits.has_hooks);
+        queue.in_flight -= 1;
+        *(if is_hook { &mut self.agenda.hooks_in_flight } else { &mut queue.hookless }) -= 1;
     }
 
     fn next_chore(&mut self) -> Option<Chore> {
@@ -152,31 +160,42 @@ impl Core {
         })
     }
 
-    fn next_job(&mut self) -> Option<Job> {
+    fn next_job(&mut self, own: Option<Ticket>) -> Option<Next> {
         let side_by_side = self.runs_hooks_side_by_side();
-        let mut has_room = self.agenda.hooks_in_flight < self.setup.concurrent_hooks.unwrap_or(1);
-        let mut after = Bound::Unbounded;
-        loop {
-            let (&ticket, call) = self.calls.open.range((after, Bound::Unbounded)).next()?;
-            let queue = &call.queue;
-            if queue.in_flight > 0 && !side_by_side {
-                // Its next step may be a hook, which no later call's must get ahead of.
-                has_room = false;
-            } else if let Some((step, member)) = queue.ready.front().cloned() {
-                if self.step_of(member).is_none_or(|next| (next.0, &next.1) != (ticket, &step)) {
-                    self.calls.get(ticket).queue.ready.pop_front();
-                    continue;
+        let mut room = self.setup.concurrent_hooks.unwrap_or(1) - self.agenda.hooks_in_flight;
+        for index in 0..self.calls.open.len() {
+            let Queue { in_flight, hookless, .. } = self.calls.open[index].queue;
+            let first = (side_by_side || in_flight == 0).then(|| self.first_step(index)).flatten();
+            let Call { ticket, queue, .. } = &self.calls.open[index];
+            let (ticket, is_own) = (*ticket, own == Some(*ticket));
+            let job = match first.filter(|(step, _)| queue.allows(step)) {
+                Some((Step::Ask, _)) => self.begin_asking(ticket).map(Next::Job),
+                Some((Step::Load(_), member)) if is_own && self.members[member].traits.is_plain => {
+                    Some(Next::PlainLoads(ticket, self.begin_plain_loads(index, member)))
                 }
-                let needs_room = self.roster[member].has_hooks();
-                if step == Step::Ask {
-                    if let Some(job) = self.begin_asking(ticket) {
-                        return Some(job);
-                    }
-                } else if queue.allows(&step) && (has_room || !needs_room) {
-                    return Some(self.begin(ticket, member, &step));
+                Some((step, member)) if room > 0 || !self.members[member].traits.has_hooks => {
+                    Some(Next::Job(self.begin(ticket, member, &step)))
                 }
+                _ => None,
+            };
+            if job.is_some() {
+                return job;
             }
-            after = Bound::Excluded(ticket);
+            // A hook may come after each of these, and no later call's must get ahead of that.
+            room = room.saturating_sub(hookless);
+        }
+        None
+    }
+
+    /// The first in a call's queue that is still its member's next step.
+    fn first_step(&mut self, call: usize) -> Option<(Step, usize)> {
+        loop {
+            let ticket = self.calls.open[call].ticket;
+            let (queued, member) = self.calls.open[call].queue.ready.front()?;
+            match self.step_of(*member) {
+                Some((of, step)) if of == ticket && step == *queued => return Some((step, *member)),
+                _ => self.calls.open[call].queue.ready.pop_front(),
+            };
         }
     }
 
@@ -226,12 +245,34 @@ impl Core {
             && !links.followers.iter().any(|&other| goes_first(&self.members[other]))
     }
 
-    fn begin(&mut self, ticket: Ticket, member: usize, step: &Step) -> Job {
-        let queue = &mut self.calls.get(ticket).queue;
+    /// Ends at one that others may be waiting for, as they may come before the next.
+    fn begin_plain_loads(&mut self, call: usize, first: usize) -> Vec<usize> {
+        let (ticket, mut batch, mut next) = (self.calls.open[call].ticket, Vec::new(), Some(first));
+        while let Some(member) = next.filter(|_| batch.len() < BATCH) {
+            self.job_began(ticket, member);
+            self.begin_life(ticket, member);
+            batch.push(member);
+            if self.plan.links(member).users().next().is_some() {
+                break;
+            }
+            next = match self.first_step(call) {
+                Some((Step::Load(_), next)) if self.members[next].traits.is_plain => Some(next),
+                _ => None,
+            };
+        }
+        batch
+    }
+
+    fn job_began(&mut self, ticket: Ticket, member: usize) {
+        let (queue, is_hook) = (&mut self.calls.get(ticket).queue, self.members[member].traits.has_hooks);
         queue.ready.pop_front();
         queue.in_flight += 1;
+        *(if is_hook { &mut self.agenda.hooks_in_flight } else { &mut queue.hookless }) += 1;
         self.calls.owe(ticket);
-        self.agenda.hooks_in_flight += usize::from(self.roster[member].has_hooks());
+    }
+
+    fn begin(&mut self, ticket: Ticket, member: usize, step: &Step) -> Job {
+        self.job_began(ticket, member);
         let work = match step {
             Step::Tell(_) => {
                 let letter = self.members[member].letters().and_then(VecDeque::pop_front);
@@ -248,23 +289,35 @@ impl Core {
         Job { subject: Subject::Member(member), ticket, owner: self.calls.root(ticket), work }
     }
 
+    fn begin_life(&mut self, ticket: Ticket, member: usize) -> InstanceId {
+        let number = self.next_number();
+        self.members[member].state = State::Alive(Life {
+            number,
+            activity: Activity::Loading(ticket),
+            health: Health::Well(0),
+            age: Age::LOADING,
+            tasks: 0,
+            ending: None,
+        });
+        self.agenda.lives += 1;
+        InstanceId { member, number }
+    }
+
     fn begin_loading(&mut self, ticket: Ticket, member: usize) -> Work {
-        let instance = InstanceId { member, number: self.next_number() };
+        let number = self.next_number();
         let record = &mut self.members[member];
         let settings = record.reading.as_ref().and_then(|reading| reading.settings.clone());
-        let Some(life) = record.life_mut() else {
-            record.state = State::Alive(Life {
-                number: instance.number,
-                activity: Activity::Loading(ticket),
-                health: Health::Well(0),
-                age: Age::LOADING,
-                tasks: 0,
-                ending: None,
+        // Those that were held for a crashed worker have no call that waits for them.
+        for letter in record.mail.iter_mut().flat_map(|mail| &mut mail.inbox) {
+            letter.ticket.get_or_insert_with(|| {
+                self.calls.owe(ticket);
+                ticket
             });
-            self.agenda.lives += 1;
-            return Work::Load(instance, settings);
+        }
+        let Some(life) = record.life_mut() else {
+            return Work::Load(self.begin_life(ticket, member), settings);
         };
-        (life.number, life.activity) = (instance.number, Activity::Reviving);
+        (life.number, life.activity) = (number, Activity::Reviving);
         life.health = Health::Well(life.health.crashes());
 
         // The new worker is bound to all that matches now, so only notifications for those remain.
@@ -275,13 +328,7 @@ impl Core {
             Message::Bind(_) | Message::Unbind(_) => true,
             Message::Settings(_) => false,
         });
-        for letter in &mut self.members[member].mail().inbox {
-            letter.ticket.get_or_insert_with(|| {
-                self.calls.owe(ticket);
-                ticket
-            });
-        }
-        Work::Revive(instance, settings, bound)
+        Work::Revive(InstanceId { member, number }, settings, bound)
     }
 
     pub(super) fn set_activity(&mut self, member: usize, activity: Activity) {

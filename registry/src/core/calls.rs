@@ -3,15 +3,14 @@
 use super::member::{Until, Waiter};
 use super::{Core, agenda::Queue, undo::Undo};
 use linkhost_sdk::Problem;
-use std::collections::BTreeMap;
 use std::num::NonZeroU64;
 
 /// Names a call. An earlier call has a lower one, and its work goes first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Ticket(pub(crate) NonZeroU64);
 
-#[derive(Default)]
 pub(super) struct Call {
+    pub(super) ticket: Ticket,
     /// Its jobs in flight, its letters, its waiters, its children, and whatever else it is owed.
     owed: usize,
     /// Whether it has changed something that the snapshot does not show yet.
@@ -26,8 +25,8 @@ pub(super) struct Call {
 
 #[derive(Default)]
 pub(super) struct Calls {
-    /// Each stays until its answer is collected.
-    pub(super) open: BTreeMap<Ticket, Call>,
+    /// Oldest first. Each stays until its answer is collected.
+    pub(super) open: Vec<Call>,
     /// The call that the change in progress is made for.
     current: Option<Ticket>,
     pub(super) unpublished: Vec<Ticket>,
@@ -41,13 +40,27 @@ impl Calls {
         self.current.expect("facts change only on behalf of a call")
     }
 
+    #[inline]
     pub(super) fn get(&mut self, ticket: Ticket) -> &mut Call {
-        self.open.get_mut(&ticket).expect("a call is open while it is owed anything")
+        let index = self.position(ticket).expect("a call is open while it is owed anything");
+        &mut self.open[index]
+    }
+
+    #[inline]
+    fn position(&self, ticket: Ticket) -> Option<usize> {
+        match self.open.last()?.ticket == ticket {
+            true => Some(self.open.len() - 1),
+            false => self.open.binary_search_by_key(&ticket, |call| call.ticket).ok(),
+        }
+    }
+
+    fn remove(&mut self, ticket: Ticket) -> Option<Call> {
+        self.position(ticket).map(|index| self.open.remove(index))
     }
 
     /// The call that has a caller, and waits for this one.
     pub(super) fn root(&self, ticket: Ticket) -> Ticket {
-        self.open.get(&ticket).and_then(|call| call.parent).unwrap_or(ticket)
+        self.position(ticket).and_then(|index| self.open[index].parent).unwrap_or(ticket)
     }
 
     pub(super) fn owe(&mut self, ticket: Ticket) {
@@ -85,10 +98,10 @@ impl Core {
     ) -> (T, Option<Ticket>) {
         let outer = within.filter(|&outer| !self.is_answered(outer));
         // Behind any call that has come since, or a chain of hooks could starve that one.
-        let is_latest = |outer: &Ticket| self.calls.open.keys().next_back() == Some(outer);
+        let is_latest = |outer: &Ticket| self.calls.open.last().is_some_and(|last| last.ticket == *outer);
         let ticket = outer.filter(is_latest).unwrap_or_else(|| self.open_call(outer));
-        let undo_before = self.calls.get(ticket).undo.len();
         let result = self.on_behalf_of(ticket, |core| {
+            let undo_before = core.calls.get(ticket).undo.len();
             let result = change(core);
             if within.is_some() {
                 let undo = core.calls.get(ticket).undo.split_off(undo_before);
@@ -133,7 +146,7 @@ impl Core {
                 self.calls.newly_answered.push(ticket);
             }
             (0, false, Some(parent)) => {
-                let child = self.calls.open.remove(&ticket);
+                let child = self.calls.remove(ticket);
                 self.throw_away(child.map(|child| child.problems));
                 self.pay(parent);
             }
@@ -141,7 +154,7 @@ impl Core {
     }
 
     pub(crate) fn is_answered(&self, ticket: Ticket) -> bool {
-        self.calls.open.get(&ticket).is_none_or(|call| call.is_answered)
+        self.calls.position(ticket).is_none_or(|index| self.calls.open[index].is_answered)
     }
 
     pub(crate) fn newly_answered(&mut self) -> impl Iterator<Item = Ticket> {
@@ -150,9 +163,9 @@ impl Core {
 
     /// Ends a call that is answered, and gives what went wrong in its stops and its `on_settings`.
     pub(crate) fn collect(&mut self, ticket: Ticket) -> Option<Vec<Problem>> {
-        self.calls.open.get(&ticket).filter(|call| call.is_answered)?;
+        self.calls.position(ticket).filter(|&index| self.calls.open[index].is_answered)?;
         self.let_stand(ticket);
-        self.calls.open.remove(&ticket).map(|call| call.problems)
+        self.calls.remove(ticket).map(|call| call.problems)
     }
 
     /// Makes the current call wait until the member is up or gone, or that is no longer to come.
@@ -204,7 +217,9 @@ impl Core {
         let ticket = Ticket(NonZeroU64::MIN.saturating_add(self.next_number() - 1));
         let parent = outer.map(|outer| self.calls.root(outer));
         parent.into_iter().for_each(|parent| self.calls.owe(parent));
-        self.calls.open.insert(ticket, Call { parent, ..Call::default() });
+        let (queue, undo, problems) = Default::default();
+        let (owed, is_unpublished, is_answered) = (0, false, false);
+        self.calls.open.push(Call { ticket, owed, is_unpublished, is_answered, parent, queue, undo, problems });
         ticket
     }
 }

@@ -67,7 +67,7 @@ impl Core {
 
     pub(super) fn reconcile_contribution(&mut self, member: usize) {
         // At shutdown the state stays whole to the end.
-        if self.is_shut_down() || !self.roster[member].needs_reading() {
+        if self.is_shut_down() {
             return;
         }
         let record = &mut self.members[member];

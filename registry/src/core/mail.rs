@@ -71,7 +71,7 @@ impl Member {
 impl Core {
     pub(super) fn send(&mut self, member: usize, message: Message) {
         self.touch(member);
-        if self.roster[member].has_hooks() || matches!(message, Message::Settings(_)) {
+        if self.members[member].traits.has_hooks || matches!(message, Message::Settings(_)) {
             let ticket = Some(self.keep_open());
             let letter = Letter { number: self.next_number(), ticket, message };
             self.members[member].mail().inbox.push_back(letter);
@@ -112,9 +112,6 @@ impl Core {
     }
 
     pub(super) fn reconcile_mail(&mut self, member: usize) {
-        if self.members[member].mail.is_none() {
-            return;
-        }
         self.set_aside_last_letters(member);
         let may_run = self.is_started() && self.members[member].is_available();
         self.set_bound(member, may_run);

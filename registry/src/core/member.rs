@@ -11,6 +11,7 @@ use std::time::Duration;
 
 pub(super) struct Member {
     pub(super) state: State,
+    pub(super) traits: Traits,
 
     // What has been asked of it.
     /// Why it is switched off.
@@ -32,6 +33,15 @@ pub(super) struct Member {
     /// The status that subscribers last heard of.
     pub(super) announced: Option<Status>,
     pub(super) is_unpublished: bool,
+}
+
+/// What a review asks of the blueprint, kept at hand.
+#[derive(Clone, Copy)]
+pub(super) struct Traits {
+    pub(super) is_on_demand: bool,
+    pub(super) has_hooks: bool,
+    pub(super) needs_reading: bool,
+    pub(super) is_plain: bool,
 }
 
 pub(super) enum State {
@@ -143,6 +153,7 @@ impl Member {
         let is_enabled = setup.config.is_enabled(blueprint.id());
         Self {
             state: setup.first_state(blueprint),
+            traits: Traits::of(blueprint),
             disabled: (!is_enabled).then(|| setup.disabled(&blueprint.manifest)),
             holds: 0,
             mail: None,
@@ -241,6 +252,17 @@ impl Member {
             loaded: self.life().is_some_and(|life| !life.is_loading()),
             load_time: self.load_time,
             reason: self.obstacle().cloned(),
+        }
+    }
+}
+
+impl Traits {
+    pub(super) fn of(blueprint: &Blueprint) -> Self {
+        Self {
+            is_on_demand: blueprint.is_on_demand(),
+            has_hooks: blueprint.has_hooks(),
+            needs_reading: blueprint.needs_reading(),
+            is_plain: blueprint.is_plain(),
         }
     }
 }

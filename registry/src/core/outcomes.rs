@@ -22,7 +22,6 @@ pub(crate) enum Outcome {
 
 impl Core {
     pub(crate) fn finish(&mut self, subject: Subject, ticket: Ticket, outcome: Outcome) {
-        self.agenda.given_up.retain(|&other| other != subject);
         match subject {
             Subject::Consent => self.on_behalf_of(ticket, |core| core.answered(outcome)),
             Subject::Member(member) => {
@@ -37,6 +36,17 @@ impl Core {
             }
         }
         self.pay(ticket);
+    }
+
+    pub(crate) fn finish_plain_loads(&mut self, ticket: Ticket, outcomes: impl Iterator<Item = (usize, Outcome)>) {
+        self.on_behalf_of(ticket, |core| {
+            for (member, outcome) in outcomes {
+                core.job_ended(ticket, member);
+                core.touch(member);
+                core.take_in(member, ticket, outcome);
+                core.pay(ticket);
+            }
+        });
     }
 
     fn take_in(&mut self, member: usize, ticket: Ticket, outcome: Outcome) {

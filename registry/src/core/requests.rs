@@ -1,6 +1,6 @@
 //! What the application can ask. Each of these changes facts, inside [`Core::request`].
 
-use super::member::{Halt, Member, State, Until};
+use super::member::{Halt, Member, State, Traits, Until, Verdict};
 use super::undo::{Claim, Undo};
 use super::{Core, Stage};
 use crate::{blueprint::Blueprint, info::Status};
@@ -25,9 +25,10 @@ impl Core {
         }
         self.on_undo(Undo::Start);
         for member in 0..self.members.len() {
-            match self.members[member].first_waiter(Until::Up) {
-                Some(_) => self.wait_for(member, Until::Up),
-                None => self.touch(member),
+            match (self.members[member].first_waiter(Until::Up), &self.members[member].verdict) {
+                (Some(_), _) => self.wait_for(member, Until::Up),
+                (None, Verdict::Open) => {}
+                (None, _) => self.touch(member),
             }
         }
         Ok(true)
@@ -108,7 +109,7 @@ impl Core {
         match self.members.get_mut(member) {
             Some(record) => {
                 let old = std::mem::replace(&mut record.state, self.setup.first_state(&blueprint));
-                record.load_time = None;
+                (record.traits, record.load_time) = (Traits::of(&blueprint), None);
                 self.throw_away(old);
                 self.doubt(member);
             }

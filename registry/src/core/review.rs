@@ -3,7 +3,7 @@
 //! It asks three things in turn: who may run, who is needed, and what each is to do next.
 
 use super::Core;
-use super::member::{Activity, Health, Sight, Until, Verdict};
+use super::member::{Activity, Health, Member, Sight, Until, Verdict};
 
 #[derive(Default)]
 pub(super) struct Review {
@@ -14,6 +14,13 @@ pub(super) struct Review {
 }
 
 impl Review {
+    pub(super) fn doubt(&mut self, members: &mut [Member], member: usize) {
+        let verdict = std::mem::replace(&mut members[member].verdict, Verdict::Open);
+        if !matches!(verdict, Verdict::Open) {
+            self.doubted.push(member);
+        }
+    }
+
     pub(super) fn touch_all(&mut self, members: impl Iterator<Item = usize>) {
         self.touched.extend(members);
     }
@@ -22,10 +29,7 @@ impl Review {
 impl Core {
     /// Whether the member may run has to be decided anew.
     pub(super) fn doubt(&mut self, member: usize) {
-        let verdict = std::mem::replace(&mut self.members[member].verdict, Verdict::Open);
-        if !matches!(verdict, Verdict::Open) {
-            self.review.doubted.push(member);
-        }
+        self.review.doubt(&mut self.members, member);
     }
 
     pub(super) fn touch(&mut self, member: usize) {
@@ -34,7 +38,9 @@ impl Core {
 
     pub(super) fn review(&mut self) {
         while !(self.review.doubted.is_empty() && self.review.touched.is_empty()) {
-            self.judge_doubted();
+            if !self.review.doubted.is_empty() {
+                self.judge_doubted();
+            }
             let mut weighed = 0;
             while let Some(&member) = self.review.touched.get(weighed) {
                 self.weigh(member);
@@ -53,7 +59,7 @@ impl Core {
     fn weigh(&mut self, member: usize) {
         let record = &self.members[member];
         let is_wanted =
-            record.needed_by > 0 || record.holds > 0 || !self.roster[member].is_on_demand();
+            record.needed_by > 0 || record.holds > 0 || !record.traits.is_on_demand;
         let has_resource = || record.mail.as_ref().is_some_and(|mail| mail.asks_for_an_instance());
         let is_demanded = record.is_available() && (is_wanted || has_resource());
         let cannot_last = record.lasting_life().is_some_and(|life| match life.activity {
@@ -77,16 +83,22 @@ impl Core {
             }
             self.changed(member);
             // A load that may take a while is worth a snapshot that shows it starting.
-            self.unpublished.is_due |= is_needed && self.roster[member].has_hooks();
+            self.unpublished.is_due |= is_needed && self.members[member].traits.has_hooks;
         }
     }
 
     /// Brings all that hangs on the member's verdict, need and state in line with them.
     fn reconcile(&mut self, member: usize) {
-        self.reconcile_mail(member);
+        if self.members[member].mail.is_some() {
+            self.reconcile_mail(member);
+        }
         self.reconcile_sight(member);
-        self.reconcile_consent(member);
-        self.reconcile_contribution(member);
+        if self.setup.trusted.is_some() {
+            self.reconcile_consent(member);
+        }
+        if self.members[member].traits.needs_reading {
+            self.reconcile_contribution(member);
+        }
         self.reconcile_waiters(member);
         self.hurry_crashed_dependencies(member);
         self.schedule(member);

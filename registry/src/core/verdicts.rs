@@ -13,8 +13,8 @@ impl Core {
         let mut reached = 0;
         while let Some(&member) = self.review.doubted.get(reached) {
             let links = self.plan.links(member);
-            for other in Vec::from_iter(links.dependents.iter().chain(&links.yielders).copied()) {
-                self.doubt(other);
+            for &other in links.dependents.iter().chain(&links.yielders) {
+                self.review.doubt(&mut self.members, other);
             }
             reached += 1;
         }

@@ -13,12 +13,11 @@ use std::sync::{Arc, Weak};
 impl Driver {
     /// Plain loads that are the work of `own` are done here too, as they need no future.
     pub(super) fn advance(self: &Arc<Self>, locked: &mut Locked<'_>, own: Option<Ticket>) {
-        let mut clock = None;
-        while let Some(next) = locked.core.next() {
-            let last_reading = clock.take();
+        while let Some(next) = locked.core.next(own) {
             match next {
                 Next::GiveUp(subject) => locked.pool.give_up(subject),
-                Next::Job(job) => clock = self.launch(locked, job, own, last_reading),
+                Next::Job(job) => self.launch(locked, job),
+                Next::PlainLoads(ticket, members) => self.load_plain(locked, ticket, &members),
                 Next::Chore(Chore::Read(members)) => self.read(locked, members),
                 Next::Chore(Chore::Compose(composition)) => self.compose(locked, composition),
                 Next::Chore(Chore::Publish) => self.publish(locked, None, || {}),

@@ -2,7 +2,7 @@
 //! each one's sight.
 
 use crate::core::{Core, Sight};
-use crate::{catalog::Catalog, loaded::Loaded, workers::Remote};
+use crate::{catalog::Catalog, loaded::Loaded, plan::Roster, workers::Remote};
 use linkhost_sdk::__private::{BoxFuture, Export, ExportList, Offer};
 use linkhost_sdk::{Manifest, Problem};
 use serde_json::Value;
@@ -37,8 +37,9 @@ impl Resident {
 }
 
 impl Instances {
-    pub(super) fn new(members: usize, provided: Vec<(Offer, Export)>) -> Self {
-        let (residents, running) = (Vec::with_capacity(members), Catalog::new(&provided));
+    pub(super) fn new(roster: &Roster, provided: Vec<(Offer, Export)>) -> Self {
+        let running = Catalog::new(&provided, roster, std::iter::empty());
+        let residents = Vec::with_capacity(roster.len());
         Self { residents, provided, running, is_open: true, stopping: None }
     }
 
@@ -132,12 +133,9 @@ impl Instances {
         provided: &[(Offer, Export)],
         includes: fn(Sight) -> bool,
     ) -> Catalog {
-        let mut catalog = Catalog::new(provided);
-        let members = (0..self.residents.len()).filter(|&member| includes(core.sight(member)));
-        for member in core.roster().by_precedence(members) {
-            shelve(&mut catalog, core, &self.residents, member);
-        }
-        catalog
+        let residents = self.residents.iter().enumerate();
+        let members = residents.filter_map(|(member, one)| Some((member, &one.as_ref()?.exports)));
+        Catalog::new(provided, core.roster(), members.filter(|&(member, _)| includes(core.sight(member))))
     }
 }
 

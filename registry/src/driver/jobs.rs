@@ -2,11 +2,11 @@
 
 use super::instances::{Body, Resident};
 use super::pool::{Alarm, InFlight};
-use super::{Driver, HostLine, Locked};
+use super::{Driver, HostLine, Locked, Shared};
 use crate::core::{InstanceId, Job, Letter, Message, Outcome, Subject, Ticket, Work};
 use crate::inside::{self, Frame, Role};
 use crate::loaded::{Load, Loaded, Unfinished, limit};
-use crate::{consent::ConsentRequest, trace};
+use crate::{blueprint::Blueprint, consent::ConsentRequest, trace};
 use futures_lite::future;
 use linkhost_sdk::__private::{BoxFuture, Call, drop_quietly};
 use linkhost_sdk::{Manifest, Problem, Settings};
@@ -19,33 +19,31 @@ use std::time::Instant;
 pub(super) type Done = (Outcome, Option<Resident>);
 
 impl Driver {
-    /// Puts a job in the pool, or does a plain load of `own` right here.
-    ///
-    /// The clock costs as much as such a load, so the end of one is given as the start of the next.
-    pub(super) fn launch(
-        self: &Arc<Self>,
-        locked: &mut Locked<'_>,
-        Job { subject, ticket, owner, work }: Job,
-        own: Option<Ticket>,
-        now: Option<Instant>,
-    ) -> Option<Instant> {
-        if let (Work::Load(instance, _), true) = (&work, own == Some(owner)) {
-            let blueprint = &locked.core.roster()[instance.member];
-            if blueprint.is_plain() {
-                let (manifest, descriptor) = (blueprint.manifest.clone(), blueprint.descriptor);
-                let load = || trace::plain_load(manifest.id(), || Loaded::load_plain(descriptor));
-                let (done, ended) = locked.unlocked(|| {
-                    let began = now.unwrap_or_else(Instant::now);
-                    let loaded = inside::enter(Frame::Call(self.id, ticket, Role::Hook), load);
-                    drop(work);
-                    let loaded = loaded.map(|loaded| Resident::here(loaded, &manifest));
-                    let ended = Instant::now();
-                    (load_outcome(loaded.map_err(Unfinished::Failed), ended - began), ended)
-                });
-                locked.finish(subject, ticket, done);
-                return Some(ended);
-            }
-        }
+    pub(super) fn load_plain(&self, locked: &mut Locked<'_>, ticket: Ticket, members: &[usize]) {
+        let roster = Arc::clone(locked.core.roster());
+        let load_all = move || {
+            // The clock costs as much as such a load, so the end of one is the start of the next.
+            let mut now = Instant::now();
+            let load = |&member: &usize| {
+                let Blueprint { manifest, descriptor, .. } = &roster[member];
+                let loaded = trace::plain_load(manifest.id(), || Loaded::load_plain(descriptor));
+                let loaded = loaded.map(|loaded| Resident::here(loaded, manifest));
+                let began = std::mem::replace(&mut now, Instant::now());
+                load_outcome(loaded.map_err(Unfinished::Failed), now - began)
+            };
+            Vec::from_iter(members.iter().map(load))
+        };
+        let done = locked.unlocked(|| inside::enter(Frame::Call(self.id, ticket, Role::Hook), load_all));
+        let Shared { core, instances, .. } = &mut **locked;
+        let take_in = |(&member, (outcome, resident)): (&usize, Done)| {
+            resident.into_iter().for_each(|resident| instances.put(member, resident));
+            (member, outcome)
+        };
+        core.finish_plain_loads(ticket, members.iter().zip(done).map(take_in));
+    }
+
+    pub(super) fn launch(self: &Arc<Self>, locked: &mut Locked<'_>, job: Job) {
+        let Job { subject, ticket, owner, work } = job;
         let alarm =
             Arc::new(Alarm { driver: Arc::downgrade(self), subject, is_given_up: false.into() });
         let future = self.future_for(locked, work, Arc::clone(&alarm));
@@ -53,7 +51,6 @@ impl Driver {
         if locked.pool.has_runners {
             locked.unlocked(|| self.spawn_runner(alarm));
         }
-        None
     }
 
     pub(super) fn poll_job(&self, locked: &mut Locked<'_>, mut job: InFlight) {
@@ -67,9 +64,12 @@ impl Driver {
         };
         match locked.unlocked(|| inside::enter(Frame::Call(self.id, ticket, Role::Hook), poll)) {
             Err(unfinished) => locked.pool.give_back(unfinished),
-            Ok(done) => {
+            Ok((outcome, resident)) => {
                 locked.pool.remove(subject);
-                locked.finish(subject, ticket, done);
+                if let (Subject::Member(member), Some(resident)) = (subject, resident) {
+                    locked.instances.put(member, resident);
+                }
+                locked.core.finish(subject, ticket, outcome);
             }
         }
     }
@@ -198,15 +198,6 @@ impl Driver {
             }
         };
         async move { (Outcome::Unloaded(trace::unload(manifest.id(), unload).await), None) }
-    }
-}
-
-impl Locked<'_> {
-    fn finish(&mut self, subject: Subject, ticket: Ticket, (outcome, resident): Done) {
-        if let (Subject::Member(member), Some(resident)) = (subject, resident) {
-            self.instances.put(member, resident);
-        }
-        self.core.finish(subject, ticket, outcome);
     }
 }
 

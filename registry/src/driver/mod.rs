@@ -99,7 +99,7 @@ impl Driver {
         let snapshot = Snapshot { listing, catalog: Catalog::default(), state: State::default() };
         let shared = Shared {
             pool: Pool::new(core.runs_hooks_side_by_side() && options.executor.has_spawner()),
-            instances: Instances::new(core.roster().len(), provided),
+            instances: Instances::new(core.roster(), provided),
             core,
             contributors: Arc::default(),
             retired: Vec::new(),

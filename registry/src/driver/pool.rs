@@ -149,9 +149,12 @@ impl Pool {
     }
 
     pub(super) fn forget(&mut self, ticket: Ticket) {
-        self.sleepers.remove(&ticket);
-        self.unattended.remove(&ticket);
-        self.watchers.remove(&ticket);
+        // Most calls never wait.
+        if !(self.sleepers.is_empty() && self.unattended.is_empty() && self.watchers.is_empty()) {
+            self.sleepers.remove(&ticket);
+            self.unattended.remove(&ticket);
+            self.watchers.remove(&ticket);
+        }
     }
 
     pub(super) fn sleep(&mut self, ticket: Ticket, waker: &Waker, is_impatient: bool) {
@@ -163,7 +166,9 @@ impl Pool {
     }
 
     pub(super) fn wake(&mut self, ticket: Ticket) {
-        self.to_wake.extend(self.sleepers.remove(&ticket));
+        if !self.sleepers.is_empty() {
+            self.to_wake.extend(self.sleepers.remove(&ticket));
+        }
     }
 
     pub(super) fn wake_all(&mut self) {

@@ -3,7 +3,7 @@
 use super::protocol::{self, ToInstance, ToWorker, ask};
 use super::route::{Route, Routed, State};
 use super::{chain::Queue, process::Process, processes::Processes};
-use crate::loaded::{Awaiting, Load, limit};
+use crate::loaded::{Load, limit, line::Awaiting};
 use crate::workers::{Placed, Remote};
 use crate::{core::InstanceId, driver::HostLine};
 use linkhost_sdk::__private::{BoxFuture, Call, Endpoint, Exports, RemoteInfo, lock};

@@ -98,9 +98,9 @@ impl Line for WorkerLine {
     fn all(&self, asker: &Asker, capability: Offer) -> Option<Arc<dyn AnyList>> {
         let mut list = (capability.new_list)();
         for (index, export) in self.query(asker, capability, None).into_iter().enumerate() {
-            Arc::get_mut(&mut list)?.insert(index, export);
+            list.insert(index, export);
         }
-        Some(list)
+        Some(list.into())
     }
 
     fn get(&self, asker: &Asker, capability: Offer, id: &str) -> Option<Export> {

@@ -1,11 +1,11 @@
 //! One instance, from its constructor to its drop. A host and a worker both run it this way.
 
 pub(crate) mod limit;
-mod line;
+pub(crate) mod line;
 mod scope;
 mod tasks;
 
-pub(crate) use line::{Asker, Awaiting, Line, Notice};
+pub(crate) use line::{Asker, Line, Notice};
 
 use crate::blueprint::Blueprint;
 use crate::core::InstanceId;

@@ -36,7 +36,8 @@ pub(crate) struct Links {
 
 #[derive(Default)]
 pub(crate) struct Plan {
-    links: FxHashMap<usize, Links>,
+    /// Only as long as it has to be, as most members have none.
+    links: Vec<Option<Box<Links>>>,
     flaws: FxHashMap<usize, Vec<Problem>>,
     /// Every id that a member or the stated order names.
     named: FxHashSet<String>,
@@ -61,7 +62,9 @@ impl Plan {
         let named = rules.stated_order.iter().map(|id| id::folded(id).into_owned()).collect();
         let mut plan = Self { named, ..Self::default() };
         let mut by_id = Vec::from_iter(0..roster.len());
-        by_id.sort_by_key(|&member| roster[member].id());
+        if !roster.ids().is_sorted() {
+            by_id.sort_by_key(|&member| roster[member].id());
+        }
         by_id.iter().for_each(|&member| plan.resolve(roster, member, rules));
 
         let stated = Vec::from_iter(rules.stated_order.iter().filter_map(|id| roster.find(id)));
@@ -105,6 +108,7 @@ impl Plan {
         (old, !fits)
     }
 
+    #[inline]
     pub(crate) fn links(&self, member: usize) -> &Links {
         static NONE: Links = Links {
             requires: Vec::new(),
@@ -114,7 +118,7 @@ impl Plan {
             followers: Vec::new(),
             yielders: Vec::new(),
         };
-        self.links.get(&member).unwrap_or(&NONE)
+        self.links.get(member).and_then(Option::as_deref).unwrap_or(&NONE)
     }
 
     /// Why a member can never run among these members.
@@ -124,7 +128,7 @@ impl Plan {
 
     /// Gives a member that nobody names the place that a new plan would. False if that takes one.
     fn fit_in(&mut self, roster: &mut Roster, member: usize, rules: &Rules) -> bool {
-        if self.links.contains_key(&member) {
+        if matches!(self.links.get(member), Some(Some(_))) {
             return false;
         }
         if member == roster.ranks.len() {
@@ -154,7 +158,7 @@ impl Plan {
                 own.extend((relation.kind == RelationKind::Requires).then(missing));
                 continue;
             };
-            let (links, other) = (self.links.entry(member).or_default(), &roster[target].manifest);
+            let (links, other) = (self.links_mut(member), &roster[target].manifest);
             match relation.kind {
                 RelationKind::Requires => {
                     links.requires.push(target);
@@ -173,16 +177,21 @@ impl Plan {
 
     /// Enters a ranked member's links at their other ends.
     fn link_back(&mut self, roster: &Roster, member: usize) {
-        let Some(own) = self.links.get_mut(&member) else { return };
+        let Some(Some(own)) = self.links.get_mut(member) else { return };
         own.follows.retain(|&other| roster.rank(other) < roster.rank(member));
         let [requires, follows, yields_to] =
             [&own.requires, &own.follows, &own.yields_to].map(Vec::clone);
         let mut enter = |targets: Vec<usize>, list: fn(&mut Links) -> &mut Vec<usize>| {
-            targets.into_iter().for_each(|at| list(self.links.entry(at).or_default()).push(member));
+            targets.into_iter().for_each(|at| list(self.links_mut(at)).push(member));
         };
         enter(requires, |links| &mut links.dependents);
         enter(follows, |links| &mut links.followers);
         enter(yields_to, |links| &mut links.yielders);
+    }
+
+    fn links_mut(&mut self, member: usize) -> &mut Links {
+        self.links.resize_with(self.links.len().max(member + 1), || None);
+        self.links[member].get_or_insert_default()
     }
 
     fn edges(&self, members: &[usize], list: fn(&Links) -> &Vec<usize>) -> Vec<(usize, usize)> {

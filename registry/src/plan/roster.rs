@@ -64,7 +64,9 @@ impl Roster {
 
     /// Puts members in load order, each once.
     pub(crate) fn sort(&self, members: &mut Vec<usize>) {
-        members.sort_by_key(|&member| self.rank(member));
+        if !members.iter().map(|&member| self.rank(member)).is_sorted() {
+            members.sort_by_cached_key(|&member| self.rank(member));
+        }
         members.dedup();
     }
 
@@ -76,7 +78,7 @@ impl Roster {
 
     pub(crate) fn by_precedence(&self, members: impl Iterator<Item = usize>) -> Vec<usize> {
         let mut members = Vec::from_iter(members);
-        members.sort_by_key(|&member| (self[member].manifest.precedence(), self.rank(member)));
+        members.sort_by_cached_key(|&member| (self[member].manifest.precedence(), self.rank(member)));
         members
     }
 

@@ -9,10 +9,10 @@ const GRAMMAR: &str = "in a selector, a comma is or, a space is and, and a leadi
 
 /// Checks a tag, and gives the one spelling under which it is stored and compared.
 pub fn parse(tag: &str) -> Result<String, Violation> {
-    let is_allowed = |c| id::is_segment_char(c) || ".+#/".contains(c);
+    let is_allowed = |c| id::is_segment_char(c) || matches!(c, '.' | '+' | '#' | '/');
     let flaw = if let Some(stray) = tag.chars().find(|&c| !is_allowed(c)) {
         format!("contains {stray:?}")
-    } else if tag.split('.').any(str::is_empty) {
+    } else if tag.as_bytes().split(|&byte| byte == b'.').any(<[u8]>::is_empty) {
         "has an empty atom".to_owned()
     } else if tag.starts_with('-') {
         "starts with `-`".to_owned()
@@ -46,7 +46,8 @@ pub fn matches(term: &str, tag: &str) -> bool {
 
 /// Every term that matches `tag`, shortest first.
 pub fn matching_terms(tag: &str) -> impl Iterator<Item = &str> {
-    tag.match_indices('.').map(|(dot, _)| &tag[..dot]).chain([tag])
+    let dots = tag.bytes().enumerate().filter(|&(_, byte)| byte == b'.');
+    dots.map(|(dot, _)| &tag[..dot]).chain([tag])
 }
 
 /// One of the comma-separated alternatives of a selector.

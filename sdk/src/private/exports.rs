@@ -55,13 +55,13 @@ impl Exports<'_> {
 #[allow(missing_docs)]
 pub struct Offer {
     pub info: &'static CapabilityInfo,
-    pub new_list: fn() -> Arc<dyn AnyList>,
+    pub new_list: fn() -> Box<dyn AnyList>,
 }
 
 #[allow(missing_docs)]
 impl Offer {
     pub const fn of<C: Capability + ?Sized>() -> Self {
-        Self { info: C::INFO, new_list: || Arc::new(List::<C, C::Shared>(Vec::new())) }
+        Self { info: C::INFO, new_list: || Box::new(List::<C, C::Shared>(Vec::new())) }
     }
 }
 
@@ -92,7 +92,8 @@ impl<C: Capability + ?Sized> AnyList for List<C, C::Shared> {
     }
 
     fn copy(&self, keeps: &dyn Fn(usize) -> bool) -> Arc<dyn AnyList> {
-        let kept = self.0.iter().enumerate().filter(|(index, _)| keeps(*index));
-        Arc::new(Self(kept.map(|(_, provider)| provider.clone()).collect()))
+        let mut copy = Vec::with_capacity(self.0.len() + 1);
+        copy.extend((0..self.0.len()).filter(|&at| keeps(at)).map(|at| self.0[at].clone()));
+        Arc::new(Self(copy))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::process::Command;
 
-const TOPICS: [&str; 8] =
-    ["start", "query", "memory", "facets", "tree", "tags", "isolation", "compile"];
+const TOPICS: [&str; 9] =
+    ["start", "engine", "query", "memory", "facets", "tree", "tags", "isolation", "compile"];
 
 fn cargo(arguments: &[&str]) {
     let mut cargo = Command::new(env!("CARGO"));

@@ -2,7 +2,7 @@
 
 use crate::blueprint::{Blueprint, Worker};
 use fastrand::Rng;
-use linkhost_sdk::__private::{Descriptor, Metadata, Probe, Relation, SettingsSpec};
+use linkhost_sdk::__private::{Construct, Descriptor, Metadata, Probe, Relation, SettingsSpec};
 use linkhost_sdk::{Lifecycle, Origin};
 use std::sync::Arc;
 
@@ -47,6 +47,7 @@ pub(super) fn random(rng: &mut Rng, id: &'static str) -> Blueprint {
         metadata,
         hooks: Probe::<Hooked>::HOOKS.filter(|_| rng.u8(..5) > 0),
         settings: (rng.u8(..3) == 0).then_some(SETTINGS),
+        construct: Construct::Plain(|| unreachable!("the core runs nobody's code")),
         ..Descriptor::BLANK
     });
     made.worker = (rng.u8(..5) == 0).then(|| Arc::new(Worker { name: id.to_owned(), flaw: None }));

@@ -119,7 +119,8 @@ impl World {
 
     /// Takes all that the core has to give, and hands out the answers.
     pub(super) fn advance(&mut self) {
-        while let Some(next) = self.core.next() {
+        let own = self.rng.choice(Vec::from_iter(self.calls.keys().copied()));
+        while let Some(next) = self.core.next(own) {
             match next {
                 Next::GiveUp(subject) => {
                     let flights = self.flights.iter_mut().filter(|one| one.job.subject == subject);
@@ -129,6 +130,7 @@ impl World {
                     self.check_start(&job);
                     self.start(job);
                 }
+                Next::PlainLoads(ticket, members) => self.load_plain(ticket, members),
                 Next::Chore(Chore::Publish) => self.publish(),
                 Next::Chore(Chore::Close(calls)) => self.announcing.extend(calls),
                 Next::Chore(chore) => assert!(self.chore.replace(chore).is_none()),
@@ -261,6 +263,21 @@ impl World {
             Work::Ask(_) | Work::Unload(_) => {}
         }
         self.flights.push(Flight { job, is_given_up: false });
+    }
+
+    fn load_plain(&mut self, ticket: Ticket, members: Vec<usize>) {
+        for &member in &members {
+            let number = self.core.members[member].life().map_or(0, |life| life.number);
+            let work = Work::Load(InstanceId { member, number }, None);
+            let job = Job { subject: Subject::Member(member), ticket, owner: ticket, work };
+            self.check_start(&job);
+            self.start(job);
+            self.flights.pop();
+            self.now += 1;
+            self.instance(member).loaded = Some(self.now);
+        }
+        let outcomes = members.into_iter().map(|member| (member, Outcome::Loaded(Duration::ZERO)));
+        self.core.finish_plain_loads(ticket, outcomes);
     }
 
     fn stop(&mut self, member: usize) {
