@@ -47,6 +47,13 @@ impl Blueprint {
         self.descriptor.metadata.on_demand && self.given.is_none()
     }
 
+    /// Whether anything can keep it from running beside the others, or hold it back.
+    pub(crate) fn has_conditions(&self) -> bool {
+        !self.manifest.relations().is_empty()
+            || self.manifest.api().is_some()
+            || self.worker.is_some()
+    }
+
     pub(crate) fn has_triggers(&self) -> bool {
         let Metadata { binds, syntaxes, commands, .. } = self.manifest.metadata();
         binds.is_some() || !syntaxes.is_empty() || !commands.is_empty()

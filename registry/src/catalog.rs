@@ -26,11 +26,14 @@ impl Catalog {
     pub(crate) fn new<'a>(
         own: &[(Offer, Export)],
         roster: &Roster,
-        members: impl Iterator<Item = (usize, &'a ExportList)>,
+        mut members: Vec<usize>,
+        exports: impl Fn(usize) -> Option<&'a ExportList>,
     ) -> Self {
-        let mut members = Vec::from_iter(members.map(|(at, exports)| (place(roster, at as u32), at, exports)));
-        members.sort_by_key(|&(place, ..)| place);
-        let (ahead, behind) = members.split_at(members.partition_point(|one| one.0 < place(roster, APPLICATION)));
+        let precedence = |&member: &usize| roster[member].manifest.precedence();
+        roster.sort(&mut members);
+        members.sort_by_key(precedence);
+        let (ahead, behind) =
+            members.split_at(members.partition_point(|at| precedence(at) < Precedence::Default));
 
         let mut shelves = FxHashMap::<TypeId, (Vec<u32>, Box<dyn AnyList>)>::default();
         let mut append = |member: u32, offer: &Offer, export: &Export| {
@@ -43,14 +46,19 @@ impl Catalog {
             }
         };
         for (members, own) in [(ahead, own), (behind, &[])] {
-            for &(_, member, exports) in members {
+            for (member, exports) in members.iter().filter_map(|&at| Some((at, exports(at)?))) {
                 let offers = roster[member].offers().iter().zip(exports.iter());
                 offers.for_each(|(offer, export)| append(member as u32, offer, export));
             }
             own.iter().for_each(|(offer, export)| append(APPLICATION, offer, export));
         }
-        let shelf = |(members, providers): (Vec<_>, Box<dyn AnyList>)| Shelf { members: members.into(), providers: providers.into() };
-        Self(Arc::new(shelves.into_iter().map(|(capability, one)| (capability, shelf(one))).collect()))
+        let shelf = |(members, providers): (Vec<_>, Box<dyn AnyList>)| Shelf {
+            members: members.into(),
+            providers: providers.into(),
+        };
+        Self(Arc::new(
+            shelves.into_iter().map(|(capability, one)| (capability, shelf(one))).collect(),
+        ))
     }
 
     pub(crate) fn insert(&mut self, roster: &Roster, member: usize, exports: &ExportList) {

@@ -41,13 +41,14 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
         }
     }
     let declared = linked.iter().chain(&sources.types).map(|&found| Blueprint::from(found));
-    let mut candidates = Vec::from_iter(declared.chain(handed));
-    candidates.sort_by_cached_key(|blueprint| prefix(blueprint.id()));
-    // This has only those to move that share their prefix.
-    candidates.sort_by(|a, b| a.id().cmp(b.id()));
-
+    let keyed = declared.chain(handed).map(|blueprint| (prefix(blueprint.id()), blueprint));
+    let mut keyed = Vec::from_iter(keyed);
+    keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.id().cmp(b.1.id())));
     let is_rival = |a: &Blueprint, b: &Blueprint| a.id() == b.id();
-    if candidates.windows(2).any(|pair| is_rival(&pair[0], &pair[1])) {
+    let has_rivals =
+        keyed.windows(2).any(|two| two[0].0 == two[1].0 && is_rival(&two[0].1, &two[1].1));
+    let candidates = Vec::from_iter(keyed.into_iter().map(|(_, blueprint)| blueprint));
+    if has_rivals {
         let mut candidates = candidates.into_iter().peekable();
         while let Some(first) = candidates.next() {
             let mut claims = Vec::from_iter(std::iter::from_fn(|| {
@@ -79,11 +80,10 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
 }
 
 /// The first bytes of an id, as a number that sorts as they do. Sorting by it follows no pointer.
-fn prefix(id: &str) -> [u64; 2] {
+fn prefix(id: &str) -> u128 {
     let (mut bytes, len) = ([0; 16], id.len().min(16));
     bytes[..len].copy_from_slice(&id.as_bytes()[..len]);
-    let number = u128::from_be_bytes(bytes);
-    [(number >> 64) as u64, number as u64]
+    u128::from_be_bytes(bytes)
 }
 
 impl Discovery {

@@ -94,7 +94,7 @@ impl Listing {
     }
 
     fn available_with_triggers(&self) -> Vec<usize> {
-        let members = (0..self.roster.len()).filter(|&member| self.roster[member].has_triggers());
+        let members = self.roster.members_that(Blueprint::has_triggers);
         self.roster.by_precedence(members.filter(|&member| self.is_available(member)))
     }
 

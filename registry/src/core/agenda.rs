@@ -4,7 +4,13 @@
 //! earlier call is served first, but one that needs no hook never waits for room.
 
 use super::member::{Activity, Age, Health, InstanceId, Life, Member, State, Until};
-use super::{Core, calls::{Call, Ticket}, contributions::Composition, mail::Letter, mail::Message};
+use super::{
+    Core,
+    calls::{Call, Ticket},
+    contributions::Composition,
+    mail::Letter,
+    mail::Message,
+};
 use crate::{blueprint::Blueprint, config::Config, consent::ConsentRequest, plan::Rank};
 use linkhost_sdk::{Resource, Settings};
 use std::cmp::Reverse;
@@ -96,6 +102,10 @@ impl Queue {
         self.stops.extend((count > 1).then(|| (age.wave, count - 1)));
     }
 
+    pub(super) fn reserve(&mut self, steps: usize) {
+        self.ready.reserve(steps);
+    }
+
     fn add(&mut self, entry: (Step, usize)) {
         if self.ready.back().is_none_or(|last| *last < entry) {
             self.ready.push_back(entry);
@@ -132,13 +142,18 @@ impl Core {
 
     /// Queues the member's next step, if nothing about another member stands in its way.
     pub(super) fn schedule(&mut self, member: usize) {
+        let record = &self.members[member];
+        if record.waiters.is_empty() && record.mail.is_none() {
+            return;
+        }
         if let Some((ticket, step)) = self.step_of(member) {
             self.calls.get(ticket).queue.add((step, member));
         }
     }
 
     pub(super) fn job_ended(&mut self, ticket: Ticket, member: usize) {
-        let (queue, is_hook) = (&mut self.calls.get(ticket).queue, self.members[member].traits.has_hooks);
+        let (queue, is_hook) =
+            (&mut self.calls.get(ticket).queue, self.members[member].traits.has_hooks);
         queue.in_flight -= 1;
         *(if is_hook { &mut self.agenda.hooks_in_flight } else { &mut queue.hookless }) -= 1;
     }
@@ -193,7 +208,9 @@ impl Core {
             let ticket = self.calls.open[call].ticket;
             let (queued, member) = self.calls.open[call].queue.ready.front()?;
             match self.step_of(*member) {
-                Some((of, step)) if of == ticket && step == *queued => return Some((step, *member)),
+                Some((of, step)) if of == ticket && step == *queued => {
+                    return Some((step, *member));
+                }
                 _ => self.calls.open[call].queue.ready.pop_front(),
             };
         }
@@ -223,8 +240,12 @@ impl Core {
     }
 
     /// An optional dependency counts only if it was asked for no later.
+    #[inline]
     fn dependencies_are_up(&self, member: usize, ticket: Ticket) -> bool {
         let links = self.plan.links(member);
+        if links.requires.is_empty() && links.follows.is_empty() {
+            return true;
+        }
         let serves = |other: &Member| other.is_up() && other.life().is_some_and(Life::is_answering);
         let is_awaited = |other: &Member| match other.first_waiter(Until::Up) {
             Some(asked) => asked <= ticket || other.is_up(),
@@ -264,7 +285,8 @@ impl Core {
     }
 
     fn job_began(&mut self, ticket: Ticket, member: usize) {
-        let (queue, is_hook) = (&mut self.calls.get(ticket).queue, self.members[member].traits.has_hooks);
+        let (queue, is_hook) =
+            (&mut self.calls.get(ticket).queue, self.members[member].traits.has_hooks);
         queue.ready.pop_front();
         queue.in_flight += 1;
         *(if is_hook { &mut self.agenda.hooks_in_flight } else { &mut queue.hookless }) += 1;

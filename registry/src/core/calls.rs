@@ -98,7 +98,8 @@ impl Core {
     ) -> (T, Option<Ticket>) {
         let outer = within.filter(|&outer| !self.is_answered(outer));
         // Behind any call that has come since, or a chain of hooks could starve that one.
-        let is_latest = |outer: &Ticket| self.calls.open.last().is_some_and(|last| last.ticket == *outer);
+        let is_latest =
+            |outer: &Ticket| self.calls.open.last().is_some_and(|last| last.ticket == *outer);
         let ticket = outer.filter(is_latest).unwrap_or_else(|| self.open_call(outer));
         let result = self.on_behalf_of(ticket, |core| {
             let undo_before = core.calls.get(ticket).undo.len();
@@ -219,7 +220,16 @@ impl Core {
         parent.into_iter().for_each(|parent| self.calls.owe(parent));
         let (queue, undo, problems) = Default::default();
         let (owed, is_unpublished, is_answered) = (0, false, false);
-        self.calls.open.push(Call { ticket, owed, is_unpublished, is_answered, parent, queue, undo, problems });
+        self.calls.open.push(Call {
+            ticket,
+            owed,
+            is_unpublished,
+            is_answered,
+            parent,
+            queue,
+            undo,
+            problems,
+        });
         ticket
     }
 }

@@ -38,7 +38,11 @@ impl Core {
         self.pay(ticket);
     }
 
-    pub(crate) fn finish_plain_loads(&mut self, ticket: Ticket, outcomes: impl Iterator<Item = (usize, Outcome)>) {
+    pub(crate) fn finish_plain_loads(
+        &mut self,
+        ticket: Ticket,
+        outcomes: impl Iterator<Item = (usize, Outcome)>,
+    ) {
         self.on_behalf_of(ticket, |core| {
             for (member, outcome) in outcomes {
                 core.job_ended(ticket, member);

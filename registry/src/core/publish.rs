@@ -31,6 +31,14 @@ pub(crate) struct Publication {
     pub(crate) calls: Vec<Ticket>,
 }
 
+impl Unpublished {
+    pub(super) fn reserve(&mut self, members: usize) {
+        self.moved.reserve(members);
+        self.changed.reserve(members);
+        self.news.reserve(members);
+    }
+}
+
 impl Core {
     /// The member's report may have changed.
     pub(super) fn changed(&mut self, member: usize) {

@@ -11,6 +11,8 @@ impl Core {
     /// Reviews every member for the first time.
     pub(crate) fn introduce(&mut self) {
         self.review.doubted.extend(0..self.members.len());
+        self.unpublished.reserve(self.members.len());
+        self.calls.get(self.calls.current()).queue.reserve(self.members.len());
         self.calls.await_snapshot(self.calls.current());
         self.unpublished.is_due = self.setup.root.is_some();
     }

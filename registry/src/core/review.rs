@@ -58,8 +58,7 @@ impl Core {
     /// Works out whether the member is needed, and passes a change on to what it requires.
     fn weigh(&mut self, member: usize) {
         let record = &self.members[member];
-        let is_wanted =
-            record.needed_by > 0 || record.holds > 0 || !record.traits.is_on_demand;
+        let is_wanted = record.needed_by > 0 || record.holds > 0 || !record.traits.is_on_demand;
         let has_resource = || record.mail.as_ref().is_some_and(|mail| mail.asks_for_an_instance());
         let is_demanded = record.is_available() && (is_wanted || has_resource());
         let cannot_last = record.lasting_life().is_some_and(|life| match life.activity {

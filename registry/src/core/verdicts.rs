@@ -30,11 +30,11 @@ impl Core {
                 self.break_stalemate(&open);
             }
         }
-        for member in doubted {
+        for &member in &doubted {
             self.soften(member);
             self.changed(member);
-            self.touch(member);
         }
+        self.review.touch_all(doubted.into_iter());
     }
 
     /// Whether it has a verdict now.

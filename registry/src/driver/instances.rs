@@ -38,7 +38,7 @@ impl Resident {
 
 impl Instances {
     pub(super) fn new(roster: &Roster, provided: Vec<(Offer, Export)>) -> Self {
-        let running = Catalog::new(&provided, roster, std::iter::empty());
+        let running = Catalog::new(&provided, roster, Vec::new(), |_| None);
         let residents = Vec::with_capacity(roster.len());
         Self { residents, provided, running, is_open: true, stopping: None }
     }
@@ -133,9 +133,9 @@ impl Instances {
         provided: &[(Offer, Export)],
         includes: fn(Sight) -> bool,
     ) -> Catalog {
-        let residents = self.residents.iter().enumerate();
-        let members = residents.filter_map(|(member, one)| Some((member, &one.as_ref()?.exports)));
-        Catalog::new(provided, core.roster(), members.filter(|&(member, _)| includes(core.sight(member))))
+        let members = (0..self.residents.len()).filter(|&member| includes(core.sight(member)));
+        let exports = |member: usize| Some(&self.residents[member].as_ref()?.exports);
+        Catalog::new(provided, core.roster(), members.collect(), exports)
     }
 }
 

@@ -33,7 +33,8 @@ impl Driver {
             };
             Vec::from_iter(members.iter().map(load))
         };
-        let done = locked.unlocked(|| inside::enter(Frame::Call(self.id, ticket, Role::Hook), load_all));
+        let done =
+            locked.unlocked(|| inside::enter(Frame::Call(self.id, ticket, Role::Hook), load_all));
         let Shared { core, instances, .. } = &mut **locked;
         let take_in = |(&member, (outcome, resident)): (&usize, Done)| {
             resident.into_iter().for_each(|resident| instances.put(member, resident));

@@ -62,21 +62,26 @@ impl Plan {
         let named = rules.stated_order.iter().map(|id| id::folded(id).into_owned()).collect();
         let mut plan = Self { named, ..Self::default() };
         let mut by_id = Vec::from_iter(0..roster.len());
-        if !roster.ids().is_sorted() {
+        // They come sorted, and only a latecomer makes for a second plan.
+        if roster.ranks.len() > 0 {
             by_id.sort_by_key(|&member| roster[member].id());
         }
-        by_id.iter().for_each(|&member| plan.resolve(roster, member, rules));
+        let mut linked = Vec::from_iter(roster.members_that(Blueprint::has_conditions));
+        linked.sort_by_key(|&member| roster[member].id());
+        linked.iter().for_each(|&member| plan.resolve(roster, member, rules));
 
         let stated = Vec::from_iter(rules.stated_order.iter().filter_map(|id| roster.find(id)));
-        let required = plan.edges(&by_id, |links| &links.requires);
-        let optional = plan.edges(&by_id, |links| &links.follows);
+        let required = plan.edges(&linked, |links| &links.requires);
+        let optional = plan.edges(&linked, |links| &links.follows);
         let Order { members, milestones } = load_order(by_id, &stated, &required, &optional);
         let mut positions = vec![0; members.len()];
         members.iter().enumerate().for_each(|(position, &member)| positions[member] = position);
         roster.ranks = SharedVec::from_fn(members.len(), |member| Rank::at(positions[member]));
+        roster.is_in_load_order = members.is_sorted();
         roster.triggers = Arc::new(Triggers::new(roster));
         plan.milestones = milestones;
-        members.iter().for_each(|&member| plan.link_back(roster, member));
+        roster.sort(&mut linked);
+        linked.iter().for_each(|&member| plan.link_back(roster, member));
 
         if required.iter().any(|&(member, target)| positions[member] < positions[target]) {
             // Numbered by position, the cycles do not depend on the order in which members came.
@@ -136,6 +141,7 @@ impl Plan {
             let later = self.milestones.partition_point(|&other| roster[other].id() < id);
             let rank = Rank::ahead_of(self.milestones.get(later).map(|&at| roster.rank(at)), id);
             roster.ranks.put(member, rank);
+            roster.is_in_load_order = false;
         }
         self.flaws.remove(&member);
         self.resolve(roster, member, rules);

@@ -13,6 +13,8 @@ pub(crate) struct Roster {
     members: SharedVec<Blueprint>,
     ids: Ids,
     pub(super) ranks: SharedVec<Rank>,
+    /// Whether the ranks rise with the indices, as they do unless something holds a member back.
+    pub(super) is_in_load_order: bool,
     pub(crate) rejected: Arc<[Rejected]>,
     pub(crate) triggers: Arc<Triggers>,
 }
@@ -25,12 +27,13 @@ pub(crate) struct Rejected {
 }
 
 impl Roster {
-    /// It has no ranks and no triggers until it has been planned.
+    /// The members must be sorted by id. It has no ranks and no triggers until it has been planned.
     pub(crate) fn new(members: &[Blueprint], rejected: Vec<Rejected>) -> Self {
         Self {
             members: SharedVec::from_fn(members.len(), |member| members[member].clone()),
             ids: Ids::new(members.len(), members.iter().map(Blueprint::id)),
             ranks: SharedVec::default(),
+            is_in_load_order: false,
             rejected: rejected.into(),
             triggers: Arc::default(),
         }
@@ -57,6 +60,16 @@ impl Roster {
         self.iter().map(Blueprint::id)
     }
 
+    pub(crate) fn members_that(
+        &self,
+        test: impl Fn(&Blueprint) -> bool,
+    ) -> impl Iterator<Item = usize> {
+        self.iter()
+            .enumerate()
+            .filter(move |(_, blueprint)| test(blueprint))
+            .map(|(member, _)| member)
+    }
+
     #[inline]
     pub(crate) fn rank(&self, member: usize) -> &Rank {
         &self.ranks[member]
@@ -64,7 +77,9 @@ impl Roster {
 
     /// Puts members in load order, each once.
     pub(crate) fn sort(&self, members: &mut Vec<usize>) {
-        if !members.iter().map(|&member| self.rank(member)).is_sorted() {
+        if self.is_in_load_order {
+            members.sort_unstable();
+        } else {
             members.sort_by_cached_key(|&member| self.rank(member));
         }
         members.dedup();
@@ -78,7 +93,8 @@ impl Roster {
 
     pub(crate) fn by_precedence(&self, members: impl Iterator<Item = usize>) -> Vec<usize> {
         let mut members = Vec::from_iter(members);
-        members.sort_by_cached_key(|&member| (self[member].manifest.precedence(), self.rank(member)));
+        members
+            .sort_by_cached_key(|&member| (self[member].manifest.precedence(), self.rank(member)));
         members
     }
 

@@ -2,6 +2,7 @@
 //! asking everyone.
 
 use super::roster::Roster;
+use crate::blueprint::Blueprint;
 use linkhost_rules::id;
 use linkhost_rules::tag::{self, Alternative};
 use linkhost_sdk::__private::SyntaxSpec;
@@ -25,9 +26,7 @@ impl Triggers {
     pub(super) fn new(roster: &Roster) -> Self {
         let metadata = |member: usize| roster[member].manifest.metadata();
         let mut triggers = Self::default();
-        for member in
-            roster.by_precedence((0..roster.len()).filter(|&at| roster[at].has_triggers()))
-        {
+        for member in roster.by_precedence(roster.members_that(Blueprint::has_triggers)) {
             let own = metadata(member);
             if let Some(Ok(selector)) = own.binds.map(tag::parse_selector) {
                 selector.into_iter().for_each(|alternative| triggers.index(member, alternative));

@@ -11,17 +11,37 @@ pub type Export = Arc<dyn Any + Send + Sync>;
 
 /// An instance once for each of its capabilities, in their declared order.
 #[derive(Debug, Default)]
-pub struct ExportList {
-    /// Most have only this, and then there is nothing to allocate.
-    first: Option<Export>,
-    rest: Vec<Export>,
+pub struct ExportList(Repr);
+
+#[derive(Debug)]
+enum Repr {
+    /// Most have only one, and then there is nothing to allocate.
+    One(Export),
+    Several(Vec<Export>),
+}
+
+impl Default for Repr {
+    fn default() -> Self {
+        Self::Several(Vec::new())
+    }
 }
 
 #[allow(missing_docs)]
 impl ExportList {
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = &Export> {
-        self.first.iter().chain(&self.rest)
+        match &self.0 {
+            Repr::One(export) => std::slice::from_ref(export).iter(),
+            Repr::Several(exports) => exports.iter(),
+        }
+    }
+
+    fn push(&mut self, export: Export) {
+        match &mut self.0 {
+            Repr::One(first) => self.0 = Repr::Several(vec![Arc::clone(first), export]),
+            Repr::Several(none) if none.is_empty() => self.0 = Repr::One(export),
+            Repr::Several(exports) => exports.push(export),
+        }
     }
 }
 
@@ -42,11 +62,7 @@ impl Exports<'_> {
     }
 
     pub fn add<S: ?Sized + Send + Sync + 'static>(&mut self, value: Arc<S>) {
-        let export = Arc::new(Entry { value, owner: self.owner.clone() });
-        match self.list.first {
-            None => self.list.first = Some(export),
-            Some(_) => self.list.rest.push(export),
-        }
+        self.list.push(Arc::new(Entry { value, owner: self.owner.clone() }));
     }
 }
 
