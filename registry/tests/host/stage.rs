@@ -1,13 +1,17 @@
 //! Scripted extensions. Each host gets its own `Stage`, which logs what they do and tells them
 //! when to fail, so tests share nothing.
 
+use futures_lite::future;
 use linkhost_registry::{
     Code, Event, Host, HostBuilder, Instance, InstanceBuilder, Problem, Status,
 };
 use linkhost_sdk::{BoxError, Context, Lifecycle, capability};
 use proptest::test_runner::{Config, RngSeed};
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
+use tokio::sync::{Notify, watch};
 
 #[capability]
 pub(crate) trait Named {
@@ -26,11 +30,47 @@ pub(crate) enum Fault {
     Hang,
 }
 
+/// After this long a test counts as deadlocked.
+pub(crate) const STUCK: Duration = Duration::from_secs(60);
+
 type Cue = Arc<dyn Fn(&Context) + Send + Sync>;
+
+/// How a stage's hosts run their hooks.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Mode {
+    OneAtATime,
+    SideBySide,
+    WithASpawner,
+    #[cfg(feature = "tokio")]
+    OnTokio,
+}
+
+/// Holds a hook until it is opened or dropped.
+pub(crate) struct Gate(#[expect(dead_code)] watch::Sender<()>);
+
+impl Gate {
+    pub(crate) fn open(self) {}
+}
+
+/// Logs a line when it is dropped.
+pub(crate) struct Farewell(Stage, String);
+
+impl Drop for Farewell {
+    fn drop(&mut self) {
+        self.0.note(&self.1);
+    }
+}
+
+thread_local! {
+    static IS_IN_A_HOOK: Cell<bool> = const { Cell::new(false) };
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Stage {
+    mode: Option<Mode>,
     log: Arc<Mutex<Vec<String>>>,
+    logged: Arc<Notify>,
+    gates: Arc<Mutex<HashMap<String, watch::Receiver<()>>>>,
     faults: Arc<Mutex<HashMap<String, Fault>>>,
     cues: Arc<Mutex<HashMap<String, Cue>>>,
 }
@@ -42,8 +82,84 @@ impl Direction for Stage {
 }
 
 impl Stage {
+    pub(crate) fn new(mode: Mode) -> Self {
+        Self { mode: Some(mode), ..Self::default() }
+    }
+
     pub(crate) fn builder(&self) -> HostBuilder {
-        Host::builder().skip_linked().provide::<dyn Direction>(Arc::new(self.clone()))
+        let builder =
+            Host::builder().skip_linked().provide::<dyn Direction>(Arc::new(self.clone()));
+        let Some(mode) = self.mode else { return builder };
+        // Or a call that wrongly waits for a gated hook would be freed by the limit, and pass.
+        let builder = builder.hook_time_limit(Duration::MAX);
+        match mode {
+            Mode::OneAtATime => builder,
+            Mode::SideBySide => builder.concurrent_hooks(8),
+            Mode::WithASpawner => {
+                let runtime = tokio::runtime::Handle::current();
+                builder.spawner(move |work| drop(runtime.spawn(work)))
+            }
+            #[cfg(feature = "tokio")]
+            Mode::OnTokio => builder.on_tokio(),
+        }
+    }
+
+    /// Holds the hook that logs `line`.
+    pub(crate) fn gate(&self, line: &str) -> Gate {
+        let (sender, receiver) = watch::channel(());
+        self.gates.lock().unwrap().insert(line.to_owned(), receiver);
+        Gate(sender)
+    }
+
+    /// Waits for the gate of this line, if it has one.
+    pub(crate) async fn pass(&self, line: &str) {
+        let gate = self.gates.lock().unwrap().get(line).cloned();
+        if let Some(mut gate) = gate {
+            gate.changed().await.unwrap_err();
+        }
+    }
+
+    pub(crate) fn farewell(&self, line: impl Into<String>) -> Farewell {
+        Farewell(self.clone(), line.into())
+    }
+
+    /// Gives each instance of `id` an endless task, which logs `cancel id` when it is dropped.
+    pub(crate) fn give_a_task(&self, id: &str) {
+        let (stage, line) = (self.clone(), format!("cancel {id}"));
+        self.on(&format!("load {id}"), move |cx| {
+            let farewell = stage.farewell(&line);
+            cx.spawn(async move {
+                let _farewell = farewell;
+                std::future::pending().await
+            });
+        });
+    }
+
+    /// How often the line is in the log.
+    pub(crate) fn count(&self, line: &str) -> usize {
+        self.log.lock().unwrap().iter().filter(|logged| *logged == line).count()
+    }
+
+    /// Waits until the line is in the log.
+    pub(crate) async fn until(&self, line: &str) {
+        loop {
+            let logged = self.logged.notified();
+            if self.count(line) > 0 {
+                return;
+            }
+            logged.await;
+        }
+    }
+
+    /// Polls a call until the line is in the log, and gives it back unfinished.
+    pub(crate) async fn run_to<F: Future>(&self, line: &str, call: F) -> std::pin::Pin<Box<F>> {
+        let mut call = Box::pin(call);
+        let too_soon = async {
+            call.as_mut().await;
+            panic!("it finished before `{line}`");
+        };
+        future::or(too_soon, self.until(line)).await;
+        call
     }
 
     /// Makes a line of the log, such as `load a`, go wrong.
@@ -62,6 +178,7 @@ impl Stage {
 
     pub(crate) fn note(&self, line: impl Into<String>) {
         self.log.lock().unwrap().push(line.into());
+        self.logged.notify_waiters();
     }
 
     /// The log since the last call.
@@ -81,7 +198,12 @@ impl Stage {
     fn reach(&self, line: String, cx: &Context) -> Option<Fault> {
         self.note(&line);
         let cue = self.cues.lock().unwrap().get(&line).cloned();
+        let was_in_a_hook = IS_IN_A_HOOK.replace(!line.starts_with("command"));
+        if was_in_a_hook {
+            self.note(format!("nested {line}"));
+        }
         cue.iter().for_each(|cue| cue(cx));
+        IS_IN_A_HOOK.set(was_in_a_hook);
         self.faults.lock().unwrap().get(&line).copied()
     }
 }
@@ -98,6 +220,8 @@ fn raise(fault: Option<Fault>) -> Result<(), BoxError> {
 pub(crate) struct Actor {
     stage: Stage,
     pub(crate) cx: Context,
+    /// Locked for as long as one of its hooks runs.
+    turn: tokio::sync::Mutex<()>,
 }
 
 impl Actor {
@@ -105,14 +229,20 @@ impl Actor {
         let stage = cx.first::<dyn Direction>().unwrap().stage();
         raise(stage.reach(format!("construct {}", cx.manifest().id()), cx))?;
         stage.note(format!("new {}", cx.manifest().id()));
-        Ok(Self { stage, cx: cx.clone() })
+        Ok(Self { stage, cx: cx.clone(), turn: Default::default() })
     }
 
     pub(crate) async fn act(&self, verb: &str, detail: &str) -> Result<(), BoxError> {
         let line = format!("{verb} {} {detail}", self.cx.manifest().id());
-        let fault = self.stage.reach(line.trim_end().to_owned(), &self.cx);
+        let line = line.trim_end();
+        let turn = (verb != "command").then(|| self.turn.try_lock());
+        if matches!(turn, Some(Err(_))) {
+            self.stage.note(format!("overlap {line}"));
+        }
+        let fault = self.stage.reach(line.to_owned(), &self.cx);
         // Every hook has to wait once, as real ones do.
         futures_lite::future::yield_now().await;
+        self.stage.pass(line).await;
         if matches!(fault, Some(Fault::Hang)) {
             std::future::pending::<()>().await;
         }
@@ -193,6 +323,12 @@ actor!(A, "a", version = "1.2.0");
 actor!(B, "b", requires("a" = "^1.1"));
 actor!(C, "c", requires("b"));
 actor!(Z, "z");
+actor!(
+    Viewer,
+    "viewer",
+    binds = "doc",
+    command(id = "viewer.show", title = "Show", run = Self::command)
+);
 
 /// Makes each async function two tests: under `block_on`, and as a task of a tokio runtime.
 macro_rules! on_each_executor {
@@ -213,6 +349,89 @@ macro_rules! on_each_executor {
             }
         }
     )+};
+}
+
+/// Makes each async function a test in each of the named modes, with a stage in that mode.
+macro_rules! in_modes {
+    ($modes:tt $(async fn $name:ident($stage:ident) $body:block)+) => {$(
+        mod $name {
+            use super::*;
+
+            async fn test($stage: Stage) $body
+
+            in_modes!(@tests $modes);
+        }
+    )+};
+    (@tests [$($(#[$only:meta])? $name:ident: $mode:ident),+]) => {$(
+        $(#[$only])?
+        #[test]
+        fn $name() {
+            run_in(Mode::$mode, test);
+        }
+    )+};
+}
+
+macro_rules! with_one_hook_at_a_time {
+    ($($tests:tt)+) => {
+        in_modes!([under_block_on: OneAtATime, with_a_spawner: WithASpawner] $($tests)+);
+    };
+}
+
+macro_rules! with_hooks_side_by_side {
+    ($($tests:tt)+) => {
+        in_modes!([under_block_on: SideBySide, #[cfg(feature = "tokio")] on_tokio: OnTokio] $($tests)+);
+    };
+}
+
+macro_rules! in_each_mode {
+    ($($tests:tt)+) => {
+        in_modes!([
+            one_at_a_time: OneAtATime,
+            side_by_side: SideBySide,
+            with_a_spawner: WithASpawner,
+            #[cfg(feature = "tokio")] on_tokio: OnTokio
+        ] $($tests)+);
+    };
+}
+
+pub(crate) fn runtime() -> tokio::runtime::Runtime {
+    tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_time().build().unwrap()
+}
+
+/// Runs a test on a thread of its own, so that a deadlock fails it and shows the log.
+pub(crate) fn run_in<F: Future<Output = ()> + 'static>(mode: Mode, test: fn(Stage) -> F) {
+    let (stage, (alive, ended)) = (Stage::new(mode), std::sync::mpsc::channel::<()>());
+    let own = stage.clone();
+    let thread = std::thread::spawn(move || {
+        let _alive = alive;
+        match mode {
+            Mode::OneAtATime | Mode::SideBySide => linkhost_registry::block_on(test(own)),
+            _ => runtime().block_on(test(own)),
+        }
+    });
+    if ended.recv_timeout(STUCK) == Err(std::sync::mpsc::RecvTimeoutError::Timeout) {
+        let log = stage.take();
+        panic!("it is stuck after {:?}", &log[log.len().saturating_sub(40)..]);
+    }
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+}
+
+/// Polls a call once, which makes its request, and gives it back unfinished.
+pub(crate) async fn begin<F: Future>(call: F) -> std::pin::Pin<Box<F>> {
+    let mut call = Box::pin(call);
+    assert!(future::poll_once(&mut call).await.is_none(), "it did not have to wait");
+    call
+}
+
+/// The context of a running actor.
+pub(crate) fn context_of(host: &Host, id: &str) -> Context {
+    host.get::<dyn Named>(id).unwrap().actor().cx.clone()
+}
+
+pub(crate) fn switched_off(ids: &[&str]) -> linkhost_registry::Config {
+    let mut config = linkhost_registry::Config::default();
+    ids.iter().for_each(|id| config.set_enabled(id, false));
+    config
 }
 
 /// A host of `a`, `b` which requires it, `c` which requires that, and `z` which stands alone.
