@@ -16,11 +16,17 @@ mod inspection;
 mod kit;
 mod lifetimes;
 mod model;
+#[cfg(feature = "tokio")]
+mod on_tokio;
 mod pacing;
 mod queries;
 mod reentry;
+mod restarting;
 mod selectors;
 mod settings;
 mod settings_shapes;
 mod side_by_side;
+mod starting;
+mod stopping;
+mod tasks;
 mod waiting;
