@@ -29,4 +29,5 @@ mod side_by_side;
 mod starting;
 mod stopping;
 mod tasks;
+mod threads;
 mod waiting;
