@@ -7,9 +7,10 @@ mod lab;
 mod one_way;
 mod processes;
 mod relay;
+mod tasks;
 
 static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {
-    tokio::runtime::Builder::new_multi_thread().worker_threads(1).build().unwrap()
+    tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_time().build().unwrap()
 });
 
 linkhost_registry::isolation::test_worker!(|work| RUNTIME.block_on(work));
