@@ -2,8 +2,35 @@
 
 use crate::settings::Editor;
 use crate::stage::*;
-use linkhost_registry::Status;
+use futures_lite::future::zip;
+use linkhost_registry::{Status, block_on};
 use serde_json::json;
+
+actor!(Backend, "backend", requires("a"), start = "on-demand");
+actor!(Frontend, "frontend", optional("backend"), start = "on-demand");
+
+with_hooks_side_by_side! {
+    async fn a_call_that_waited_only_for_the_work_of_a_dropped_one_goes_on(stage) {
+        let host = stage.builder().with::<Backend>().with::<Frontend>().start().await.unwrap();
+        let _gate = stage.gate("load a");
+        let _stuck = stage.run_to("load a", host.load::<A>()).await;
+        let dropped = begin(host.hold("backend")).await;
+        let frontend = begin(host.hold("frontend")).await;
+        let _later = begin(host.hold("backend")).await;
+        // On a thread, so that nothing but the host's own wake-up polls it again.
+        std::thread::scope(|scope| {
+            let log = &stage;
+            let waiting = scope.spawn(move || {
+                let asleep = async { log.note("asleep") };
+                block_on(zip(frontend, asleep)).0
+            });
+            block_on(stage.until("asleep"));
+            drop(dropped);
+            let _hold = waiting.join().unwrap().unwrap();
+            assert_eq!(running(&host), ["frontend"]);
+        });
+    }
+}
 
 in_each_mode! {
     async fn an_enable_stands_when_another_for_the_same_is_dropped(stage) {

@@ -117,6 +117,18 @@ in_each_mode! {
     }
 }
 
+with_hooks_side_by_side! {
+    async fn one_whose_slow_load_ended_last_stops_first(stage) {
+        let (host, gate) = (stage.builder().start().await.unwrap(), stage.gate("load a"));
+        let slow = stage.run_to("load a", host.load::<A>()).await;
+        host.load::<Z>().await.unwrap();
+        gate.open();
+        slow.await.unwrap();
+        host.shutdown().await.unwrap();
+        assert_eq!(stage.take_only("loaded drop"), ["loaded z", "loaded a", "drop a", "drop z"]);
+    }
+}
+
 #[test]
 fn a_host_that_is_dropped_as_its_runtime_ends_still_unloads() {
     for threads in [0, 2].repeat(10) {

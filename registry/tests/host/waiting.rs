@@ -1,7 +1,7 @@
 //! A call waits for its own work, and for nothing else.
 
 use crate::stage::*;
-use linkhost_registry::Status;
+use linkhost_registry::{Status, block_on};
 
 in_each_mode! {
     async fn a_call_that_needs_no_hook_does_not_wait_for_one(stage) {
@@ -27,6 +27,18 @@ in_each_mode! {
         first.open();
         enable.await.unwrap();
         assert_eq!(running(&host), ["a", "b", "c"]);
+    }
+
+    async fn a_call_whose_hook_makes_a_request_does_not_wait_for_one_that_came_between(stage) {
+        let host = stage.builder().with::<Viewer>().start().await.unwrap();
+        stage.on("load b", |cx| drop(block_on(cx.resources().open("page", &["doc"])).unwrap()));
+        host.load::<B>().await.unwrap_err();
+        let (first, _later) = (stage.gate("load a"), stage.gate("load z"));
+        let load = stage.run_to("load a", host.load::<A>()).await;
+        let _stuck = begin(host.load::<Z>()).await;
+        first.open();
+        load.await.unwrap();
+        assert_eq!(status(&host, "b"), Status::Running);
     }
 
     async fn a_call_that_is_not_polled_holds_up_no_other(stage) {

@@ -210,3 +210,28 @@ fn extensions_that_share_a_worker_load_side_by_side() {
     assert_eq!(["castor", "pollux"].map(|id| status(&rig, id)), [Status::Running; 2]);
     assert_eq!(rig.pid("castor"), rig.pid("pollux"));
 }
+
+/// Shuts down in the middle of a load, and gives what was noted from then on.
+fn shut_down_while_loading(rig: &Rig) -> Vec<String> {
+    std::thread::scope(|scope| {
+        let load = scope.spawn(|| block_on(rig.host.load::<Castor>()));
+        rig.until("load castor");
+        block_on(rig.host.shutdown()).unwrap();
+        assert_eq!(load.join().unwrap().unwrap_err().code(), Code::ShutDown);
+    });
+    rig.so_far()
+}
+
+fn hanging() -> Config {
+    let mut config = Config::default();
+    config.set_settings("castor", json!({ "hangs": true }));
+    config
+}
+
+#[test]
+fn a_shutdown_runs_the_cleanups_of_a_load_that_it_gives_up() {
+    let alone = Rig::start(|builder| builder.config(hanging()));
+    let sharing = Rig::start(|builder| builder.config(hanging()).with::<Pollux>());
+    let notes = [alone, sharing].map(|rig| shut_down_while_loading(&rig));
+    assert!(notes.iter().all(|lines| lines.contains(&"cleanup castor".to_owned())), "{notes:?}");
+}
