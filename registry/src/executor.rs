@@ -45,6 +45,12 @@ impl Executor {
         !matches!(self, Self::None)
     }
 
+    /// Whether it also polls the jobs that have a caller. An application's own spawner gets them
+    /// only if hooks run side by side.
+    pub(crate) fn runs_every_job(&self, side_by_side: bool) -> bool {
+        self.has_spawner() && (side_by_side || self.works_anywhere())
+    }
+
     /// Whether any thread is as good a place for a hook as the spawner's.
     pub(crate) fn works_anywhere(&self) -> bool {
         !matches!(self, Self::Spawner(_))

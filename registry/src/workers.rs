@@ -3,7 +3,7 @@
 use crate::blueprint::{Blueprint, Worker};
 use crate::core::InstanceId;
 use crate::driver::HostLine;
-use crate::loaded::Load;
+use crate::loaded::{Load, Unfinished};
 use linkhost_sdk::__private::{BoxFuture, Call, ExportList};
 use linkhost_sdk::{Code, Problem, Resource, Settings};
 use serde_json::Value;
@@ -16,11 +16,15 @@ pub(crate) trait Workers: Send + Sync {
     fn check_set_up(&self) -> Result<(), Problem>;
     /// Why this extension cannot run in one.
     fn flaw(&self, blueprint: &Blueprint) -> Option<Problem>;
-    /// Dropping the future gives the load up.
-    fn load(self: Arc<Self>, load: Load, host: HostLine) -> BoxFuture<'static, Placed>;
+    fn load(
+        self: Arc<Self>,
+        load: Load,
+        host: HostLine,
+        given_up: BoxFuture<'static, ()>,
+    ) -> BoxFuture<'static, Placed>;
 }
 
-pub(crate) type Placed = Result<(Arc<dyn Remote>, ExportList), Problem>;
+pub(crate) type Placed = Result<(Arc<dyn Remote>, ExportList), Unfinished>;
 
 /// An instance in a worker. Each method carries out the job of its name.
 pub(crate) trait Remote: Send + Sync {

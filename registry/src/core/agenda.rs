@@ -89,6 +89,8 @@ pub(super) struct Agenda {
     pub(super) closers: Vec<Ticket>,
     pub(super) lives: usize,
     pub(super) letters: usize,
+    /// The youngest wave, and the call that loaded it.
+    pub(super) last_wave: Option<(Ticket, u64)>,
     hooks_in_flight: usize,
 }
 

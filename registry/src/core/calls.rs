@@ -5,6 +5,10 @@ use super::{Core, agenda::Queue, undo::Undo};
 use linkhost_sdk::Problem;
 use std::num::NonZeroU64;
 
+/// How often a call's hooks may put more work ahead of later calls. From then on it goes behind
+/// them, or hooks that set each other off could starve those.
+const MAX_CUTS: u8 = 8;
+
 /// Names a call. An earlier call has a lower one, and its work goes first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Ticket(pub(crate) NonZeroU64);
@@ -16,6 +20,7 @@ pub(super) struct Call {
     /// Whether it has changed something that the snapshot does not show yet.
     is_unpublished: bool,
     is_answered: bool,
+    cuts: u8,
     /// The call whose hook or subscriber made this one, and which waits for it.
     parent: Option<Ticket>,
     pub(super) queue: Queue,
@@ -97,10 +102,10 @@ impl Core {
         change: impl FnOnce(&mut Self) -> T,
     ) -> (T, Option<Ticket>) {
         let outer = within.filter(|&outer| !self.is_answered(outer));
-        // Behind any call that has come since, or a chain of hooks could starve that one.
-        let is_latest =
-            |outer: &Ticket| self.calls.open.last().is_some_and(|last| last.ticket == *outer);
-        let ticket = outer.filter(is_latest).unwrap_or_else(|| self.open_call(outer));
+        let has_later = outer.is_some() && self.calls.open.last().map(|last| last.ticket) != outer;
+        let joined = outer.filter(|&outer| !has_later || self.calls.get(outer).cuts < MAX_CUTS);
+        let ticket = joined.unwrap_or_else(|| self.open_call(outer));
+        let owed_before = joined.map_or(0, |ticket| self.calls.get(ticket).owed);
         let result = self.on_behalf_of(ticket, |core| {
             let undo_before = core.calls.get(ticket).undo.len();
             let result = change(core);
@@ -110,6 +115,10 @@ impl Core {
             }
             result
         });
+        if has_later && joined.is_some() {
+            let call = self.calls.get(ticket);
+            call.cuts += u8::from(call.owed > owed_before);
+        }
         (result, outer.is_none().then_some(ticket))
     }
 
@@ -154,7 +163,7 @@ impl Core {
         }
     }
 
-    pub(crate) fn is_answered(&self, ticket: Ticket) -> bool {
+    fn is_answered(&self, ticket: Ticket) -> bool {
         self.calls.position(ticket).is_none_or(|index| self.calls.open[index].is_answered)
     }
 
@@ -219,12 +228,13 @@ impl Core {
         let parent = outer.map(|outer| self.calls.root(outer));
         parent.into_iter().for_each(|parent| self.calls.owe(parent));
         let (queue, undo, problems) = Default::default();
-        let (owed, is_unpublished, is_answered) = (0, false, false);
+        let (owed, is_unpublished, is_answered, cuts) = (0, false, false, 0);
         self.calls.open.push(Call {
             ticket,
             owed,
             is_unpublished,
             is_answered,
+            cuts,
             parent,
             queue,
             undo,

@@ -95,8 +95,9 @@ pub(super) enum Health {
 /// Instances stop in the reverse of this order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Age {
-    /// Those of one wave loaded side by side and saw only what they declared, so they can stop
-    /// side by side. With one hook at a time, each is a wave of its own.
+    /// A wave is what one call has loaded side by side with no other's load in between. They saw
+    /// only what they declared, so they can stop side by side. With one hook at a time, each
+    /// instance is a wave of its own.
     pub(super) wave: u64,
     pub(super) loaded: u64,
 }

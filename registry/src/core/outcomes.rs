@@ -81,8 +81,10 @@ impl Core {
 
     fn loaded(&mut self, member: usize, ticket: Ticket, took: Duration) {
         let loaded = self.next_number();
-        let wave =
-            if self.runs_hooks_side_by_side() { self.wave_of(member, ticket) } else { loaded };
+        let is_same_call =
+            |&(last, _): &(Ticket, u64)| last == ticket && self.runs_hooks_side_by_side();
+        let (_, wave) = self.agenda.last_wave.filter(is_same_call).unwrap_or((ticket, loaded));
+        self.agenda.last_wave = Some((ticket, wave));
         let (record, age) = (&mut self.members[member], Age { wave, loaded });
         record.load_time = Some(took);
         if let Some(life) = record.life_mut() {
@@ -96,15 +98,6 @@ impl Core {
         }
         self.changed(member);
         self.announce_about(member, |id| Event::Loaded { id });
-    }
-
-    /// That of its call, unless a dependency is younger still.
-    fn wave_of(&self, member: usize, ticket: Ticket) -> u64 {
-        let lives = self.plan.links(member).dependencies().filter_map(|at| self.members[at].life());
-        lives
-            .filter(|life| !life.is_loading())
-            .map(|life| life.age.wave)
-            .fold(ticket.0.get(), u64::max)
     }
 
     fn stopped(&mut self, member: usize, problems: Vec<Problem>) {

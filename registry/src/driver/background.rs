@@ -39,8 +39,10 @@ impl Driver {
     ) {
         locked.core.let_stand(ticket);
         let is_free = !self.is_waiting_for_this_thread();
-        if is_free && !locked.core.is_answered(ticket) {
-            self.advance(&mut locked, None);
+        // Even if this call has nothing left to do, taking it back may have freed another's step.
+        match is_free {
+            true => self.advance(&mut locked, None),
+            false => locked.pool.wake_all(),
         }
         if let Some(problems) = locked.collect(ticket) {
             return locked.unlocked(|| drop_quietly(problems));

@@ -37,33 +37,33 @@ impl Driver {
         asker: Option<InstanceId>,
         transaction: Transaction,
     ) -> Result<State, Problem> {
+        // Declared first, so that the values in them are dropped after the locks are released.
+        let (before, after);
         let writer = lock(&self.state_writer);
         self.lock().core.check_asker(asker)?;
-        let before = self.snapshot.load().state.clone();
+        before = self.snapshot.load().state.clone();
         let frame = Frame::Call(self.id, ticket, Role::FacetFunction);
-        let after = inside::enter(frame, || before.update(transaction));
+        after = inside::enter(frame, || before.update(transaction));
 
         let mut locked = self.lock();
         let has_meddled = std::mem::take(&mut locked.has_meddled);
-        let after = after?;
+        let after = after.as_ref().map_err(Problem::clone)?;
         if after.is(&before) {
-            return Ok(after);
+            return Ok(after.clone());
         }
         if has_meddled && locked.core.state_is_stale() {
             return Err(meddling("switch extensions"));
         }
-        if let Err(stopped) = locked.core.check_asker(asker) {
-            drop(locked);
-            return Err(stopped);
-        }
+        locked.core.check_asker(asker)?;
         let snapshot = Snapshot { state: after.clone(), ..Snapshot::clone(&self.snapshot.load()) };
         self.replace_snapshot(&mut locked, snapshot);
-        let change = Event::StateChanged(StateChange::new(before, after.clone()));
-        let delivery = self.subscribers.enqueue(self.id, vec![change]);
+        let change = || Event::StateChanged(StateChange::new(before.clone(), after.clone()));
+        let events = Vec::from_iter(self.subscribers.has_any().then(change));
+        let delivery = self.subscribers.enqueue(self.id, events);
         drop(writer);
         drop(locked);
         delivery.into_iter().for_each(|delivery| delivery.run(ticket));
-        Ok(after)
+        Ok(after.clone())
     }
 
     /// Makes the state for these contributions, and publishes it along with all else.

@@ -124,7 +124,7 @@ impl Driver {
         }
     }
 
-    fn load<G: Future<Output = ()>>(
+    fn load<G: Future<Output = ()> + Send + 'static>(
         &self,
         locked: &Locked<'_>,
         instance: InstanceId,
@@ -142,10 +142,8 @@ impl Driver {
                     let loaded = Loaded::load(load, line, given_up).await?;
                     return Ok(Resident::here(loaded, &manifest));
                 };
-                let placed =
-                    limit::unless(given_up, workers.load(load, HostLine::clone(&line))).await;
-                let placed = placed.ok_or(Unfinished::GivenUp(Vec::new()))?;
-                let (remote, exports) = placed.map_err(Unfinished::Failed)?;
+                let (remote, exports) =
+                    workers.load(load, HostLine::clone(&line), Box::pin(given_up)).await?;
                 Ok(Resident { body: Body::InWorker(remote), exports })
             };
             let began = Instant::now();

@@ -98,7 +98,7 @@ impl Driver {
         let listing = Listing { roster: Arc::clone(core.roster()), reports: Default::default() };
         let snapshot = Snapshot { listing, catalog: Catalog::default(), state: State::default() };
         let shared = Shared {
-            pool: Pool::new(core.runs_hooks_side_by_side() && options.executor.has_spawner()),
+            pool: Pool::new(options.executor.runs_every_job(core.runs_hooks_side_by_side())),
             instances: Instances::new(core.roster(), provided),
             core,
             contributors: Arc::default(),

@@ -104,7 +104,8 @@ impl Host {
     ///
     /// It runs with no lock held, one event at a time, and the call that made the change waits for
     /// it. If it panics, that becomes a problem and nothing else happens. If it takes over a second
-    /// for one event, other calls stop waiting for it, and their events follow when it returns.
+    /// for one event, up to 1,024 other calls stop waiting for it, and their events follow
+    /// when it returns.
     pub fn subscribe(&self, subscriber: impl Fn(&Event) + Send + Sync + 'static) -> Subscription {
         self.driver.subscribers.subscribe(Box::new(subscriber), None)
     }

@@ -2,13 +2,18 @@
 
 use super::protocol::{self, ToInstance, ToWorker, ask};
 use super::route::{Route, Routed, State};
-use super::{chain::Queue, process::Process, processes::Processes};
-use crate::loaded::{Load, limit, line::Awaiting};
+use super::{
+    chain::Queue,
+    process::{EXIT_LIMIT, Process},
+    processes::Processes,
+};
+use crate::loaded::{Load, Unfinished, limit, line::Awaiting};
 use crate::workers::{Placed, Remote};
 use crate::{core::InstanceId, driver::HostLine};
 use linkhost_sdk::__private::{BoxFuture, Call, Endpoint, Exports, RemoteInfo, lock};
 use linkhost_sdk::{Code, Problem, Resource, Settings};
 use serde_json::Value;
+use std::pin::pin;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -31,7 +36,12 @@ struct Home {
 }
 
 impl Placement {
-    pub(super) async fn load(processes: Arc<Processes>, load: Load, host: HostLine) -> Placed {
+    pub(super) async fn load(
+        processes: Arc<Processes>,
+        load: Load,
+        host: HostLine,
+        mut given_up: BoxFuture<'static, ()>,
+    ) -> Placed {
         let Load { blueprint, instance, settings, time_limit } = load;
         let route =
             Route::new(blueprint.manifest.clone(), processes.limits.call_time, host.clone());
@@ -45,13 +55,8 @@ impl Placement {
             route: Arc::new(route),
             home: Mutex::default(),
         };
-        let move_in = async {
-            let process = placement.processes.get(&placement.worker, &placement.host).await?;
-            // Until it has loaded once, a crash is a failed load and not a reason to restart.
-            placement.load_into(&process, instance, settings).await?;
-            placement.watch(&process, instance)
-        };
-        limit::timed(ON_LOAD, time_limit, move_in).await?;
+        let move_in = async { Ok(placement.move_in(instance, settings, &mut given_up).await) };
+        limit::timed(ON_LOAD, time_limit, move_in).await.map_err(Unfinished::Failed)??;
         placement.open();
         let exports = Exports::collect(&blueprint.manifest, |exports| {
             for (remote, index) in blueprint.offers().iter().filter_map(RemoteInfo::find).zip(1..) {
@@ -59,6 +64,33 @@ impl Placement {
             }
         });
         Ok((Arc::new(placement), exports))
+    }
+
+    /// The first load. A crash in it is a failure, and no reason to restart.
+    async fn move_in(
+        &self,
+        instance: InstanceId,
+        settings: Option<Settings>,
+        given_up: &mut BoxFuture<'static, ()>,
+    ) -> Result<(), Unfinished> {
+        let process =
+            limit::unless(&mut *given_up, self.processes.get(&self.worker, &self.host)).await;
+        let process =
+            process.ok_or(Unfinished::GivenUp(Vec::new()))?.map_err(Unfinished::Failed)?;
+        let mut load = pin!(self.load_into(&process, instance, settings));
+        match limit::unless(given_up, &mut load).await {
+            Some(loaded) => loaded.map_err(Unfinished::Failed)?,
+            // The worker gets a moment for the clean-ups. If it has loaded after all, it is unloaded.
+            None => {
+                let give_up = async {
+                    ask(&process.peer.root(None), "on_load", &ToWorker::GiveUp(instance)).await?;
+                    load.await
+                };
+                let loaded = limit::within(EXIT_LIMIT, give_up).await;
+                loaded.and_then(Result::ok).ok_or(Unfinished::GivenUp(Vec::new()))?;
+            }
+        }
+        self.watch(&process, instance).map_err(Unfinished::Failed)
     }
 
     async fn load_into(

@@ -45,7 +45,12 @@ impl Workers for Processes {
         Some(Problem::new(Code::NotRemote, message).with_fix(fix))
     }
 
-    fn load(self: Arc<Self>, load: Load, host: HostLine) -> BoxFuture<'static, Placed> {
-        Box::pin(Placement::load(self, load, host))
+    fn load(
+        self: Arc<Self>,
+        load: Load,
+        host: HostLine,
+        given_up: BoxFuture<'static, ()>,
+    ) -> BoxFuture<'static, Placed> {
+        Box::pin(Placement::load(self, load, host, given_up))
     }
 }

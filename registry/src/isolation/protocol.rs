@@ -11,6 +11,8 @@ use std::sync::Arc;
 #[derive(Serialize, Deserialize)]
 pub(super) enum ToWorker {
     Load(Load),
+    /// Ends that load at its next `.await`.
+    GiveUp(InstanceId),
     /// Replies once the host has served the worker's one-way calls so far.
     Flush,
 }

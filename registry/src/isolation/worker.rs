@@ -5,7 +5,8 @@ use super::peer::{Executor, Peer};
 use super::protocol::{self, ToInstance, ToWorker};
 use super::worker_line::{WorkerLine, declared};
 use crate::loaded::{Load, Loaded, Unfinished};
-use crate::{blueprint::Blueprint, settings};
+use crate::{blueprint::Blueprint, core::InstanceId, settings};
+use event_listener::Event;
 use linkhost_sdk::__private::{
     Call, Descriptor, Incoming, Outgoing, RemoteInfo, Reply, Served, Wait, lock,
 };
@@ -29,7 +30,12 @@ pub(super) fn serve(control: UnixStream, limits: Limits, executor: Executor) {
     let line = host.get_or_init(|| {
         Arc::new(WorkerLine { host: peer.root(None), executor: Arc::clone(&peer.executor) })
     });
-    peer.serve_root(Arc::new(Loader { line: line.clone(), peer: Arc::clone(&peer) }));
+    peer.serve_root(Arc::new(Loader {
+        line: line.clone(),
+        peer: Arc::clone(&peer),
+        given_up: Mutex::default(),
+        gave_up: Event::new(),
+    }));
     peer.listen(None);
 }
 
@@ -44,12 +50,20 @@ fn read_settings(descriptor: &Descriptor, values: &Value) -> Result<Settings, Pr
 struct Loader {
     line: Arc<WorkerLine>,
     peer: Arc<Peer>,
+    /// The loads to give up. One may be here before it has begun, as calls overtake each other.
+    given_up: Mutex<Vec<InstanceId>>,
+    gave_up: Event,
 }
 
 impl Served for Loader {
     fn serve(&self, _: &str, arguments: &Incoming, wait: Wait<'_>) -> Reply {
         match arguments.read(0)? {
             ToWorker::Load(load) => self.load(load, wait),
+            ToWorker::GiveUp(instance) => {
+                lock(&self.given_up).push(instance);
+                self.gave_up.notify(usize::MAX);
+                Ok(Outgoing::default())
+            }
             ToWorker::Flush => wait(Box::pin(async {
                 self.peer.flush().await;
                 Ok(Outgoing::default())
@@ -59,6 +73,16 @@ impl Served for Loader {
 }
 
 impl Loader {
+    async fn until_given_up(&self, instance: InstanceId) {
+        loop {
+            let news = self.gave_up.listen();
+            if lock(&self.given_up).contains(&instance) {
+                return lock(&self.given_up).retain(|&other| other != instance);
+            }
+            news.await;
+        }
+    }
+
     fn load(&self, load: protocol::Load, wait: Wait<'_>) -> Reply {
         let protocol::Load { instance, id, origin, settings } = load;
         let descriptor = declared(&id, &origin)
@@ -69,12 +93,12 @@ impl Loader {
         let manifest = blueprint.manifest.clone();
         wait(Box::pin(async move {
             let load = Load { blueprint, instance, settings, time_limit: NO_LIMIT };
-            // The host gives a load up by cancelling this call, which drops the future.
-            let loaded = match Loaded::load(load, self.line.clone(), std::future::pending()).await {
-                Ok(loaded) => loaded,
-                Err(Unfinished::Failed(problem)) => return Err(problem),
-                Err(Unfinished::GivenUp(_)) => return Err(unloaded()),
-            };
+            let loaded =
+                match Loaded::load(load, self.line.clone(), self.until_given_up(instance)).await {
+                    Ok(loaded) => loaded,
+                    Err(Unfinished::Failed(problem)) => return Err(problem),
+                    Err(Unfinished::GivenUp(_)) => return Err(unloaded()),
+                };
             let exports = loaded.exports(&manifest);
             let exports = descriptor.offers.iter().zip(exports.iter().cloned());
             let capabilities = exports

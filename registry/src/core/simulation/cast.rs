@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 pub(super) const IDS: [&str; 9] = ["a", "b", "c", "d", "e", "f", "g", "h", "i"];
 pub(super) const TAGS: [&str; 3] = ["red", "green", "blue"];
-/// The id and the selector of a member that has no hooks and no links.
-pub(super) const BYSTANDER: &str = "bystander";
+/// The id and the selector of a member that has no hooks and no links. It sorts first.
+pub(super) const BYSTANDER: &str = "0-bystander";
 pub(super) const TRUSTED: &str = "trusted";
 pub(super) const SETTINGS: SettingsSpec = SettingsSpec::of::<u8>(None);
 
