@@ -11,10 +11,11 @@ use std::future::ready;
 /// 2. It is constructed, and [`on_load`](Self::on_load) runs. Then queries can see it.
 /// 3. It hears of its resources and of new settings, one hook at a time.
 /// 4. It leaves every query and is unbound from its resources. Its dependents unload.
-/// 5. [`on_unload`](Self::on_unload) runs, then its [clean-ups](Context::defer), then `Drop`.
+/// 5. Its [tasks](Context::spawn) are dropped.
+/// 6. [`on_unload`](Self::on_unload) runs, then its [clean-ups](Context::defer), then `Drop`.
 ///
 /// A hook that fails, panics or runs past the host's time limit becomes a problem. In `on_load`
-/// that fails the extension: its clean-ups run and it is dropped, without `on_unload`.
+/// that fails the extension: its tasks end, its clean-ups run and it is dropped, without `on_unload`.
 ///
 /// ```
 /// # use linkhost_sdk::{BoxError, Context, Lifecycle};

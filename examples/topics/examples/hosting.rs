@@ -20,10 +20,9 @@ linkhost_registry::link_extensions!();
 
 #[tokio::main]
 async fn main() -> Result<(), BoxError> {
-    let runtime = tokio::runtime::Handle::current();
     let host = Host::builder()
+        .on_tokio()
         .require("acme.parse")
-        .spawner(move |work| drop(runtime.spawn(work)))
         .subscribe(|event| println!("{event:?}"))
         .start()
         .await?;
