@@ -3,10 +3,11 @@
 //! Arguments are split before they are understood, so a mistake in one never hides the next.
 
 use crate::errors::Errors;
+use crate::strings::{string, unset_variable};
 use linkhost_rules::{Violation, spelling};
 use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Lit, LitStr, parse::Parse};
+use syn::{Expr, Lit, LitStr, parse::Parse};
 
 /// A key that an attribute accepts, given as an example of its use.
 #[derive(Clone, Copy)]
@@ -19,7 +20,7 @@ impl Key {
 
     /// Each use of these declares one more thing.
     fn repeats(self) -> bool {
-        matches!(self.name(), "syntax" | "command")
+        matches!(self.name(), "syntax" | "command" | "data")
     }
 }
 
@@ -35,6 +36,20 @@ pub(crate) struct Argument {
     name: &'static str,
     example: &'static str,
     rest: Vec<TokenTree>,
+}
+
+pub(crate) enum Text {
+    Known(LitStr),
+    Constant(Box<Expr>),
+}
+
+impl ToTokens for Text {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        match self {
+            Self::Known(text) => text.to_tokens(tokens),
+            Self::Constant(constant) => constant.to_tokens(tokens),
+        }
+    }
 }
 
 impl Arguments {
@@ -164,14 +179,45 @@ impl Argument {
             None if self.is_flag() => self.key.to_token_stream(),
             None => self.rest.iter().cloned().collect(),
         };
-        let fix = match self.assigned() {
-            Some([TokenTree::Ident(name), TokenTree::Punct(_), _]) if name == "env" => {
-                "leave `version` out to use the crate's version; other values must be literals"
-                    .into()
-            }
-            _ => format!("write it like `{}`", self.example),
-        };
-        errors.add(at, format!("`{}` takes {expected}", self.key), fix);
+        self.misread(at, format!("`{}` takes {expected}", self.key), errors);
+    }
+
+    /// Reports tokens that could not be understood, unless an `env!` among them is to blame.
+    fn misread(&self, tokens: TokenStream, message: String, errors: &mut Errors) {
+        match unset_variable(&Vec::from_iter(tokens.clone())) {
+            Some(name) => errors.add(
+                &name,
+                format!("the environment variable `{}` is not set at compile time", name.value()),
+                "set it for the build, such as under `[env]` in .cargo/config.toml",
+            ),
+            None => errors.add(tokens, message, format!("write it like `{}`", self.example)),
+        }
+    }
+
+    /// A constant expression for the compiler to check. A literal must be one that `fits`.
+    pub(crate) fn constant(
+        &self,
+        expected: &str,
+        fits: fn(&Lit) -> bool,
+        errors: &mut Errors,
+    ) -> Option<Expr> {
+        if self.assigned().and_then(parse).is_some_and(|literal| !fits(&literal)) {
+            self.reject(expected, errors);
+            return None;
+        }
+        self.value(expected, errors)
+    }
+
+    /// A string that obeys `rule`, or else a constant, which only the compiler can read.
+    pub(crate) fn text(
+        &self,
+        rule: impl FnOnce(&str) -> Result<(), Violation>,
+        errors: &mut Errors,
+    ) -> Option<Text> {
+        match self.assigned().and_then(string) {
+            Some(_) => self.checked(rule, errors).map(Text::Known),
+            None => self.constant("a string", |_| false, errors).map(Box::new).map(Text::Constant),
+        }
     }
 
     pub(crate) fn value<T: Parse>(&self, expected: &str, errors: &mut Errors) -> Option<T> {
@@ -236,8 +282,7 @@ impl Argument {
         let entries = split_at_commas(self.list(errors).unwrap_or_default());
         let understand = |entry: Vec<TokenTree>| {
             read(&entry).or_else(|| {
-                let fix = format!("write it like `{}`", self.example);
-                errors.add(TokenStream::from_iter(entry), format!("expected {expected}"), fix);
+                self.misread(TokenStream::from_iter(entry), format!("expected {expected}"), errors);
                 None
             })
         };
@@ -254,37 +299,13 @@ pub(crate) fn parse<T: Parse>(tokens: &[TokenTree]) -> Option<T> {
     syn::parse2(tokens.iter().cloned().collect()).ok()
 }
 
-/// A string literal, or the `concat!` or `stringify!` with which a wrapping macro makes one.
-pub(crate) fn string(tokens: &[TokenTree]) -> Option<LitStr> {
-    match tokens {
-        [TokenTree::Literal(literal)] => match Lit::new(literal.clone()) {
-            Lit::Str(text) if text.suffix().is_empty() => Some(text),
-            _ => None,
-        },
-        [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => {
-            string(&Vec::from_iter(group.stream()))
-        }
-        _ => {
-            let call: syn::Macro = parse(tokens)?;
-            match &*call.path.segments.last()?.ident.to_string() {
-                "concat" => {
-                    let parts = split_at_commas(call.tokens);
-                    let parts: Vec<_> =
-                        parts.iter().map(|part| string(part)).collect::<Option<_>>()?;
-                    let joined: String = parts.iter().map(LitStr::value).collect();
-                    Some(LitStr::new(&joined, parts.last()?.span()))
-                }
-                "stringify" => {
-                    Some(LitStr::new(&call.tokens.to_string(), call.delimiter.span().join()))
-                }
-                _ => None,
-            }
-        }
-    }
+/// A path or a type, in the form in which it is compared and shown.
+pub(crate) fn spelled(tokens: impl ToTokens) -> String {
+    tokens.to_token_stream().to_string().replace(' ', "")
 }
 
 /// Opens the invisible group in which `macro_rules!` wraps a key, or a whole argument.
-fn ungrouped(mut entry: Vec<TokenTree>) -> Vec<TokenTree> {
+pub(crate) fn ungrouped(mut entry: Vec<TokenTree>) -> Vec<TokenTree> {
     while let Some(TokenTree::Group(group)) = entry.first()
         && group.delimiter() == Delimiter::None
     {
@@ -294,7 +315,7 @@ fn ungrouped(mut entry: Vec<TokenTree>) -> Vec<TokenTree> {
 }
 
 /// Splits at the commas that are not inside `<…>`, and drops empty entries.
-fn split_at_commas(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
+pub(crate) fn split_at_commas(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
     let mut entries = Vec::new();
     let mut entry = Vec::new();
     let mut depth = 0_usize;
@@ -305,7 +326,8 @@ fn split_at_commas(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
             _ => None,
         };
         match punct {
-            Some((',', _)) if depth == 0 => {
+            Some((',', _)) if depth == 0 || is_whole_expression(&entry) => {
+                depth = 0;
                 entries.push(std::mem::take(&mut entry));
                 continue;
             }
@@ -319,4 +341,11 @@ fn split_at_commas(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
     entries.push(entry);
     entries.retain(|entry| !entry.is_empty());
     entries
+}
+
+/// Whether this is a key with all of its expression, in which an open `<` is an operator.
+fn is_whole_expression(entry: &[TokenTree]) -> bool {
+    const KEYS: &[&str] = &["data", "enabled", "hook_time_limit"];
+    matches!(entry, [key, _, value @ ..]
+        if KEYS.contains(&&*key.to_string()) && parse::<Expr>(value).is_some())
 }

@@ -28,7 +28,11 @@ impl Errors {
 
     /// Reports a broken rule on `at`, or passes the checked value on.
     pub(crate) fn check<T>(&mut self, at: impl ToTokens, rule: Result<T, Violation>) -> Option<T> {
-        rule.map_err(|violation| self.add(at, violation.message, violation.fix)).ok()
+        rule.map_err(|violation| self.report(at, violation)).ok()
+    }
+
+    pub(crate) fn report(&mut self, at: impl ToTokens, violation: Violation) {
+        self.add(at, violation.message, violation.fix);
     }
 }
 

@@ -5,6 +5,7 @@ mod capability;
 mod errors;
 mod extension;
 mod link;
+mod strings;
 
 use proc_macro::TokenStream;
 

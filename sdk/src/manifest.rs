@@ -1,10 +1,12 @@
 //! What an extension says about itself, as plain data.
 
-use crate::__private::{Identity, Metadata, Relation};
+use crate::__private::{CommandSpec, Identity, Metadata, Need, Relation, SyntaxSpec};
 use crate::{origin::Origin, precedence::Precedence};
 use serde::{Serialize, Serializer, ser::SerializeStruct};
 use std::fmt::{self, Debug};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
+use std::time::Duration;
 
 /// An extension's identity and description. Cheap to clone.
 #[derive(Clone)]
@@ -15,6 +17,10 @@ enum Repr {
     Declared(&'static Metadata),
     Made(Arc<(Identity, Metadata)>),
 }
+
+// The type of its data is forgotten, but nothing of a manifest's own ever changes.
+impl UnwindSafe for Manifest {}
+impl RefUnwindSafe for Manifest {}
 
 impl Manifest {
     #[doc(hidden)]
@@ -61,7 +67,7 @@ impl Manifest {
         self.identity().map_or(self.metadata().version, |own| &own.version)
     }
 
-    /// What the extension is for.
+    /// What the extension is for: its `description`, or else the doc comment of its type.
     pub fn description(&self) -> Option<&str> {
         self.identity().map_or(self.metadata().description, |own| own.description.as_deref())
     }
@@ -89,6 +95,61 @@ impl Manifest {
         &self.metadata().origin
     }
 
+    /// The ids that it used to have, which configurations and other extensions may still use.
+    #[inline]
+    pub fn aliases(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        let declared = self.metadata().extras.map_or(&[][..], |extras| extras.aliases);
+        self.identity().map_or(declared, |own| &own.aliases).iter().map(|alias| &**alias)
+    }
+
+    /// Whether it runs when the configuration does not mention it: `false` for `enabled = false`.
+    #[inline]
+    pub fn is_enabled_by_default(&self) -> bool {
+        self.metadata().enabled
+    }
+
+    /// The value of the type `T` among its `data`. Nothing is constructed to read it.
+    pub fn data<T: 'static>(&self) -> Option<&T> {
+        match self.identity() {
+            Some(own) => own.data.iter().find_map(|datum| datum.downcast_ref()),
+            None => self.metadata().extras?.data.iter().find_map(|datum| datum.downcast_ref()),
+        }
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn hook_time_limit(&self) -> Option<Duration> {
+        match self.identity() {
+            Some(own) => own.hook_time_limit,
+            None => self.metadata().extras?.hook_time_limit,
+        }
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn needs(&self) -> &[Need] {
+        let declared = self.metadata().extras.map_or(&[][..], |extras| extras.needs);
+        self.identity().map_or(declared, |own| &own.needs)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn binds(&self) -> Option<&str> {
+        self.identity().map_or(self.metadata().binds, |own| own.binds.as_deref())
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn syntaxes(&self) -> &[SyntaxSpec] {
+        self.identity().map_or(self.metadata().syntaxes, |own| &own.syntaxes)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn commands(&self) -> &[CommandSpec] {
+        self.identity().map_or(self.metadata().commands, |own| &own.commands)
+    }
+
     #[doc(hidden)]
     #[inline]
     pub fn relations(&self) -> &[Relation] {
@@ -104,7 +165,7 @@ impl Debug for Manifest {
 
 impl Serialize for Manifest {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut fields = serializer.serialize_struct("Manifest", 9)?;
+        let mut fields = serializer.serialize_struct("Manifest", 11)?;
         fields.serialize_field("id", self.id())?;
         fields.serialize_field("name", self.name())?;
         fields.serialize_field("version", self.version())?;
@@ -114,6 +175,8 @@ impl Serialize for Manifest {
         fields.serialize_field("precedence", &self.precedence())?;
         fields.serialize_field("origin", self.origin())?;
         fields.serialize_field("relations", self.relations())?;
+        fields.serialize_field("needs", self.needs())?;
+        fields.serialize_field("aliases", &Vec::from_iter(self.aliases()))?;
         fields.end()
     }
 }

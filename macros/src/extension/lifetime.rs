@@ -1,8 +1,9 @@
 //! The keys that decide when an extension runs: `binds`, `syntax`, `command` and `start`.
 
-use crate::arguments::{self, Argument, Arguments, Key};
+use crate::arguments::{Argument, Arguments, Key};
 use crate::errors::Errors;
-use linkhost_rules::{check_label, id, tag};
+use crate::strings::string;
+use linkhost_rules::{check_label, id, relation, tag};
 use syn::{ExprPath, LitStr};
 
 const SYNTAX_KEYS: &[Key] =
@@ -50,8 +51,7 @@ impl Lifetime {
         };
         for (index, Command { id, .. }) in lifetime.commands.iter().enumerate() {
             if lifetime.commands[..index].iter().any(|earlier| earlier.id.value() == id.value()) {
-                let message = format!("the command {:?} is declared twice", id.value());
-                errors.add(id, message, "give each command its own id");
+                errors.report(id, relation::repeated_command(&id.value()));
             }
         }
         lifetime
@@ -65,7 +65,7 @@ impl Syntax {
         let scope = fields.require("scope", &syntax.key, errors);
         let scope = scope.and_then(|scope| scope.checked(tag::parse, errors));
         let suffixes = fields.require("suffixes", &syntax.key, errors)?;
-        let suffixes = suffixes.entries("a file suffix in quotes", arguments::string, errors);
+        let suffixes = suffixes.entries("a file suffix in quotes", string, errors);
         for suffix in &suffixes {
             errors.check(suffix, tag::check_suffix(&suffix.value()));
         }

@@ -1,5 +1,6 @@
 //! `#[extension]`: finds the type, reads the attribute into a model, and writes the descriptor.
 
+mod description;
 mod lifetime;
 mod model;
 mod output;
@@ -7,6 +8,7 @@ mod relations;
 
 use crate::arguments::Arguments;
 use crate::errors::{Errors, quiet_if_deprecated};
+use crate::strings::track_variables;
 use model::Extension;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
@@ -14,9 +16,10 @@ use syn::{Data, DeriveInput};
 
 pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
+    let tracking = track_variables(arguments.clone());
     let generated = generate(arguments, &item, &mut errors);
     // The item is kept whatever went wrong, so that code which uses it reports nothing more.
-    quote!(#item #generated #errors)
+    quote!(#item #generated #tracking #errors)
 }
 
 fn generate(
@@ -34,7 +37,7 @@ fn generate(
         return None;
     };
     let arguments = Arguments::parse(arguments, model::KEYS, errors);
-    let extension = Extension::read(&input.ident, &arguments, errors);
+    let extension = Extension::read(&input, &arguments, errors);
     let sdk = arguments.sdk_path(errors)?;
     if input.generics.params.is_empty() {
         return Some(quiet_if_deprecated(&input.attrs, output::descriptor(&extension, &sdk)));

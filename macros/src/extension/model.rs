@@ -1,15 +1,11 @@
 //! What the attribute says, checked. A value that fails its check is reported and left out.
 
-use super::{
-    lifetime::Lifetime,
-    relations::{self, Relation},
-};
-use crate::arguments::{self, Argument, Arguments, Key};
+use super::{description, lifetime::Lifetime, relations::Relations};
+use crate::arguments::{self, Argument, Arguments, Key, Text};
 use crate::errors::Errors;
 use linkhost_rules::{check_label, id, version};
-use proc_macro2::Ident;
-use quote::ToTokens;
-use syn::{ExprPath, LitStr, Path, Type};
+use proc_macro2::{Ident, TokenStream};
+use syn::{DeriveInput, Expr, ExprPath, Lit, LitStr, Path, Type};
 
 pub(super) const KEYS: &[Key] = &[
     Key(r#"id = "acme.hello""#),
@@ -22,7 +18,11 @@ pub(super) const KEYS: &[Key] = &[
     Key(r#"precedence = "high""#),
     Key("constructor = Self::new"),
     Key("settings = MySettings"),
-    Key(r#"requires("acme.core" = "^1.1")"#),
+    Key("data = Severity::Warn"),
+    Key("enabled = false"),
+    Key(r#"aliases("acme.old-name")"#),
+    Key("hook_time_limit = Duration::from_secs(60)"),
+    Key(r#"requires("acme.core" = "^1.1", dyn Cache)"#),
     Key(r#"optional("acme.themes")"#),
     Key(r#"conflicts("acme.legacy" = "<2")"#),
     Key(r#"api = "1.2""#),
@@ -45,17 +45,20 @@ const PRECEDENCES: &[(&str, &str)] = &[
 pub(super) struct Extension<'a> {
     pub(super) ty: &'a Ident,
     pub(super) id: Option<LitStr>,
-    pub(super) name: Option<LitStr>,
+    pub(super) name: Option<Text>,
     pub(super) version: Option<LitStr>,
-    pub(super) description: Option<LitStr>,
-    pub(super) author: Option<LitStr>,
+    pub(super) description: Option<TokenStream>,
+    pub(super) author: Option<Text>,
     pub(super) api: Option<LitStr>,
     pub(super) precedence: Option<Ident>,
     pub(super) capabilities: Vec<Path>,
     pub(super) contributes: Option<ExprPath>,
     pub(super) construction: Construction,
     pub(super) settings: Option<Type>,
-    pub(super) relations: Vec<Relation>,
+    pub(super) data: Vec<Expr>,
+    pub(super) enabled: Option<Expr>,
+    pub(super) hook_time_limit: Option<Expr>,
+    pub(super) relations: Relations,
     pub(super) lifetime: Lifetime,
     /// The name of its worker, which is empty for one of its own.
     pub(super) worker: Option<LitStr>,
@@ -69,17 +72,18 @@ pub(super) enum Construction {
 }
 
 impl<'a> Extension<'a> {
-    pub(super) fn read(ty: &'a Ident, arguments: &Arguments, errors: &mut Errors) -> Self {
+    pub(super) fn read(input: &'a DeriveInput, arguments: &Arguments, errors: &mut Errors) -> Self {
+        let ty = &input.ident;
         let get = |key| arguments.get(key);
         let id = arguments.require("id", ty, errors).and_then(|id| id.checked(id::check, errors));
         let name = arguments.require("name", ty, errors);
         check_adds_something(ty, arguments, errors);
         Self {
             ty,
-            name: name.and_then(|name| name.checked(|text| check_label("name", text), errors)),
+            name: name.and_then(|name| name.text(|text| check_label("name", text), errors)),
             version: get("version").and_then(|given| given.checked(version::parse, errors)),
-            description: get("description").and_then(|given| given.string(errors)),
-            author: get("author").and_then(|given| given.string(errors)),
+            description: description::read(&input.attrs, arguments, errors),
+            author: get("author").and_then(|given| given.text(|_| Ok(()), errors)),
             api: get("api").and_then(|given| given.checked(version::parse_api, errors)),
             precedence: get("precedence").and_then(|given| given.choice(PRECEDENCES, errors)),
             capabilities: get("capabilities").map_or(Vec::new(), |list| capabilities(list, errors)),
@@ -92,7 +96,16 @@ impl<'a> Extension<'a> {
                 None => Construction::ByDefault,
             },
             settings: get("settings").and_then(|given| given.value("a type", errors)),
-            relations: relations::read(id.as_ref(), arguments, errors),
+            data: arguments
+                .each("data")
+                .filter_map(|given| given.value("a constant", errors))
+                .collect(),
+            enabled: get("enabled").and_then(|given| {
+                given.constant("`true` or `false`", |it| matches!(it, Lit::Bool(_)), errors)
+            }),
+            hook_time_limit: get("hook_time_limit")
+                .and_then(|given| given.constant("a `Duration`", |_| false, errors)),
+            relations: Relations::read(id.as_ref(), arguments, errors),
             lifetime: Lifetime::read(arguments, errors),
             worker: get("isolated").and_then(|given| worker(given, errors)),
             id,
@@ -125,7 +138,7 @@ fn capabilities(list: &Argument, errors: &mut Errors) -> Vec<Path> {
     let mut paths = list.entries("the name of a trait", arguments::parse::<Path>, errors);
     let mut seen = Vec::new();
     paths.retain(|path| {
-        let text = path.to_token_stream().to_string().replace(' ', "");
+        let text = arguments::spelled(path);
         let repeated = seen.contains(&text);
         if repeated {
             errors.add(path, format!("the capability `{text}` is listed twice"), "remove this one");

@@ -4,10 +4,11 @@
 
 use super::lifetime::{Command, Syntax};
 use super::model::{Construction, Extension};
-use super::relations::Relation;
+use super::relations::{Need, Relation, Relations};
+use crate::arguments::Text;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::{DeriveInput, LitStr, spanned::Spanned};
+use syn::{DeriveInput, Expr, LitStr, spanned::Spanned};
 
 pub(super) fn descriptor(extension: &Extension<'_>, sdk: &TokenStream) -> TokenStream {
     let ty = extension.ty;
@@ -82,7 +83,7 @@ fn metadata(extension: &Extension<'_>) -> TokenStream {
         Some(version) => quote!(#version),
         None => quote!(::core::env!("CARGO_PKG_VERSION")),
     };
-    let relations = extension.relations.iter().map(|Relation { kind, id, versions }| {
+    let relations = extension.relations.by_id.iter().map(|Relation { kind, id, versions }| {
         let versions = versions.as_ref().map_or(quote!(__sdk::None), some);
         quote!(__sdk::Relation::#kind(#id, #versions))
     });
@@ -95,20 +96,22 @@ fn metadata(extension: &Extension<'_>) -> TokenStream {
         .map(|Command { id, title, .. }| quote!(__sdk::CommandSpec { id: #id, title: #title }));
     let fields = [
         field("id", extension.id.as_ref()),
-        field("name", extension.name.as_ref()),
-        field("description", extension.description.as_ref().map(some)),
+        field("name", extension.name.as_ref().map(name)),
+        field("description", extension.description.as_ref()),
         field("author", extension.author.as_ref().map(some)),
         field("api", extension.api.as_ref().map(some)),
         field(
             "precedence",
             extension.precedence.as_ref().map(|level| quote!(__sdk::Precedence::#level)),
         ),
+        field("enabled", extension.enabled.as_ref()),
         field("on_demand", lifetime.on_demand.then_some(true)),
         field("binds", lifetime.binds.as_ref().map(some)),
         field("worker", extension.worker.as_ref().map(some)),
         field("relations", slice(relations)),
         field("syntaxes", slice(syntaxes)),
         field("commands", slice(commands)),
+        field("extras", extras(extension).map(some)),
     ];
     quote! {
         __sdk::Metadata {
@@ -120,6 +123,64 @@ fn metadata(extension: &Extension<'_>) -> TokenStream {
     }
 }
 
+fn name(name: &Text) -> TokenStream {
+    let Text::Constant(constant) = name else { return quote!(#name) };
+    let check = quote_spanned! {generated_at(constant)=>
+        ::core::assert!(!__sdk::is_blank(__name), "the name is blank; write it as people should see it")
+    };
+    let variable = quote_spanned!(generated_at(constant)=> __name);
+    quote!({
+        let #variable: &::core::primitive::str = #constant;
+        #check;
+        #variable
+    })
+}
+
+fn extras(
+    Extension { relations, data, hook_time_limit, .. }: &Extension<'_>,
+) -> Option<TokenStream> {
+    let Relations { aliases, needs, .. } = relations;
+    if aliases.is_empty() && needs.is_empty() && data.is_empty() && hook_time_limit.is_none() {
+        return None;
+    }
+    let needs =
+        needs.iter().map(|Need { kind, capability }| quote!(__sdk::Need::#kind::<#capability>()));
+    let hook_time_limit = hook_time_limit.as_ref().map_or(quote!(__sdk::None), |limit| {
+        quote!({
+            let __limit: ::core::time::Duration = #limit;
+            __sdk::Some(__limit)
+        })
+    });
+    let type_check = distinct_types(data);
+    let data = data
+        .iter()
+        .map(|value| quote_spanned!(generated_at(value)=> __sdk::datum(const { &(#value) })));
+    Some(quote!(const {
+        #type_check
+        &__sdk::Extras {
+            aliases: &[#(__sdk::Cow::Borrowed(#aliases)),*],
+            needs: &[#(#needs),*],
+            data: &[#(#data),*],
+            hook_time_limit: #hook_time_limit,
+        }
+    }))
+}
+
+/// A closure that is never called, and that compiles only if no two values have one type.
+fn distinct_types(data: &[Expr]) -> Option<TokenStream> {
+    let checks = data.iter().enumerate().flat_map(|(index, later)| {
+        data[..index].iter().map(move |earlier| {
+            quote_spanned!(generated_at(later)=> __sdk::Pair(&(#earlier), &(#later)).differ();)
+        })
+    });
+    (data.len() > 1).then(|| {
+        quote!(let _ = || {
+            use __sdk::Different as _;
+            #(#checks)*
+        };)
+    })
+}
+
 fn behaviour(extension: &Extension<'_>) -> TokenStream {
     let ty = extension.ty;
     let construct = match &extension.construction {
@@ -127,7 +188,7 @@ fn behaviour(extension: &Extension<'_>) -> TokenStream {
         Construction::By(function) => {
             let inferred = quote_spanned!(function.span()=> _, _);
             Some(
-                quote!(__sdk::Construct::InContext(|__cx| __sdk::by_function::<#ty, #inferred>(#function, __cx))),
+                quote!(__sdk::Maker(|__cx| __sdk::by_function::<#ty, #inferred>(#function, __cx)).construct()),
             )
         }
         Construction::Unknown => None,

@@ -1,10 +1,19 @@
-//! The keys that name other extensions: `requires`, `optional` and `conflicts`.
+//! The keys that name extensions and what they provide: `requires`, `optional`, `conflicts` and
+//! `aliases`.
 
-use crate::arguments::{self, Arguments};
+use crate::arguments::{Argument, Arguments, parse, spelled};
 use crate::errors::Errors;
+use crate::strings::string;
 use linkhost_rules::{relation, version};
 use proc_macro2::{Ident, TokenTree};
-use syn::LitStr;
+use syn::{LitStr, Type};
+
+#[derive(Default)]
+pub(super) struct Relations {
+    pub(super) by_id: Vec<Relation>,
+    pub(super) needs: Vec<Need>,
+    pub(super) aliases: Vec<LitStr>,
+}
 
 pub(super) struct Relation {
     /// The key, which is also the name of the function that makes this kind of relation.
@@ -13,46 +22,130 @@ pub(super) struct Relation {
     pub(super) versions: Option<LitStr>,
 }
 
-pub(super) fn read(
-    own: Option<&LitStr>,
-    arguments: &Arguments,
-    errors: &mut Errors,
-) -> Vec<Relation> {
-    let own = own.map(LitStr::value).unwrap_or_default();
-    let mut relations = Vec::new();
-    let mut named = Vec::<String>::new();
-    for list in
-        ["requires", "optional", "conflicts"].into_iter().filter_map(|key| arguments.get(key))
-    {
-        for (id, versions) in list.entries("an id in quotes", entry, errors) {
-            let earlier = named.iter().map(String::as_str);
-            errors.check(&id, relation::check_target(&own, earlier, &id.value()));
-            named.push(id.value());
-            match &versions {
-                Some(versions) if list.key == "optional" => errors.add(
-                    versions,
-                    "an optional dependency only orders the load, so it takes no version",
-                    "remove the version, or rule out versions with `conflicts`",
-                ),
-                Some(versions) => {
-                    errors.check(versions, version::parse_requirement(&versions.value()));
-                }
-                None => {}
-            }
-            relations.push(Relation { kind: list.key.clone(), id, versions });
-        }
-    }
-    relations
+pub(super) struct Need {
+    /// The key, as in a [`Relation`].
+    pub(super) kind: Ident,
+    pub(super) capability: Type,
 }
 
-/// `"id"` or `"id" = "versions"`.
-fn entry(tokens: &[TokenTree]) -> Option<(LitStr, Option<LitStr>)> {
+enum Target {
+    Id(LitStr),
+    Provider(Box<Type>),
+}
+
+impl Relations {
+    pub(super) fn read(own: Option<&LitStr>, arguments: &Arguments, errors: &mut Errors) -> Self {
+        let own = own.map(LitStr::value).unwrap_or_default();
+        let mut relations = Self::default();
+        for key in ["requires", "optional", "conflicts"] {
+            let Some(list) = arguments.get(key) else { continue };
+            let expected = match key {
+                "conflicts" => "an id in quotes",
+                _ => "an id in quotes, or `dyn Trait`",
+            };
+            for (target, versions) in list.entries(expected, entry, errors) {
+                let kind = list.key.clone();
+                match target {
+                    Target::Id(id) => {
+                        relations.relate(&own, Relation { kind, id, versions }, errors)
+                    }
+                    Target::Provider(ty) => {
+                        relations.need(Need { kind, capability: *ty }, versions, errors);
+                    }
+                }
+            }
+        }
+        if let Some(list) = arguments.get("aliases") {
+            relations.read_aliases(&own, list, errors);
+        }
+        relations
+    }
+
+    fn targets(&self) -> Vec<String> {
+        self.by_id.iter().map(|relation| relation.id.value()).collect()
+    }
+
+    fn relate(&mut self, own: &str, new: Relation, errors: &mut Errors) {
+        let earlier = self.targets();
+        let earlier = earlier.iter().map(String::as_str);
+        errors.check(&new.id, relation::check_target(own, earlier, &new.id.value()));
+        match &new.versions {
+            Some(versions) if new.kind == "optional" => errors.add(
+                versions,
+                "an optional dependency only orders the load, so it takes no version",
+                "remove the version, or rule out versions with `conflicts`",
+            ),
+            Some(versions) => {
+                errors.check(versions, version::parse_requirement(&versions.value()));
+            }
+            None => {}
+        }
+        self.by_id.push(new);
+    }
+
+    fn need(&mut self, new: Need, versions: Option<LitStr>, errors: &mut Errors) {
+        let (ty, name) = (&new.capability, trait_name(&new.capability));
+        if new.kind == "conflicts" {
+            errors.add(
+                ty,
+                "`conflicts` takes ids, not traits",
+                "put the id of each extension that this one yields to in quotes, like `conflicts(\"acme.legacy\")`",
+            );
+        } else if let Type::Path(_) = ty {
+            errors.add(
+                ty,
+                format!("`{name}` is neither a `dyn Trait` nor an id in quotes"),
+                format!("write `dyn {name}` for any provider of a trait, or put an id in quotes"),
+            );
+        } else if let Some(versions) = versions {
+            errors.add(
+                versions,
+                format!("any provider of `dyn {name}` will do, so it takes no version"),
+                "remove the version, or name one extension, like `requires(\"acme.core\" = \"^1.1\")`",
+            );
+        } else if self.needs.iter().any(|earlier| trait_name(&earlier.capability) == name) {
+            errors.report(ty, relation::repeated_need(&name));
+        } else {
+            self.needs.push(new);
+        }
+    }
+
+    fn read_aliases(&mut self, own: &str, list: &Argument, errors: &mut Errors) {
+        self.aliases = list.entries("an id in quotes", string, errors);
+        let (values, targets) =
+            (Vec::from_iter(self.aliases.iter().map(LitStr::value)), self.targets());
+        for (index, alias) in self.aliases.iter().enumerate() {
+            let [earlier, targets] =
+                [&values[..index], &targets].map(|ids| ids.iter().map(String::as_str));
+            errors.check(alias, relation::check_alias(own, earlier, targets, &values[index]));
+        }
+    }
+}
+
+fn trait_name(ty: &Type) -> String {
+    match ty {
+        Type::TraitObject(object) => spelled(&object.bounds),
+        other => spelled(other),
+    }
+}
+
+/// A target, perhaps with `= "versions"`.
+fn entry(tokens: &[TokenTree]) -> Option<(Target, Option<LitStr>)> {
+    if let Some(target) = target(tokens) {
+        return Some((target, None));
+    }
     let is_equals =
         |token: &TokenTree| matches!(token, TokenTree::Punct(sign) if sign.as_char() == '=');
-    let mut sides = tokens.splitn(2, is_equals);
-    let id = arguments::string(sides.next()?)?;
-    match sides.next() {
-        Some(versions) => Some((id, Some(arguments::string(versions)?))),
-        None => Some((id, None)),
-    }
+    let equals = tokens.iter().rposition(is_equals)?;
+    Some((target(&tokens[..equals])?, Some(string(&tokens[equals + 1..])?)))
+}
+
+fn target(tokens: &[TokenTree]) -> Option<Target> {
+    string(tokens).map(Target::Id).or_else(|| {
+        let ty = match parse(tokens)? {
+            Type::Group(group) => group.elem,
+            ty => Box::new(ty),
+        };
+        matches!(*ty, Type::TraitObject(_) | Type::Path(_)).then_some(Target::Provider(ty))
+    })
 }

@@ -25,3 +25,41 @@ pub fn check_target<'a>(
     }
     Ok(())
 }
+
+/// Checks an id that an extension used to have.
+///
+/// `own` is its id, `earlier` are its aliases so far, and `targets` are the ids in its relations.
+pub fn check_alias<'a>(
+    own: &str,
+    mut earlier: impl Iterator<Item = &'a str>,
+    mut targets: impl Iterator<Item = &'a str>,
+    alias: &str,
+) -> Result<(), Violation> {
+    id::check(alias)?;
+    let (flaw, fix) = if alias == own {
+        ("is this extension's own id", "list only the ids that it used to have")
+    } else if earlier.any(|named| named == alias) {
+        ("is listed twice", "remove this one")
+    } else if targets.any(|named| named == alias) {
+        (
+            "is also in `requires`, `optional` or `conflicts`",
+            "an alias means this extension, which cannot depend on or conflict with itself; remove one of the two",
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Violation::new(format!("the alias {alias:?} {flaw}"), fix))
+}
+
+/// What is wrong with depending on the trait `name` a second time.
+pub fn repeated_need(name: &str) -> Violation {
+    Violation::new(
+        format!("`dyn {name}` is named twice"),
+        "name each trait once among `requires` and `optional`",
+    )
+}
+
+/// What is wrong with declaring the command `id` a second time.
+pub fn repeated_command(id: &str) -> Violation {
+    Violation::new(format!("the command {id:?} is declared twice"), "give each command its own id")
+}

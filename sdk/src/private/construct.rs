@@ -1,6 +1,6 @@
 //! How an instance is made, and the bounds whose errors an extension's author reads.
 
-use super::Exports;
+use super::{BoxFuture, Exports};
 use crate::{BoxError, Context};
 use std::any::Any;
 use std::sync::Arc;
@@ -22,6 +22,7 @@ pub trait ThreadSafe: Send + Sync {}
 impl<T: Send + Sync> ThreadSafe for T {}
 
 type Constructed = Result<Arc<dyn Erased>, BoxError>;
+type Constructing<'a> = BoxFuture<'a, Constructed>;
 
 /// A way to make an instance. One that needs no context saves the host from making one.
 #[derive(Debug, Clone, Copy)]
@@ -29,6 +30,7 @@ type Constructed = Result<Arc<dyn Erased>, BoxError>;
 pub enum Construct {
     Plain(fn() -> Arc<dyn Erased>),
     InContext(fn(&Context) -> Constructed),
+    Async(for<'a> fn(&'a Context) -> Constructing<'a>),
 }
 
 #[diagnostic::on_unimplemented(
@@ -46,47 +48,141 @@ pub fn by_default<T: ByDefault + Erased>() -> Arc<dyn Erased> {
     Arc::new(T::default())
 }
 
-/// `Shape` is the function's signature, which keeps the four impls apart.
+/// What a constructor gives in the end. `Shape` keeps the two impls apart.
+pub trait Outcome<T, Shape> {
+    fn into_result(self) -> Result<T, BoxError>;
+}
+
+impl<T> Outcome<T, ()> for T {
+    fn into_result(self) -> Result<T, BoxError> {
+        Ok(self)
+    }
+}
+
+impl<T, E: Into<BoxError>> Outcome<T, [E; 0]> for Result<T, E> {
+    fn into_result(self) -> Result<T, BoxError> {
+        self.map_err(Into::into)
+    }
+}
+
+fn erased<T: Erased, Shape>(outcome: impl Outcome<T, Shape>) -> Constructed {
+    Ok(Arc::new(outcome.into_result()?))
+}
+
+/// Names the future of an async function that borrows the context.
+pub trait Borrower<'a, Output>: FnOnce(&'a Context) -> Self::Work {
+    type Work: Future<Output = Output>;
+}
+
+impl<'a, F: FnOnce(&'a Context) -> Work, Work: Future> Borrower<'a, Work::Output> for F {
+    type Work = Work;
+}
+
+/// `Shape` is the function's signature, which keeps the impls apart.
 #[diagnostic::on_unimplemented(
     message = "this function cannot construct `{T}`",
     label = "has the wrong signature",
-    note = "a constructor takes nothing or `&Context`, and returns `Self` or `Result<Self, E>`; async work goes in `Lifecycle::on_load`"
+    note = "a constructor takes nothing or `&Context`, returns `Self` or `Result<Self, E>`, and may be async; `E` converts into a `BoxError`"
 )]
 pub trait Constructor<T, Shape> {
-    fn construct(self, cx: &Context) -> Result<T, BoxError>;
+    /// [`Constructed`], or a future of it.
+    type Started;
+    /// The function's own future. Were it bound to be `Send` here, one that is not would only
+    /// have "the wrong signature", and the compiler would not point at the cause.
+    type Work<'a>;
+
+    fn start(self, cx: &Context) -> Self::Started
+    where
+        T: Erased,
+        for<'a> Self::Work<'a>: Send;
 }
 
-impl<T, F: FnOnce() -> T> Constructor<T, fn()> for F {
-    fn construct(self, _: &Context) -> Result<T, BoxError> {
-        Ok(self())
+impl<T, S, O: Outcome<T, S>, F: FnOnce() -> O> Constructor<T, (fn(), S)> for F {
+    type Started = Constructed;
+    type Work<'a> = ();
+
+    fn start(self, _: &Context) -> Constructed
+    where
+        T: Erased,
+    {
+        erased(self())
     }
 }
 
-impl<T, F: FnOnce(&Context) -> T> Constructor<T, fn(Context)> for F {
-    fn construct(self, cx: &Context) -> Result<T, BoxError> {
-        Ok(self(cx))
+impl<T, S, O: Outcome<T, S>, F: FnOnce(&Context) -> O> Constructor<T, (fn(Context), S)> for F {
+    type Started = Constructed;
+    type Work<'a> = ();
+
+    fn start(self, cx: &Context) -> Constructed
+    where
+        T: Erased,
+    {
+        erased(self(cx))
     }
 }
 
-impl<T, E: Into<BoxError>, F: FnOnce() -> Result<T, E>> Constructor<T, fn() -> [E; 0]> for F {
-    fn construct(self, _: &Context) -> Result<T, BoxError> {
-        self().map_err(Into::into)
-    }
-}
-
-impl<T, E: Into<BoxError>, F> Constructor<T, fn(Context) -> [E; 0]> for F
+impl<T, S, Work, F> Constructor<T, (fn(), S, Work)> for F
 where
-    F: FnOnce(&Context) -> Result<T, E>,
+    F: FnOnce() -> Work + Send + 'static,
+    Work: Future<Output: Outcome<T, S>>,
 {
-    fn construct(self, cx: &Context) -> Result<T, BoxError> {
-        self(cx).map_err(Into::into)
+    type Started = Constructing<'static>;
+    type Work<'a> = Work;
+
+    fn start(self, _: &Context) -> Self::Started
+    where
+        T: Erased,
+        for<'a> Self::Work<'a>: Send,
+    {
+        Box::pin(async move { erased(self().await) })
     }
 }
 
-/// Constructs an extension with the function that it names.
+impl<T, S, O: Outcome<T, S>, F> Constructor<T, (fn(Context), S, O)> for F
+where
+    F: for<'a> Borrower<'a, O> + Send + 'static,
+{
+    type Started = Constructing<'static>;
+    type Work<'a> = <F as Borrower<'a, O>>::Work;
+
+    fn start(self, cx: &Context) -> Self::Started
+    where
+        T: Erased,
+        for<'a> Self::Work<'a>: Send,
+    {
+        let cx = cx.clone();
+        Box::pin(async move { erased(self(&cx).await) })
+    }
+}
+
+/// Starts to construct an extension with the function that it names.
 pub fn by_function<T: Erased, Shape, F: Constructor<T, Shape>>(
     function: F,
     cx: &Context,
-) -> Constructed {
-    Ok(Arc::new(function.construct(cx)?))
+) -> F::Started
+where
+    for<'a> F::Work<'a>: Send,
+{
+    function.start(cx)
+}
+
+/// Tells by its type whether a call of [`by_function`] is async, which a macro cannot see.
+///
+/// One `construct` takes `self` and the other `&self`, so that the call is not ambiguous, and no
+/// second error, when the constructor has a mistake.
+#[derive(Debug)]
+pub struct Maker<Started>(pub fn(&Context) -> Started);
+
+#[allow(missing_docs)]
+impl Maker<Constructed> {
+    pub const fn construct(self) -> Construct {
+        Construct::InContext(self.0)
+    }
+}
+
+#[allow(missing_docs)]
+impl Maker<Constructing<'static>> {
+    pub const fn construct(&self) -> Construct {
+        Construct::Async(self.0)
+    }
 }

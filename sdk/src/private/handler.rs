@@ -6,7 +6,8 @@ use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 use std::any::Any;
 
-type Running<'a> = BoxFuture<'a, Result<Value, Problem>>;
+/// A command that has started.
+pub type Running<'a> = BoxFuture<'a, Result<Value, Problem>>;
 
 /// A command's handler, as a descriptor stores it.
 pub type Handler = for<'a> fn(&'a dyn Any, &'a Context, Value) -> Running<'a>;
@@ -18,6 +19,7 @@ pub type Handler = for<'a> fn(&'a dyn Any, &'a Context, Value) -> Running<'a>;
     note = "a handler is an `async fn(&self, cx: &Context) -> Result<R, E>`, with one more argument if it needs one; that and `R` are serde types"
 )]
 pub trait HandlerFn<'a, T, Argument> {
+    /// Reads the argument, and calls the function.
     fn start(self, this: &'a T, cx: &'a Context, argument: Value) -> Result<Running<'a>, Problem>;
 }
 

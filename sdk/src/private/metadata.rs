@@ -1,8 +1,11 @@
 //! The data behind a manifest.
 
-use crate::{Origin, Precedence};
-use serde::Serialize;
+use super::{CapabilityInfo, Datum};
+use crate::{Capability, Origin, Precedence};
+use serde::{Serialize, Serializer};
 use std::borrow::Cow;
+use std::sync::Arc;
+use std::time::Duration;
 
 /// The data in an `#[extension]` attribute.
 #[derive(Debug, Clone, Copy)]
@@ -17,12 +20,14 @@ pub struct Metadata {
     pub origin: Origin,
     pub precedence: Precedence,
     pub relations: &'static [Relation],
+    pub enabled: bool,
     pub on_demand: bool,
     /// The name of its worker, which is empty for one of its own.
     pub worker: Option<&'static str>,
     pub binds: Option<&'static str>,
     pub syntaxes: &'static [SyntaxSpec],
     pub commands: &'static [CommandSpec],
+    pub extras: Option<&'static Extras>,
     /// No attribute sets this, so clippy never finds its `..BLANK` needless.
     pub unset: (),
 }
@@ -39,13 +44,36 @@ impl Metadata {
         origin: Origin::caller(),
         precedence: Precedence::Default,
         relations: &[],
+        enabled: true,
         on_demand: false,
         worker: None,
         binds: None,
         syntaxes: &[],
         commands: &[],
+        extras: None,
         unset: (),
     };
+}
+
+/// The parts of [`Metadata`] that most extensions leave out, and so have no room for.
+#[derive(Debug)]
+#[allow(missing_docs)]
+pub struct Extras {
+    pub aliases: &'static [Cow<'static, str>],
+    pub needs: &'static [Need],
+    pub data: &'static [&'static Datum],
+    pub hook_time_limit: Option<Duration>,
+}
+
+/// The text of a doc comment as a description.
+pub const fn described(doc: &'static str) -> Option<&'static str> {
+    let text = doc.trim_ascii();
+    if text.is_empty() { None } else { Some(text) }
+}
+
+/// Whether a name that the macro could not read breaks the rule for labels.
+pub const fn is_blank(name: &str) -> bool {
+    name.trim_ascii().is_empty()
 }
 
 /// The parts of [`Metadata`] that an extension made at run time owns.
@@ -59,9 +87,40 @@ pub struct Identity {
     pub author: Option<String>,
     pub api: Option<String>,
     pub relations: Vec<Relation>,
+    pub aliases: Vec<Cow<'static, str>>,
+    pub needs: Vec<Need>,
+    pub data: Vec<Arc<Datum>>,
+    pub hook_time_limit: Option<Duration>,
+    pub binds: Option<String>,
+    pub syntaxes: Vec<SyntaxSpec>,
+    pub commands: Vec<CommandSpec>,
 }
 
-/// One entry of `requires`, `optional` or `conflicts`.
+/// One `dyn Trait` in `requires` or `optional`.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[allow(missing_docs)]
+pub struct Need {
+    pub kind: RelationKind,
+    #[serde(serialize_with = "by_name")]
+    pub capability: &'static CapabilityInfo,
+}
+
+#[allow(missing_docs)]
+impl Need {
+    pub const fn requires<C: Capability + ?Sized>() -> Self {
+        Self { kind: RelationKind::Requires, capability: C::INFO }
+    }
+
+    pub const fn optional<C: Capability + ?Sized>() -> Self {
+        Self { kind: RelationKind::Optional, capability: C::INFO }
+    }
+}
+
+fn by_name<S: Serializer>(capability: &CapabilityInfo, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(capability.declaration.name)
+}
+
+/// One id in `requires`, `optional` or `conflicts`.
 #[derive(Debug, Clone, Serialize)]
 #[allow(missing_docs)]
 pub struct Relation {
@@ -104,7 +163,7 @@ impl Relation {
 }
 
 /// One `syntax(…)` of an attribute.
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy)]
 #[allow(missing_docs)]
 pub struct SyntaxSpec {
     pub name: &'static str,
@@ -113,7 +172,7 @@ pub struct SyntaxSpec {
 }
 
 /// One `command(…)` of an attribute.
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy)]
 #[allow(missing_docs)]
 pub struct CommandSpec {
     pub id: &'static str,

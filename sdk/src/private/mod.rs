@@ -4,6 +4,7 @@
 mod capability;
 mod chunks;
 mod construct;
+mod data;
 mod descriptor;
 mod exports;
 mod guard;
@@ -16,15 +17,19 @@ mod text;
 
 pub use capability::{CAPABILITIES, CapabilityInfo, Declaration, ProvidedBy};
 pub(crate) use chunks::Chunks;
-pub use construct::{Construct, Erased, ThreadSafe, by_default, by_function};
+pub use construct::{Construct, Erased, Maker, ThreadSafe, by_default, by_function};
+pub use data::{Datum, Different, Pair, datum};
 pub use descriptor::{Descriptor, EXTENSIONS, LINK_CALLS, contributions};
 pub(crate) use exports::List;
 pub use exports::{AnyList, Export, ExportList, Exports, Offer};
 pub use guard::{BoxFuture, catch, drop_quietly, lock, panic_problem};
-pub use handler::{Handler, run_handler};
+pub use handler::{Handler, HandlerFn, Running, run_handler};
 pub use hooks::{Absent, Call, Hooks, Probe};
 pub use link::{Cleanup, Link, ResourceLink, ResourceQuery, ResourceRequest, Watcher};
-pub use metadata::{CommandSpec, Identity, Metadata, Relation, RelationKind, SyntaxSpec};
+pub use metadata::{
+    CommandSpec, Extras, Identity, Metadata, Need, Relation, RelationKind, SyntaxSpec, described,
+    is_blank,
+};
 pub use settings::{Rejection, SettingsSpec};
 pub use text::Plain;
 
@@ -33,6 +38,7 @@ pub use crate::remote::private::*;
 pub use crate::{__linkhost_origin as origin, Capability, Extension, Origin, Precedence};
 pub use core::marker::{Send, Sync};
 pub use core::option::Option::{None, Some};
-pub use linkhost_macros::link_dependencies;
+pub use linkhost_macros::{capability, extension, link_dependencies};
 pub use linkme;
+pub use std::borrow::Cow;
 pub use std::sync::Arc;

@@ -1,0 +1,87 @@
+//! Reads a string as the compiler would, so that its rule can be checked at compile time.
+
+use crate::arguments::{parse, split_at_commas};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use quote::quote;
+use std::env;
+use syn::{Lit, LitStr};
+
+/// A string literal, or a `concat!`, `env!` or `stringify!` that makes one.
+pub(crate) fn string(tokens: &[TokenTree]) -> Option<LitStr> {
+    match tokens {
+        [TokenTree::Literal(literal)] => match Lit::new(literal.clone()) {
+            Lit::Str(text) if text.suffix().is_empty() => Some(text),
+            _ => None,
+        },
+        [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => {
+            string(&Vec::from_iter(group.stream()))
+        }
+        _ => expansion(parse(tokens)?),
+    }
+}
+
+fn expansion(call: syn::Macro) -> Option<LitStr> {
+    match &*call.path.segments.last()?.ident.to_string() {
+        "concat" => {
+            let parts = split_at_commas(call.tokens);
+            let parts: Vec<_> = parts.iter().map(|tokens| part(tokens)).collect::<Option<_>>()?;
+            let joined: String = parts.iter().map(LitStr::value).collect();
+            Some(LitStr::new(&joined, parts.last()?.span()))
+        }
+        "env" => {
+            let name = variable(call.tokens)?;
+            Some(LitStr::new(&env::var(name.value()).ok()?, name.span()))
+        }
+        "stringify" => Some(LitStr::new(&call.tokens.to_string(), call.delimiter.span().join())),
+        _ => None,
+    }
+}
+
+/// An argument of `concat!`, which takes other literals too.
+fn part(tokens: &[TokenTree]) -> Option<LitStr> {
+    string(tokens).or_else(|| {
+        let literal: Lit = parse(tokens)?;
+        let text = match &literal {
+            Lit::Int(number) => number.base10_digits().to_owned(),
+            Lit::Float(number) => number.base10_digits().to_owned(),
+            Lit::Char(letter) => letter.value().to_string(),
+            Lit::Bool(truth) => truth.value.to_string(),
+            _ => return None,
+        };
+        Some(LitStr::new(&text, literal.span()))
+    })
+}
+
+/// The name among the arguments of an `env!`.
+fn variable(arguments: TokenStream) -> Option<LitStr> {
+    string(split_at_commas(arguments).first()?)
+}
+
+/// The name in each `env!`, at any depth.
+fn variables(tokens: &[TokenTree]) -> Vec<LitStr> {
+    let starting_at = |index: usize| match &tokens[index..] {
+        [TokenTree::Ident(name), TokenTree::Punct(bang), TokenTree::Group(arguments), ..]
+            if name == "env" && bang.as_char() == '!' =>
+        {
+            Vec::from_iter(variable(arguments.stream()))
+        }
+        [TokenTree::Group(group), ..] => variables(&Vec::from_iter(group.stream())),
+        _ => Vec::new(),
+    };
+    (0..tokens.len()).flat_map(starting_at).collect()
+}
+
+fn is_set(name: &LitStr) -> bool {
+    env::var(name.value()).is_ok()
+}
+
+/// The first name in an `env!` that has no value.
+pub(crate) fn unset_variable(tokens: &[TokenTree]) -> Option<LitStr> {
+    variables(tokens).into_iter().find(|name| !is_set(name))
+}
+
+/// Has the compiler read each variable too, since only then does a new value cause a rebuild.
+pub(crate) fn track_variables(tokens: TokenStream) -> TokenStream {
+    let names = variables(&Vec::from_iter(tokens)).into_iter().filter(is_set);
+    quote!(#(const _: &::core::primitive::str = ::core::env!(#names);)*)
+}
