@@ -168,6 +168,7 @@ fn construct(
 ) -> Result<Arc<dyn Erased>, Problem> {
     match descriptor.construct {
         Construct::Plain(construct) => catch(CONSTRUCTOR, construct),
+        Construct::Async(_) => Err(Problem::new(Code::Other, "its constructor is async")),
         Construct::InContext(construct) => {
             let context = context.expect("a constructor that takes a context is given one");
             catch(CONSTRUCTOR, || construct(context))?
