@@ -4,8 +4,9 @@
 
 use crate::errors::Errors;
 use crate::strings::{string, unset_variable};
+use crate::tokens::{parse, split_at_commas, ungrouped};
 use linkhost_rules::{Violation, spelling};
-use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Expr, Lit, LitStr, parse::Parse};
 
@@ -158,6 +159,12 @@ impl Arguments {
     }
 }
 
+/// The path to the SDK, before the arguments are checked.
+pub(crate) fn sdk_path(arguments: &TokenStream, keys: &'static [Key]) -> Option<TokenStream> {
+    let reported_later = &mut Errors::default();
+    Arguments::parse(arguments.clone(), keys, reported_later).sdk_path(reported_later)
+}
+
 impl Argument {
     /// Whether the key stands alone.
     pub(crate) fn is_flag(&self) -> bool {
@@ -230,7 +237,12 @@ impl Argument {
 
     pub(crate) fn string(&self, errors: &mut Errors) -> Option<LitStr> {
         self.assigned().and_then(string).or_else(|| {
-            self.reject("a string", errors);
+            let name = self.assigned().and_then(parse::<Ident>).map(|name| name.to_string());
+            let expected = match name.is_some_and(|name| name == name.to_uppercase()) {
+                true => "a literal, a `concat!` or an `env!`: a macro cannot check a `const`",
+                false => "a string",
+            };
+            self.reject(expected, errors);
             None
         })
     }
@@ -293,59 +305,4 @@ impl Argument {
     pub(crate) fn is_empty_list(&self) -> bool {
         matches!(self.rest.as_slice(), [TokenTree::Group(list)] if list.stream().is_empty())
     }
-}
-
-pub(crate) fn parse<T: Parse>(tokens: &[TokenTree]) -> Option<T> {
-    syn::parse2(tokens.iter().cloned().collect()).ok()
-}
-
-/// A path or a type, in the form in which it is compared and shown.
-pub(crate) fn spelled(tokens: impl ToTokens) -> String {
-    tokens.to_token_stream().to_string().replace(' ', "")
-}
-
-/// Opens the invisible group in which `macro_rules!` wraps a key, or a whole argument.
-pub(crate) fn ungrouped(mut entry: Vec<TokenTree>) -> Vec<TokenTree> {
-    while let Some(TokenTree::Group(group)) = entry.first()
-        && group.delimiter() == Delimiter::None
-    {
-        entry.splice(..1, group.stream());
-    }
-    entry
-}
-
-/// Splits at the commas that are not inside `<…>`, and drops empty entries.
-pub(crate) fn split_at_commas(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
-    let mut entries = Vec::new();
-    let mut entry = Vec::new();
-    let mut depth = 0_usize;
-    let mut after_dash = false;
-    for token in tokens {
-        let punct = match &token {
-            TokenTree::Punct(punct) => Some((punct.as_char(), punct.spacing())),
-            _ => None,
-        };
-        match punct {
-            Some((',', _)) if depth == 0 || is_whole_expression(&entry) => {
-                depth = 0;
-                entries.push(std::mem::take(&mut entry));
-                continue;
-            }
-            Some(('<', _)) => depth += 1,
-            Some(('>', _)) if !after_dash => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        after_dash = punct == Some(('-', Spacing::Joint));
-        entry.push(token);
-    }
-    entries.push(entry);
-    entries.retain(|entry| !entry.is_empty());
-    entries
-}
-
-/// Whether this is a key with all of its expression, in which an open `<` is an operator.
-fn is_whole_expression(entry: &[TokenTree]) -> bool {
-    const KEYS: &[&str] = &["data", "enabled", "hook_time_limit"];
-    matches!(entry, [key, _, value @ ..]
-        if KEYS.contains(&&*key.to_string()) && parse::<Expr>(value).is_some())
 }

@@ -2,7 +2,7 @@
 
 use linkhost_rules::Violation;
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, quote};
+use quote::ToTokens;
 use std::fmt::Display;
 
 #[derive(Default)]
@@ -40,14 +40,4 @@ impl ToTokens for Errors {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         tokens.extend(self.0.iter().map(syn::Error::to_compile_error));
     }
-}
-
-/// Keeps generated code from warning that it names the deprecated item which it was made for.
-pub(crate) fn quiet_if_deprecated(
-    attributes: &[syn::Attribute],
-    generated: TokenStream,
-) -> TokenStream {
-    let is_deprecated = attributes.iter().any(|attribute| attribute.path().is_ident("deprecated"));
-    let allowance = is_deprecated.then(|| quote!(#[allow(deprecated)]));
-    quote!(#allowance #generated)
 }

@@ -2,10 +2,13 @@
 
 mod arguments;
 mod capability;
+mod conditions;
+mod deprecation;
 mod errors;
 mod extension;
 mod link;
 mod strings;
+mod tokens;
 
 use proc_macro::TokenStream;
 

@@ -21,7 +21,7 @@ pub(crate) fn expand(listed: TokenStream) -> TokenStream {
             .map_err(|_| (listed, "expected crate names as Rust code spells them".to_owned()))
     };
     match crates {
-        Ok(crates) => quote!(#(#[allow(unused_extern_crates)] extern crate #crates as _;)*),
+        Ok(crates) => quote!(#(extern crate #crates as _;)*),
         Err((at, message)) => {
             let mut errors = Errors::default();
             errors.add(at, message, BY_HAND);

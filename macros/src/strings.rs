@@ -1,6 +1,6 @@
 //! Reads a string as the compiler would, so that its rule can be checked at compile time.
 
-use crate::arguments::{parse, split_at_commas};
+use crate::tokens::{parse, split_at_commas};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 use std::env;

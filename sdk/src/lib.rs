@@ -62,7 +62,7 @@ pub use provider::{Provider, Providers};
 pub use resource::{Notification, Resource, ResourceId, Resources, TagChange};
 pub use settings::{Settings, Validate};
 
-/// Makes a dyn-compatible trait a capability: something that extensions provide and hosts are
+/// Makes a dyn-compatible trait of your own a capability: something that extensions provide and hosts are
 /// asked for.
 ///
 /// ```
@@ -75,6 +75,16 @@ pub use settings::{Settings, Validate};
 /// The trait's definition stays as it is. Supertraits, default methods, generic parameters,
 /// associated types and `#[async_trait]` all work. A supertrait's associated types must be given, as
 /// in `Iterator<Item = u8>`.
+///
+/// A trait from another crate cannot take the attribute. Make it the supertrait of one that does,
+/// and its methods can be called on every provider:
+///
+/// ```
+/// #[linkhost_sdk::capability]
+/// pub trait Banner: std::fmt::Display {}
+///
+/// impl<T: std::fmt::Display> Banner for T {}
+/// ```
 ///
 /// | Key | Meaning |
 /// |---|---|
@@ -114,14 +124,19 @@ pub use linkhost_macros::capability;
 /// | `id = "acme.hello"` | Dot-separated segments of `a-z`, `0-9`, `-` and `_`; at most 128 bytes. |
 /// | `name = "Hello"` | What people see. |
 /// | `version = "1.2.0"` | Semver. Left out: the crate's version. |
-/// | `description = "…"`, `author = "…"` | Shown in listings. |
+/// | `description = "…"` | Shown in listings. Left out: the type's doc comment, trimmed. |
+/// | `author = "…"` | Shown in listings. |
+/// | `aliases("acme.hi")` | Ids that it used to have, which still work in configurations and in `requires`. |
+/// | `enabled = false` | Off until the configuration says otherwise. |
+/// | `data = Severity::Warn` | A `Send + Sync` constant for [`Manifest::data`]. May repeat, with different types. |
 /// | `capabilities(A, B)` | The [`capability`] traits that it implements. |
 /// | `contributes = function` | A `fn() -> Contribution` with its [`facet`] inputs and [`tree`] items. |
 /// | `precedence = "high"` | `"highest"`, `"high"`, `"default"`, `"low"` or `"lowest"`. See [`Precedence`]. |
-/// | `constructor = Self::new` | Takes nothing or `&Context`; gives `Self` or `Result<Self, E>`. Left out: `Default`. |
+/// | `constructor = Self::new` | Takes nothing or `&Context`; gives `Self` or `Result<Self, E>`; may be async. Left out: `Default`. |
+/// | `hook_time_limit = Duration::from_secs(60)` | The time that each of its hooks, and an async constructor, may take. Left out: the host's. |
 /// | `settings = Type` | A `Default + Serialize + Deserialize` type. See [`Context::settings`]. |
-/// | `requires("id" = "^1.1", "id")` | Extensions that must be running first. |
-/// | `optional("id")` | Extensions that load first if they are there. |
+/// | `requires("id" = "^1.1", "id", dyn Cache)` | Extensions that must be running first. A `dyn` capability stands for any provider of it. |
+/// | `optional("id", dyn Cache)` | Extensions, and providers of a capability, that load first if they are there. |
 /// | `conflicts("id" = "<2", "id")` | Extensions that this one yields to. |
 /// | `api = "1.2"` | The version of the application's API that it was written for. |
 /// | `binds = "source.rust"` | A selector for the [`Resources`] that it serves. |
@@ -131,7 +146,9 @@ pub use linkhost_macros::capability;
 /// | `isolated`, `isolated = "name"` | Runs it in a worker process: its own, or the one that it shares with others of that name. Needs the `isolation` feature. |
 /// | `crate = path` | Where the SDK is, if it is renamed or re-exported. |
 ///
-/// A string may be a `concat!` of literals and `stringify!`s, so that a wrapping macro can prefix ids.
+/// A string may be made with `concat!`, `env!` and `stringify!`, and is checked all the same. `name`,
+/// `description` and `author` also take a `const`. A key, or an entry of a list, may have a `#[cfg]`
+/// or a `#[cfg_attr]`: `capabilities(Store, #[cfg(feature = "admin")] Page)`.
 pub use linkhost_macros::extension;
 
 /// Links every dependency of the calling crate, so that the extensions in them are found.

@@ -152,6 +152,12 @@ impl Manifest {
 
     #[doc(hidden)]
     #[inline]
+    pub fn has_triggers(&self) -> bool {
+        self.binds().is_some() || !self.syntaxes().is_empty() || !self.commands().is_empty()
+    }
+
+    #[doc(hidden)]
+    #[inline]
     pub fn relations(&self) -> &[Relation] {
         self.identity().map_or(self.metadata().relations, |own| &own.relations)
     }

@@ -197,6 +197,43 @@ fn the_descriptor_says_whether_the_constructor_is_async() {
                 Ok(Self)
             }
         ),
+        is_async!(
+            "async.e",
+            fn new() -> std::future::Ready<Self> {
+                std::future::ready(Self)
+            }
+        ),
     ];
-    assert_eq!((plain, awaited), ([false; 4], [true; 4]));
+    assert_eq!((plain, awaited), ([false; 4], [true; 5]));
+}
+
+#[test]
+fn conditions_decide_keys_and_entries() {
+    declare!(
+        Gated, #[cfg(any())] id = "off", #[cfg(all())] id = "on", name = "It",
+        capabilities(#[cfg(all())] Cache, #[cfg(any())] Gone, #[cfg(any())] Cache),
+        requires(#[cfg(any())] "a" = "1", #[cfg(not(any()))] "a" = "2", #[cfg(any())] dyn Gone),
+        aliases(#[cfg_attr(all(), cfg(any()))] "gone", #[cfg_attr(any(), cfg(any()))] "kept"),
+        syntax(name = "A", scope = "source.a", suffixes("a", #[cfg(any())] "b")),
+        #[cfg(all())] data = 1_u8 << 1, #[cfg(any())] data = 3_u8,
+    );
+    impl Cache for Gated {}
+    let gated = manifest::<Gated>();
+    assert_eq!((gated.id(), gated.data(), Gated::DESCRIPTOR.offers.len()), ("on", Some(&2_u8), 1));
+    assert_eq!(gated.relations()[0].versions.as_deref(), Some("2"));
+    assert_eq!((gated.relations().len(), gated.needs().len()), (1, 0));
+    assert_eq!(
+        (Vec::from_iter(gated.aliases()), gated.syntaxes()[0].suffixes),
+        (vec!["kept"], &["a"][..])
+    );
+}
+
+#[test]
+fn a_condition_does_not_move_the_origin() {
+    let line = line!() + 1;
+    #[extension(id = "placed", name = "It", binds = "source", aliases(#[cfg(all())] "a"))]
+    #[derive(Default)]
+    struct Placed;
+    let origin = *manifest::<Placed>().origin();
+    assert_eq!((origin.file(), origin.line()), (file!(), line));
 }

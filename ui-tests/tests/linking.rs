@@ -316,6 +316,47 @@ fn generated_code_is_clean_under_strict_lints_and_odd_surroundings() {
     project.cargo(&["clippy", "--", "-Dwarnings", "-Dclippy::pedantic"]);
 }
 
+#[test]
+fn generated_code_compiles_with_every_lint_of_rustc_forbidden() {
+    let help = stdout(Command::new("rustc").args(["-W", "help"]).output().unwrap());
+    let rows = help.lines().map(|line| Vec::from_iter(line.split_whitespace()));
+    let lints: Vec<_> = rows
+        .filter(|row| matches!(row[..], [_, "allow" | "warn" | "deny" | "forbid", ..]))
+        .map(|row| row[0].replace('-', "_"))
+        .filter(|lint| lint != "linker_messages") // A library is not linked.
+        .collect();
+    assert!(lints.len() > 100, "{help}");
+
+    let project = Project::new(SCRATCH, "forbidding");
+    let sdk = ui_tests::checkout().join("sdk");
+    let manifest =
+        format!("[dependencies]\nlinkhost-sdk = {{ path = {sdk:?}, features = [\"isolation\"] }}");
+    project.package("app", "forbidding", 2024, &manifest);
+    let check = |lints: &[String], code: &str| {
+        project.write("app/src/lib.rs", &format!("#![forbid({})]\n{code}", lints.join(",\n")));
+        project.try_cargo(&["check"])
+    };
+    // No crate can forbid the lints that are unstable, and these are named in the refusal.
+    let refusal =
+        String::from_utf8(check(&lints, "//! Plain.\nuse linkhost_sdk as _;").stderr).unwrap();
+    let stable =
+        lints.into_iter().filter(|lint| !refusal.contains(&format!("unknown lint: `{lint}`")));
+    stdout(check(&Vec::from_iter(stable), include_str!("fixtures/forbidding.rs")));
+}
+
+#[test]
+fn a_new_value_of_a_variable_in_an_attribute_causes_a_rebuild() {
+    let project = Project::new(SCRATCH, "variable");
+    project.package("app", "variable", 2024, "[dependencies]\nSDK");
+    let code = "#[linkhost_sdk::extension(id = env!(\"ACME_ID\"), name = \"It\", binds = \"source\")]\n\
+                #[derive(Default)]\nstruct It;\n\
+                fn main() { print!(\"{}\", <It as linkhost_sdk::Extension>::DESCRIPTOR.metadata.id); }";
+    project.write("app/src/main.rs", code);
+    for id in ["first", "second"] {
+        assert_eq!(project.cargo(&["run", "--config", &format!("env.ACME_ID = {id:?}")]), id);
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_compile_that_names_no_dependency_fails_unless_it_is_an_editors() {

@@ -1,8 +1,9 @@
 //! Explains why a trait has no `dyn` type. The compiler would report that once for every use of
 //! the `dyn` type in the generated code. It is left to find the rarer reasons.
 
-use super::object::{mentions, requires_sized};
+use super::object::requires_sized;
 use crate::errors::Errors;
+use crate::tokens::mentions;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{

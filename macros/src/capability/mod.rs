@@ -6,7 +6,9 @@ mod remote;
 mod signature;
 
 use crate::arguments::{Arguments, Key};
-use crate::errors::{Errors, quiet_if_deprecated};
+use crate::conditions;
+use crate::deprecation::quiet_if_deprecated;
+use crate::errors::Errors;
 use object::Object;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -14,7 +16,7 @@ use syn::{ItemTrait, parse_quote};
 
 const KEYS: &[Key] = &[Key("remote"), Key("crate = my_app::sdk")];
 
-pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
+pub(crate) fn expand(given: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let Ok(mut definition) = syn::parse2::<ItemTrait>(item.clone()) else {
         errors.add(
@@ -24,8 +26,18 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
         );
         return quote!(#item #errors);
     };
-    let arguments = Arguments::parse(arguments, KEYS, &mut errors);
+    let arguments = Arguments::parse(given.clone(), KEYS, &mut errors);
     let sdk = arguments.sdk_path(&mut errors).unwrap_or(quote!(::linkhost_sdk));
+    // Only a remote capability's methods are copied, so only there do their conditions matter.
+    if arguments.attempted("remote") {
+        let forked = conditions::fork(|assumption| {
+            let definition = assumption.settle_trait(definition.clone());
+            quote!(#[#sdk::__private::capability(#given)] #definition)
+        });
+        if let Some(forked) = forked {
+            return forked;
+        }
+    }
     explain_missing_impl(&mut definition);
     let one_way = signature::take_one_way(&mut definition);
     if let Some(method) = one_way.first().filter(|_| !arguments.attempted("remote")) {
@@ -47,7 +59,10 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
         if errors.check_isolation(&remote.key)
             && let Some(methods) = signature::methods(&definition, &one_way, &mut errors)
         {
-            generated.extend(remote::implement(&definition, &methods, &sdk));
+            generated.extend(quiet_if_deprecated(
+                &[item],
+                remote::implement(&definition, &methods, &sdk),
+            ));
         }
     }
     quote!(#definition #generated #errors)

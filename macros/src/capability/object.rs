@@ -1,6 +1,7 @@
 //! Spells the `dyn` type of a trait, with its generic parameters and associated types.
 
-use proc_macro2::{TokenStream, TokenTree};
+use crate::tokens::mentions;
+use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::{GenericParam, Generics, ItemTrait, TraitItem};
 
@@ -58,12 +59,4 @@ impl Object {
 pub(super) fn requires_sized(generics: &Generics) -> bool {
     let clause = generics.where_clause.to_token_stream();
     mentions(&clause, "Self") && mentions(&clause, "Sized")
-}
-
-pub(super) fn mentions(tokens: &TokenStream, word: &str) -> bool {
-    tokens.clone().into_iter().any(|token| match token {
-        TokenTree::Ident(ident) => ident == word,
-        TokenTree::Group(group) => mentions(&group.stream(), word),
-        _ => false,
-    })
 }

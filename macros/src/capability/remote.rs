@@ -24,7 +24,7 @@ pub(super) fn implement(
     let checked = quote_spanned!(checked.span()=> dyn #checked);
     let key = format!("::{name}@");
     quote! {
-        #[allow(deprecated, clippy::all, clippy::pedantic)]
+        #[allow(clippy::all, clippy::pedantic)]
         const _: () = {
             use #sdk::__private as __sdk;
 
@@ -122,7 +122,7 @@ impl Parameter {
 }
 
 fn stub(capability: &Ident, method: &Method) -> TokenStream {
-    let (Method { conditions, parameters, .. }, result) = (method, result_codec(method));
+    let (Method { parameters, .. }, result) = (method, result_codec(method));
     let variables = variables(method);
     let mut signature = method.signature.clone();
     for (input, variable) in signature.inputs.iter_mut().skip(1).zip(&variables) {
@@ -138,7 +138,6 @@ fn stub(capability: &Ident, method: &Method) -> TokenStream {
         (false, None) => quote!(__sdk::Proxy::call(self, #name, __message)),
     };
     quote! {
-        #(#conditions)*
         #signature {
             let __message = __sdk::Outgoing::written(|__message| {
                 #((#codecs.write)(__message, &#variables)?;)*
@@ -151,7 +150,7 @@ fn stub(capability: &Ident, method: &Method) -> TokenStream {
 }
 
 fn arm(capability: &Ident, method: &Method) -> TokenStream {
-    let (Method { signature, conditions, parameters, .. }, result) = (method, result_codec(method));
+    let (Method { signature, parameters, .. }, result) = (method, result_codec(method));
     let (name, function, variables) =
         (wire_name(capability, method), &signature.ident, variables(method));
     let codecs = parameters.iter().map(Parameter::codec);
@@ -168,5 +167,5 @@ fn arm(capability: &Ident, method: &Method) -> TokenStream {
         Some(_) => quote!(__wait(__sdk::Box::pin(async #body))),
         None => quote!((|| #body)()),
     };
-    quote!(#(#conditions)* #name => __sdk::Some(#reply),)
+    quote!(#name => __sdk::Some(#reply),)
 }

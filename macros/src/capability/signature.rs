@@ -1,16 +1,14 @@
 //! Reads the methods of a remote capability, and refuses what plainly cannot cross.
 
-use super::object::{mentions, requires_sized};
+use super::object::requires_sized;
 use crate::errors::Errors;
+use crate::tokens::mentions;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote_spanned};
-use syn::{
-    Attribute, FnArg, ItemTrait, ReceiverKind, ReturnType, Signature, TraitItem, TraitItemFn, Type,
-};
+use syn::{FnArg, ItemTrait, ReceiverKind, ReturnType, Signature, TraitItem, TraitItemFn, Type};
 
 pub(super) struct Method {
     pub(super) signature: Signature,
-    pub(super) conditions: Vec<Attribute>,
     pub(super) one_way: bool,
     pub(super) parameters: Vec<Parameter>,
     pub(super) returned: TokenStream,
@@ -154,18 +152,7 @@ fn read(method: &TraitItemFn, one_way: bool, errors: &mut Errors) -> Method {
             "put a `Vec<u8>` in its place",
         );
     }
-    Method {
-        signature: signature.clone(),
-        conditions: method
-            .attrs
-            .iter()
-            .filter(|attr| attr.path().is_ident("cfg"))
-            .cloned()
-            .collect(),
-        one_way,
-        parameters,
-        returned,
-    }
+    Method { signature: signature.clone(), one_way, parameters, returned }
 }
 
 fn borrows(ty: &TokenStream) -> bool {

@@ -5,9 +5,12 @@ mod lifetime;
 mod model;
 mod output;
 mod relations;
+mod unique;
 
-use crate::arguments::Arguments;
-use crate::errors::{Errors, quiet_if_deprecated};
+use crate::arguments::{Arguments, sdk_path};
+use crate::conditions;
+use crate::deprecation::quiet_if_deprecated;
+use crate::errors::Errors;
 use crate::strings::track_variables;
 use model::Extension;
 use proc_macro2::{Ident, TokenStream, TokenTree};
@@ -15,11 +18,26 @@ use quote::quote;
 use syn::{Data, DeriveInput};
 
 pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    if let Some(forked) = fork(&arguments, &item) {
+        return forked;
+    }
     let mut errors = Errors::default();
     let tracking = track_variables(arguments.clone());
     let generated = generate(arguments, &item, &mut errors);
     // The item is kept whatever went wrong, so that code which uses it reports nothing more.
     quote!(#item #generated #tracking #errors)
+}
+
+fn fork(arguments: &TokenStream, item: &TokenStream) -> Option<TokenStream> {
+    // Spares most attributes a second parse.
+    if !arguments.to_string().contains('#') {
+        return None;
+    }
+    let sdk = sdk_path(arguments, model::KEYS)?;
+    conditions::fork(|assumption| {
+        let arguments = assumption.settle_list(arguments.clone());
+        quote!(#[#sdk::__private::extension(#arguments)] #item)
+    })
 }
 
 fn generate(
@@ -38,6 +56,9 @@ fn generate(
     };
     let arguments = Arguments::parse(arguments, model::KEYS, errors);
     let extension = Extension::read(&input, &arguments, errors);
+    if let Some(id) = &extension.id {
+        unique::claim(id, &input.ident, errors);
+    }
     let sdk = arguments.sdk_path(errors)?;
     if input.generics.params.is_empty() {
         return Some(quiet_if_deprecated(&input.attrs, output::descriptor(&extension, &sdk)));

@@ -1,8 +1,9 @@
 //! What the attribute says, checked. A value that fails its check is reported and left out.
 
 use super::{description, lifetime::Lifetime, relations::Relations};
-use crate::arguments::{self, Argument, Arguments, Key, Text};
+use crate::arguments::{Argument, Arguments, Key, Text};
 use crate::errors::Errors;
+use crate::tokens::{parse, spelled};
 use linkhost_rules::{check_label, id, version};
 use proc_macro2::{Ident, TokenStream};
 use syn::{DeriveInput, Expr, ExprPath, Lit, LitStr, Path, Type};
@@ -135,10 +136,10 @@ fn worker(isolated: &Argument, errors: &mut Errors) -> Option<LitStr> {
 }
 
 fn capabilities(list: &Argument, errors: &mut Errors) -> Vec<Path> {
-    let mut paths = list.entries("the name of a trait", arguments::parse::<Path>, errors);
+    let mut paths = list.entries("the name of a trait", parse::<Path>, errors);
     let mut seen = Vec::new();
     paths.retain(|path| {
-        let text = arguments::spelled(path);
+        let text = spelled(path);
         let repeated = seen.contains(&text);
         if repeated {
             errors.add(path, format!("the capability `{text}` is listed twice"), "remove this one");

@@ -8,7 +8,7 @@ use super::relations::{Need, Relation, Relations};
 use crate::arguments::Text;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::{DeriveInput, Expr, LitStr, spanned::Spanned};
+use syn::{DeriveInput, Expr, spanned::Spanned};
 
 pub(super) fn descriptor(extension: &Extension<'_>, sdk: &TokenStream) -> TokenStream {
     let ty = extension.ty;
@@ -22,7 +22,6 @@ pub(super) fn descriptor(extension: &Extension<'_>, sdk: &TokenStream) -> TokenS
         };
         quote!(__exports.add::<dyn #capability + __sdk::Send + __sdk::Sync>(#this);)
     });
-    let guard = extension.id.as_ref().map(duplicate_guard);
     quote! {
         const _: () = {
             use #sdk::__private as __sdk;
@@ -46,8 +45,6 @@ pub(super) fn descriptor(extension: &Extension<'_>, sdk: &TokenStream) -> TokenS
             #[__sdk::linkme::distributed_slice(__sdk::EXTENSIONS)]
             #[linkme(crate = __sdk::linkme)]
             static __ENTRY: &__sdk::Descriptor = <#ty as __sdk::Extension>::DESCRIPTOR;
-
-            #guard
         };
     }
 }
@@ -60,20 +57,6 @@ pub(super) fn stand_in(input: &DeriveInput, sdk: &TokenStream) -> TokenStream {
         impl #parameters #sdk::Extension for #ty #arguments #bounds {
             const DESCRIPTOR: &'static #sdk::__private::Descriptor = &#sdk::__private::Descriptor::BLANK;
         }
-    }
-}
-
-/// Exported macros share one namespace for the whole crate, so a second use of an id is an error
-/// that shows both places. Ids have no capitals, so the stand-ins for `.` and `-` never collide.
-fn duplicate_guard(id: &LitStr) -> TokenStream {
-    let spelled = id.value().replace('.', "_DOT_").replace('-', "_DASH_");
-    let name = format_ident!("give_each_extension_its_own_id__{spelled}", span = id.span());
-    let definition = quote_spanned!(id.span()=> macro_rules! #name { () => {}; });
-    quote! {
-        #[doc(hidden)]
-        #[macro_export]
-        #[allow(non_local_definitions)]
-        #definition
     }
 }
 
@@ -125,14 +108,10 @@ fn metadata(extension: &Extension<'_>) -> TokenStream {
 
 fn name(name: &Text) -> TokenStream {
     let Text::Constant(constant) = name else { return quote!(#name) };
-    let check = quote_spanned! {generated_at(constant)=>
-        ::core::assert!(!__sdk::is_blank(__name), "the name is blank; write it as people should see it")
-    };
-    let variable = quote_spanned!(generated_at(constant)=> __name);
-    quote!({
-        let #variable: &::core::primitive::str = #constant;
-        #check;
-        #variable
+    quote_spanned!(generated_at(constant)=> {
+        let __name: &::core::primitive::str = #constant;
+        ::core::assert!(!__sdk::is_blank(__name), "the name is blank; write it as people should see it");
+        __name
     })
 }
 
@@ -146,7 +125,7 @@ fn extras(
     let needs =
         needs.iter().map(|Need { kind, capability }| quote!(__sdk::Need::#kind::<#capability>()));
     let hook_time_limit = hook_time_limit.as_ref().map_or(quote!(__sdk::None), |limit| {
-        quote!({
+        quote_spanned!(generated_at(limit)=> {
             let __limit: ::core::time::Duration = #limit;
             __sdk::Some(__limit)
         })
@@ -186,7 +165,7 @@ fn behaviour(extension: &Extension<'_>) -> TokenStream {
     let construct = match &extension.construction {
         Construction::ByDefault => Some(quote!(__sdk::Construct::Plain(__sdk::by_default::<#ty>))),
         Construction::By(function) => {
-            let inferred = quote_spanned!(function.span()=> _, _);
+            let inferred = quote_spanned!(function.span()=> _, _, _);
             Some(
                 quote!(__sdk::Maker(|__cx| __sdk::by_function::<#ty, #inferred>(#function, __cx)).construct()),
             )

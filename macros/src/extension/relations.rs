@@ -1,9 +1,10 @@
 //! The keys that name extensions and what they provide: `requires`, `optional`, `conflicts` and
 //! `aliases`.
 
-use crate::arguments::{Argument, Arguments, parse, spelled};
+use crate::arguments::{Argument, Arguments};
 use crate::errors::Errors;
 use crate::strings::string;
+use crate::tokens::{parse, spelled};
 use linkhost_rules::{relation, version};
 use proc_macro2::{Ident, TokenTree};
 use syn::{LitStr, Type};

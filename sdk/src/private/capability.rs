@@ -7,7 +7,8 @@ use std::sync::Arc;
 /// Says that `T` implements this capability.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a capability",
-    note = "put `#[linkhost_sdk::capability]` on the trait's definition"
+    note = "put `#[linkhost_sdk::capability]` on the trait's definition",
+    note = "if the trait is from another crate, make one of your own: `#[capability] trait Mine: Theirs {{}}`, with `impl<T: Theirs> Mine for T {{}}`"
 )]
 pub trait ProvidedBy<T>: Capability {
     /// The unsizing cast, which generic code cannot write.

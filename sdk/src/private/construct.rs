@@ -78,27 +78,21 @@ impl<'a, F: FnOnce(&'a Context) -> Work, Work: Future> Borrower<'a, Work::Output
     type Work = Work;
 }
 
-/// `Shape` is the function's signature, which keeps the impls apart.
-#[diagnostic::on_unimplemented(
-    message = "this function cannot construct `{T}`",
-    label = "has the wrong signature",
-    note = "a constructor takes nothing or `&Context`, returns `Self` or `Result<Self, E>`, and may be async; `E` converts into a `BoxError`"
-)]
-pub trait Constructor<T, Shape> {
-    /// [`Constructed`], or a future of it.
-    type Started;
+/// A function that can make a `T`. `Shape` keeps the impls apart, and `Started` is [`Constructed`]
+/// or a future of it.
+pub trait Signature<T, Shape, Started> {
     /// The function's own future. Were it bound to be `Send` here, one that is not would only
     /// have "the wrong signature", and the compiler would not point at the cause.
     type Work<'a>;
 
-    fn start(self, cx: &Context) -> Self::Started
+    fn start(self, cx: &Context) -> Started
     where
         T: Erased,
         for<'a> Self::Work<'a>: Send;
 }
 
-impl<T, S, O: Outcome<T, S>, F: FnOnce() -> O> Constructor<T, (fn(), S)> for F {
-    type Started = Constructed;
+#[diagnostic::do_not_recommend]
+impl<T, S, O: Outcome<T, S>, F: FnOnce() -> O> Signature<T, (fn(), S), Constructed> for F {
     type Work<'a> = ();
 
     fn start(self, _: &Context) -> Constructed
@@ -109,8 +103,10 @@ impl<T, S, O: Outcome<T, S>, F: FnOnce() -> O> Constructor<T, (fn(), S)> for F {
     }
 }
 
-impl<T, S, O: Outcome<T, S>, F: FnOnce(&Context) -> O> Constructor<T, (fn(Context), S)> for F {
-    type Started = Constructed;
+#[diagnostic::do_not_recommend]
+impl<T, S, O: Outcome<T, S>, F: FnOnce(&Context) -> O> Signature<T, (fn(Context), S), Constructed>
+    for F
+{
     type Work<'a> = ();
 
     fn start(self, cx: &Context) -> Constructed
@@ -121,15 +117,15 @@ impl<T, S, O: Outcome<T, S>, F: FnOnce(&Context) -> O> Constructor<T, (fn(Contex
     }
 }
 
-impl<T, S, Work, F> Constructor<T, (fn(), S, Work)> for F
+#[diagnostic::do_not_recommend]
+impl<T, S, Work, F> Signature<T, (fn(), S), Constructing<'static>> for F
 where
     F: FnOnce() -> Work + Send + 'static,
     Work: Future<Output: Outcome<T, S>>,
 {
-    type Started = Constructing<'static>;
     type Work<'a> = Work;
 
-    fn start(self, _: &Context) -> Self::Started
+    fn start(self, _: &Context) -> Constructing<'static>
     where
         T: Erased,
         for<'a> Self::Work<'a>: Send,
@@ -138,14 +134,14 @@ where
     }
 }
 
-impl<T, S, O: Outcome<T, S>, F> Constructor<T, (fn(Context), S, O)> for F
+#[diagnostic::do_not_recommend]
+impl<T, S, O: Outcome<T, S>, F> Signature<T, (fn(Context), S, O), Constructing<'static>> for F
 where
     F: for<'a> Borrower<'a, O> + Send + 'static,
 {
-    type Started = Constructing<'static>;
     type Work<'a> = <F as Borrower<'a, O>>::Work;
 
-    fn start(self, cx: &Context) -> Self::Started
+    fn start(self, cx: &Context) -> Constructing<'static>
     where
         T: Erased,
         for<'a> Self::Work<'a>: Send,
@@ -155,15 +151,36 @@ where
     }
 }
 
-/// Starts to construct an extension with the function that it names.
-pub fn by_function<T: Erased, Shape, F: Constructor<T, Shape>>(
-    function: F,
-    cx: &Context,
-) -> F::Started
+/// A [`Signature`] whose work is `Send`, as one bound, so that one mistake gives one error.
+#[diagnostic::on_unimplemented(
+    message = "this function cannot construct `{T}`",
+    label = "has the wrong signature",
+    note = "a constructor takes nothing or `&Context`, returns `Self` or `Result<Self, E>`, and may be async; `E` converts into a `BoxError`"
+)]
+pub trait Constructor<T, Shape, Started> {
+    fn run(self, cx: &Context) -> Started
+    where
+        T: Erased;
+}
+
+impl<T, Shape, Started, F: Signature<T, Shape, Started>> Constructor<T, Shape, Started> for F
 where
     for<'a> F::Work<'a>: Send,
 {
-    function.start(cx)
+    fn run(self, cx: &Context) -> Started
+    where
+        T: Erased,
+    {
+        self.start(cx)
+    }
+}
+
+/// Starts to construct an extension with the function that it names.
+pub fn by_function<T: Erased, Shape, Started, F: Constructor<T, Shape, Started>>(
+    function: F,
+    cx: &Context,
+) -> Started {
+    function.run(cx)
 }
 
 /// Tells by its type whether a call of [`by_function`] is async, which a macro cannot see.

@@ -33,7 +33,7 @@ pub struct N4;
 
 impl Greeter for N4 {}
 
-#[extension(id = "acme.n5", name = "N", capabilities(Greeter), version = env!("CARGO_PKG_VERSION"))]
+#[extension(id = "acme.n5", name = "N", capabilities(Greeter), version = VERSION)]
 #[derive(Default)]
 pub struct N5;
 

@@ -1,0 +1,71 @@
+//! Reads tokens that have not been parsed.
+
+use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::{Expr, parse::Parse};
+
+pub(crate) fn parse<T: Parse>(tokens: &[TokenTree]) -> Option<T> {
+    syn::parse2(tokens.iter().cloned().collect()).ok()
+}
+
+/// A path or a type, in the form in which it is compared and shown.
+pub(crate) fn spelled(tokens: impl ToTokens) -> String {
+    tokens.to_token_stream().to_string().replace(' ', "")
+}
+
+pub(crate) fn mentions(tokens: &TokenStream, word: &str) -> bool {
+    tokens.clone().into_iter().any(|token| match token {
+        TokenTree::Ident(ident) => ident == word,
+        TokenTree::Group(group) => mentions(&group.stream(), word),
+        _ => false,
+    })
+}
+
+/// Opens the invisible group in which `macro_rules!` wraps a key, or a whole argument.
+pub(crate) fn ungrouped(mut entry: Vec<TokenTree>) -> Vec<TokenTree> {
+    while let Some(TokenTree::Group(group)) = entry.first()
+        && group.delimiter() == Delimiter::None
+    {
+        entry.splice(..1, group.stream());
+    }
+    entry
+}
+
+/// Splits at the commas that are not inside `<…>`, and drops empty entries.
+pub(crate) fn split_at_commas(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
+    let mut entries = Vec::new();
+    let mut entry = Vec::new();
+    let mut depth = 0_usize;
+    let mut after_dash = false;
+    for token in tokens {
+        let punct = match &token {
+            TokenTree::Punct(punct) => Some((punct.as_char(), punct.spacing())),
+            _ => None,
+        };
+        match punct {
+            Some((',', _)) if depth == 0 || is_whole_expression(&entry) => {
+                depth = 0;
+                entries.push(std::mem::take(&mut entry));
+                continue;
+            }
+            Some(('<', _)) => depth += 1,
+            Some(('>', _)) if !after_dash => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        after_dash = punct == Some(('-', Spacing::Joint));
+        entry.push(token);
+    }
+    entries.push(entry);
+    entries.retain(|entry| !entry.is_empty());
+    entries
+}
+
+/// Whether this is a key with all of its expression, in which an open `<` is an operator.
+fn is_whole_expression(mut entry: &[TokenTree]) -> bool {
+    const KEYS: &[&str] = &["data", "enabled", "hook_time_limit"];
+    while let [TokenTree::Punct(_), TokenTree::Group(_), after_attribute @ ..] = entry {
+        entry = after_attribute;
+    }
+    matches!(entry, [key, _, value @ ..]
+        if KEYS.contains(&&*key.to_string()) && parse::<Expr>(value).is_some())
+}

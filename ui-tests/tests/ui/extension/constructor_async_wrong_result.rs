@@ -1,0 +1,12 @@
+use linkhost_sdk::extension;
+
+#[extension(id = "acme.hello", name = "N", binds = "source", constructor = Self::connect)]
+pub struct Hello;
+
+impl Hello {
+    async fn connect(_: &linkhost_sdk::Context) -> Option<Self> {
+        None
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+use linkhost_sdk::extension;
+
+#[extension(id = "acme.hello", name = "N", binds = "source", requires(dyn std::fmt::Display))]
+#[derive(Default)]
+pub struct Hello;
+
+fn main() {}
