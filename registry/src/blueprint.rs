@@ -1,7 +1,11 @@
 //! An extension that a host may load, whether it was declared or made at run time.
 
-use linkhost_sdk::__private::{Construct, Descriptor, Erased, Metadata, Offer, lock};
-use linkhost_sdk::{Manifest, Problem, facet::Contribution};
+use linkhost_sdk::__private::{
+    Construct, Descriptor, Erased, Handler, Offer, Running, SettingsSpec, lock,
+};
+use linkhost_sdk::{Context, Manifest, Problem, facet::Contribution};
+use serde_json::Value;
+use std::any::Any;
 use std::sync::{Arc, Mutex};
 
 #[derive(Clone)]
@@ -17,8 +21,37 @@ pub(crate) struct Blueprint {
 pub(crate) struct Given {
     pub(crate) offers: Vec<Offer>,
     pub(crate) contribution: Option<Contribution>,
+    pub(crate) settings: Option<SettingsSpec>,
+    pub(crate) handlers: Vec<GivenHandler>,
     /// Until it loads.
     pub(crate) instance: Mutex<Option<Arc<dyn Erased>>>,
+}
+
+/// A [`Handler`] that may have captured something.
+pub(crate) type GivenHandler =
+    Box<dyn for<'a> Fn(&'a dyn Any, &'a Context, Value) -> Running<'a> + Send + Sync>;
+
+/// One handler for each of a manifest's commands.
+#[derive(Clone)]
+pub(crate) enum Handlers {
+    Declared(&'static [Handler]),
+    Given(Arc<Given>),
+}
+
+impl Handlers {
+    /// Starts the command at `index` on the instance `this`.
+    pub(crate) fn start<'a>(
+        &self,
+        index: usize,
+        this: &'a dyn Any,
+        cx: &'a Context,
+        argument: Value,
+    ) -> Option<Running<'a>> {
+        Some(match self {
+            Self::Declared(handlers) => handlers.get(index)?(this, cx, argument),
+            Self::Given(given) => given.handlers.get(index)?(this, cx, argument),
+        })
+    }
 }
 
 /// The process that an isolated extension is meant for.
@@ -38,6 +71,17 @@ impl Blueprint {
         self.given.as_ref().map_or(self.descriptor.offers, |given| &given.offers)
     }
 
+    pub(crate) fn settings(&self) -> Option<&SettingsSpec> {
+        self.descriptor.settings.as_ref().or_else(|| self.given.as_ref()?.settings.as_ref())
+    }
+
+    pub(crate) fn handlers(&self) -> Handlers {
+        match &self.given {
+            Some(given) if !given.handlers.is_empty() => Handlers::Given(Arc::clone(given)),
+            _ => Handlers::Declared(self.descriptor.handlers),
+        }
+    }
+
     pub(crate) fn take_instance(&self) -> Option<Arc<dyn Erased>> {
         lock(&self.given.as_ref()?.instance).take()
     }
@@ -55,8 +99,7 @@ impl Blueprint {
     }
 
     pub(crate) fn has_triggers(&self) -> bool {
-        let Metadata { binds, syntaxes, commands, .. } = self.manifest.metadata();
-        binds.is_some() || !syntaxes.is_empty() || !commands.is_empty()
+        self.manifest.has_triggers()
     }
 
     /// Whether its jobs count towards the host's limit on hooks.
@@ -77,7 +120,7 @@ impl Blueprint {
 
     /// Whether it has settings or contributions to read before it can load.
     pub(crate) fn needs_reading(&self) -> bool {
-        self.descriptor.settings.is_some()
+        self.settings().is_some()
             || self.descriptor.contributes.is_some()
             || self.given.as_ref().is_some_and(|given| given.contribution.is_some())
     }
