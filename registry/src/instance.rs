@@ -1,17 +1,21 @@
 //! Extensions that the application makes at run time.
 
+mod flaws;
+
 use crate::blueprint::{Blueprint, Given};
-use linkhost_rules::{check_label, id, relation, version};
 use linkhost_sdk::__private::{
-    Descriptor, Erased, Exports, Hooks, Identity, Metadata, Offer, ProvidedBy, Relation,
-    RelationKind,
+    CommandSpec, Descriptor, Erased, Exports, HandlerFn, Hooks, Identity, Metadata, Need, Offer,
+    Probe, ProvidedBy, Relation, RelationKind, SettingsSpec, SyntaxSpec, run_handler,
 };
 use linkhost_sdk::{
-    Code, Extension, Lifecycle, Manifest, Origin, Precedence, Problem, facet::Contribution,
+    Capability, Extension, Lifecycle, Manifest, Origin, Precedence, Problem, Validate,
+    facet::Contribution,
 };
-use std::any::Any;
+use serde::{Serialize, de::DeserializeOwned};
+use std::any::{Any, type_name};
 use std::fmt::{self, Debug};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 /// An extension that is already constructed. A value of an `#[extension]` type converts into one,
 /// and so does an [`InstanceBuilder`].
@@ -54,6 +58,7 @@ impl Instance {
             identity: Identity::default(),
             metadata: Metadata { origin: Origin::caller(), ..Metadata::BLANK },
             given: Given::default(),
+            repeated_data: Vec::new(),
         }
     }
 }
@@ -62,8 +67,8 @@ impl<T: Extension + Erased> From<T> for Instance {
     fn from(value: T) -> Self {
         let given = Given {
             offers: T::DESCRIPTOR.offers.to_vec(),
-            contribution: None,
             instance: Mutex::new(Some(Arc::new(value))),
+            ..Given::default()
         };
         let blueprint = Blueprint { given: Some(Arc::new(given)), ..T::DESCRIPTOR.into() };
         Self { blueprint, flaw: None }
@@ -77,12 +82,16 @@ impl Debug for Instance {
 }
 
 /// Says at run time what `#[extension]` says at compile time. Each method is the key of its name.
+///
+/// There is no `constructor`, `start` or `isolated`: the value exists already, in this process.
 #[must_use]
 pub struct InstanceBuilder<T> {
     body: Described<T>,
     identity: Identity,
     metadata: Metadata,
     given: Given,
+    /// The name of each type that `data` was given again.
+    repeated_data: Vec<&'static str>,
 }
 
 impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
@@ -119,6 +128,45 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
     /// The version of the application's API that it was written for.
     pub fn api(mut self, version: impl Into<String>) -> Self {
         self.identity.api = Some(version.into());
+        self
+    }
+
+    /// Ids that it used to have.
+    pub fn aliases(mut self, ids: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.identity.aliases.extend(ids.into_iter().map(|id| id.into().into()));
+        self
+    }
+
+    /// With `false`, it is off until the configuration says otherwise.
+    pub fn enabled(mut self, by_default: bool) -> Self {
+        self.metadata.enabled = by_default;
+        self
+    }
+
+    /// A value for [`Manifest::data`]. Each must be of a different type.
+    pub fn data<D: Send + Sync + 'static>(mut self, value: D) -> Self {
+        if self.identity.data.iter().any(|earlier| earlier.is::<D>()) {
+            self.repeated_data.push(type_name::<D>());
+        }
+        self.identity.data.push(Arc::new(value));
+        self
+    }
+
+    /// The time that each of its hooks may take, in place of the host's limit.
+    pub fn hook_time_limit(mut self, limit: Duration) -> Self {
+        self.identity.hook_time_limit = Some(limit);
+        self
+    }
+
+    /// The type of its settings.
+    ///
+    /// That must implement [`Validate`], if only to return `Ok(())`. Generic code cannot find out
+    /// whether there is a check, and it must never be skipped in silence.
+    pub fn settings<S>(mut self) -> Self
+    where
+        S: Validate + Default + Serialize + DeserializeOwned + Send + Sync + 'static,
+    {
+        self.given.settings = Some(SettingsSpec::of::<S>(Probe::<S>::VALIDATE));
         self
     }
 
@@ -159,6 +207,48 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
         self.relate(RelationKind::Conflicts, id.into(), Some(versions.into()))
     }
 
+    /// A capability of which some provider must be running first: `requires(dyn Cache)`.
+    pub fn requires_any<C: Capability + ?Sized>(mut self) -> Self {
+        self.identity.needs.push(Need::requires::<C>());
+        self
+    }
+
+    /// A capability whose providers load first if there are any: `optional(dyn Cache)`.
+    pub fn optional_any<C: Capability + ?Sized>(mut self) -> Self {
+        self.identity.needs.push(Need::optional::<C>());
+        self
+    }
+
+    /// A selector for the resources that it serves.
+    pub fn binds(mut self, selector: impl Into<String>) -> Self {
+        self.identity.binds = Some(selector.into());
+        self
+    }
+
+    /// A file type that it serves, such as `syntax("Rust", "source.rust", &["rs"])`.
+    pub fn syntax(
+        mut self,
+        name: &'static str,
+        scope: &'static str,
+        suffixes: &'static [&'static str],
+    ) -> Self {
+        self.identity.syntaxes.push(SyntaxSpec { name, scope, suffixes });
+        self
+    }
+
+    /// A command. `run` is an `async fn(&T, &Context)`, with one more serde argument if it needs
+    /// one, that gives a `Result` of a serde type.
+    pub fn command<Argument, F>(mut self, id: &'static str, title: &'static str, run: F) -> Self
+    where
+        F: for<'a> HandlerFn<'a, T, Argument> + Clone + Send + Sync + 'static,
+    {
+        self.identity.commands.push(CommandSpec { id, title });
+        self.given.handlers.push(Box::new(move |this, cx, argument| {
+            run_handler(run.clone(), Described::<T>::value(this), cx, argument)
+        }));
+        self
+    }
+
     fn relate(mut self, kind: RelationKind, id: String, versions: Option<String>) -> Self {
         self.identity.relations.push(Relation {
             kind,
@@ -171,9 +261,9 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
 
 impl<T: Lifecycle + Send + Sync + 'static> From<InstanceBuilder<T>> for Instance {
     fn from(builder: InstanceBuilder<T>) -> Self {
-        let InstanceBuilder { body, identity, metadata, given } = builder;
+        let InstanceBuilder { body, identity, metadata, given, repeated_data } = builder;
         let manifest = Manifest::made(identity, metadata);
-        let flaw = Problem::of_all(flaws(&manifest, &given).map(|flaw| flaw.about(&manifest)));
+        let flaw = flaws::find(&manifest, &given, &repeated_data);
         let given = Some(Arc::new(Given { instance: Mutex::new(Some(Arc::new(body))), ..given }));
         let descriptor = Described::<T>::DESCRIPTOR;
         Self { blueprint: Blueprint { manifest, descriptor, given, worker: None }, flaw }
@@ -184,37 +274,6 @@ impl<T> Debug for InstanceBuilder<T> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "InstanceBuilder({:?})", self.identity.id)
     }
-}
-
-/// What the attribute would have refused.
-fn flaws(manifest: &Manifest, given: &Given) -> impl Iterator<Item = Problem> {
-    let id_code = if manifest.id().trim().is_empty() { Code::MissingId } else { Code::InvalidId };
-    let mut violations = vec![
-        (id_code, id::check(manifest.id()).err()),
-        (Code::MissingName, check_label("name", manifest.name()).err()),
-        (Code::InvalidVersion, version::parse(manifest.version()).err()),
-        (Code::InvalidVersion, manifest.api().and_then(|api| version::parse_api(api).err())),
-    ];
-    for (index, Relation { id, versions, .. }) in manifest.relations().iter().enumerate() {
-        let earlier = manifest.relations()[..index].iter().map(|earlier| &*earlier.id);
-        violations
-            .push((Code::InvalidId, relation::check_target(manifest.id(), earlier, id).err()));
-        violations.push((
-            Code::InvalidVersion,
-            versions.as_ref().and_then(|text| version::parse_requirement(text).err()),
-        ));
-    }
-    let offers_nothing = (given.offers.is_empty() && given.contribution.is_none()).then(|| {
-        Problem::new(
-            Code::NoCapability,
-            "it has no capability, so the application could never use it",
-        )
-        .with_fix("add `.capability::<dyn Trait>()` or `.contributes(…)`")
-    });
-    violations
-        .into_iter()
-        .filter_map(|(code, violation)| Some(Problem::violation(code, violation?)))
-        .chain(offers_nothing)
 }
 
 /// A value with the casts that the attribute would have generated.
@@ -233,8 +292,12 @@ impl<T: Lifecycle + Send + Sync + 'static> Described<T> {
             let value = this.downcast_mut::<Self>().and_then(|this| Arc::get_mut(&mut this.value));
             Box::pin(value.expect(Self::OWN_TYPE).on_load(cx))
         },
-        call: |this, call| call.on(&*this.downcast_ref::<Self>().expect(Self::OWN_TYPE).value),
+        call: |this, call| call.on(Self::value(this)),
     };
+
+    fn value(this: &dyn Any) -> &T {
+        &this.downcast_ref::<Self>().expect(Self::OWN_TYPE).value
+    }
 }
 
 impl<T: Send + Sync + 'static> Erased for Described<T> {
