@@ -107,7 +107,7 @@ fn read(blueprint: &Blueprint, config: &Config) -> Result<Reading, Problem> {
     let Blueprint { manifest, descriptor, given, .. } = blueprint;
     let locate = |path: &[String]| config.locate_setting(manifest.id(), path);
     let read = |spec| settings::read(spec, config.settings(manifest.id()), &locate);
-    let settings = descriptor.settings.as_ref().map(read).transpose()?;
+    let settings = blueprint.settings().map(read).transpose()?;
     let declared =
         descriptor.contributes.map(|contribute| catch("its `contributes` function", contribute));
     let contribution = declared.transpose()?.or_else(|| given.as_ref()?.contribution.clone());

@@ -7,7 +7,7 @@ mod tasks;
 
 pub(crate) use line::{Asker, Line, Notice};
 
-use crate::blueprint::Blueprint;
+use crate::blueprint::{Blueprint, Handlers};
 use crate::core::InstanceId;
 use futures_lite::future;
 use limit::DroppedQuietly;
@@ -27,6 +27,7 @@ const CONSTRUCTOR: &str = "its constructor";
 pub(crate) struct Loaded {
     body: Arc<dyn Erased>,
     descriptor: &'static Descriptor,
+    handlers: Handlers,
     /// `None` if none of the extension's code could use a context.
     scope: Option<Arc<Scope>>,
 }
@@ -58,7 +59,12 @@ impl Drop for Abandoned<'_> {
 impl Loaded {
     /// Does what [`load`](Self::load) does for a plain blueprint, at a fraction of the cost.
     pub(crate) fn load_plain(descriptor: &'static Descriptor) -> Result<Self, Problem> {
-        Ok(Self { body: construct(descriptor, None)?, descriptor, scope: None })
+        Ok(Self {
+            body: construct(descriptor, None)?,
+            descriptor,
+            handlers: Handlers::Declared(&[]),
+            scope: None,
+        })
     }
 
     /// Constructs the instance and runs its `on_load`, unless `given_up` ends first.
@@ -84,7 +90,12 @@ impl Loaded {
         let outcome = limit::unless(given_up, load).await;
         if let Some(body) = made.0.take_if(|_| matches!(outcome, Some(Ok(())))) {
             abandoned.0 = None;
-            return Ok(Self { body, descriptor, scope: scope.clone() });
+            return Ok(Self {
+                body,
+                descriptor,
+                handlers: blueprint.handlers(),
+                scope: scope.clone(),
+            });
         }
 
         let mut problems = Vec::new();
@@ -122,14 +133,19 @@ impl Loaded {
         index: usize,
         argument: Value,
     ) -> BoxFuture<'static, Result<Value, Problem>> {
-        let Some((handler, scope)) = self.descriptor.handlers.get(index).zip(self.scope.as_ref())
-        else {
+        let Some(scope) = &self.scope else {
             let unknown = Problem::new(Code::UnknownCommand, "the extension has no such command");
             return Box::pin(future::ready(Err(unknown)));
         };
         let (body, context) = (Arc::clone(&self.body), scope.context());
+        let handlers = self.handlers.clone();
         let command = scope.adopt(Box::pin(async move {
-            limit::contained("the command", || handler(&*body, &context, argument)).await?
+            limit::contained("the command", || {
+                handlers
+                    .start(index, &*body, &context, argument)
+                    .expect("each command has a handler")
+            })
+            .await?
         }));
         Box::pin(async {
             command.await.unwrap_or_else(|| {

@@ -47,7 +47,7 @@ impl Triggers {
                         .push((member, syntax));
                 }
             }
-            for (index, command) in own.commands.iter().enumerate() {
+            for (index, command) in roster[member].manifest.commands().iter().enumerate() {
                 let claims = triggers.commands.entry(command.id).or_default();
                 if let Some(&(first, _)) = claims.first() {
                     let first = metadata(first);
