@@ -114,12 +114,18 @@ impl ExtensionInfo {
     }
 }
 
-/// An extension's settings, as JSON values.
-#[derive(Debug, Clone, Serialize)]
+/// An extension's settings, as JSON values. `Debug` leaves the values out.
+#[derive(Clone, Serialize)]
 pub struct SettingsInfo {
     pub(crate) extension: String,
     pub(crate) current: Option<Value>,
     pub(crate) defaults: Value,
+}
+
+impl fmt::Debug for SettingsInfo {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("SettingsInfo").field("extension", &self.extension).finish_non_exhaustive()
+    }
 }
 
 impl SettingsInfo {
@@ -128,12 +134,16 @@ impl SettingsInfo {
         &self.extension
     }
 
-    /// The configured values over the defaults. `None` if they are invalid.
+    /// The configured values over the defaults, as the type serialises them. `None` if they are
+    /// invalid.
+    ///
+    /// A type that is not `Default + Serialize` cannot say which values are secret, so this has
+    /// its configured keys, with `"***"` for every value.
     pub fn current(&self) -> Option<&Value> {
         self.current.as_ref()
     }
 
-    /// The values with nothing configured.
+    /// The values with nothing configured, or `null` for a type that is not `Default + Serialize`.
     pub fn defaults(&self) -> &Value {
         &self.defaults
     }

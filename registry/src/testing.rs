@@ -53,12 +53,17 @@ pub struct TestHost {
 }
 
 /// Sets up a [`TestHost`].
-#[derive(Debug)]
 #[must_use = "nothing happens until `start` is awaited"]
 pub struct TestHostBuilder {
     builder: HostBuilder,
     /// These go over any configuration that the builder is given, earlier or later.
     settings: Vec<(String, serde_json::Value)>,
+}
+
+impl std::fmt::Debug for TestHostBuilder {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("TestHostBuilder").field("builder", &self.builder).finish_non_exhaustive()
+    }
 }
 
 impl TestHost {

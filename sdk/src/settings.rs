@@ -3,6 +3,7 @@
 use crate::problem::{BoxError, Code, Problem};
 use serde_json::Value;
 use std::any::{Any, type_name};
+use std::fmt::{self, Debug};
 use std::sync::Arc;
 
 /// Checks a settings type beyond what its fields' types say. Implementing it is optional.
@@ -29,14 +30,21 @@ pub trait Validate {
     fn validate(&self) -> Result<(), BoxError>;
 }
 
-/// A checked value of an extension's settings type.
-#[derive(Debug, Clone)]
+/// A checked value of an extension's settings type. `Debug` shows only the type's name.
+#[derive(Clone)]
 pub struct Settings {
     pub(crate) typed: Arc<dyn Any + Send + Sync>,
     pub(crate) type_name: &'static str,
     /// What it was read from, which is what a worker process is sent.
     pub(crate) source: Arc<Value>,
+    /// The value as it serialises, or `null` for a type that is not `Default + Serialize`.
     pub(crate) effective: Arc<Value>,
+}
+
+impl Debug for Settings {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Settings").field("type", &self.type_name).finish_non_exhaustive()
+    }
 }
 
 impl Settings {

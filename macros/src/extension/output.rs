@@ -173,7 +173,10 @@ fn behaviour(extension: &Extension<'_>) -> TokenStream {
         Construction::Unknown => None,
     };
     let settings = extension.settings.as_ref().map(|settings| {
-        some(quote!(__sdk::SettingsSpec::of::<#settings>(__sdk::Probe::<#settings>::VALIDATE)))
+        some(quote! {
+            __sdk::SettingsSpec::plain::<#settings>(__sdk::Probe::<#settings>::VALIDATE)
+                .with_defaults(__sdk::Probe::<#settings>::DEFAULTS)
+        })
     });
     let contributes = extension
         .contributes

@@ -74,7 +74,12 @@ pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
         ),
         (
             "defaults",
-            settings.as_ref().map(|settings| settings.defaults().to_string()).unwrap_or_default(),
+            settings
+                .as_ref()
+                .map(|settings| settings.defaults())
+                .filter(|defaults| !defaults.is_null())
+                .map(Value::to_string)
+                .unwrap_or_default(),
         ),
         ("load time", info.load_time().map_or("not loaded".to_owned(), |_| load_time(&info))),
     ];

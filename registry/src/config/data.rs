@@ -1,18 +1,21 @@
 //! The configuration as plain data.
 
-use crate::{consent::same_crate, plan::Roster};
-use linkhost_rules::id;
-use linkhost_sdk::{Code, Problem};
-use serde::{Deserialize, Deserializer, Serialize, de::Error};
-use serde_json::Value;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use super::{names::Aliases, places::Source};
+use crate::consent::same_crate;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::{self, Debug};
 use std::sync::Arc;
+
+pub(super) const ENTRY_KEYS: [&str; 3] = ["enabled", "settings", "type"];
+pub(super) const MAX_DEPTH: usize = 32;
 
 /// Which extensions are enabled, their settings, and which crates are approved.
 ///
 /// It is a serde type, so an application can embed it in its own configuration. With the `toml`
-/// feature it is also a file of its own. Ids are read without regard to case.
+/// feature it is also a file of its own. Ids are read without regard to case. `Debug` shows the
+/// keys of settings, and none of their values.
 ///
 /// ```
 /// # use linkhost_registry::Config;
@@ -23,13 +26,21 @@ use std::sync::Arc;
 /// assert!(!config.is_enabled("acme.hello"));
 /// # Ok::<(), serde_json::Error>(())
 /// ```
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub(super) approved: BTreeSet<String>,
-    #[serde(skip_serializing_if = "BTreeMap::is_empty", deserialize_with = "with_folded_ids")]
+    #[serde(
+        skip_serializing_if = "BTreeMap::is_empty",
+        deserialize_with = "super::embedded::entries"
+    )]
     pub(super) extensions: BTreeMap<String, Entry>,
+    /// The ids that a save takes out of any file, where it would keep those that are merely absent.
+    #[serde(skip)]
+    pub(super) removed: BTreeSet<String>,
+    #[serde(skip)]
+    pub(super) aliases: Aliases,
     #[serde(skip)]
     pub(super) source: Option<Arc<Source>>,
     #[cfg(feature = "toml")]
@@ -37,9 +48,10 @@ pub struct Config {
     pub(super) history: Option<super::history::History>,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Default, PartialEq, Serialize)]
 pub(super) struct Entry {
+    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
+    pub(super) type_id: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) enabled: Option<bool>,
     #[serde(skip_serializing_if = "Value::is_null")]
@@ -52,34 +64,15 @@ pub(super) enum Subject {
     Approval(String),
     Enabled(String),
     Settings(String),
-}
-
-/// The file that a configuration was read from.
-#[derive(Debug)]
-pub(super) struct Source {
-    pub(super) file: String,
-    pub(super) lines: HashMap<Place, usize>,
-}
-
-/// Stands for an id and the keys under it. It is a hash, as a long key must not be copied for
-/// every value below it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Place(u64);
-
-impl Place {
-    pub(super) fn of(id: &str) -> Self {
-        Self::default().then(id)
-    }
-
-    pub(super) fn then(self, key: &str) -> Self {
-        Self(BuildHasherDefault::<DefaultHasher>::new().hash_one((self, key)))
-    }
+    Type(String),
+    /// It sorts last, as it replaces all that the others write.
+    WholeEntry(String),
 }
 
 impl Config {
     /// Whether an extension is switched on. It is, unless the configuration says otherwise.
     pub fn is_enabled(&self, id: &str) -> bool {
-        self.entry(id).and_then(|entry| entry.enabled).unwrap_or(true)
+        self.enabled(id).unwrap_or(true)
     }
 
     /// Switches an extension on or off. One that is off at the start is never constructed.
@@ -97,6 +90,23 @@ impl Config {
         self.edit(id, Subject::Settings).settings = settings;
     }
 
+    /// The id of the extension that an entry is an instance of, if it has a `type`.
+    pub fn type_of(&self, id: &str) -> Option<&str> {
+        self.entry(id)?.type_id.as_deref()
+    }
+
+    /// Makes the entry `id` an instance of the extension `type_id`.
+    pub fn set_type(&mut self, id: &str, type_id: &str) {
+        self.edit(id, Subject::Type).type_id = Some(type_id.to_owned());
+    }
+
+    /// Removes an entry, with its switch, its type and its settings. A save removes it from the file.
+    pub fn remove(&mut self, id: &str) {
+        self.edit(id, Subject::WholeEntry);
+        self.removed.insert(self.name_of(id).into_owned());
+        self.put(id, None);
+    }
+
     /// Whether a crate's extensions may run without asking.
     pub fn is_approved(&self, crate_name: &str) -> bool {
         self.approved.iter().any(|approved| same_crate(approved, crate_name))
@@ -109,26 +119,40 @@ impl Config {
         self.approved.extend(approved.then(|| crate_name.to_owned()));
     }
 
+    /// What the entry says, if anything.
+    pub(crate) fn enabled(&self, id: &str) -> Option<bool> {
+        self.entry(id)?.enabled
+    }
+
     pub(crate) fn approved(&self) -> &BTreeSet<String> {
         &self.approved
     }
 
     /// The part that concerns one extension.
     pub(crate) fn excerpt(&self, id: &str) -> Self {
-        let entry = self.entry(id).map(|entry| (id.to_owned(), entry.clone()));
+        let entry = self.entry(id).map(|entry| (self.name_of(id).into_owned(), entry.clone()));
         Self {
             extensions: entry.into_iter().collect(),
+            aliases: self.aliases.clone(),
             source: self.source.clone(),
             ..Self::default()
         }
     }
 
-    fn entry(&self, id: &str) -> Option<&Entry> {
-        if self.extensions.is_empty() { None } else { self.extensions.get(&*id::folded(id)) }
+    pub(super) fn entry(&self, id: &str) -> Option<&Entry> {
+        if self.extensions.is_empty() { None } else { self.extensions.get(&*self.name_of(id)) }
     }
 
-    fn edit(&mut self, id: &str, subject: fn(String) -> Subject) -> &mut Entry {
-        let id = id::folded(id).into_owned();
+    /// Replaces an entry or takes it out, under whichever name it has. This is no edit to be saved.
+    pub(super) fn put(&mut self, id: &str, entry: Option<Entry>) {
+        match entry {
+            Some(entry) => drop(self.extensions.insert(self.name_of(id).into_owned(), entry)),
+            None => self.aliases.names(id).for_each(|name| drop(self.extensions.remove(&*name))),
+        }
+    }
+
+    pub(super) fn edit(&mut self, id: &str, subject: fn(String) -> Subject) -> &mut Entry {
+        let id = self.name_of(id).into_owned();
         self.record(|| subject(id.clone()));
         self.extensions.entry(id).or_default()
     }
@@ -140,63 +164,29 @@ impl Config {
             history.record(subject());
         }
     }
-
-    /// The `file:line` of a key under an extension, or of the nearest table above it.
-    pub(crate) fn locate(&self, id: &str, keys: &[String]) -> Option<String> {
-        let source = self.source.as_deref()?;
-        let mut place = Place::of(id);
-        let mut line = source.lines.get(&place);
-        for key in keys {
-            place = place.then(key);
-            line = source.lines.get(&place).or(line);
-        }
-        Some(format!("{}:{}", source.file, line?))
-    }
-
-    pub(crate) fn locate_setting(&self, id: &str, keys: &[String]) -> Option<String> {
-        self.locate(id, &[&["settings".to_owned()], keys].concat())
-    }
-
-    /// A warning for each entry that no extension in this build will read.
-    pub(crate) fn strays(&self, roster: &Roster) -> Vec<Problem> {
-        let stray = |(id, entry): (&String, &Entry)| {
-            let (problem, location) = match roster.find(id).map(|member| &roster[member]) {
-                None if roster.find_rejected(id).is_some() => return None,
-                None => (unknown(id, roster), self.locate(id, &[])),
-                Some(member)
-                    if member.descriptor.settings.is_none() && has_values(&entry.settings) =>
-                {
-                    let problem =
-                        Problem::new(Code::InvalidSettings, "is given settings, but has none");
-                    (
-                        problem.with_fix("remove them").about(&member.manifest),
-                        self.locate_setting(id, &[]),
-                    )
-                }
-                Some(_) => return None,
-            };
-            Some(location.into_iter().fold(problem, Problem::at).warning())
-        };
-        self.extensions.iter().filter_map(stray).collect()
-    }
 }
 
-fn unknown(id: &str, roster: &Roster) -> Problem {
-    let problem = roster.unknown(id).prefixed("in the configuration");
-    // Without quotes, an id that ends in `.settings` reads as the settings of a shorter one.
-    match roster
-        .ids()
-        .find(|known| known.strip_prefix(id).is_some_and(|rest| rest.starts_with(".settings")))
-    {
-        Some(meant) => {
-            problem.with_fix(format!("write `[extensions.\"{meant}\"]`, with the quotes"))
-        }
-        None => problem,
+/// What a host asks in order to tell what should run.
+#[expect(dead_code)]
+impl Config {
+    /// Whether there is an entry for this id.
+    pub(crate) fn names(&self, id: &str) -> bool {
+        self.entry(id).is_some()
     }
-}
 
-fn has_values(settings: &Value) -> bool {
-    !settings.is_null() && settings.as_object().is_none_or(|table| !table.is_empty())
+    /// The name of each entry.
+    pub(crate) fn ids(&self) -> impl Iterator<Item = &str> {
+        self.extensions.keys().map(String::as_str)
+    }
+
+    /// The id and the type of each entry that has a type.
+    pub(crate) fn instances(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.extensions.iter().filter_map(|(id, entry)| Some((&**id, entry.type_id.as_deref()?)))
+    }
+
+    pub(crate) fn same_entry(&self, other: &Self, id: &str) -> bool {
+        self.entry(id) == other.entry(id)
+    }
 }
 
 /// Configurations are equal if they say the same, wherever they were read from.
@@ -206,16 +196,25 @@ impl PartialEq for Config {
     }
 }
 
-fn with_folded_ids<'de, D: Deserializer<'de>>(
-    deserializer: D,
-) -> Result<BTreeMap<String, Entry>, D::Error> {
-    let mut folded = BTreeMap::new();
-    for (id, entry) in BTreeMap::<String, Entry>::deserialize(deserializer)? {
-        if folded.insert(id::folded(&id).into_owned(), entry).is_some() {
-            return Err(D::Error::custom(format!(
-                "the extension `{id}` is there twice, in different letter case"
-            )));
-        }
+impl Debug for Config {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Config")
+            .field("approved", &self.approved)
+            .field("extensions", &self.extensions)
+            .field("file", &self.file())
+            .finish()
     }
-    Ok(folded)
+}
+
+impl Debug for Entry {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Entry")
+            .field("type", &self.type_id)
+            .field("enabled", &self.enabled)
+            .field(
+                "settings",
+                &Vec::from_iter(self.settings.as_object().into_iter().flat_map(Map::keys)),
+            )
+            .finish()
+    }
 }

@@ -43,10 +43,11 @@ impl Config {
         let (text, encoding) = read_text(path)?;
         let parsed = read::parse(&text, &name)?;
         let history = self.history.as_ref().filter(|history| resolved(history.file()) == target);
+        let found = Self { aliases: self.aliases.clone(), ..parsed.config.clone() };
         let wanted = match history {
             // A file that has been emptied or removed gets everything again.
-            Some(history) if !text.is_empty() => history.applied(self, parsed.config.clone()),
-            _ => self.laid_over(parsed.config.clone()),
+            Some(history) if !text.is_empty() => history.applied(self, found),
+            _ => self.laid_over(found),
         };
         let updated =
             write::update(&text, &parsed, &wanted).map_err(|problem| problem.at(&name))?;
@@ -65,13 +66,15 @@ impl Config {
     /// All of this configuration, and the entries of `file` that it does not mention.
     fn laid_over(&self, mut file: Self) -> Self {
         file.approved.clone_from(&self.approved);
-        file.extensions.extend(self.extensions.clone());
+        for id in self.removed.iter().chain(self.extensions.keys()) {
+            file.put(id, self.entry(id).cloned());
+        }
         file
     }
 }
 
 fn check_meaning(written: &Config, wanted: &Config, path: &Path) -> Result<(), Problem> {
-    // An empty entry says the same as none.
+    // An empty entry cannot be written where a longer id runs through its table.
     let entry = |config: &Config, id| config.extensions.get(id).cloned().unwrap_or_default();
     let mut ids = wanted.extensions.keys().chain(written.extensions.keys());
     let part = match ids.find(|&id| entry(written, id) != entry(wanted, id)) {

@@ -11,14 +11,13 @@ use std::sync::{Arc, Mutex};
 
 /// Each call of a setter is an edit, and is written once. Clones share the edits from before they
 /// parted, so none repeats what another has saved.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(super) struct History {
     origin: Arc<Origin>,
     /// Whether each edit of a subject is written, oldest first. Saves take turns, which orders them.
     edits: BTreeMap<Subject, Vec<Arc<AtomicBool>>>,
 }
 
-#[derive(Debug)]
 struct Origin {
     file: PathBuf,
     /// Each extension's settings as a clone last loaded or saved them. They are set whole, so only
@@ -54,9 +53,16 @@ impl History {
                     let spelling = config.approved.iter().find(|other| same_crate(other, name));
                     file.set_approved(spelling.unwrap_or(name), spelling.is_some());
                 }
-                Subject::Enabled(id) => file.set_enabled(id, config.is_enabled(id)),
+                Subject::Enabled(id) => {
+                    file.edit(id, Subject::Enabled).enabled = config.enabled(id)
+                }
+                Subject::Type(id) => {
+                    file.edit(id, Subject::Type).type_id = config.type_of(id).map(str::to_owned);
+                }
+                Subject::WholeEntry(id) => file.put(id, config.entry(id).cloned()),
                 Subject::Settings(id) => {
-                    let (old, new) = (known.get(id).unwrap_or(&Value::Null), config.settings(id));
+                    let old = config.aliases.names(id).find_map(|name| known.get(&*name));
+                    let (old, new) = (old.unwrap_or(&Value::Null), config.settings(id));
                     if old != new {
                         let none = Map::new().into();
                         let found = Some(file.settings(id)).filter(|found| !found.is_null());
@@ -71,8 +77,9 @@ impl History {
     pub(super) fn mark_written(&self, config: &Config) {
         let mut known = lock(&self.origin.settings);
         for subject in self.unwritten() {
-            if let Subject::Settings(id) = subject {
-                known.insert(id.clone(), config.settings(id).clone());
+            if let Subject::Settings(id) | Subject::WholeEntry(id) = subject {
+                let names = config.aliases.names(id);
+                known.extend(names.map(|name| (name.into_owned(), config.settings(id).clone())));
             }
         }
         self.edits.values().flatten().for_each(|written| written.store(true, Relaxed));

@@ -1,6 +1,7 @@
 //! What a user decides about extensions, and the file that keeps it.
 
 mod data;
+mod embedded;
 #[cfg(feature = "toml")]
 mod encoding;
 #[cfg(feature = "toml")]
@@ -11,8 +12,11 @@ mod history;
 mod lists;
 #[cfg(feature = "toml")]
 mod lock;
+mod names;
+mod places;
 #[cfg(feature = "toml")]
 mod read;
+mod strays;
 #[cfg(feature = "toml")]
 mod write;
 

@@ -1,6 +1,7 @@
 //! Reads the text of a configuration file, and notes where each key is.
 
-use super::data::{Config, Entry, Place, Source};
+use super::data::{Config, ENTRY_KEYS, Entry, MAX_DEPTH};
+use super::places::{Place, Source};
 use linkhost_rules::{id, spelling};
 use linkhost_sdk::{Code, Problem, Problems};
 use serde_json::{Map, Number, Value};
@@ -10,7 +11,6 @@ use std::sync::Arc;
 use toml_edit::{Document, Item, Key, TableLike};
 
 pub(super) const VERSION: i64 = 1;
-const MAX_DEPTH: usize = 32;
 /// A file that is wrong all over gets its first problems only.
 const MAX_PROBLEMS: usize = 100;
 
@@ -202,13 +202,20 @@ impl Reader<'_> {
                     }
                     None => self.wrong_type(key, item, "true or false", "enabled = false"),
                 },
+                ("type", _) => match item.as_str() {
+                    Some(type_id) => {
+                        entry.get_or_insert_default().type_id = Some(type_id.to_owned());
+                        self.lines.insert(Place::of(&id).then("type"), self.line(key.span()));
+                    }
+                    None => self.wrong_type(key, item, "an extension's id", "type = \"sink.file\""),
+                },
                 (other, _) => {
                     // An id in quotes is the whole id, so what follows it was meant as `settings`.
                     let meant = spelling.first().filter(|first| first.contains('.')).unwrap_or(&id);
                     let otherwise = format!(
                         "if it is a setting, move it under `[extensions.\"{meant}\".settings]`"
                     );
-                    let fix = spelling::suggest(other, ["enabled", "settings"], &otherwise);
+                    let fix = spelling::suggest(other, ENTRY_KEYS, &otherwise);
                     self.complain(
                         key.span(),
                         format!("the entry for `{id}` has no key `{other}`"),

@@ -1,6 +1,6 @@
 //! Edits the text of a configuration file, changing only what differs.
 
-use super::data::Config;
+use super::data::{Config, ENTRY_KEYS, Entry};
 use super::lists::{keep_in_order, origins, refill};
 use super::read::{Parsed, VERSION};
 use linkhost_sdk::{Code, Problem};
@@ -28,11 +28,15 @@ pub(super) fn update(text: &str, parsed: &Parsed, new: &Config) -> Result<String
     if old.approved != new.approved {
         update_approved(root, old, new);
     }
+    for (_, spelling) in parsed.spellings.iter().filter(|(id, _)| !new.extensions.contains_key(*id))
+    {
+        remove_entry(root, &[&["extensions".to_owned()], &spelling[..]].concat());
+    }
     for (id, entry) in &new.extensions {
-        let before = old.extensions.get(id).cloned().unwrap_or_default();
-        if before == *entry {
+        if old.extensions.get(id) == Some(entry) {
             continue;
         }
+        let before = old.extensions.get(id).cloned().unwrap_or_default();
         let quoted = [id.clone()];
         let spelling = parsed.spellings.get(id).map_or(&quoted[..], Vec::as_slice);
         let unwritable = |why: &str| {
@@ -44,14 +48,47 @@ pub(super) fn update(text: &str, parsed: &Parsed, new: &Config) -> Result<String
         let table = subtable(root, "extensions")
             .and_then(|all| spelling.iter().try_fold(all, |table, key| subtable(table, key)))
             .ok_or_else(|| unwritable("another entry has taken their place in the file"))?;
+        set(table, "type", &before.type_id.into(), &entry.type_id.clone().into())
+            .map_err(unwritable)?;
         set(table, "enabled", &before.enabled.into(), &entry.enabled.into()).map_err(unwritable)?;
         if entry.settings.is_object() && !table.contains_key("settings") {
             subtable(table, "settings");
         }
         set(table, "settings", &before.settings, &entry.settings).map_err(unwritable)?;
+        if *entry == Entry::default() {
+            let item =
+                spelling.iter().try_fold(&mut root["extensions"], |item, key| item.get_mut(key));
+            item.into_iter().for_each(keep_though_empty);
+        }
     }
     keep_in_order(root, None);
     Ok(document.to_string())
+}
+
+/// Takes out the entry at the end of `keys`, and each table that held nothing else. The entries of
+/// longer ids, which may be inside it, stay.
+fn remove_entry(table: &mut dyn TableLike, keys: &[String]) {
+    let Some((key, rest)) = keys.split_first() else {
+        for key in ENTRY_KEYS {
+            if key == "settings" || table.get(key).is_some_and(|item| !item.is_table_like()) {
+                table.remove(key);
+            }
+        }
+        return;
+    };
+    let Some(inner) = table.get_mut(key).and_then(Item::as_table_like_mut) else { return };
+    remove_entry(inner, rest);
+    if inner.is_empty() {
+        table.remove(key);
+    }
+}
+
+/// An entry that says nothing still names its extension.
+fn keep_though_empty(item: &mut Item) {
+    if let Some(table) = item.as_table_like_mut().filter(|table| table.is_empty()) {
+        table.set_dotted(false);
+        item.as_table_mut().into_iter().for_each(|table| table.set_implicit(false));
+    }
 }
 
 fn update_approved(root: &mut Table, old: &Config, new: &Config) {

@@ -105,8 +105,7 @@ impl Shared {
 
 fn read(blueprint: &Blueprint, config: &Config) -> Result<Reading, Problem> {
     let Blueprint { manifest, descriptor, given, .. } = blueprint;
-    let locate = |path: &[String]| config.locate_setting(manifest.id(), path);
-    let read = |spec| settings::read(spec, config.settings(manifest.id()), &locate);
+    let read = |spec| settings::read_configured(spec, config, manifest.id());
     let settings = blueprint.settings().map(read).transpose()?;
     let declared =
         descriptor.contributes.map(|contribute| catch("its `contributes` function", contribute));

@@ -30,7 +30,7 @@ impl Host {
         });
         Some(SettingsInfo {
             extension: manifest.id().to_owned(),
-            current: current.map(|settings| settings.effective().clone()),
+            current: current.map(|settings| settings::shown(spec, &settings)),
             defaults: settings::defaults(spec).ok()?,
         })
     }
@@ -54,7 +54,7 @@ impl Host {
         let settings = settings::read(spec, &given, &|_| None)
             .map_err(|problem| Problems::from_iter(problem.unbundled().map(about)))?;
 
-        let settings = Arc::new(settings::without_nulls(spec, settings));
+        let settings = Arc::new(settings::storable(spec, settings));
         let (asked, wait) =
             self.driver.request(|core| core.configure(member, Arc::clone(&settings)));
         asked?;

@@ -1,8 +1,14 @@
-//! Reads configured values into an extension's settings type, over its defaults.
+//! Reads configured values into an extension's settings type.
+//!
+//! The values may be secrets, so no problem that is made here holds one.
 
 mod check;
-mod overlay;
-mod probe;
+mod defaults;
+mod masks;
+mod unknown;
 mod values;
+mod wording;
 
-pub(crate) use check::{defaults, read, without_nulls};
+pub(crate) use check::{read, read_configured};
+pub(crate) use defaults::{defaults, storable};
+pub(crate) use masks::shown;

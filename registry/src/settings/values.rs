@@ -2,6 +2,12 @@
 
 use serde_json::{Map, Value};
 
+/// Stands for a value that is not shown.
+pub(super) const MASK: &str = "***";
+
+/// The keys and indices that lead to a part.
+pub(super) type Path = Vec<String>;
+
 /// Equality that overlooks the order in lists, as a `HashSet` is written in a new one each time.
 pub(super) fn is_same(a: &Value, b: &Value) -> bool {
     fn sorted(value: &Value) -> Value {
@@ -42,4 +48,47 @@ pub(super) fn with(whole: &Value, path: &[String], part: Value) -> Value {
         *place = part;
     }
     whole
+}
+
+/// Whether there was a key to remove at `path`.
+pub(super) fn remove(whole: &mut Value, path: &[String]) -> bool {
+    let Some((key, table)) = path.split_last() else { return false };
+    at_mut(whole, table).and_then(|table| table.as_object_mut()?.remove(key)).is_some()
+}
+
+/// The entries of a table, or the items of a list under their indices.
+pub(super) fn children(value: &Value) -> Vec<(String, &Value)> {
+    match value {
+        Value::Object(table) => table.iter().map(|(key, value)| (key.clone(), value)).collect(),
+        Value::Array(items) => (0..).map(|index: usize| index.to_string()).zip(items).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Each part that is neither a table nor a list.
+pub(super) fn leaves(whole: &Value) -> Vec<(Path, &Value)> {
+    let (mut found, mut pending) = (Vec::new(), vec![(Path::new(), whole)]);
+    while let Some((path, value)) = pending.pop() {
+        if value.is_object() || value.is_array() {
+            let below = children(value).into_iter().rev();
+            pending.extend(below.map(|(key, child)| (then(&path, &key), child)));
+        } else {
+            found.push((path, value));
+        }
+    }
+    found
+}
+
+pub(super) fn then(path: &[String], key: &str) -> Path {
+    [path, &[key.to_owned()]].concat()
+}
+
+/// The keys of `value`, with a mask for each of their values.
+pub(super) fn masked(value: &Value) -> Value {
+    match value {
+        Value::Null => Value::Null,
+        Value::Array(items) => items.iter().map(masked).collect(),
+        Value::Object(table) => table.iter().map(|(key, value)| (key, masked(value))).collect(),
+        _ => MASK.into(),
+    }
 }

@@ -1,5 +1,7 @@
 //! Typed settings, at the start and while running.
 
+mod plain;
+
 use crate::stage::*;
 use linkhost_registry::{Code, Config, Host, Status, block_on};
 use linkhost_sdk::{BoxError, Validate};

@@ -81,6 +81,7 @@ impl<T: Validate + 'static> Probe<T> {
 pub trait Absent {
     const HOOKS: Option<&'static Hooks> = None;
     const VALIDATE: Option<Validator> = None;
+    const DEFAULTS: Option<super::settings::Defaults> = None;
 }
 
 impl<T> Absent for Probe<T> {}

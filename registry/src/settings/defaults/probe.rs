@@ -1,12 +1,12 @@
 //! Learns about a settings type by trying values on it, as serde offers no other way.
 
-use super::values::{at, at_mut, is_same, with};
-use linkhost_sdk::__private::{Rejection, SettingsSpec};
+use crate::settings::values::{at, is_same, remove, with};
+use linkhost_sdk::__private::{Complaint, Rejection, SettingsSpec};
 use linkhost_sdk::Settings;
 use serde_json::{Map, Value, json};
 
 /// No type has a field whose name starts with this.
-pub(super) const STRANGE_KEY: &str = "\0";
+const STRANGE_KEY: &str = "\0";
 
 pub(super) struct Probe<'a> {
     pub(super) spec: &'a SettingsSpec,
@@ -28,7 +28,7 @@ impl Probe<'_> {
             Ok(_) => false,
             // A map whose keys are numbers or an enum rejects the names, but needs no entry.
             Err(rejection) => {
-                !rejection.message.starts_with("unknown field `\0")
+                !matches!(&rejection.complaint, Complaint::UnknownKey { key, .. } if is_strange(key))
                     && self.outcome(path, json!({})).is_ok_and(|none| keys(&none).next().is_none())
             }
         }
@@ -42,13 +42,16 @@ impl Probe<'_> {
         default: &Map<String, Value>,
         given: &Map<String, Value>,
     ) -> bool {
-        let complaint = |value| self.outcome(path, value).err().map(|rejection| rejection.message);
-        if !complaint(true.into()).is_some_and(|expected| expected.contains("ly tagged enum")) {
+        let complaint =
+            |value| self.outcome(path, value).err().map(|rejection| rejection.complaint);
+        let (Some(Complaint::Mismatch { expected, .. }), Some(Complaint::Missing(tag))) =
+            (complaint(true.into()), complaint(json!({})))
+        else {
             return false;
-        }
-        let missing = complaint(json!({})).unwrap_or_default();
-        let tag = missing.split('`').nth(1).unwrap_or_default();
-        given.get(tag).is_some_and(|variant| default.get(tag) != Some(variant))
+        };
+        // "internally" or "adjacently". These are the only words of serde's that anything relies on.
+        expected.contains("ly tagged enum")
+            && given.get(tag).is_some_and(|variant| default.get(tag) != Some(variant))
     }
 
     /// Whether `found` is the `default` at `path`. Order counts in every list that is not a set.
@@ -81,9 +84,26 @@ impl Probe<'_> {
     /// What the type makes of this value at `path`, with the defaults all around it. One of those
     /// that does not read back, such as a redacted number, is left out, so as not to answer for it.
     pub(super) fn outcome(&self, path: &[String], value: Value) -> Result<Value, Rejection> {
+        self.trial(path, value, |source| self.read_repaired(source))
+    }
+
+    /// Whether `key` is another name of `field` in the table at `path`: then one repeats the other.
+    pub(super) fn is_alias(&self, path: &[String], key: &str, field: &str, sample: &Value) -> bool {
+        let both = json!({ key: sample, field: sample });
+        self.trial(path, both, |source| self.spec.read(source)).is_err_and(
+            |rejection| matches!(rejection.complaint, Complaint::Repeated(name) if name == field),
+        )
+    }
+
+    fn trial(
+        &self,
+        path: &[String],
+        value: Value,
+        read: impl Fn(&mut Value) -> Result<Settings, Rejection>,
+    ) -> Result<Value, Rejection> {
         let mut source = with(self.defaults, path, value);
         loop {
-            let rejection = match self.read_repaired(&mut source) {
+            let rejection = match read(&mut source) {
                 Ok(settings) => {
                     return Ok(at(settings.effective(), path).cloned().unwrap_or_default());
                 }
@@ -101,15 +121,15 @@ impl Probe<'_> {
     /// again, or one that did not survive as a value, such as an infinite number.
     pub(super) fn read_repaired(&self, source: &mut Value) -> Result<Settings, Rejection> {
         loop {
-            let rejection = match (self.spec.read)(Some(source)) {
+            let rejection = match self.spec.read(source) {
                 Ok(settings) => return Ok(settings),
                 Err(rejection) => rejection,
             };
             let mut path = rejection.path.clone();
-            match rejection.message.strip_prefix("duplicate field `") {
-                Some(rest) => path.extend(rest.split('`').next().map(str::to_owned)),
-                None if at(source, &path).is_some_and(Value::is_null) => {}
-                None => return Err(rejection),
+            match rejection.complaint {
+                Complaint::Repeated(key) => path.push(key.to_owned()),
+                _ if at(source, &path).is_some_and(Value::is_null) => {}
+                _ => return Err(rejection),
             }
             let is_default = at(self.defaults, &path).is_some() && at(self.given, &path).is_none();
             if !(is_default && remove(source, &path)) {
@@ -121,10 +141,4 @@ impl Probe<'_> {
 
 fn keys(table: &Value) -> impl Iterator<Item = &String> {
     table.as_object().into_iter().flat_map(Map::keys)
-}
-
-/// Whether there was a key to remove at `path`.
-fn remove(whole: &mut Value, path: &[String]) -> bool {
-    let Some((key, table)) = path.split_last() else { return false };
-    at_mut(whole, table).and_then(|table| table.as_object_mut()?.remove(key)).is_some()
 }

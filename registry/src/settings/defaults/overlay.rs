@@ -3,43 +3,36 @@
 //! A struct takes its missing fields from the defaults. A map or another variant of an enum must
 //! not. As values, all three are tables, so a [`Probe`] finds out which is which.
 
-use super::probe::{Probe, STRANGE_KEY};
-use super::values::{is_same, with};
-use linkhost_sdk::__private::Rejection;
-use linkhost_sdk::Settings;
-use serde_json::{Map, Value, json};
+use super::probe::Probe;
+use crate::settings::values::Path;
+use serde_json::{Map, Value};
 
-/// Each suspect costs a read of the whole value.
-const MAX_SUSPECTS: usize = 64;
+/// `Duration` and `SystemTime` are one quantity in two fields, so neither inherits from a default.
+const QUANTITIES: [[&str; 2]; 2] = [["secs", "nanos"], ["secs_since_epoch", "nanos_since_epoch"]];
 
-type Path = Vec<String>;
-
-pub(super) struct Overlay<'a>(pub(super) Probe<'a>);
+pub(super) struct Overlay<'a>(pub(super) &'a Probe<'a>);
 
 impl Overlay<'_> {
-    /// The settings, and the given keys that the type ignores.
-    pub(super) fn read(&self) -> Result<(Settings, Vec<Path>), Rejection> {
-        let Probe { spec, defaults, given } = self.0;
-        if given.is_null() || (given == &json!({}) && defaults.is_object()) {
-            return Ok(((spec.read)(None)?, Vec::new()));
-        }
-        let mut source = self.merged(&mut Vec::new(), defaults, given);
-        let settings = self.0.read_repaired(&mut source)?;
-        let mut suspects = Vec::new();
-        absent_keys(given, settings.effective(), &mut Vec::new(), &mut suspects);
-        // An alias or a field that is not serialised is absent too, but minds what its value is.
-        suspects.retain(|path| {
-            let nonsense = with(&source, path, json!([[{ STRANGE_KEY: [] }]]));
-            (spec.read)(Some(&nonsense))
-                .is_ok_and(|other| is_same(other.effective(), settings.effective()))
-        });
-        Ok((settings, suspects))
+    /// The given values, with the defaults that they need.
+    pub(super) fn laid(&self) -> Value {
+        self.merged(&mut Vec::new(), self.0.defaults, self.0.given)
     }
 
     fn merged(&self, path: &mut Path, default: &Value, given: &Value) -> Value {
         let (Value::Object(default), Value::Object(values)) = (default, given) else {
             return given.clone();
         };
+        let is_default = |parts: &[&str; 2]| {
+            default.len() == 2
+                && parts.iter().all(|&part| default.get(part).is_some_and(Value::is_u64))
+        };
+        if !values.is_empty() && QUANTITIES.iter().any(is_default) {
+            return default
+                .keys()
+                .map(|part| (part.clone(), 0.into()))
+                .chain(values.clone())
+                .collect();
+        }
         if self.0.is_map(path, default) || self.0.has_other_tag(path, default, values) {
             return given.clone();
         }
@@ -100,29 +93,5 @@ impl Overlay<'_> {
                 _ => together,
             }
         })
-    }
-}
-
-/// Collects the paths that `given` has and `effective` lacks.
-fn absent_keys(given: &Value, effective: &Value, path: &mut Path, found: &mut Vec<Path>) {
-    let children: Vec<_> = match given {
-        Value::Object(table) => {
-            table.iter().map(|(key, value)| (key.clone(), value, effective.get(key))).collect()
-        }
-        Value::Array(items) => items
-            .iter()
-            .enumerate()
-            .map(|(index, item)| (index.to_string(), item, effective.get(index)))
-            .collect(),
-        _ => return,
-    };
-    for (key, value, kept) in children {
-        path.push(key);
-        match kept {
-            Some(kept) => absent_keys(value, kept, path, found),
-            None if given.is_object() && found.len() < MAX_SUSPECTS => found.push(path.clone()),
-            None => {}
-        }
-        path.pop();
     }
 }
