@@ -26,16 +26,11 @@ pub use guard::{BoxFuture, catch, drop_quietly, lock, panic_problem};
 pub use handler::{Handler, HandlerFn, Running, run_handler};
 pub use hooks::{Absent, Call, Hooks, Probe};
 pub use link::{Cleanup, Link, ResourceLink, ResourceQuery, ResourceRequest, Watcher};
-<<<<<<< HEAD
 pub use metadata::{
     CommandSpec, Extras, Identity, Metadata, Need, Relation, RelationKind, SyntaxSpec, described,
     is_blank,
 };
-pub use settings::{Rejection, SettingsSpec};
-=======
-pub use metadata::{CommandSpec, Identity, Metadata, Relation, RelationKind, SyntaxSpec};
 pub use settings::{Complaint, DATE_KEY, Reading, Rejection, SettingsSpec, Unclaimed};
->>>>>>> 2df2e23 (Take settings that are only Deserialize, and entries with a type or an alias)
 pub use text::Plain;
 
 #[cfg(feature = "isolation")]
