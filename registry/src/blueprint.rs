@@ -1,11 +1,9 @@
 //! An extension that a host may load, whether it was declared or made at run time.
 
-use linkhost_sdk::__private::{
-    Construct, Descriptor, Erased, Handler, Offer, Running, SettingsSpec, lock,
-};
+use linkhost_sdk::__private::{Construct, Descriptor, Erased, Offer, Running, SettingsSpec, lock};
 use linkhost_sdk::{Context, Manifest, Problem, facet::Contribution};
 use serde_json::Value;
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::sync::{Arc, Mutex};
 
 #[derive(Clone)]
@@ -22,37 +20,14 @@ pub(crate) struct Given {
     pub(crate) offers: Vec<Offer>,
     pub(crate) contribution: Option<Contribution>,
     pub(crate) settings: Option<SettingsSpec>,
-    pub(crate) handlers: Vec<GivenHandler>,
+    pub(crate) handlers: Vec<Box<AnyHandler>>,
     /// Until it loads.
     pub(crate) instance: Mutex<Option<Arc<dyn Erased>>>,
 }
 
-/// A [`Handler`] that may have captured something.
-pub(crate) type GivenHandler =
-    Box<dyn for<'a> Fn(&'a dyn Any, &'a Context, Value) -> Running<'a> + Send + Sync>;
-
-/// One handler for each of a manifest's commands.
-#[derive(Clone)]
-pub(crate) enum Handlers {
-    Declared(&'static [Handler]),
-    Given(Arc<Given>),
-}
-
-impl Handlers {
-    /// Starts the command at `index` on the instance `this`.
-    pub(crate) fn start<'a>(
-        &self,
-        index: usize,
-        this: &'a dyn Any,
-        cx: &'a Context,
-        argument: Value,
-    ) -> Option<Running<'a>> {
-        Some(match self {
-            Self::Declared(handlers) => handlers.get(index)?(this, cx, argument),
-            Self::Given(given) => given.handlers.get(index)?(this, cx, argument),
-        })
-    }
-}
+/// Starts a command on an instance.
+pub(crate) type AnyHandler =
+    dyn for<'a> Fn(&'a dyn Any, &'a Context, Value) -> Running<'a> + Send + Sync;
 
 /// The process that an isolated extension is meant for.
 pub(crate) struct Worker {
@@ -71,14 +46,19 @@ impl Blueprint {
         self.given.as_ref().map_or(self.descriptor.offers, |given| &given.offers)
     }
 
+    pub(crate) fn provides(&self, capability: TypeId) -> bool {
+        self.offers().iter().any(|offer| offer.info.type_id == capability)
+    }
+
     pub(crate) fn settings(&self) -> Option<&SettingsSpec> {
         self.descriptor.settings.as_ref().or_else(|| self.given.as_ref()?.settings.as_ref())
     }
 
-    pub(crate) fn handlers(&self) -> Handlers {
-        match &self.given {
-            Some(given) if !given.handlers.is_empty() => Handlers::Given(Arc::clone(given)),
-            _ => Handlers::Declared(self.descriptor.handlers),
+    /// The handler of the command at `index` among the manifest's.
+    pub(crate) fn handler(&self, index: usize) -> Option<&AnyHandler> {
+        match self.descriptor.handlers.get(index) {
+            Some(declared) => Some(declared),
+            None => Some(&**self.given.as_ref()?.handlers.get(index)?),
         }
     }
 
@@ -94,8 +74,13 @@ impl Blueprint {
     /// Whether anything can keep it from running beside the others, or hold it back.
     pub(crate) fn has_conditions(&self) -> bool {
         !self.manifest.relations().is_empty()
+            || !self.manifest.needs().is_empty()
             || self.manifest.api().is_some()
             || self.worker.is_some()
+    }
+
+    pub(crate) fn has_aliases(&self) -> bool {
+        self.manifest.aliases().len() > 0
     }
 
     pub(crate) fn has_triggers(&self) -> bool {
@@ -104,13 +89,17 @@ impl Blueprint {
 
     /// Whether its jobs count towards the host's limit on hooks.
     pub(crate) fn has_hooks(&self) -> bool {
-        self.descriptor.hooks.is_some() || self.worker.is_some()
+        self.descriptor.hooks.is_some() || self.worker.is_some() || self.has_async_constructor()
+    }
+
+    pub(crate) fn has_async_constructor(&self) -> bool {
+        self.given.is_none() && matches!(self.descriptor.construct, Construct::Async(_))
     }
 
     /// Whether any of the extension's code is given a context.
     pub(crate) fn uses_context(&self) -> bool {
         let Descriptor { hooks, handlers, construct, .. } = self.descriptor;
-        hooks.is_some() || !handlers.is_empty() || matches!(construct, Construct::InContext(_))
+        hooks.is_some() || !handlers.is_empty() || !matches!(construct, Construct::Plain(_))
     }
 
     /// Whether its load is no more than a call of `Default`.

@@ -2,13 +2,13 @@
 
 use crate::config::Config;
 use crate::consent::{ConsentRequest, same_crate};
-use crate::core::{Core, Setup};
+use crate::core::{Core, Enabling, Setup};
 use crate::discover::{Discovery, Sources, discover};
 use crate::driver::{Driver, Options, Subscribers};
 use crate::host::{Expectations, Host, cannot_run};
 use crate::{event::Event, executor::Executor, instance::Instance, plan::Roster};
 use linkhost_rules::{id, spelling, version};
-use linkhost_sdk::__private::{Export, Exports, Metadata, Offer};
+use linkhost_sdk::__private::{CapabilityInfo, Export, Exports, Metadata, Offer};
 use linkhost_sdk::{Capability, Code, Extension, Manifest, Problem, Problems, facet::Contribution};
 use std::fmt::{self, Debug};
 use std::pin::Pin;
@@ -65,6 +65,7 @@ impl HostBuilder {
     pub fn provide<C: Capability + ?Sized>(mut self, value: Arc<C::Shared>) -> Self {
         let exports =
             Exports::collect(&Manifest::declared(&APPLICATION), |exports| exports.add(value));
+        self.setup.rules.provided.push(C::INFO.type_id);
         self.provided.extend(exports.iter().map(|export| (Offer::of::<C>(), Arc::clone(export))));
         self
     }
@@ -99,6 +100,24 @@ impl HostBuilder {
     /// allow. An id that is not in the build is a warning.
     pub fn load_order(mut self, ids: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.setup.rules.stated_order.extend(ids.into_iter().map(Into::into));
+        self
+    }
+
+    /// Puts these providers of one capability first in its queries, in this order, whatever their
+    /// precedence and their dependencies are. The rest follow as they otherwise would. An id that is
+    /// not in the build, or does not provide the capability, is a warning.
+    pub fn query_order<C: Capability + ?Sized>(
+        mut self,
+        ids: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.setup.rules.query_orders.extend(ids.into_iter().map(|id| (C::INFO, id.into())));
+        self
+    }
+
+    /// With `false`, an extension runs only if the configuration has an entry for it, and that does
+    /// not say `enabled = false`. By default, each runs unless its attribute or its entry says that.
+    pub fn enabled_by_default(mut self, enabled: bool) -> Self {
+        self.setup.enabling = if enabled { Enabling::AsDeclared } else { Enabling::OnlyNamed };
         self
     }
 
@@ -221,13 +240,14 @@ impl HostBuilder {
     }
 
     fn assemble(self) -> Result<Host, Problems> {
-        let Self { sources, setup, options, provided, subscribers, expectations, mut mistakes } =
+        let Self { sources, mut setup, options, provided, subscribers, expectations, mut mistakes } =
             self;
         let Discovery { mut admitted, rejected, mut problems } = discover(sources, &setup.rules);
         admitted.iter_mut().for_each(|blueprint| options.isolation.place(blueprint));
         let roster = Roster::new(&admitted, rejected);
         drop(admitted);
 
+        problems.extend(roster.teach_aliases(&mut setup.config));
         problems.extend(setup.config.strays(&roster));
         let consenting = setup.trusted.iter().flatten().chain(setup.config.approved());
         problems.extend(consenting.filter_map(|name| id_for_crate(name, &roster)));
@@ -237,6 +257,11 @@ impl HostBuilder {
         };
         let misordered = setup.rules.stated_order.iter().filter_map(unknown);
         problems.extend(misordered.map(|problem| problem.prefixed("in the load order").warning()));
+        for (capability, id) in &setup.rules.query_orders {
+            let place = format!("in the query order of `dyn {}`", capability.declaration.name);
+            let problem = unknown(id).or_else(|| not_a_provider(id, capability, &roster));
+            problems.extend(problem.map(|problem| problem.prefixed(&place).warning()));
+        }
         mistakes.extend(expectations.required.iter().filter_map(|id| absence(id, &roster)));
         mistakes.extend(options.isolation.named.keys().filter_map(unknown));
         let isolated = roster.iter().find(|blueprint| blueprint.worker.is_some());
@@ -282,6 +307,13 @@ fn absence(id: &str, roster: &Roster) -> Option<Problem> {
         "check those in turn; `cargo tree` shows the dependencies",
     );
     Some(Problem::new(Code::RequiredExtension, message).with_fix(fix))
+}
+
+fn not_a_provider(id: &str, capability: &CapabilityInfo, roster: &Roster) -> Option<Problem> {
+    let blueprint = &roster[roster.find(id)?];
+    let problem = Problem::new(Code::NoCapability, format!("`{id}` does not have this capability"))
+        .with_fix("take it out of the order, or add the trait to its `capabilities`");
+    (!blueprint.provides(capability.type_id)).then(|| problem.about(&blueprint.manifest))
 }
 
 /// A warning if an extension's id was given where consent needs the name of its crate.

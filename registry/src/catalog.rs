@@ -45,9 +45,18 @@ impl Catalog {
                 members.push(member);
             }
         };
+        let offers_of = |member: usize| {
+            roster[member]
+                .offers()
+                .iter()
+                .zip(exports(member).into_iter().flat_map(ExportList::iter))
+        };
+        let is_ordered = |member: usize, offer: &Offer| {
+            roster.stated_place(offer.info.type_id, member).is_some()
+        };
         for (members, own) in [(ahead, own), (behind, &[])] {
-            for (member, exports) in members.iter().filter_map(|&at| Some((at, exports(at)?))) {
-                let offers = roster[member].offers().iter().zip(exports.iter());
+            for &member in members {
+                let offers = offers_of(member).filter(|(offer, _)| !is_ordered(member, offer));
                 offers.for_each(|(offer, export)| append(member as u32, offer, export));
             }
             own.iter().for_each(|(offer, export)| append(APPLICATION, offer, export));
@@ -56,15 +65,19 @@ impl Catalog {
             members: members.into(),
             providers: providers.into(),
         };
-        Self(Arc::new(
+        let mut catalog = Self(Arc::new(
             shelves.into_iter().map(|(capability, one)| (capability, shelf(one))).collect(),
-        ))
+        ));
+        for &member in roster.query_orders.values().flatten().filter(|&at| members.contains(at)) {
+            exports(member).into_iter().for_each(|exports| catalog.insert(roster, member, exports));
+        }
+        catalog
     }
 
     pub(crate) fn insert(&mut self, roster: &Roster, member: usize, exports: &ExportList) {
         for (offer, export) in roster[member].offers().iter().zip(exports.iter()) {
             let shelf = self.shelf(offer);
-            if let Err(index) = shelf.find(roster, member) {
+            if let Err(index) = shelf.find(roster, offer.info.type_id, member) {
                 Arc::make_mut(&mut shelf.members).insert(index, member as u32);
                 shelf.providers_mut().insert(index, Arc::clone(export));
             }
@@ -74,7 +87,9 @@ impl Catalog {
     pub(crate) fn remove(&mut self, roster: &Roster, member: usize) {
         for offer in roster[member].offers() {
             let shelf = self.0.get(&offer.info.type_id);
-            if let Some(index) = shelf.and_then(|shelf| shelf.find(roster, member).ok()) {
+            if let Some(index) =
+                shelf.and_then(|shelf| shelf.find(roster, offer.info.type_id, member).ok())
+            {
                 let shelf = self.shelf(offer);
                 Arc::make_mut(&mut shelf.members).remove(index);
                 shelf.providers_mut().remove(index);
@@ -99,7 +114,7 @@ impl Catalog {
 
     pub(crate) fn get(&self, roster: &Roster, capability: TypeId, member: usize) -> Option<Export> {
         let shelf = self.0.get(&capability)?;
-        shelf.providers.get(shelf.find(roster, member).ok()?)
+        shelf.providers.get(shelf.find(roster, capability, member).ok()?)
     }
 
     fn shelf(&mut self, offer: &Offer) -> &mut Shelf {
@@ -110,12 +125,13 @@ impl Catalog {
 
 impl Shelf {
     /// Where the member is, or belongs.
-    fn find(&self, roster: &Roster, member: usize) -> Result<usize, usize> {
-        let wanted = place(roster, member as u32);
-        if self.members.last().is_none_or(|&last| place(roster, last) < wanted) {
+    fn find(&self, roster: &Roster, capability: TypeId, member: usize) -> Result<usize, usize> {
+        let place = |member: u32| place(roster, capability, member);
+        let wanted = place(member as u32);
+        if self.members.last().is_none_or(|&last| place(last) < wanted) {
             return Err(self.members.len());
         }
-        self.members.binary_search_by(|&other| place(roster, other).cmp(&wanted))
+        self.members.binary_search_by(|&other| place(other).cmp(&wanted))
     }
 
     /// Copies the list only if a snapshot or a query's answer still refers to it.
@@ -127,10 +143,12 @@ impl Shelf {
     }
 }
 
-/// By precedence, then the application's own, then load order.
-fn place(roster: &Roster, member: u32) -> (Precedence, Option<&Rank>) {
-    match member {
-        APPLICATION => (Precedence::Default, None),
-        _ => (roster[member as usize].manifest.precedence(), Some(roster.rank(member as usize))),
+/// By the stated order, then precedence, then the application's own, then load order.
+fn place(roster: &Roster, capability: TypeId, member: u32) -> (usize, Precedence, Option<&Rank>) {
+    if member == APPLICATION {
+        return (usize::MAX, Precedence::Default, None);
     }
+    let member = member as usize;
+    let stated = roster.stated_place(capability, member).unwrap_or(usize::MAX);
+    (stated, roster[member].manifest.precedence(), Some(roster.rank(member)))
 }

@@ -154,7 +154,7 @@ impl SettingsInfo {
 pub struct CommandInfo {
     pub(crate) id: &'static str,
     pub(crate) title: &'static str,
-    pub(crate) extension: &'static str,
+    pub(crate) extension: String,
 }
 
 impl CommandInfo {
@@ -170,7 +170,7 @@ impl CommandInfo {
 
     /// The id of the extension that handles it.
     pub fn extension(&self) -> &str {
-        self.extension
+        &self.extension
     }
 }
 
@@ -180,7 +180,7 @@ pub struct SyntaxInfo {
     pub(crate) name: &'static str,
     pub(crate) scope: &'static str,
     pub(crate) suffixes: &'static [&'static str],
-    pub(crate) extension: &'static str,
+    pub(crate) extension: String,
 }
 
 impl SyntaxInfo {
@@ -201,6 +201,6 @@ impl SyntaxInfo {
 
     /// The id of the extension that provides it.
     pub fn extension(&self) -> &str {
-        self.extension
+        &self.extension
     }
 }

@@ -170,6 +170,14 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
         self
     }
 
+    /// Like [`settings`](Self::settings), for a type that is read by serde's rules alone.
+    pub fn plain_settings<S: Validate + DeserializeOwned + Send + Sync + 'static>(
+        mut self,
+    ) -> Self {
+        self.given.settings = Some(SettingsSpec::plain::<S>(Probe::<S>::VALIDATE));
+        self
+    }
+
     /// Its level in queries and contributions.
     pub fn precedence(mut self, level: Precedence) -> Self {
         self.metadata.precedence = level;

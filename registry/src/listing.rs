@@ -39,7 +39,10 @@ impl Listing {
     pub(crate) fn problems(&self) -> impl Iterator<Item = &Problem> {
         let reports = self.roster.in_load_order().into_iter().map(|member| &self.reports[member]);
         let stuck = reports.filter(|one| matches!(one.status, Status::Blocked | Status::Failed));
-        stuck.filter_map(|report| report.reason.as_ref()).chain(&self.roster.triggers.problems)
+        stuck
+            .filter_map(|report| report.reason.as_ref())
+            .chain(&self.roster.triggers.problems)
+            .chain(&self.roster.aliases.problems)
     }
 
     /// The member that handles a command, and the command's index among that member's.
@@ -61,14 +64,14 @@ impl Listing {
     pub(crate) fn commands(&self) -> Vec<CommandInfo> {
         let mut commands = Vec::new();
         for member in self.available_with_triggers() {
-            let metadata = self.roster[member].manifest.metadata();
-            let handled = metadata.commands.iter().filter(|command| {
+            let manifest = &self.roster[member].manifest;
+            let handled = manifest.commands().iter().filter(|command| {
                 self.handler_of(command.id).is_ok_and(|(handler, _)| handler == member)
             });
             commands.extend(handled.map(|command| CommandInfo {
                 id: command.id,
                 title: command.title,
-                extension: metadata.id,
+                extension: manifest.id().to_owned(),
             }));
         }
         commands
@@ -76,7 +79,7 @@ impl Listing {
 
     pub(crate) fn syntaxes(&self) -> Vec<SyntaxInfo> {
         let of_member = |member: usize| {
-            let syntaxes = self.roster[member].manifest.metadata().syntaxes.iter();
+            let syntaxes = self.roster[member].manifest.syntaxes().iter().copied();
             syntaxes.map(move |syntax| self.syntax_info(member, syntax))
         };
         self.available_with_triggers().into_iter().flat_map(of_member).collect()
@@ -88,9 +91,9 @@ impl Listing {
         available.map(|(member, syntax)| self.syntax_info(member, syntax)).collect()
     }
 
-    fn syntax_info(&self, member: usize, syntax: &SyntaxSpec) -> SyntaxInfo {
-        let SyntaxSpec { name, scope, suffixes } = *syntax;
-        SyntaxInfo { name, scope, suffixes, extension: self.roster[member].manifest.metadata().id }
+    fn syntax_info(&self, member: usize, syntax: SyntaxSpec) -> SyntaxInfo {
+        let SyntaxSpec { name, scope, suffixes } = syntax;
+        SyntaxInfo { name, scope, suffixes, extension: self.roster[member].id().to_owned() }
     }
 
     fn available_with_triggers(&self) -> Vec<usize> {

@@ -20,7 +20,7 @@
 //!
 //! Here, `isolated` in an attribute is ignored. Only [`HostBuilder`]'s `isolate` starts a worker.
 
-use crate::{builder::HostBuilder, event::Event, host::Host, instance::Instance};
+use crate::{builder::HostBuilder, core::Enabling, event::Event, host::Host, instance::Instance};
 use linkhost_sdk::__private::lock;
 use linkhost_sdk::{Capability, Code, Extension, Problem, Problems};
 use serde::Serialize;
@@ -30,7 +30,8 @@ use std::sync::{Arc, Mutex};
 /// Checks in one line that all of an application's extensions are valid and load, dormant ones too:
 /// `block_on(check_all(Host::builder())).unwrap()`.
 ///
-/// Consent is not asked, and only what the builder's configuration disables is skipped. Any problem
+/// Consent is not asked, and only what is disabled, by default or in the builder's configuration, is
+/// skipped. Any problem
 /// is an error, warnings included, and so is finding no extension at all: call `link_extensions!()`
 /// in the test's crate.
 pub async fn check_all(mut builder: HostBuilder) -> Result<(), Problems> {
@@ -67,9 +68,12 @@ impl std::fmt::Debug for TestHostBuilder {
 }
 
 impl TestHost {
-    /// Begins a host with this one extension, whatever else is linked.
+    /// Begins a host with this one extension, whatever else is linked. Here, `enabled = false` in an
+    /// attribute is ignored.
     pub fn of<T: Extension>() -> TestHostBuilder {
-        TestHostBuilder { builder: Host::builder().skip_linked().with::<T>(), settings: Vec::new() }
+        let mut builder = Host::builder().skip_linked().with::<T>();
+        builder.setup.enabling = Enabling::All;
+        TestHostBuilder { builder, settings: Vec::new() }
     }
 
     /// The events since the start, or since the last call.

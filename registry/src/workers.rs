@@ -64,11 +64,14 @@ impl Isolation {
     /// Gives the blueprint its worker, if it is to have one.
     pub(crate) fn place(&self, blueprint: &mut Blueprint) {
         let declared = blueprint.manifest.metadata().worker.filter(|_| !self.ignores_attributes);
-        let name = match self.named.get(blueprint.id()).map(String::as_str).or(declared) {
-            None => return,
-            Some("") => format!("{} alone", blueprint.id()),
-            Some(shared) => shared.to_owned(),
-        };
+        let by_alias = || blueprint.manifest.aliases().find_map(|alias| self.named.get(alias));
+        let name =
+            match self.named.get(blueprint.id()).or_else(by_alias).map(String::as_str).or(declared)
+            {
+                None => return,
+                Some("") => format!("{} alone", blueprint.id()),
+                Some(shared) => shared.to_owned(),
+            };
         let flaw = match (&blueprint.given, &self.workers) {
             (None, Some(workers)) => workers.flaw(blueprint),
             (Some(_), _) => {

@@ -1,6 +1,6 @@
 //! An extension's view of its host.
 
-use crate::__private::{Link, Offer};
+use crate::__private::{Link, Offer, RelationKind};
 use crate::facet::{State, StateChange, Transaction};
 use crate::{BoxError, Capability, Code, Manifest, Problem, Provider, Providers, Resources};
 use std::fmt::{self, Debug};
@@ -48,14 +48,38 @@ impl Context {
         Provider::from_export(self.0.get(Offer::of::<C>(), id)?)
     }
 
-    /// The current settings: the configured values over those of `S::default()`.
+    /// The [first](Self::first) provider, or a problem that names the trait.
     ///
-    /// `S` is the type that the attribute names as `settings`; any other is an error.
+    /// With `requires(dyn Trait)` in the attribute there is always one. If it leaves while another
+    /// remains, this extension runs on; ask again to get the other.
+    pub fn require<C: Capability + ?Sized>(&self) -> Result<Provider<C>, Problem> {
+        self.first().ok_or_else(|| {
+            let name = C::INFO.declaration.name;
+            let is_declared = self.manifest().needs().iter().any(|need| {
+                need.capability.type_id == C::INFO.type_id && need.kind == RelationKind::Requires
+            });
+            let fix = match is_declared {
+                true => {
+                    "ask while the extension runs; in a worker, the capability must be `remote`"
+                        .to_owned()
+                }
+                false => format!(
+                    "add `requires(dyn {name})` to its attribute, so that a provider loads first"
+                ),
+            };
+            let message = format!("it asked for `dyn {name}`, and sees no provider");
+            Problem::new(Code::MissingDependency, message).with_fix(fix).about(self.manifest())
+        })
+    }
+
+    /// The current settings.
+    ///
+    /// `S` is the type that the extension declares as its `settings`; any other is an error.
     pub fn settings<S: Send + Sync + 'static>(&self) -> Result<Arc<S>, Problem> {
         let undeclared = || {
             Err(Problem::new(Code::InvalidSettings, "it asked for settings, but declares none")
                 .with_fix(format!(
-                    "add `settings = {}` to its attribute",
+                    "add `settings = {0}` to its attribute, or call `.settings::<{0}>()` on its `Instance::builder`",
                     std::any::type_name::<S>()
                 )))
         };

@@ -54,7 +54,7 @@ impl Settings {
             let message =
                 format!("its settings are a `{}`, not a `{}`", self.type_name, type_name::<S>());
             Problem::new(Code::InvalidSettings, message)
-                .with_fix("ask for the type that the attribute names")
+                .with_fix("ask for the type that it declares")
         })
     }
 

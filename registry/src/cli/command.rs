@@ -159,6 +159,10 @@ fn switch(
     let roster = Roster::new(&found.admitted, found.rejected);
     let id = roster[roster.require(id)?].id();
     let mut config = Config::load(path)?;
+    Problem::of_all(
+        roster.teach_aliases(&mut config).into_iter().filter(|one| one.extension() == Some(id)),
+    )
+    .map_or(Ok(()), Err)?;
     config.set_enabled(id, enabled);
     config.save(path)?;
     Ok(reports::switched(id, enabled, path))

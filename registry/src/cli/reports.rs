@@ -34,23 +34,24 @@ pub(super) fn list(host: &Host) -> Report {
 
 pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
     let info = host.info(id)?;
-    let (manifest, metadata) = (info.manifest(), info.manifest().metadata());
+    let manifest = info.manifest();
     let settings =
         host.driver.listing().roster.find(id).and_then(|member| host.settings_info(member));
     let related = |kind| {
         let describe = |Relation { id, versions, .. }: &Relation| {
             format!("{id} {}", versions.as_deref().unwrap_or_default()).trim_end().to_owned()
         };
-        Vec::from_iter(
-            manifest.relations().iter().filter(|relation| relation.kind == kind).map(describe),
-        )
-        .join(", ")
+        let by_id = manifest.relations().iter().filter(|relation| relation.kind == kind);
+        let needs = manifest.needs().iter().filter(|need| need.kind == kind);
+        let by_capability = needs.map(|need| format!("dyn {}", need.capability.declaration.name));
+        Vec::from_iter(by_id.map(describe).chain(by_capability)).join(", ")
     };
-    let commands = Vec::from_iter(metadata.commands.iter().map(|command| command.id));
-    let syntaxes = Vec::from_iter(metadata.syntaxes.iter().map(|syntax| syntax.name));
+    let commands = Vec::from_iter(manifest.commands().iter().map(|command| command.id));
+    let syntaxes = Vec::from_iter(manifest.syntaxes().iter().map(|syntax| syntax.name));
     let origin = manifest.origin();
     let facts = [
         ("name", manifest.name().to_owned()),
+        ("aliases", Vec::from_iter(manifest.aliases()).join(", ")),
         ("version", manifest.version().to_owned()),
         ("description", manifest.description().unwrap_or_default().to_owned()),
         ("author", manifest.author().unwrap_or_default().to_owned()),
@@ -62,7 +63,7 @@ pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
         ("requires", related(RelationKind::Requires)),
         ("optional", related(RelationKind::Optional)),
         ("conflicts", related(RelationKind::Conflicts)),
-        ("binds", metadata.binds.unwrap_or_default().to_owned()),
+        ("binds", manifest.binds().unwrap_or_default().to_owned()),
         ("syntaxes", syntaxes.join(", ")),
         ("commands", commands.join(", ")),
         (
@@ -94,7 +95,7 @@ pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
     let mut json = json!(info);
     for (key, value) in [
         ("settings", json!(settings)),
-        ("binds", json!(metadata.binds)),
+        ("binds", json!(manifest.binds())),
         ("commands", json!(commands)),
         ("syntaxes", json!(syntaxes)),
     ] {
@@ -131,15 +132,15 @@ pub(super) fn why(host: &Host, id: &str) -> Result<Report, Problem> {
 
 /// What would start a dormant extension.
 fn triggers(info: &ExtensionInfo) -> impl Iterator<Item = String> {
-    let metadata = info.manifest().metadata();
-    let selector = metadata
-        .binds
+    let manifest = info.manifest();
+    let selector = manifest
+        .binds()
         .map(|selector| format!("it starts for a resource that matches `{selector}`"));
-    let syntaxes = metadata.syntaxes.iter().map(|syntax| {
+    let syntaxes = manifest.syntaxes().iter().map(|syntax| {
         format!("it starts for a file that ends in .{}", syntax.suffixes.join(" or ."))
     });
-    let commands = metadata
-        .commands
+    let commands = manifest
+        .commands()
         .iter()
         .map(|command| format!("it starts for the command `{}`", command.id));
     ["it runs on demand, and nothing needs it now".to_owned()]
@@ -167,7 +168,11 @@ pub(super) fn capabilities(host: &Host, skips_linked: bool) -> Report {
             (blueprint.manifest.precedence(), *offer, blueprint.manifest.id(), status)
         }));
     }
-    offers.sort_by_key(|(precedence, ..)| *precedence);
+    offers.sort_by_key(|&(precedence, offer, id, _)| {
+        let member = listing.roster.find(id);
+        let stated = member.and_then(|at| listing.roster.stated_place(offer.info.type_id, at));
+        (stated.unwrap_or(usize::MAX), precedence)
+    });
     for (_, offer, id, status) in offers {
         providers.entry(offer.info.declaration).or_default().push((id, status));
     }

@@ -70,7 +70,8 @@ pub(super) enum Subject {
 }
 
 impl Config {
-    /// Whether an extension is switched on. It is, unless the configuration says otherwise.
+    /// False if the entry says `enabled = false`. An extension may also be off by default, which
+    /// [`ExtensionInfo::is_enabled`](crate::ExtensionInfo::is_enabled) takes into account.
     pub fn is_enabled(&self, id: &str) -> bool {
         self.enabled(id).unwrap_or(true)
     }

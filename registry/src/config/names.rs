@@ -23,7 +23,6 @@ impl Aliases {
 
 impl Config {
     /// From now on, the id and each alias lead to one entry. It is a problem if there are two.
-    #[expect(dead_code)]
     pub(crate) fn learn_aliases(
         &mut self,
         id: &str,

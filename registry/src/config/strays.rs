@@ -13,9 +13,7 @@ impl Config {
             let (problem, location) = match roster.find(id).map(|member| &roster[member]) {
                 None if roster.find_rejected(id).is_some() => return None,
                 None => (unknown(id, roster), self.locate(id, &[])),
-                Some(member)
-                    if member.descriptor.settings.is_none() && has_values(&entry.settings) =>
-                {
+                Some(member) if member.settings().is_none() && has_values(&entry.settings) => {
                     let problem =
                         Problem::new(Code::InvalidSettings, "is given settings, but has none");
                     (

@@ -253,8 +253,7 @@ impl Core {
             Some(asked) => asked <= ticket || other.is_up(),
             None => other.is_up() && !serves(other),
         };
-        // They come up in this order, so the last is the likeliest to be missing.
-        links.requires.iter().rev().all(|&other| serves(&self.members[other]))
+        links.is_met_by(|other| serves(&self.members[other]))
             && !links.follows.iter().rev().any(|&other| is_awaited(&self.members[other]))
     }
 

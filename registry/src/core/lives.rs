@@ -7,7 +7,7 @@ use linkhost_sdk::{Code, Problem};
 use std::time::Duration;
 
 impl Core {
-    /// Dooms the member's instance, and those of all that require it. A load is given up.
+    /// Dooms the member's instance, and those of all that cannot do without it. A load is given up.
     pub(super) fn end(&mut self, member: usize) {
         let mut pending = vec![member];
         while let Some(member) = pending.pop() {
@@ -15,7 +15,12 @@ impl Core {
             if life.ending.is_none() {
                 life.ending = Some(Box::default());
                 self.agenda.given_up.extend(life.is_loading().then_some(Subject::Member(member)));
-                pending.extend(&self.plan.links(member).dependents);
+                let links = self.plan.links(member);
+                let lasts = |other: usize| self.members[other].lasting_life().is_some();
+                let is_stranded = |&&other: &&usize| !self.plan.links(other).is_met_by(lasts);
+                pending.extend(
+                    links.dependents.iter().chain(links.choosers.iter().filter(is_stranded)),
+                );
                 self.changed(member);
                 self.touch(member);
                 self.publish_now();

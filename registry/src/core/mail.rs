@@ -171,7 +171,12 @@ impl Core {
             return;
         }
         record.mail().settings_letter = letter;
-        self.setup.config.set_settings(self.roster[member].id(), settings.source().clone());
+        let manifest = &self.roster[member].manifest;
+        self.setup.config.set_settings(manifest.id(), settings.source().clone());
+        // Where an entry counts as switching it on, a new one has to say that it is off.
+        if record.disabled.is_some() && self.setup.is_enabled(manifest) {
+            self.setup.config.set_enabled(manifest.id(), false);
+        }
         if matches!(record.state, State::BeingRead) {
             record.state = State::Unread;
         }

@@ -1,6 +1,6 @@
 //! All that the core knows about one extension.
 
-use super::{Setup, calls::Ticket, contributions::Reading, mail::Letter, mail::Mail};
+use super::{Enabling, Setup, calls::Ticket, contributions::Reading, mail::Letter, mail::Mail};
 use crate::info::{Report, Status};
 use crate::{blueprint::Blueprint, consent::same_crate};
 use linkhost_sdk::{Code, Manifest, Problem};
@@ -151,7 +151,7 @@ pub(super) enum Until {
 
 impl Member {
     pub(super) fn new(blueprint: &Blueprint, setup: &Setup) -> Self {
-        let is_enabled = setup.config.is_enabled(blueprint.id());
+        let is_enabled = setup.is_enabled(&blueprint.manifest);
         Self {
             state: setup.first_state(blueprint),
             traits: Traits::of(blueprint),
@@ -317,10 +317,29 @@ impl Setup {
         })
     }
 
+    pub(super) fn is_enabled(&self, manifest: &Manifest) -> bool {
+        self.config.enabled(manifest.id()).unwrap_or_else(|| match self.enabling {
+            Enabling::AsDeclared => manifest.is_enabled_by_default(),
+            Enabling::OnlyNamed => self.config.names(manifest.id()),
+            Enabling::All => true,
+        })
+    }
+
     pub(super) fn disabled(&self, manifest: &Manifest) -> Problem {
-        let problem = Problem::new(Code::Disabled, "is disabled")
-            .with_fix(format!("enable `{}`", manifest.id()));
-        let location = self.config.locate(manifest.id(), &["enabled".to_owned()]);
+        let id = manifest.id();
+        let entry = format!("[extensions.{:?}]", self.config.name_of(id));
+        let (message, fix) = match self.config.enabled(id) {
+            Some(_) => ("is disabled", format!("enable `{id}`")),
+            None if self.enabling == Enabling::OnlyNamed => {
+                ("is not named in the configuration", format!("add `{entry}` to the configuration"))
+            }
+            None => (
+                "is off by default",
+                format!("put `enabled = true` under `{entry}` in the configuration"),
+            ),
+        };
+        let problem = Problem::new(Code::Disabled, message).with_fix(fix);
+        let location = self.config.locate(id, &["enabled".to_owned()]);
         location.into_iter().fold(problem, Problem::at).warning().about(manifest)
     }
 }

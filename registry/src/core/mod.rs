@@ -41,12 +41,22 @@ use std::sync::Arc;
 pub(crate) struct Setup {
     pub(crate) rules: Rules,
     pub(crate) config: Config,
+    pub(crate) enabling: Enabling,
     /// `None` if the application asks for no consent.
     pub(crate) trusted: Option<Vec<String>>,
     /// The application's contributions, until they are part of the state.
     pub(crate) root: Option<Contribution>,
     /// `None` is one.
     pub(crate) concurrent_hooks: Option<usize>,
+}
+
+/// Who is enabled where the configuration does not say so outright.
+#[derive(Default, Clone, Copy, PartialEq)]
+pub(crate) enum Enabling {
+    #[default]
+    AsDeclared,
+    OnlyNamed,
+    All,
 }
 
 pub(crate) struct Core {

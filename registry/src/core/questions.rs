@@ -107,8 +107,8 @@ impl Core {
             || self.plan.links(loading).dependencies().any(|dependency| dependency == other)
     }
 
-    pub(crate) fn requirements(&self, member: usize) -> &[usize] {
-        &self.plan.links(member).requires
+    pub(crate) fn requirements(&self, member: usize) -> impl Iterator<Item = usize> {
+        self.plan.links(member).requirements()
     }
 
     /// The member, and all that it requires at any remove.
@@ -142,8 +142,8 @@ impl Core {
             if self.members[member].holds > 0 {
                 reasons.push(format!("{id} is held by the application or a command"));
             }
-            let dependents = self.plan.links(member).dependents.iter();
-            for &dependent in dependents.filter(|&&other| self.members[other].is_needed) {
+            let dependents = self.plan.links(member).requirers();
+            for dependent in dependents.filter(|&other| self.members[other].is_needed) {
                 reasons.push(format!("{id} is required by {}", self.roster[dependent].id()));
                 pending
                     .extend((!std::mem::replace(&mut seen[dependent], true)).then_some(dependent));

@@ -3,7 +3,7 @@
 use super::member::{Halt, Member, State, Traits, Until, Verdict};
 use super::undo::{Claim, Undo};
 use super::{Core, Stage};
-use crate::{blueprint::Blueprint, info::Status};
+use crate::{blueprint::Blueprint, event::Event, info::Status};
 use linkhost_sdk::{Code, Problem, Settings};
 use std::sync::Arc;
 
@@ -88,13 +88,13 @@ impl Core {
             if self.roster[next].given.is_some() && self.members[next].life().is_some() {
                 return Err(self.irreplaceable(next, member));
             }
-            let dependents = self.plan.links(next).dependents.iter();
+            let requirers = self.plan.links(next).requirers();
             reached.extend(
-                dependents.filter(|&&at| self.members[at].life().is_some() && seen.insert(at)),
+                requirers.filter(|&at| self.members[at].life().is_some() && seen.insert(at)),
             );
             visited += 1;
         }
-        self.end(member);
+        reached.iter().for_each(|&member| self.end(member));
         self.overrule(member, Claim::Resumed);
         self.resume(member);
         for &member in &reached {
@@ -108,21 +108,29 @@ impl Core {
     pub(crate) fn admit(&mut self, blueprint: Blueprint) -> Result<usize, Problem> {
         let member = self.check_open().and_then(|()| self.place_for(&blueprint));
         let member = member.map_err(|problem| problem.about(&blueprint.manifest))?;
+        let roster = Arc::make_mut(&mut self.roster);
+        let (old, is_replanned) = self.plan.admit(roster, member, blueprint, &self.setup.rules);
+        self.throw_away(old);
+        if self.roster[member].has_aliases() {
+            let problems = self.roster.teach_aliases(&mut self.setup.config);
+            let id = self.roster[member].id().to_owned();
+            for problem in problems.into_iter().filter(|one| one.extension() == Some(&id)) {
+                self.announce(Event::Problem(problem));
+            }
+        }
+        let blueprint = &self.roster[member];
         match self.members.get_mut(member) {
             Some(record) => {
-                let old = std::mem::replace(&mut record.state, self.setup.first_state(&blueprint));
-                (record.traits, record.load_time) = (Traits::of(&blueprint), None);
+                let old = std::mem::replace(&mut record.state, self.setup.first_state(blueprint));
+                (record.traits, record.load_time) = (Traits::of(blueprint), None);
                 self.throw_away(old);
                 self.doubt(member);
             }
             None => {
-                self.members.push(Member::new(&blueprint, &self.setup));
+                self.members.push(Member::new(blueprint, &self.setup));
                 self.review.doubted.push(member);
             }
         }
-        let roster = Arc::make_mut(&mut self.roster);
-        let (old, is_replanned) = self.plan.admit(roster, member, blueprint, &self.setup.rules);
-        self.throw_away(old);
         if is_replanned {
             self.review_after_replanning();
         }
@@ -201,6 +209,12 @@ impl Core {
     fn place_for(&self, newcomer: &Blueprint) -> Result<usize, Problem> {
         match self.roster.find(newcomer.id()) {
             None => Ok(self.members.len()),
+            Some(member) if self.roster[member].id() != newcomer.id() => {
+                let owner = self.manifest(member);
+                let message =
+                    format!("this id is an alias of `{}`, at {}", owner.id(), owner.origin());
+                Err(Problem::new(Code::DuplicateId, message).with_fix("choose another id"))
+            }
             Some(member) if matches!(self.members[member].state, State::Halted(_)) => Ok(member),
             Some(member) => {
                 let origin = self.manifest(member).origin();

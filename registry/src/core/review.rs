@@ -64,6 +64,7 @@ impl Core {
         let cannot_last = record.lasting_life().is_some_and(|life| match life.activity {
             _ if matches!(record.verdict, Verdict::Barred(_)) => true,
             _ if life.tasks > 0 && !record.is_available() => true,
+            _ if record.is_available() && self.is_between_providers(member) => true,
             Activity::Loading(_) => !is_demanded && record.first_waiter(Until::Up).is_none(),
             _ => life.is_crashed() && !is_demanded && !is_wanted,
         });
@@ -75,7 +76,7 @@ impl Core {
         let record = &mut self.members[member];
         let is_needed = is_demanded || (is_wanted && record.lasting_life().is_some());
         if std::mem::replace(&mut record.is_needed, is_needed) != is_needed {
-            for &dependency in &self.plan.links(member).requires {
+            for dependency in self.plan.links(member).requirements() {
                 let count = &mut self.members[dependency].needed_by;
                 *count = if is_needed { *count + 1 } else { *count - 1 };
                 self.review.touched.push(dependency);
@@ -84,6 +85,13 @@ impl Core {
             // A load that may take a while is worth a snapshot that shows it starting.
             self.unpublished.is_due |= is_needed && self.members[member].traits.has_hooks;
         }
+    }
+
+    /// Whether the last provider of something that it requires has left, and the next is yet to load.
+    fn is_between_providers(&self, member: usize) -> bool {
+        let serves =
+            |other: usize| self.members[other].is_available() && self.members[other].is_up();
+        self.plan.links(member).choices.iter().any(|choice| !choice.is_met_by(serves))
     }
 
     /// Brings all that hangs on the member's verdict, need and state in line with them.

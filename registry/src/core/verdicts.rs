@@ -3,7 +3,7 @@
 
 use super::member::Verdict;
 use super::{Core, Stage};
-use crate::plan::{conflict, unavailable};
+use crate::plan::{Choice, conflict, no_provider_can_run, unavailable};
 use linkhost_rules::graph::Graph;
 use linkhost_sdk::Code;
 
@@ -13,7 +13,7 @@ impl Core {
         let mut reached = 0;
         while let Some(&member) = self.review.doubted.get(reached) {
             let links = self.plan.links(member);
-            for &other in links.dependents.iter().chain(&links.yielders) {
+            for other in links.requirers().chain(links.yielders.iter().copied()) {
                 self.review.doubt(&mut self.members, other);
             }
             reached += 1;
@@ -63,6 +63,14 @@ impl Core {
                 None => verdict = Verdict::Open,
             }
         }
+        for choice in &links.choices {
+            if !choice.is_met_by(|provider| self.members[provider].obstacle().is_none()) {
+                return self.unmet(member, choice);
+            }
+            if !choice.is_met_by(|provider| self.members[provider].is_available()) {
+                verdict = Verdict::Open;
+            }
+        }
         for &rival in &links.yields_to {
             match self.members[rival].verdict {
                 Verdict::Clear => return self.yielding(member, rival),
@@ -75,17 +83,26 @@ impl Core {
 
     /// Some who are left wait for each other in a circle. Each on it that declared a conflict yields.
     fn break_stalemate(&mut self, open: &[usize]) {
-        let edges = |list: fn(&Self, usize) -> &[usize]| {
-            let all = open.iter().flat_map(|&at| list(self, at).iter().map(move |&to| (at, to)));
-            Vec::from_iter(all.filter(|&(_, to)| matches!(self.members[to].verdict, Verdict::Open)))
-        };
-        let conflicts = edges(|core, member| &core.plan.links(member).yields_to);
-        let requirements = edges(|core, member| &core.plan.links(member).requires);
+        let is_open = |&(_, to): &(usize, usize)| matches!(self.members[to].verdict, Verdict::Open);
+        let (mut conflicts, mut requirements) = (Vec::new(), Vec::new());
+        for &member in open {
+            let links = self.plan.links(member);
+            conflicts.extend(links.yields_to.iter().map(|&to| (member, to)).filter(is_open));
+            requirements.extend(links.requirements().map(|to| (member, to)).filter(is_open));
+        }
         let circles =
             Graph::new(self.members.len(), &[&conflicts[..], &requirements].concat()).components();
         for (member, rival) in conflicts.into_iter().filter(|&(a, b)| circles[a] == circles[b]) {
             self.members[member].verdict = self.yielding(member, rival);
         }
+    }
+
+    fn unmet(&self, member: usize, choice: &Choice) -> Verdict {
+        let with_reason = |&at: &usize| Some((self.roster[at].id(), self.members[at].obstacle()?));
+        let providers = choice.providers.iter().filter_map(with_reason);
+        Verdict::Barred(
+            no_provider_can_run(choice.capability, providers).about(self.manifest(member)),
+        )
     }
 
     fn yielding(&self, member: usize, rival: usize) -> Verdict {
@@ -96,11 +113,11 @@ impl Core {
     fn soften(&mut self, member: usize) {
         let record = &self.members[member];
         let Verdict::Barred(obstacle) = &record.verdict else { return };
-        let is_barred = |&other: &usize| matches!(self.members[other].verdict, Verdict::Barred(_));
+        let may_stay = |other: usize| !matches!(self.members[other].verdict, Verdict::Barred(_));
         if matches!(obstacle.code(), Code::Disabled | Code::DependencyUnavailable)
             && !self.is_shut_down()
             && record.halt().is_none()
-            && !self.plan.links(member).requires.iter().any(is_barred)
+            && self.plan.links(member).is_met_by(may_stay)
         {
             self.members[member].verdict = Verdict::Withdrawn(obstacle.clone());
         }

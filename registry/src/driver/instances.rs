@@ -95,9 +95,7 @@ impl Instances {
                 Some(self.catalog(core, &self.provided, |sight| sight != Sight::Nobody));
         }
         let mut catalog = self.stopping.clone().unwrap_or_default();
-        for &dependency in
-            core.requirements(member).iter().filter(|&&at| core.sight(at) == Sight::Nobody)
-        {
+        for dependency in core.requirements(member).filter(|&at| core.sight(at) == Sight::Nobody) {
             shelve(&mut catalog, core, &self.residents, dependency);
         }
         catalog

@@ -13,7 +13,7 @@ use linkhost_sdk::{Manifest, Problem, Settings};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::task::{Context, Poll, Waker};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// How a job went, and the instance if it made one.
 pub(super) type Done = (Outcome, Option<Resident>);
@@ -92,9 +92,7 @@ impl Driver {
             Work::Load(instance, settings) => {
                 Box::pin(self.load(locked, instance, settings, given_up))
             }
-            Work::Tell(member, letter) => {
-                Box::pin(self.tell(locked.instances.body(member).clone(), letter))
-            }
+            Work::Tell(member, letter) => Box::pin(self.tell(locked, member, letter)),
             Work::Revive(instance, settings, bound) => {
                 let body = locked.instances.body(instance.member).clone();
                 Box::pin(async move {
@@ -135,7 +133,7 @@ impl Driver {
         let workers =
             blueprint.worker.as_ref().and_then(|_| self.options.isolation.workers.clone());
         let (manifest, line) = (blueprint.manifest.clone(), Arc::clone(&self.line));
-        let load = Load { blueprint, instance, settings, time_limit: self.options.hook_time_limit };
+        let load = Load { blueprint, instance, settings, time_limit: self.time_limit(&manifest) };
         async move {
             let load = async {
                 let Some(workers) = workers else {
@@ -151,8 +149,14 @@ impl Driver {
         }
     }
 
-    fn tell(&self, body: Body, letter: Letter) -> impl Future<Output = Done> + use<> {
-        let time_limit = self.options.hook_time_limit;
+    fn tell(
+        &self,
+        locked: &Locked<'_>,
+        member: usize,
+        letter: Letter,
+    ) -> impl Future<Output = Done> + use<> {
+        let body = locked.instances.body(member).clone();
+        let time_limit = self.time_limit(&locked.core.roster()[member].manifest);
         async move {
             let call = match &letter.message {
                 Message::Bind(resource) => Call::Bind(resource),
@@ -181,7 +185,7 @@ impl Driver {
         let Resident { body, exports } = shared.instances.take(&mut shared.core, member);
         let manifest: Manifest = shared.core.roster()[member].manifest.clone();
         let (still_read, driver) = (shared.still_read(), Arc::downgrade(self));
-        let time_limit = self.options.hook_time_limit;
+        let time_limit = self.time_limit(&manifest);
         let unload = async move {
             // Or a query for something else would be the one to drop the instance, and too late.
             for snapshot in &still_read {
@@ -198,9 +202,13 @@ impl Driver {
         };
         async move { (Outcome::Unloaded(trace::unload(manifest.id(), unload).await), None) }
     }
+
+    fn time_limit(&self, manifest: &Manifest) -> Duration {
+        manifest.hook_time_limit().unwrap_or(self.options.hook_time_limit)
+    }
 }
 
-fn load_outcome(loaded: Result<Resident, Unfinished>, took: std::time::Duration) -> Done {
+fn load_outcome(loaded: Result<Resident, Unfinished>, took: Duration) -> Done {
     match loaded {
         Ok(resident) => (Outcome::Loaded(took), Some(resident)),
         Err(Unfinished::Failed(problem)) => (Outcome::Failed(problem), None),

@@ -26,12 +26,12 @@ impl Host {
         let (manifest, spec, known) = self.settings_of(member).ok()?;
         let current = known.or_else(|| {
             let given = self.driver.lock().core.config().settings(manifest.id()).clone();
-            settings::read(spec, &given, &|_| None).ok()
+            settings::read(&spec, &given, &|_| None).ok()
         });
         Some(SettingsInfo {
             extension: manifest.id().to_owned(),
-            current: current.map(|settings| settings::shown(spec, &settings)),
-            defaults: settings::defaults(spec).ok()?,
+            current: current.map(|settings| settings::shown(&spec, &settings)),
+            defaults: settings::defaults(&spec).ok()?,
         })
     }
 
@@ -51,10 +51,10 @@ impl Host {
         let given = serde_json::to_value(values).map_err(|error| {
             about(Problem::failure(Code::InvalidSettings, "writing the new settings", error.into()))
         })?;
-        let settings = settings::read(spec, &given, &|_| None)
+        let settings = settings::read(&spec, &given, &|_| None)
             .map_err(|problem| Problems::from_iter(problem.unbundled().map(about)))?;
 
-        let settings = Arc::new(settings::storable(spec, settings));
+        let settings = Arc::new(settings::storable(&spec, settings));
         let (asked, wait) =
             self.driver.request(|core| core.configure(member, Arc::clone(&settings)));
         asked?;
@@ -66,12 +66,12 @@ impl Host {
     fn settings_of(
         &self,
         member: usize,
-    ) -> Result<(Manifest, &'static SettingsSpec, Option<Settings>), Problem> {
+    ) -> Result<(Manifest, SettingsSpec, Option<Settings>), Problem> {
         let core = &self.driver.lock().core;
         let blueprint = &core.roster()[member];
         let undeclared =
             || Problem::new(Code::InvalidSettings, "has no settings").about(&blueprint.manifest);
-        let spec = blueprint.descriptor.settings.as_ref().ok_or_else(undeclared)?;
+        let spec = *blueprint.settings().ok_or_else(undeclared)?;
         Ok((blueprint.manifest.clone(), spec, core.settings(member)?))
     }
 }

@@ -17,7 +17,7 @@ use std::pin::pin;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-const ON_LOAD: &str = "`on_load`";
+const LOAD: &str = "its constructor and `on_load`";
 
 pub(super) struct Placement {
     processes: Arc<Processes>,
@@ -56,7 +56,7 @@ impl Placement {
             home: Mutex::default(),
         };
         let move_in = async { Ok(placement.move_in(instance, settings, &mut given_up).await) };
-        limit::timed(ON_LOAD, time_limit, move_in).await.map_err(Unfinished::Failed)??;
+        limit::timed(LOAD, time_limit, move_in).await.map_err(Unfinished::Failed)??;
         placement.open();
         let exports = Exports::collect(&blueprint.manifest, |exports| {
             for (remote, index) in blueprint.offers().iter().filter_map(RemoteInfo::find).zip(1..) {
@@ -215,7 +215,7 @@ impl Remote for Placement {
             loaded.or_else(|problem| if process.is_alive() { Err(problem) } else { Ok(()) })
         };
         Box::pin(async move {
-            limit::timed(ON_LOAD, self.time_limit, move_in).await?;
+            limit::timed(LOAD, self.time_limit, move_in).await?;
             let mut problems = Vec::new();
             for resource in &bound {
                 problems.extend(self.tell(Call::Bind(resource)).await.err());

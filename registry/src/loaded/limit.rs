@@ -23,11 +23,11 @@ pub(crate) async fn contained<'a, T>(
 }
 
 /// Runs a hook, and turns each way in which it can go wrong into a problem.
-pub(crate) async fn hook<'a>(
+pub(crate) async fn hook<'a, T>(
     what: &str,
     limit: Duration,
-    make: impl FnOnce() -> BoxFuture<'a, Result<(), BoxError>>,
-) -> Result<(), Problem> {
+    make: impl FnOnce() -> BoxFuture<'a, Result<T, BoxError>>,
+) -> Result<T, Problem> {
     timed(what, limit, contained(what, make)).await?.map_err(|error| failure(what, error))
 }
 
@@ -40,7 +40,7 @@ pub(crate) async fn timed<T>(
     within(limit, work).await.unwrap_or_else(|| {
         Err(Problem::new(Code::TimedOut, format!("{what} did not finish within {limit:?}"))
             .with_fix(
-                "move the slow work into `cx.spawn`, or raise `HostBuilder::hook_time_limit`",
+                "move the slow work into `cx.spawn`, or raise `hook_time_limit`, in the attribute or on the host's builder",
             ))
     })
 }

@@ -7,7 +7,7 @@ mod tasks;
 
 pub(crate) use line::{Asker, Line, Notice};
 
-use crate::blueprint::{Blueprint, Handlers};
+use crate::blueprint::Blueprint;
 use crate::core::InstanceId;
 use futures_lite::future;
 use limit::DroppedQuietly;
@@ -26,8 +26,6 @@ const CONSTRUCTOR: &str = "its constructor";
 #[derive(Clone)]
 pub(crate) struct Loaded {
     body: Arc<dyn Erased>,
-    descriptor: &'static Descriptor,
-    handlers: Handlers,
     /// `None` if none of the extension's code could use a context.
     scope: Option<Arc<Scope>>,
 }
@@ -58,13 +56,11 @@ impl Drop for Abandoned<'_> {
 
 impl Loaded {
     /// Does what [`load`](Self::load) does for a plain blueprint, at a fraction of the cost.
-    pub(crate) fn load_plain(descriptor: &'static Descriptor) -> Result<Self, Problem> {
-        Ok(Self {
-            body: construct(descriptor, None)?,
-            descriptor,
-            handlers: Handlers::Declared(&[]),
-            scope: None,
-        })
+    pub(crate) fn load_plain(descriptor: &Descriptor) -> Result<Self, Problem> {
+        let Construct::Plain(construct) = descriptor.construct else {
+            unreachable!("a plain blueprint's constructor takes nothing")
+        };
+        Ok(Self { body: catch(CONSTRUCTOR, construct)?, scope: None })
     }
 
     /// Constructs the instance and runs its `on_load`, unless `given_up` ends first.
@@ -73,29 +69,25 @@ impl Loaded {
         line: Arc<dyn Line>,
         given_up: impl Future<Output = ()>,
     ) -> Result<Self, Unfinished> {
-        let descriptor = blueprint.descriptor;
-        let asker = Asker { instance, manifest: blueprint.manifest.clone() };
-        let scope = blueprint.uses_context().then(|| Arc::new(Scope::new(asker, line, settings)));
+        let new_scope = || Arc::new(Scope::new(blueprint.clone(), instance, line, settings));
+        let scope = blueprint.uses_context().then(new_scope);
 
         // Declared in this order so that, however this ends, the clean-ups run before the drop.
         let mut made = DroppedQuietly(None);
         let mut abandoned = Abandoned(scope.as_deref());
         let load = async {
             let context = scope.as_ref().map(Scope::context);
-            let body = made.0.insert(make(&blueprint, context.as_ref())?);
-            let Some((hooks, context)) = descriptor.hooks.zip(context) else { return Ok(()) };
+            let body = made.0.insert(make(&blueprint, context.as_ref(), time_limit).await?);
+            let Some((hooks, context)) = blueprint.descriptor.hooks.zip(context) else {
+                return Ok(());
+            };
             let this = Arc::get_mut(body).expect("an instance is not shared before it has loaded");
             limit::hook("`on_load`", time_limit, || (hooks.load)(this, &context)).await
         };
         let outcome = limit::unless(given_up, load).await;
         if let Some(body) = made.0.take_if(|_| matches!(outcome, Some(Ok(())))) {
             abandoned.0 = None;
-            return Ok(Self {
-                body,
-                descriptor,
-                handlers: blueprint.handlers(),
-                scope: scope.clone(),
-            });
+            return Ok(Self { body, scope: scope.clone() });
         }
 
         let mut problems = Vec::new();
@@ -117,7 +109,8 @@ impl Loaded {
     }
 
     pub(crate) async fn tell(&self, call: Call<'_>, time_limit: Duration) -> Result<(), Problem> {
-        let Some(hooks) = self.descriptor.hooks else { return Ok(()) };
+        let hooks = self.scope.as_ref().and_then(|scope| scope.blueprint.descriptor.hooks);
+        let Some(hooks) = hooks else { return Ok(()) };
         limit::hook(call.name(), time_limit, || (hooks.call)(&*self.body, call)).await
     }
 
@@ -133,19 +126,13 @@ impl Loaded {
         index: usize,
         argument: Value,
     ) -> BoxFuture<'static, Result<Value, Problem>> {
-        let Some(scope) = &self.scope else {
-            let unknown = Problem::new(Code::UnknownCommand, "the extension has no such command");
-            return Box::pin(future::ready(Err(unknown)));
-        };
-        let (body, context) = (Arc::clone(&self.body), scope.context());
-        let handlers = self.handlers.clone();
+        let unknown = || Problem::new(Code::UnknownCommand, "the extension has no such command");
+        let Some(scope) = &self.scope else { return Box::pin(future::ready(Err(unknown()))) };
+        let (body, own) = (Arc::clone(&self.body), Arc::clone(scope));
         let command = scope.adopt(Box::pin(async move {
-            limit::contained("the command", || {
-                handlers
-                    .start(index, &*body, &context, argument)
-                    .expect("each command has a handler")
-            })
-            .await?
+            let (handler, context) =
+                (own.blueprint.handler(index).ok_or_else(unknown)?, own.context());
+            limit::contained("the command", || handler(&*body, &context, argument)).await?
         }));
         Box::pin(async {
             command.await.unwrap_or_else(|| {
@@ -168,27 +155,25 @@ impl Loaded {
     }
 }
 
-fn make(blueprint: &Blueprint, context: Option<&Context>) -> Result<Arc<dyn Erased>, Problem> {
-    if blueprint.given.is_none() {
-        return construct(blueprint.descriptor, context);
-    }
-    blueprint.take_instance().ok_or_else(|| {
-        Problem::new(Code::Unloaded, "the instance that was handed to the host is gone")
-            .with_fix("load a new instance with this id")
-    })
-}
-
-fn construct(
-    descriptor: &Descriptor,
+async fn make(
+    blueprint: &Blueprint,
     context: Option<&Context>,
+    time_limit: Duration,
 ) -> Result<Arc<dyn Erased>, Problem> {
-    match descriptor.construct {
+    if blueprint.given.is_some() {
+        return blueprint.take_instance().ok_or_else(|| {
+            Problem::new(Code::Unloaded, "the instance that was handed to the host is gone")
+                .with_fix("load a new instance with this id")
+        });
+    }
+    let context = || context.expect("a constructor that takes a context is given one");
+    match blueprint.descriptor.construct {
         Construct::Plain(construct) => catch(CONSTRUCTOR, construct),
-        Construct::Async(_) => Err(Problem::new(Code::Other, "its constructor is async")),
-        Construct::InContext(construct) => {
-            let context = context.expect("a constructor that takes a context is given one");
-            catch(CONSTRUCTOR, || construct(context))?
-                .map_err(|error| limit::failure(CONSTRUCTOR, error))
+        Construct::InContext(construct) => catch(CONSTRUCTOR, || construct(context()))?
+            .map_err(|error| limit::failure(CONSTRUCTOR, error)),
+        // Boxed, or its timer would be part of every load.
+        Construct::Async(construct) => {
+            Box::pin(limit::hook(CONSTRUCTOR, time_limit, || construct(context()))).await
         }
     }
 }

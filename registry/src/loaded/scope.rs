@@ -2,6 +2,7 @@
 
 use super::line::{Asker, Line, Notice};
 use super::tasks::Tasks;
+use crate::{blueprint::Blueprint, core::InstanceId};
 use linkhost_sdk::__private::{
     AnyList, BoxFuture, Cleanup, Export, Link, Offer, ResourceLink, ResourceQuery, ResourceRequest,
     Watcher, catch, lock,
@@ -11,6 +12,7 @@ use linkhost_sdk::{BoxError, Code, Context, Manifest, Problem, Resource, Setting
 use std::sync::{Arc, Mutex};
 
 pub(super) struct Scope {
+    pub(super) blueprint: Blueprint,
     pub(super) asker: Asker,
     pub(super) line: Arc<dyn Line>,
     pub(super) tasks: Tasks,
@@ -20,9 +22,15 @@ pub(super) struct Scope {
 }
 
 impl Scope {
-    pub(super) fn new(asker: Asker, line: Arc<dyn Line>, settings: Option<Settings>) -> Self {
+    pub(super) fn new(
+        blueprint: Blueprint,
+        instance: InstanceId,
+        line: Arc<dyn Line>,
+        settings: Option<Settings>,
+    ) -> Self {
         Self {
-            asker,
+            asker: Asker { instance, manifest: blueprint.manifest.clone() },
+            blueprint,
             line,
             tasks: Tasks::default(),
             settings: Mutex::new(settings.map(Box::new)),

@@ -1,9 +1,9 @@
 //! The words for what keeps one extension from running beside the others.
 
-use super::{links::Rules, roster::Roster};
+use super::{links::Rules, needs::Choice, roster::Roster};
 use linkhost_rules::{spelling, version};
-use linkhost_sdk::__private::Relation;
-use linkhost_sdk::{Code, Manifest, Problem};
+use linkhost_sdk::__private::{CapabilityInfo, Relation};
+use linkhost_sdk::{Code, Manifest, Problem, Severity};
 
 pub(super) fn fits(relation: &Relation, target: &Manifest) -> bool {
     // `*` is how a builder says "any", and in semver it would rule out pre-releases.
@@ -52,6 +52,47 @@ pub(crate) fn unavailable(id: &str, cause: &Problem) -> Problem {
     Problem::new(Code::DependencyUnavailable, format!("requires `{id}`, which cannot run"))
         .with_severity(cause.severity())
         .because(cause.clone())
+}
+
+pub(super) fn no_provider(capability: &CapabilityInfo, roster: &Roster, rules: &Rules) -> Problem {
+    let mut rejected = roster.rejected.iter();
+    if let Some(one) = rejected.find(|one| one.blueprint.provides(capability.type_id)) {
+        return no_provider_can_run(capability, [(one.blueprint.id(), &one.reason)].into_iter());
+    }
+    let name = capability.declaration.name;
+    let add = match rules.skips_linked {
+        true => "give the host an extension that has this capability",
+        false => "add a crate that provides it to the application's Cargo.toml",
+    };
+    let message = format!("requires `dyn {name}`, which nothing else in this build provides");
+    Problem::new(Code::MissingDependency, message)
+        .with_fix(format!("{add}, or call `.provide::<dyn {name}>(…)` on the host's builder"))
+}
+
+/// The cause is the first provider's that is an error, as the others may be switched off on purpose.
+pub(crate) fn no_provider_can_run<'a>(
+    capability: &CapabilityInfo,
+    providers: impl Iterator<Item = (&'a str, &'a Problem)> + Clone,
+) -> Problem {
+    let ids = Vec::from_iter(providers.clone().map(|(id, _)| format!("`{id}`"))).join(", ");
+    let name = capability.declaration.name;
+    let message = format!("requires `dyn {name}`, and no provider of it can run: {ids}");
+    let problem = Problem::new(Code::DependencyUnavailable, message);
+    match providers.min_by_key(|(_, cause)| cause.severity() != Severity::Error) {
+        Some((_, cause)) => problem.with_severity(cause.severity()).because(cause.clone()),
+        None => problem,
+    }
+}
+
+pub(super) fn providers_come_later(choice: &Choice, roster: &Roster) -> Problem {
+    let ids = choice.providers.iter().map(|&provider| format!("`{}`", roster[provider].id()));
+    let message = format!(
+        "requires `dyn {}`, but each of its providers is on a cycle of requirements with it: {}",
+        choice.capability.declaration.name,
+        Vec::from_iter(ids).join(", ")
+    );
+    Problem::new(Code::DependencyCycle, message)
+        .with_fix("make one of these requirements `optional`, or add another provider")
 }
 
 pub(super) fn api_mismatch(manifest: &Manifest, rules: &Rules) -> Option<Problem> {

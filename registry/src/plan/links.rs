@@ -1,13 +1,15 @@
 //! Resolves what extensions say about each other into links, ranks and flaws.
 
+use super::needs::{self, Choice};
 use super::order::{Order, Rank, load_order};
 use super::{flaws, roster::Roster, triggers::Triggers};
 use crate::{blueprint::Blueprint, shared_vec::SharedVec};
 use linkhost_rules::{graph::Graph, id};
-use linkhost_sdk::__private::RelationKind;
+use linkhost_sdk::__private::{CapabilityInfo, Need, RelationKind};
 use linkhost_sdk::{Code, Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
 use semver::Version;
+use std::any::TypeId;
 use std::sync::Arc;
 
 /// Searching for a likely spelling costs a pass over all ids, so only this many get one.
@@ -17,19 +19,25 @@ const SUGGESTIONS: usize = 32;
 #[derive(Default)]
 pub(crate) struct Rules {
     pub(crate) stated_order: Vec<String>,
+    /// Each capability for which an order is stated, with one of its ids in turn.
+    pub(crate) query_orders: Vec<(&'static CapabilityInfo, String)>,
+    /// The capabilities that the application provides.
+    pub(crate) provided: Vec<TypeId>,
     pub(crate) api: Option<Version>,
     /// Whether the host has only the extensions that it is given.
     pub(crate) skips_linked: bool,
 }
 
-/// One member's links. The last three are the first three, seen from their other end.
+/// One member's links. The last four are the first four, seen from their other end.
 #[derive(Default)]
 pub(crate) struct Links {
     pub(crate) requires: Vec<usize>,
-    /// The optional dependencies that come before it.
+    pub(crate) choices: Vec<Choice>,
+    /// The optional dependencies that come before it, and the providers that it chooses among.
     pub(crate) follows: Vec<usize>,
     pub(crate) yields_to: Vec<usize>,
     pub(crate) dependents: Vec<usize>,
+    pub(crate) choosers: Vec<usize>,
     pub(crate) followers: Vec<usize>,
     pub(crate) yielders: Vec<usize>,
 }
@@ -39,8 +47,10 @@ pub(crate) struct Plan {
     /// Only as long as it has to be, as most members have none.
     links: Vec<Option<Box<Links>>>,
     flaws: FxHashMap<usize, Vec<Problem>>,
-    /// Every id that a member or the stated order names.
+    /// Every id that a member or a stated order names.
     named: FxHashSet<String>,
+    /// The providers of every capability that a member names.
+    providers: FxHashMap<TypeId, Vec<usize>>,
     milestones: Vec<usize>,
 }
 
@@ -48,6 +58,24 @@ impl Links {
     /// Required and optional alike.
     pub(crate) fn dependencies(&self) -> impl DoubleEndedIterator<Item = usize> {
         self.requires.iter().chain(&self.follows).copied()
+    }
+
+    /// Those that it requires by id, and every provider of what it requires by capability.
+    pub(crate) fn requirements(&self) -> impl Iterator<Item = usize> {
+        let providers = self.choices.iter().flat_map(|choice| &choice.providers);
+        self.requires.iter().chain(providers).copied()
+    }
+
+    /// Whether the members that pass `test` are enough for all that it requires.
+    pub(crate) fn is_met_by(&self, test: impl Fn(usize) -> bool) -> bool {
+        // They come up in this order, so the last is the likeliest to be missing.
+        self.requires.iter().rev().all(|&other| test(other))
+            && self.choices.iter().all(|choice| choice.is_met_by(&test))
+    }
+
+    /// Those that have it among their requirements.
+    pub(crate) fn requirers(&self) -> impl Iterator<Item = usize> {
+        self.dependents.iter().chain(&self.choosers).copied()
     }
 
     /// Those that have it among their dependencies.
@@ -59,7 +87,8 @@ impl Links {
 impl Plan {
     /// Also gives the roster its ranks and triggers.
     pub(crate) fn new(roster: &mut Roster, rules: &Rules) -> Self {
-        let named = rules.stated_order.iter().map(|id| id::folded(id).into_owned()).collect();
+        let ordered = rules.stated_order.iter().chain(rules.query_orders.iter().map(|(_, id)| id));
+        let named = ordered.map(|id| id::folded(id).into_owned()).collect();
         let mut plan = Self { named, ..Self::default() };
         let mut by_id = Vec::from_iter(0..roster.len());
         // They come sorted, and only a latecomer makes for a second plan.
@@ -73,12 +102,15 @@ impl Plan {
         let stated = Vec::from_iter(rules.stated_order.iter().filter_map(|id| roster.find(id)));
         let required = plan.edges(&linked, |links| &links.requires);
         let optional = plan.edges(&linked, |links| &links.follows);
-        let Order { members, milestones } = load_order(by_id, &stated, &required, &optional);
+        let choosers = Vec::from_iter(linked.iter().map(|&at| (at, &plan.links(at).choices[..])));
+        let firm = [needs::edges(by_id.len(), &required, &choosers), required.clone()].concat();
+        let Order { members, milestones } = load_order(by_id, &stated, &firm, &optional);
         let mut positions = vec![0; members.len()];
         members.iter().enumerate().for_each(|(position, &member)| positions[member] = position);
         roster.ranks = SharedVec::from_fn(members.len(), |member| Rank::at(positions[member]));
         roster.is_in_load_order = members.is_sorted();
         roster.triggers = Arc::new(Triggers::new(roster));
+        roster.query_orders = Arc::new(query_orders(roster, rules));
         plan.milestones = milestones;
         roster.sort(&mut linked);
         linked.iter().for_each(|&member| plan.link_back(roster, member));
@@ -103,7 +135,11 @@ impl Plan {
         rules: &Rules,
     ) -> (Option<Blueprint>, bool) {
         let old = roster.put(member, blueprint);
-        let is_aloof = |one: &Blueprint| !one.has_triggers() && !self.named.contains(one.id());
+        let is_aloof = |one: &Blueprint| {
+            let mut offered = one.offers().iter().map(|offer| offer.info.type_id);
+            !(one.has_triggers() || one.has_aliases() || self.named.contains(one.id()))
+                && !offered.any(|capability| self.providers.contains_key(&capability))
+        };
         let fits = is_aloof(&roster[member])
             && old.as_ref().is_none_or(is_aloof)
             && self.fit_in(roster, member, rules);
@@ -117,9 +153,11 @@ impl Plan {
     pub(crate) fn links(&self, member: usize) -> &Links {
         static NONE: Links = Links {
             requires: Vec::new(),
+            choices: Vec::new(),
             follows: Vec::new(),
             yields_to: Vec::new(),
             dependents: Vec::new(),
+            choosers: Vec::new(),
             followers: Vec::new(),
             yielders: Vec::new(),
         };
@@ -176,6 +214,23 @@ impl Plan {
                 }
             }
         }
+        for &Need { kind, capability } in manifest.needs() {
+            let all = self.providers.entry(capability.type_id).or_insert_with(|| {
+                roster.members_that(|other| other.provides(capability.type_id)).collect()
+            });
+            let providers = Vec::from_iter(all.iter().copied().filter(|&other| other != member));
+            let links = self.links_mut(member);
+            links.follows.extend(&providers);
+            if kind == RelationKind::Requires {
+                let is_assured = rules.provided.contains(&capability.type_id);
+                let choice = Choice { capability, providers, is_assured };
+                own.extend(
+                    (!choice.is_met_by(|_| true))
+                        .then(|| flaws::no_provider(capability, roster, rules)),
+                );
+                links.choices.push(choice);
+            }
+        }
         if !own.is_empty() {
             self.flaws.insert(member, own.into_iter().map(|flaw| flaw.about(manifest)).collect());
         }
@@ -184,13 +239,23 @@ impl Plan {
     /// Enters a ranked member's links at their other ends.
     fn link_back(&mut self, roster: &Roster, member: usize) {
         let Some(Some(own)) = self.links.get_mut(member) else { return };
-        own.follows.retain(|&other| roster.rank(other) < roster.rank(member));
+        let is_earlier = |other: usize| roster.rank(other) < roster.rank(member);
+        own.follows.retain(|&other| is_earlier(other));
+        for choice in &mut own.choices {
+            if choice.is_met_by(|_| true) && !choice.is_met_by(is_earlier) {
+                let flaw = flaws::providers_come_later(choice, roster);
+                self.flaws.entry(member).or_default().push(flaw.about(&roster[member].manifest));
+            }
+            choice.providers.retain(|&other| is_earlier(other));
+        }
+        let providers = Vec::from_iter(own.requirements().skip(own.requires.len()));
         let [requires, follows, yields_to] =
             [&own.requires, &own.follows, &own.yields_to].map(Vec::clone);
         let mut enter = |targets: Vec<usize>, list: fn(&mut Links) -> &mut Vec<usize>| {
             targets.into_iter().for_each(|at| list(self.links_mut(at)).push(member));
         };
         enter(requires, |links| &mut links.dependents);
+        enter(providers, |links| &mut links.choosers);
         enter(follows, |links| &mut links.followers);
         enter(yields_to, |links| &mut links.yielders);
     }
@@ -214,4 +279,14 @@ impl Plan {
             }
         }
     }
+}
+
+fn query_orders(roster: &Roster, rules: &Rules) -> FxHashMap<TypeId, Vec<usize>> {
+    let mut orders = FxHashMap::<TypeId, Vec<usize>>::default();
+    for (capability, id) in &rules.query_orders {
+        let order = orders.entry(capability.type_id).or_default();
+        let member = roster.find(id).filter(|member| !order.contains(member));
+        order.extend(member);
+    }
+    orders
 }

@@ -1,14 +1,17 @@
 //! What follows from the extensions' declarations alone: their order, their links, and who can
 //! never run. None of it depends on what is enabled, so a toggle never changes the order.
 
+mod aliases;
 mod flaws;
 mod ids;
 mod links;
+mod needs;
 mod order;
 mod roster;
 mod triggers;
 
-pub(crate) use flaws::{conflict, unavailable};
+pub(crate) use flaws::{conflict, no_provider_can_run, unavailable};
 pub(crate) use links::{Plan, Rules};
+pub(crate) use needs::Choice;
 pub(crate) use order::Rank;
 pub(crate) use roster::{Rejected, Roster};

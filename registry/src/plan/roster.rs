@@ -1,9 +1,11 @@
 //! The list of a host's extensions, as the core and the snapshots share it.
 
-use super::{ids::Ids, order::Rank, triggers::Triggers};
+use super::{aliases::Aliases, ids::Ids, order::Rank, triggers::Triggers};
 use crate::{blueprint::Blueprint, info::Status, shared_vec::SharedVec};
 use linkhost_rules::{id, spelling};
 use linkhost_sdk::{Code, Problem};
+use rustc_hash::FxHashMap;
+use std::any::TypeId;
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -12,9 +14,12 @@ use std::sync::Arc;
 pub(crate) struct Roster {
     members: SharedVec<Blueprint>,
     ids: Ids,
+    pub(crate) aliases: Arc<Aliases>,
     pub(super) ranks: SharedVec<Rank>,
     /// Whether the ranks rise with the indices, as they do unless something holds a member back.
     pub(super) is_in_load_order: bool,
+    /// The providers that lead each capability's queries, where the application has said so.
+    pub(crate) query_orders: Arc<FxHashMap<TypeId, Vec<usize>>>,
     pub(crate) rejected: Arc<[Rejected]>,
     pub(crate) triggers: Arc<Triggers>,
 }
@@ -29,14 +34,18 @@ pub(crate) struct Rejected {
 impl Roster {
     /// The members must be sorted by id. It has no ranks and no triggers until it has been planned.
     pub(crate) fn new(members: &[Blueprint], rejected: Vec<Rejected>) -> Self {
-        Self {
+        let mut roster = Self {
             members: SharedVec::from_fn(members.len(), |member| members[member].clone()),
             ids: Ids::new(members.len(), members.iter().map(Blueprint::id)),
+            aliases: Arc::default(),
+            query_orders: Arc::default(),
             ranks: SharedVec::default(),
             is_in_load_order: false,
             rejected: rejected.into(),
             triggers: Arc::default(),
-        }
+        };
+        roster.aliases = Arc::new(Aliases::new(&roster));
+        roster
     }
 
     /// Adds a member, or replaces the one with its id. Gives that one.
@@ -44,6 +53,9 @@ impl Roster {
         let old = self.members.put(member, blueprint);
         if old.is_none() && !self.ids.add(self.members[member].id(), member) {
             self.ids = Ids::new(self.len(), self.ids());
+        }
+        if self[member].has_aliases() || old.as_ref().is_some_and(Blueprint::has_aliases) {
+            self.aliases = Arc::new(Aliases::new(self));
         }
         old
     }
@@ -75,6 +87,12 @@ impl Roster {
         &self.ranks[member]
     }
 
+    /// A member's place in the order that the application has stated for a capability's queries.
+    #[inline]
+    pub(crate) fn stated_place(&self, capability: TypeId, member: usize) -> Option<usize> {
+        self.query_orders.get(&capability)?.iter().position(|&other| other == member)
+    }
+
     /// Puts members in load order, each once.
     pub(crate) fn sort(&self, members: &mut Vec<usize>) {
         if self.is_in_load_order {
@@ -98,13 +116,21 @@ impl Roster {
         members
     }
 
+    /// The member that has this id, or used to have it.
     pub(crate) fn find(&self, id: &str) -> Option<usize> {
         let id = id::folded(id);
-        self.ids.candidates(&id).find(|&member| self[member].id() == id)
+        self.find_by_id(&id).or_else(|| self.aliases.owner(&id))
+    }
+
+    pub(super) fn find_by_id(&self, id: &str) -> Option<usize> {
+        self.ids.candidates(id).find(|&member| self[member].id() == id)
     }
 
     pub(crate) fn find_rejected(&self, id: &str) -> Option<&Rejected> {
-        self.rejected.iter().find(|rejected| rejected.blueprint.id().eq_ignore_ascii_case(id))
+        self.rejected.iter().find(|Rejected { blueprint, .. }| {
+            let mut names = blueprint.manifest.aliases().chain([blueprint.id()]);
+            names.any(|name| name.eq_ignore_ascii_case(id))
+        })
     }
 
     /// Like `find`, with the reason why there is no such member.

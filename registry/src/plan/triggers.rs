@@ -16,7 +16,7 @@ pub(crate) struct Triggers {
     by_term: FxHashMap<String, Vec<(usize, Alternative)>>,
     /// The alternatives that require no term.
     termless: Vec<(usize, Alternative)>,
-    by_suffix: FxHashMap<String, Vec<(usize, &'static SyntaxSpec)>>,
+    by_suffix: FxHashMap<String, Vec<(usize, SyntaxSpec)>>,
     /// Who declares each command, and its index among their own.
     commands: FxHashMap<&'static str, Vec<(usize, usize)>>,
     pub(crate) problems: Vec<Problem>,
@@ -24,18 +24,17 @@ pub(crate) struct Triggers {
 
 impl Triggers {
     pub(super) fn new(roster: &Roster) -> Self {
-        let metadata = |member: usize| roster[member].manifest.metadata();
         let mut triggers = Self::default();
         for member in roster.by_precedence(roster.members_that(Blueprint::has_triggers)) {
-            let own = metadata(member);
-            if let Some(Ok(selector)) = own.binds.map(tag::parse_selector) {
+            let own = &roster[member].manifest;
+            if let Some(Ok(selector)) = own.binds().map(tag::parse_selector) {
                 selector.into_iter().for_each(|alternative| triggers.index(member, alternative));
             }
-            for syntax in own.syntaxes {
+            for syntax in own.syntaxes() {
                 triggers.index(
                     member,
                     Alternative {
-                        required: vec![tag::of_syntax(syntax.scope, own.id)],
+                        required: vec![tag::of_syntax(syntax.scope, own.id())],
                         excluded: Vec::new(),
                     },
                 );
@@ -44,20 +43,22 @@ impl Triggers {
                         .by_suffix
                         .entry(suffix.to_lowercase())
                         .or_default()
-                        .push((member, syntax));
+                        .push((member, *syntax));
                 }
             }
-            for (index, command) in roster[member].manifest.commands().iter().enumerate() {
+            for (index, command) in own.commands().iter().enumerate() {
                 let claims = triggers.commands.entry(command.id).or_default();
                 if let Some(&(first, _)) = claims.first() {
-                    let first = metadata(first);
+                    let first = &roster[first].manifest;
                     let message = format!(
                         "its command `{}` is hidden by that of `{}`, at {}",
-                        command.id, first.id, first.origin
+                        command.id,
+                        first.id(),
+                        first.origin()
                     );
                     let problem = Problem::new(Code::DuplicateCommand, message)
                         .with_fix("give one of them another id");
-                    triggers.problems.push(problem.about(&roster[member].manifest));
+                    triggers.problems.push(problem.about(own));
                 }
                 claims.push((member, index));
             }
@@ -85,11 +86,11 @@ impl Triggers {
     }
 
     /// The syntaxes for a file, longest suffix first. A suffix may be the whole name, as in `Makefile`.
-    pub(crate) fn syntaxes_for(&self, path: &str) -> Vec<(usize, &'static SyntaxSpec)> {
+    pub(crate) fn syntaxes_for(&self, path: &str) -> Vec<(usize, SyntaxSpec)> {
         let name = path.rsplit(std::path::is_separator).next().unwrap_or(path).to_lowercase();
         let suffixes =
             [&*name].into_iter().chain(name.match_indices('.').map(|(dot, _)| &name[dot + 1..]));
-        let mut found: Vec<(usize, &SyntaxSpec)> = Vec::new();
+        let mut found: Vec<(usize, SyntaxSpec)> = Vec::new();
         for &(member, syntax) in suffixes.filter_map(|suffix| self.by_suffix.get(suffix)).flatten()
         {
             if !found.iter().any(|&(owner, listed)| (owner, listed.scope) == (member, syntax.scope))

@@ -3,11 +3,14 @@
 #[macro_use]
 mod stage;
 
+mod aliases;
 mod blame;
+mod by_capability;
 mod config_edits;
 mod config_file;
 mod consent;
 mod control;
+mod declared;
 mod dependencies;
 mod facets;
 mod faults;

@@ -19,7 +19,7 @@ pub(crate) trait Named {
 }
 
 #[capability]
-trait Direction {
+pub(crate) trait Direction {
     fn stage(&self) -> Stage;
 }
 

@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 
 mod calls;
+mod constructors;
 mod crashes;
 mod lab;
 mod one_way;

@@ -2,8 +2,10 @@
 
 use crate::blueprint::{Blueprint, Worker};
 use fastrand::Rng;
-use linkhost_sdk::__private::{Construct, Descriptor, Metadata, Probe, Relation, SettingsSpec};
-use linkhost_sdk::{Lifecycle, Origin};
+use linkhost_sdk::__private::{
+    Construct, Descriptor, Extras, Metadata, Need, Offer, Probe, Relation, SettingsSpec,
+};
+use linkhost_sdk::{Lifecycle, Origin, capability};
 use std::sync::Arc;
 
 pub(super) const IDS: [&str; 9] = ["a", "b", "c", "d", "e", "f", "g", "h", "i"];
@@ -12,6 +14,12 @@ pub(super) const TAGS: [&str; 3] = ["red", "green", "blue"];
 pub(super) const BYSTANDER: &str = "0-bystander";
 pub(super) const TRUSTED: &str = "trusted";
 pub(super) const SETTINGS: SettingsSpec = SettingsSpec::of::<u8>(None);
+
+#[capability]
+trait Ink {}
+
+#[capability]
+trait Paper {}
 
 struct Hooked;
 
@@ -37,7 +45,13 @@ pub(super) fn random(rng: &mut Rng, id: &'static str) -> Blueprint {
             _ => continue,
         });
     }
+    let needs =
+        [Need::requires::<dyn Ink>(), Need::requires::<dyn Paper>(), Need::optional::<dyn Ink>()];
+    let needs = Vec::from_iter(needs.into_iter().filter(|_| rng.u8(..7) == 0)).leak();
+    let offers = [Offer::of::<dyn Ink>(), Offer::of::<dyn Paper>()];
+    let extras = Extras { aliases: &[], needs, data: &[], hook_time_limit: None };
     let metadata = Metadata {
+        extras: Some(Box::leak(Box::new(extras))),
         relations: relations.leak(),
         on_demand: rng.bool(),
         binds: rng.bool().then(|| TAGS[rng.usize(..TAGS.len())]),
@@ -45,6 +59,7 @@ pub(super) fn random(rng: &mut Rng, id: &'static str) -> Blueprint {
     };
     let mut made = blueprint(Descriptor {
         metadata,
+        offers: Vec::from_iter(offers.into_iter().filter(|_| rng.u8(..3) == 0)).leak(),
         hooks: Probe::<Hooked>::HOOKS.filter(|_| rng.u8(..5) > 0),
         settings: (rng.u8(..3) == 0).then_some(SETTINGS),
         construct: Construct::Plain(|| unreachable!("the core runs nobody's code")),

@@ -55,6 +55,7 @@ impl World {
         assert!(self.shutdown.is_none(), "9: a load during the shutdown");
         assert!(self.core.setup.trusts(&self.core.roster()[member]), "it runs without consent");
         assert!(self.requirements(member).all(|other| self.has_loaded(other)), "it loads too soon");
+        assert!(self.has_providers(member, |other| self.has_loaded(other)), "it loads unprovided");
     }
 
     fn check_letter(&self, instance: &Instance, message: &Message) {
@@ -82,6 +83,11 @@ impl World {
         assert!(instance.bound.is_empty() || instance.has_crashed, "5: it is not unbound");
         let is_required = |&other: &usize| self.requirements(other).any(|needed| needed == member);
         assert!(!self.instances.keys().any(is_required), "5: a dependent is still there");
+        let is_stranded = |&other: &usize| {
+            let stays = |provider| provider != member && self.has_loaded(provider);
+            self.core.members[other].lasting_life().is_some() && !self.has_providers(other, stays)
+        };
+        assert!(!self.instances.keys().any(is_stranded), "5: it takes the last provider away");
 
         let may_have_used_it = |other: &Instance| match self.concurrent_hooks {
             1 => other.loaded > instance.loaded,
@@ -97,6 +103,7 @@ impl World {
         for member in (0..self.reports.len()).filter(|&member| runs(member)) {
             assert!(self.has_loaded(member), "it is shown without an instance");
             assert!(self.requirements(member).all(runs), "it is shown without its dependency");
+            assert!(self.has_providers(member, runs), "it is shown without a provider");
         }
     }
 
@@ -156,7 +163,7 @@ impl World {
                     !blueprint.has_hooks() || instance.bound == matching,
                     "it is not bound as it should be"
                 );
-                self.requirements(member).for_each(|other| is_needed[other] = true);
+                self.core.requirements(member).for_each(|other| is_needed[other] = true);
             }
             assert_eq!(
                 self.reports[member].status == Status::Running,
@@ -198,6 +205,15 @@ impl World {
 
     fn has_loaded(&self, member: usize) -> bool {
         self.instances.get(&member).is_some_and(|instance| instance.loaded.is_some())
+    }
+
+    fn has_providers(&self, member: usize, test: impl Fn(usize) -> bool) -> bool {
+        let roster = self.core.roster();
+        let needs = roster[member].manifest.needs().iter();
+        needs.filter(|need| need.kind == RelationKind::Requires).all(|need| {
+            let mut providers = roster.members_that(|one| one.provides(need.capability.type_id));
+            providers.any(|provider| provider != member && test(provider))
+        })
     }
 
     /// From its declaration, and not from the core's plan.

@@ -54,7 +54,7 @@ impl World {
             6 => self.request(|core| core.retry(member)),
             7 => self.request(|core| drop(core.restart(member))),
             8 => {
-                let settings = Arc::new((SETTINGS.read)(None).expect("a default is valid"));
+                let settings = Arc::new(SETTINGS.defaults().expect("it has them"));
                 self.request(|core| drop(core.configure(member, settings)))
             }
             _ => self.request(|core| drop(core.start())),

@@ -1,0 +1,67 @@
+//! The ids that members used to have.
+
+use super::roster::Roster;
+use crate::config::Config;
+use linkhost_sdk::{Code, Problem};
+use std::collections::BTreeMap;
+
+/// An id wins over an alias, and an alias that several claim leads to none of them.
+#[derive(Default)]
+pub(crate) struct Aliases {
+    owners: BTreeMap<String, usize>,
+    pub(crate) problems: Vec<Problem>,
+}
+
+impl Aliases {
+    pub(super) fn new(roster: &Roster) -> Self {
+        let mut claims = BTreeMap::<&str, Vec<usize>>::new();
+        for (member, blueprint) in roster.iter().enumerate() {
+            for alias in blueprint.manifest.aliases() {
+                claims.entry(alias).or_default().push(member);
+            }
+        }
+        let mut aliases = Self::default();
+        for (alias, claimants) in claims {
+            for &member in &claimants {
+                let sharer = claimants.iter().copied().find(|&other| other != member);
+                match (roster.find_by_id(alias), sharer) {
+                    (Some(rival), _) => aliases.contest(roster, member, alias, "the id", rival),
+                    (_, Some(rival)) => aliases.contest(roster, member, alias, "an alias", rival),
+                    (None, None) => drop(aliases.owners.insert(alias.to_owned(), member)),
+                }
+            }
+        }
+        aliases
+    }
+
+    pub(super) fn owner(&self, alias: &str) -> Option<usize> {
+        self.owners.get(alias).copied()
+    }
+
+    fn contest(&mut self, roster: &Roster, member: usize, alias: &str, role: &str, rival: usize) {
+        let rival = &roster[rival].manifest;
+        let message = format!(
+            "its alias `{alias}` has no effect, as that is {role} of `{}`, at {}",
+            rival.id(),
+            rival.origin()
+        );
+        let problem = Problem::new(Code::DuplicateId, message)
+            .with_fix("remove the alias, or one of the two extensions");
+        self.problems.push(problem.about(&roster[member].manifest));
+    }
+}
+
+impl Roster {
+    /// Lets each member's aliases lead to its entry. It is a problem if a member has several.
+    pub(crate) fn teach_aliases(&self, config: &mut Config) -> Vec<Problem> {
+        let mut by_owner = BTreeMap::<usize, Vec<&str>>::new();
+        for (alias, &owner) in &self.aliases.owners {
+            by_owner.entry(owner).or_default().push(alias);
+        }
+        let teach = |(member, aliases): (usize, Vec<&str>)| {
+            let manifest = &self[member].manifest;
+            Some(config.learn_aliases(manifest.id(), aliases)?.about(manifest))
+        };
+        by_owner.into_iter().filter_map(teach).collect()
+    }
+}
