@@ -27,6 +27,7 @@
 //! |---|---|
 //! | `cli` | the `cli` module: a clap subcommand that inspects and switches extensions |
 //! | `isolation` | the `isolation` module: extensions in worker processes |
+//! | `schema` | `Host::config_schema`: a JSON Schema for the configuration file |
 //! | `tokio` | `HostBuilder::on_tokio`: hooks side by side and tasks, on a tokio runtime |
 //! | `toml` | `Config::load` and `Config::save` |
 //! | `tracing` | a span for each load, unload and command |
@@ -52,6 +53,8 @@ pub mod isolation;
 mod listing;
 mod loaded;
 mod plan;
+#[cfg(feature = "schema")]
+mod schema;
 mod settings;
 mod shared_vec;
 mod snapshot;

@@ -26,7 +26,7 @@ use std::sync::Arc;
 /// ```
 pub trait Validate {
     /// An error rejects the settings. Name the key in its text, and the host points at that line
-    /// of the configuration file.
+    /// of the configuration file. A configured value that the text quotes is masked.
     fn validate(&self) -> Result<(), BoxError>;
 }
 

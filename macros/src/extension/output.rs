@@ -176,6 +176,7 @@ fn behaviour(extension: &Extension<'_>) -> TokenStream {
         some(quote! {
             __sdk::SettingsSpec::plain::<#settings>(__sdk::Probe::<#settings>::VALIDATE)
                 .with_defaults(__sdk::Probe::<#settings>::DEFAULTS)
+                .with_schema(__sdk::Probe::<#settings>::SCHEMA)
         })
     });
     let contributes = extension

@@ -34,6 +34,9 @@ enum Action {
     },
     /// Start every extension and list every problem; the exit code is 1 if there is an error
     Check,
+    /// Print a JSON Schema for the configuration file, without running any extension
+    #[cfg(feature = "schema")]
+    Schema,
 }
 
 #[derive(Debug, Clone, clap::Subcommand)]
@@ -76,6 +79,8 @@ impl ExtensionsCommand {
             Action::Disable { id } => {
                 switch(builder, config_file, &id, false).map(|report| (report, true))
             }
+            #[cfg(feature = "schema")]
+            Action::Schema => schema(builder, config_file).map(|report| (report, true)),
             Action::Check => {
                 let problems =
                     check(builder, config_file).await.unwrap_or_else(|problems| problems);
@@ -143,6 +148,13 @@ async fn check(builder: HostBuilder, config_file: Option<&Path>) -> Result<Probl
     });
     let problems = configured(builder, config_file)?.start().await?.check().await;
     Ok(absent.into_iter().chain(problems).collect())
+}
+
+#[cfg(feature = "schema")]
+fn schema(mut builder: HostBuilder, config_file: Option<&Path>) -> Result<Report, Problems> {
+    builder.expectations = Default::default();
+    let json = configured(builder, config_file)?.build()?.config_schema();
+    Ok(Report { text: format!("{json:#}\n"), json })
 }
 
 fn switch(

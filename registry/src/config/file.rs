@@ -1,11 +1,11 @@
 //! Loading and saving the configuration file.
 
+use super::disk::{prepared_folder, resolved, store};
 use super::{data::Config, encoding::Encoding, history::History, lock::SaveLock, read, write};
-
 use linkhost_sdk::{Code, Problem, Problems};
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
 
 const MAX_BYTES: u64 = 16 << 20;
 
@@ -21,20 +21,40 @@ impl Config {
     /// settings = { greeting = "Hi" }
     /// ```
     ///
-    /// UTF-8 and UTF-16 are read, with any line ends. A file over 16 MiB, or nested over 32 deep,
-    /// is refused. Each problem names its line.
+    /// UTF-8 and UTF-16 are read, with LF or CRLF. A file over 16 MiB, or nested over 32 deep,
+    /// is refused. Each problem names its line, and none quotes a value.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Problems> {
         let (text, _) = read_text(path.as_ref())?;
         let config = read::parse(&text, &path.as_ref().display().to_string())?.config;
         Ok(Self { history: Some(History::loaded(resolved(path.as_ref()), &config)), ..config })
     }
 
-    /// Writes this configuration into a TOML file, in one atomic step.
+    /// Writes this configuration into the TOML file that `path` leads to.
     ///
     /// Into the file that it was loaded from, only what has been set since is written, so other
     /// edits made to the file in the meantime stay. A file also keeps its comments, order,
-    /// encoding, owner and permissions, and the entries of extensions that this configuration does
-    /// not mention. One that cannot be loaded, or is read-only, is left as it is.
+    /// encoding, owner, group and permissions, and the entries of extensions that this
+    /// configuration does not mention. One that cannot be loaded, or that this process may not
+    /// write, is left as it is.
+    ///
+    /// # Atomicity
+    ///
+    /// A new file is written beside the old one and renamed, so a crash leaves the old content or
+    /// the new. The file is instead written in place, which is not atomic, if it has another hard
+    /// link, is a mount point, is in a folder that is not writable, or has an owner, a group or an
+    /// extended attribute that a new file cannot be given. Outside Unix it always is. An ACL is
+    /// kept, except by a rename on macOS and the BSDs, where it is no extended attribute.
+    ///
+    /// # Details
+    ///
+    /// - Clones share the edits from before they parted. Whichever saves first writes those, and no
+    ///   other repeats them.
+    /// - Of an extension's settings, it writes the keys that differ from what this configuration
+    ///   or a clone of it last loaded or saved. A list is written whole.
+    /// - Saves into one folder take turns, by a lock on it. If something else holds that lock, a
+    ///   save waits two seconds and then goes ahead.
+    /// - TOML has no null, and no whole number above `i64::MAX`, so either is an error here.
+    ///   [`Host::configure`](crate::Host::configure) leaves them out where it can.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Problems> {
         let path = path.as_ref();
         let name = path.display().to_string();
@@ -56,8 +76,12 @@ impl Config {
         check_size(bytes.len() as u64, path)?;
         check_meaning(&read::parse(&updated, &name)?.config, &wanted, path)?;
         if updated != text {
-            let is_untouched = || read_text(path).is_ok_and(|(now, _)| now == text);
-            replace(&target, &bytes, is_untouched).map_err(unsaved)?;
+            // An editor takes no turn, and nor does a process that has given up waiting for one.
+            let check_untouched = || match read_text(path) {
+                Ok((now, _)) if now == text => Ok(()),
+                _ => Err(io::Error::other("something else changed it meanwhile; save again")),
+            };
+            store(&target, &bytes, check_untouched).map_err(unsaved)?;
         }
         history.iter().for_each(|history| history.mark_written(self));
         Ok(())
@@ -114,48 +138,4 @@ fn check_size(bytes: u64, path: &Path) -> Result<(), Problem> {
 fn io_problem(doing: &str, path: &Path, error: io::Error) -> Problem {
     Problem::failure(Code::InvalidConfig, format_args!("{doing} the configuration"), error.into())
         .at(path.display())
-}
-
-/// The file that a path leads to. Through a symbolic link that is the target, even if it is yet
-/// to be made.
-fn resolved(path: &Path) -> PathBuf {
-    let link_target = || Ok::<_, io::Error>(path.with_file_name("").join(fs::read_link(path)?));
-    let path =
-        fs::canonicalize(path).or_else(|_| link_target()).unwrap_or_else(|_| path.to_owned());
-    std::path::absolute(&path).unwrap_or(path)
-}
-
-/// The folder of a file that may be replaced. It is made if it is not there.
-fn prepared_folder(file: &Path) -> io::Result<&Path> {
-    if fs::metadata(file).is_ok_and(|metadata| !metadata.is_file()) {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    let folder = file.parent().unwrap_or(file);
-    fs::create_dir_all(folder)?;
-    Ok(folder)
-}
-
-/// Writes beside the file and renames, so that a crash leaves the old content or the new.
-fn replace(path: &Path, bytes: &[u8], is_untouched: impl Fn() -> bool) -> io::Result<()> {
-    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
-    if let Ok(old) = fs::metadata(path) {
-        if old.permissions().readonly() {
-            return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
-        }
-        // Only root can give a file away, and only root would otherwise lock its owner out.
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            fchown(&file, Some(old.uid()), Some(old.gid())).ok();
-        }
-        file.as_file().set_permissions(old.permissions())?;
-    }
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    // An editor takes no turn, and nor does a process that has given up waiting for one.
-    if !is_untouched() {
-        return Err(io::Error::other("something else changed it meanwhile; save again"));
-    }
-    file.persist(path)?;
-    Ok(())
 }

@@ -1,6 +1,8 @@
 //! What a user decides about extensions, and the file that keeps it.
 
 mod data;
+#[cfg(feature = "toml")]
+mod disk;
 mod embedded;
 #[cfg(feature = "toml")]
 mod encoding;
@@ -17,6 +19,8 @@ mod places;
 #[cfg(feature = "toml")]
 mod read;
 mod strays;
+#[cfg(feature = "toml")]
+mod syntax;
 #[cfg(feature = "toml")]
 mod write;
 

@@ -2,6 +2,7 @@
 
 use super::data::{Config, ENTRY_KEYS, Entry, MAX_DEPTH};
 use super::places::{Place, Source};
+use super::syntax;
 use linkhost_rules::{id, spelling};
 use linkhost_sdk::{Code, Problem, Problems};
 use serde_json::{Map, Number, Value};
@@ -92,22 +93,9 @@ impl Reader<'_> {
         if error.message().contains("recurs") {
             return self.too_deep(error.span());
         }
-        let line = text.lines().nth(self.line(error.span()) - 1).unwrap_or_default();
-        // These come with text that was pasted from a page, and look just like the right ones.
-        let is_lookalike =
-            |&c: &char| (c.is_whitespace() && !c.is_ascii()) || "\u{200b}\u{feff}‘’“”".contains(c);
-        let fix = line.chars().find(is_lookalike).map_or("correct that line".to_owned(), |c| {
-            format!(
-                "the line has the character U+{:04X}; type plain spaces and quotes",
-                u32::from(c)
-            )
-        });
-        let excerpt: String = line.trim().chars().take(60).collect();
-        self.complain(
-            error.span(),
-            format!("`{excerpt}` is not valid TOML: {}", error.message()),
-            fix,
-        );
+        let line = text.split('\n').nth(self.line(error.span()) - 1).unwrap_or_default();
+        let (message, fix) = syntax::explain(line, error.message());
+        self.complain(error.span(), message, fix);
     }
 
     fn root(&mut self, root: &dyn TableLike) {

@@ -24,10 +24,7 @@ impl Host {
 
     pub(crate) fn settings_info(&self, member: usize) -> Option<SettingsInfo> {
         let (manifest, spec, known) = self.settings_of(member).ok()?;
-        let current = known.or_else(|| {
-            let given = self.driver.lock().core.config().settings(manifest.id()).clone();
-            settings::read(&spec, &given, &|_| None).ok()
-        });
+        let current = known.or_else(|| self.configured_settings(&manifest, &spec));
         Some(SettingsInfo {
             extension: manifest.id().to_owned(),
             current: current.map(|settings| settings::shown(&spec, &settings)),
@@ -41,9 +38,24 @@ impl Host {
     /// If the values do not fit, or a running extension's `on_settings` rejects them, nothing
     /// changes. An extension that had failed for its settings gets another try. Dropping the future
     /// takes the change back, unless `on_settings` has begun.
+    ///
+    /// # Masks
+    ///
+    /// A mask that [`SettingsInfo::current`] shows and that is handed back keeps the value that it
+    /// stands for. In a list, that is the value of the item that the new one is most like, and it
+    /// is an error if that is not clear. A type that masks a field as it serialises hands over only
+    /// the mask, so give a new secret in a map. A field that is not serialised at all is a key that
+    /// is left out.
+    ///
+    /// # What a file cannot hold
+    ///
+    /// For a type that is `Default + Serialize`, a `None` is left out of the configuration where
+    /// the default is null or absent too, and so is a default above `i64::MAX`. Any other null
+    /// makes saving an error. A default that is skipped or infinite serialises as `None` does, so a
+    /// `None` over it is not saved.
     pub async fn configure(&self, id: &str, values: impl Serialize) -> Result<(), Problems> {
         let member = self.driver.lock().core.member(id)?;
-        let (manifest, spec, _) = self.settings_of(member)?;
+        let (manifest, spec, known) = self.settings_of(member)?;
         let about = |problem: Problem| problem.about(&manifest);
         if self.driver.is_waiting_for_this_thread() {
             return Err(about(reentrant("change settings")).into());
@@ -51,6 +63,8 @@ impl Host {
         let given = serde_json::to_value(values).map_err(|error| {
             about(Problem::failure(Code::InvalidSettings, "writing the new settings", error.into()))
         })?;
+        let current = known.or_else(|| self.configured_settings(&manifest, &spec));
+        let given = settings::unmasked(&spec, current, given).map_err(about)?;
         let settings = settings::read(&spec, &given, &|_| None)
             .map_err(|problem| Problems::from_iter(problem.unbundled().map(about)))?;
 
@@ -63,7 +77,12 @@ impl Host {
         problems.into_iter().filter(is_rejection).collect::<Problems>().into_result()
     }
 
-    fn settings_of(
+    fn configured_settings(&self, manifest: &Manifest, spec: &SettingsSpec) -> Option<Settings> {
+        let given = self.driver.lock().core.config().settings(manifest.id()).clone();
+        settings::read(spec, &given, &|_| None).ok()
+    }
+
+    pub(crate) fn settings_of(
         &self,
         member: usize,
     ) -> Result<(Manifest, SettingsSpec, Option<Settings>), Problem> {

@@ -11,4 +11,4 @@ mod wording;
 
 pub(crate) use check::{read, read_configured};
 pub(crate) use defaults::{defaults, storable};
-pub(crate) use masks::shown;
+pub(crate) use masks::{shown, unmasked};

@@ -9,7 +9,7 @@ use linkhost_sdk::{Code, Problem};
 use serde_json::Value;
 use std::cmp::Reverse;
 
-/// A shorter value, such as `0` or `on`, is in a sentence by chance more often than by quotation.
+/// A shorter value, such as `0` or `on`, is in many a sentence by chance, so it is masked only in quotes.
 const SHORTEST_SECRET: usize = 4;
 
 pub(super) struct Wording<'a> {
@@ -129,9 +129,14 @@ fn without_values(message: &str, values: &Value) -> String {
             _ => {}
         }
     }
-    secrets.retain(|secret| secret.len() >= SHORTEST_SECRET);
     secrets.sort_by_key(|secret| Reverse(secret.len()));
-    secrets.iter().fold(message.to_owned(), |message, secret| message.replace(secret, MASK))
+    secrets.iter().fold(message.to_owned(), |message, secret| match secret.len() {
+        0 => message,
+        1..SHORTEST_SECRET => ['`', '"', '\''].iter().fold(message, |message, quote| {
+            message.replace(&format!("{quote}{secret}{quote}"), &format!("{quote}{MASK}{quote}"))
+        }),
+        _ => message.replace(secret, MASK),
+    })
 }
 
 fn toml_key(key: &str) -> String {

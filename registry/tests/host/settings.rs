@@ -1,6 +1,12 @@
 //! Typed settings, at the start and while running.
 
+mod awkward_values;
+mod embedded;
+mod entries;
 mod plain;
+mod saving;
+mod schema;
+mod secrets;
 
 use crate::stage::*;
 use linkhost_registry::{Code, Config, Host, Status, block_on};

@@ -8,6 +8,7 @@ mod lab;
 mod one_way;
 mod processes;
 mod relay;
+mod settings;
 mod tasks;
 
 static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {

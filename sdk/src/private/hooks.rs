@@ -82,6 +82,7 @@ pub trait Absent {
     const HOOKS: Option<&'static Hooks> = None;
     const VALIDATE: Option<Validator> = None;
     const DEFAULTS: Option<super::settings::Defaults> = None;
+    const SCHEMA: Option<super::settings::Describe> = None;
 }
 
 impl<T> Absent for Probe<T> {}

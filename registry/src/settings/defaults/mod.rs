@@ -5,10 +5,12 @@
 //! type that is only `Deserialize` is never put through it.
 
 mod aliases;
+mod disguises;
 mod overlay;
 mod probe;
 mod storable;
 
+pub(super) use disguises::disguises;
 pub(crate) use storable::storable;
 
 use super::check::{Outcome, WHAT};

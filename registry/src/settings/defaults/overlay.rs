@@ -86,7 +86,11 @@ impl Overlay<'_> {
             }
         }
         best.map(|(_, table)| table).unwrap_or_else(|| {
-            // All are wrong. With no key in common, the default's can only confuse the report.
+            // All are wrong, and the report should be about what was given rather than a default.
+            let alone = self.0.outcome(path, own.clone().into());
+            if alone.is_err_and(|it| it.path.starts_with(path) && it.path.len() > path.len()) {
+                return own;
+            }
             let is_foreign = !path.is_empty() && own.keys().all(|key| !default.contains_key(key));
             match self.0.outcome(path, together.clone().into()) {
                 Err(rejection) if is_foreign && rejection.path == path => own,

@@ -84,6 +84,10 @@ impl Probe<'_> {
     /// What the type makes of this value at `path`, with the defaults all around it. One of those
     /// that does not read back, such as a redacted number, is left out, so as not to answer for it.
     pub(super) fn outcome(&self, path: &[String], value: Value) -> Result<Value, Rejection> {
+        Ok(at(&self.whole_outcome(path, value)?, path).cloned().unwrap_or_default())
+    }
+
+    pub(super) fn whole_outcome(&self, path: &[String], value: Value) -> Result<Value, Rejection> {
         self.trial(path, value, |source| self.read_repaired(source))
     }
 
@@ -104,9 +108,7 @@ impl Probe<'_> {
         let mut source = with(self.defaults, path, value);
         loop {
             let rejection = match read(&mut source) {
-                Ok(settings) => {
-                    return Ok(at(settings.effective(), path).cloned().unwrap_or_default());
-                }
+                Ok(settings) => return Ok(settings.effective().clone()),
                 Err(rejection) => rejection,
             };
             let mut above = (1..=rejection.path.len()).rev().map(|depth| &rejection.path[..depth]);

@@ -16,6 +16,10 @@ use std::any::{Any, type_name};
 use std::sync::Arc;
 
 pub(crate) type Validator = fn(&dyn Any) -> Result<(), BoxError>;
+#[cfg(feature = "schema")]
+pub(crate) type Describe = fn(&mut schemars::SchemaGenerator) -> schemars::Schema;
+#[cfg(not(feature = "schema"))]
+pub(crate) type Describe = std::convert::Infallible;
 type Typed = Arc<dyn Any + Send + Sync>;
 
 /// A settings type, as a descriptor stores it.
@@ -25,6 +29,8 @@ pub struct SettingsSpec {
     read: fn(Reader<'_, '_>) -> Result<Typed, Rejection>,
     validate: Option<Validator>,
     defaults: Option<Defaults>,
+    /// Gives its JSON Schema.
+    pub schema: Option<Describe>,
 }
 
 /// What a type that is `Default + Serialize` can do besides.
@@ -52,6 +58,12 @@ impl<S: Default + Serialize + Send + Sync + 'static> Probe<S> {
     });
 }
 
+#[cfg(feature = "schema")]
+#[allow(missing_docs)]
+impl<S: schemars::JsonSchema> Probe<S> {
+    pub const SCHEMA: Option<Describe> = Some(S::json_schema);
+}
+
 #[allow(missing_docs)]
 impl SettingsSpec {
     /// A type that is read by serde's rules alone.
@@ -61,6 +73,7 @@ impl SettingsSpec {
             read: |reader| Ok(Arc::new(S::deserialize(reader)?)),
             validate,
             defaults: None,
+            schema: None,
         }
     }
 
@@ -71,6 +84,10 @@ impl SettingsSpec {
 
     pub const fn with_defaults(self, defaults: Option<Defaults>) -> Self {
         Self { defaults, ..self }
+    }
+
+    pub const fn with_schema(self, schema: Option<Describe>) -> Self {
+        Self { schema, ..self }
     }
 
     pub fn has_defaults(&self) -> bool {

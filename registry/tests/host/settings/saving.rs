@@ -1,0 +1,77 @@
+//! A save reaches the file that the path leads to, and changes nothing but its content.
+#![cfg(all(feature = "toml", unix))]
+
+use crate::config_file::File;
+use linkhost_registry::Config;
+use std::fs;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::path::Path;
+
+fn disable(path: &Path) {
+    let mut config = Config::load(path).unwrap();
+    config.set_enabled("a", false);
+    config.save(path).unwrap();
+}
+
+#[test]
+fn a_chain_of_links_leads_to_a_file_that_is_yet_to_be_made() {
+    let file = File::of("");
+    fs::remove_file(&file.path).unwrap();
+    let [middle, outer] = ["middle", "outer"].map(|name| file.path.with_file_name(name));
+    symlink("app.toml", &middle).unwrap();
+    symlink(&middle, &outer).unwrap();
+    disable(&outer);
+    assert!(middle.is_symlink() && outer.is_symlink() && !file.load().unwrap().is_enabled("a"));
+}
+
+#[test]
+fn a_loop_of_links_is_an_error() {
+    let file = File::of("");
+    let link = file.path.with_file_name("link");
+    symlink("link", &link).unwrap();
+    assert!(Config::default().save(&link).is_err() && link.is_symlink());
+}
+
+#[test]
+fn every_hard_link_sees_a_file_grow_and_shrink() {
+    let file = File::of("version = 1\n");
+    let other = file.path.with_file_name("other");
+    fs::hard_link(&file.path, &other).unwrap();
+    disable(&other);
+    assert!(!file.load().unwrap().is_enabled("a"));
+    file.edit(|config| config.remove("a"));
+    assert_eq!(fs::read_to_string(other).unwrap(), "version = 1\n");
+}
+
+#[test]
+fn a_folder_need_not_be_writable() {
+    let file = File::of("");
+    let set_mode =
+        |mode| fs::set_permissions(file.path.parent().unwrap(), PermissionsExt::from_mode(mode));
+    set_mode(0o555).unwrap();
+    disable(&file.path);
+    set_mode(0o755).unwrap();
+    assert!(!file.load().unwrap().is_enabled("a"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_is_replaced_in_one_step_by_one_with_its_own_acl_and_not_the_folders() {
+    const ACL: &str = "system.posix_acl_access";
+    // The kernel's form: a version, then a tag, the rights and an id for each entry.
+    let acl = |reader: u32| {
+        let entries = [(1, 6, !0), (2, 4, reader), (4, 0, !0), (0x10, 4, !0), (0x20, 0, !0)];
+        let words = entries.into_iter().flat_map(|(tag, rights, id)| [tag | rights << 16, id]);
+        Vec::from_iter([2].into_iter().chain(words).flat_map(u32::to_le_bytes))
+    };
+    for own in [Some(acl(1001)), None] {
+        let file = File::of("");
+        own.iter().for_each(|own| xattr::set(&file.path, ACL, own).unwrap());
+        xattr::set(file.path.parent().unwrap(), "system.posix_acl_default", &acl(1002)).unwrap();
+        let before = file.path.metadata().unwrap();
+        disable(&file.path);
+        let after = file.path.metadata().unwrap();
+        assert_eq!((xattr::get(&file.path, ACL).unwrap(), after.mode()), (own, before.mode()));
+        assert_ne!(after.ino(), before.ino());
+    }
+}
