@@ -7,6 +7,9 @@ pub(super) fn explain(line: &str, reason: &str) -> (String, String) {
             "the file has a carriage return (CR) alone for a line end, which TOML forbids";
         return (message.into(), "save it with LF or CRLF line ends".into());
     }
+    if line.trim_start().starts_with("```") {
+        return ("this line is a Markdown fence, not TOML".into(), "remove both fences".into());
+    }
     // These come with text that was pasted from a page, and look just like the right ones.
     let is_lookalike =
         |&c: &char| (c.is_whitespace() && !c.is_ascii()) || "\u{200b}\u{feff}‘’“”".contains(c);

@@ -28,7 +28,7 @@ impl Wording<'_> {
         };
         let key = path.last().map_or("", String::as_str);
         self.invalid(path, format!("there is no setting `{}`", path.join(".")))
-            .with_fix(spelling::suggest(key, known.iter().map(String::as_str), &otherwise))
+            .with_fix(suggest(key, known, &otherwise))
     }
 
     pub(super) fn rejected(&self, rejection: Rejection) -> Problem {
@@ -50,7 +50,7 @@ impl Wording<'_> {
             }
             Complaint::UnknownVariant { known } => {
                 let typed = value.as_str().unwrap_or_default();
-                (rejection.to_string(), spelling::suggest(typed, known.iter().copied(), usual))
+                (rejection.to_string(), suggest(typed, known, usual))
             }
             Complaint::Mismatch { expected, found: Some(_) }
                 if expected == "a string" && (value.is_number() || value.is_boolean()) =>
@@ -117,6 +117,14 @@ impl Wording<'_> {
         let problem = Problem::new(Code::InvalidSettings, message);
         (self.locate)(path).into_iter().fold(problem, Problem::at)
     }
+}
+
+/// Unlike ids, the names in a settings type may have capitals.
+fn suggest(typed: &str, known: &[impl AsRef<str>], otherwise: &str) -> String {
+    let folded = Vec::from_iter(known.iter().map(|name| name.as_ref().to_lowercase()));
+    let nearest = spelling::nearest(typed, folded.iter().map(String::as_str));
+    let meant = folded.iter().position(|name| Some(&**name) == nearest);
+    meant.map_or(otherwise.into(), |index| format!("did you mean `{}`?", known[index].as_ref()))
 }
 
 /// Someone else's message, with each of `values` masked where it is quoted.

@@ -169,6 +169,7 @@ fn a_mistake_names_its_line_and_key() {
         ("[extensions.\"a.b\".setings]\nwidth = 3".into(), 1, "did you mean `settings`?"),
         ("[extensions.\"a.b\"]\n[extensions.A.b]".into(), 2, "also configured on line 1"),
         ("version\u{a0}= 1".into(), 1, "the character U+00A0"),
+        ("```toml\nversion = 1\n```".into(), 1, "a Markdown fence"),
         ("approved = [1]".into(), 1, "a list of crate names"),
         ("\nwidth = = 3".into(), 2, "the line of `width` is not valid TOML"),
         ("version = 1\r[extensions.a]\r".into(), 1, "carriage return (CR) alone"),

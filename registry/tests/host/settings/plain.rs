@@ -19,6 +19,15 @@ struct Login {
     #[serde(default)]
     ports: BTreeMap<u16, bool>,
     extra: Option<Value>,
+    #[serde(default)]
+    steps: Vec<Step>,
+}
+
+#[derive(Debug, PartialEq, Deserialize)]
+enum Step {
+    Stop,
+    Move(i8, f32),
+    Wait { seconds: Option<u8> },
 }
 
 #[derive(Deserialize)]
@@ -72,11 +81,13 @@ fn every_key_that_serde_reads_is_known() {
     let given = json!({
         "token": "t", "tries": 2, "proxy": { "host": "p" }, "mirrors": [{ "host": "m" }],
         "store": { "kind": "Disk", "bytes": 5, "note": any }, "ports": { "80": true }, "extra": any,
+        "steps": ["Stop", { "Stop": null }, { "Move": [-1, 0.5] }, { "Wait": {} }],
     });
     block_on(host.configure("acme.client", given)).unwrap();
-    let Login { retries, proxy, mirrors, store, ports, extra, .. } = &*login(&host);
+    let Login { retries, proxy, mirrors, store, ports, extra, steps, .. } = &*login(&host);
     assert_eq!((*retries, &*proxy.as_ref().unwrap().host, &*mirrors[0].host), (2, "p", "m"));
     assert_eq!((ports[&80], extra.as_ref()), (true, Some(&any)));
+    assert_eq!(*steps, [Step::Stop, Step::Stop, Step::Move(-1, 0.5), Step::Wait { seconds: None }]);
     assert_eq!(*store, Some(Store::Disk { limit: Limit::Bytes { bytes: 5 }, note: Some(any) }));
 }
 
@@ -86,6 +97,17 @@ fn a_mistake_names_its_key_and_the_fix() {
     for (given, key, fix) in [
         (json!({ "tokn": "t" }), "`tokn`", "did you mean `token`?"),
         (json!({ "token": "t", "retrys": 1 }), "`retrys`", "did you mean `retries`?"),
+        (
+            json!({ "steps": [{ "Wait": { "secnds": 1 } }] }),
+            "`steps.0.Wait.secnds`",
+            "did you mean `seconds`?",
+        ),
+        (
+            json!({ "steps": ["Stp"] }),
+            "expected one of `Stop`, `Move`, `Wait`",
+            "did you mean `Stop`?",
+        ),
+        (json!({ "steps": [{ "Move": [1, 2, 3] }] }), "expected a shorter list", "correct it"),
         (json!({ "token": 1 }), "`token`", "put it in quotes"),
         (json!({ "proxy": {} }), "`proxy.host`", "write `host = …` in its `settings.proxy` table"),
         (json!({ "mirrors": [{}] }), "`mirrors.0.host`", "write `host = …` in `mirrors.0`"),

@@ -1,5 +1,6 @@
 //! Reads a settings type without knowing it.
 
+mod key;
 mod reader;
 mod rejection;
 mod writer;

@@ -3,17 +3,18 @@
 //! It reads what serde_json's own deserializer does. That one cannot serve, as its errors are
 //! text that quotes the value.
 
+use super::key::Key;
 use super::rejection::{Rejection, counted};
-use serde::de::value::{BorrowedStrDeserializer, MapAccessDeserializer, MapDeserializer};
-use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
-use serde::{Deserializer, forward_to_deserialize_any};
+use serde::Deserializer;
+use serde::de::value::{BorrowedStrDeserializer, MapDeserializer};
+use serde::de::{DeserializeSeed, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor};
 use serde_json::{Map, Value};
 use std::cell::{Cell, RefCell};
 
 /// The one field by which the date type of the `toml` crate passes its text through serde.
 pub const DATE_KEY: &str = "$__toml_private_datetime";
 
-type Fields = &'static [&'static str];
+pub(super) type Fields = &'static [&'static str];
 
 /// What a type did with one value.
 #[derive(Debug, Default)]
@@ -100,6 +101,8 @@ impl<'de> Reader<'de, '_> {
             Value::Number(number) => match (number.as_u64(), number.as_i64()) {
                 (Some(whole), _) => visitor.visit_u64(whole),
                 (_, Some(whole)) => visitor.visit_i64(whole),
+                // These are only there with serde_json's `arbitrary_precision`.
+                _ if !number.is_f64() => number.deserialize_any(visitor).map_err(Error::custom),
                 _ => visitor.visit_f64(number.as_f64().unwrap_or(f64::NAN)),
             },
             Value::String(text) => visitor.visit_borrowed_str(text),
@@ -111,7 +114,14 @@ impl<'de> Reader<'de, '_> {
                     false => Ok(outcome),
                 }
             }
-            Value::Object(table) => visitor.visit_map(self.table(table, fields)),
+            Value::Object(entries) => {
+                let mut table = self.table(entries, fields);
+                let outcome = visitor.visit_map(&mut table)?;
+                match table.entries.next() {
+                    Some(_) => Err(Rejection::invalid_length(entries.len(), &"fewer keys")),
+                    None => Ok(outcome),
+                }
+            }
         }
     }
 
@@ -184,7 +194,7 @@ impl<'de> Deserializer<'de> for Reader<'de, '_> {
         match self.value {
             Value::String(name) => visitor.visit_enum(BorrowedStrDeserializer::new(name)),
             Value::Object(table) if table.len() == 1 => {
-                visitor.visit_enum(MapAccessDeserializer::new(self.table(table, variants)))
+                visitor.visit_enum(self.table(table, variants))
             }
             Value::Object(_) => Err(Rejection::invalid_length(0, &"a table with one key")),
             _ => Err(Rejection::unknown_variant("", variants)),
@@ -247,58 +257,53 @@ impl<'de> MapAccess<'de> for Table<'de, Reader<'de, '_>> {
     }
 }
 
-/// A key is text. A type of key that is not, such as a number or a tuple, is written in it as JSON.
-struct Key<'de>(&'de str);
+/// A variant is a table with one key.
+impl<'de> EnumAccess<'de> for Table<'de, Reader<'de, '_>> {
+    type Error = Rejection;
+    type Variant = Self;
 
-macro_rules! from_json {
-    ($($method:ident($($name:ident: $ty:ty),*))+) => {$(
-        fn $method<V: Visitor<'de>>(self, $($name: $ty,)* visitor: V) -> Result<V::Value, Rejection> {
-            let mut json = serde_json::Deserializer::from_str(self.0);
-            let expected = format!("{} as the key", &visitor as &dyn serde::de::Expected);
-            let key = json.$method($($name,)* visitor).and_then(|key| json.end().map(|()| key));
-            key.map_err(|_| Error::invalid_value(serde::de::Unexpected::Str(self.0), &&*expected))
-        }
-    )+};
+    fn variant_seed<S: DeserializeSeed<'de>>(
+        mut self,
+        seed: S,
+    ) -> Result<(S::Value, Self), Rejection> {
+        Ok((self.next_key_seed(seed)?.ok_or_else(|| Error::custom("no variant is named"))?, self))
+    }
 }
 
-impl<'de> Deserializer<'de> for Key<'de> {
+impl<'de> VariantAccess<'de> for Table<'de, Reader<'de, '_>> {
     type Error = Rejection;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Rejection> {
-        visitor.visit_borrowed_str(self.0)
+    fn unit_variant(mut self) -> Result<(), Rejection> {
+        self.next_value()
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Rejection> {
-        visitor.visit_some(self)
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(
+        mut self,
+        seed: S,
+    ) -> Result<S::Value, Rejection> {
+        self.next_value_seed(seed)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(
-        self,
-        _: &'static str,
+    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Rejection> {
+        self.struct_variant(&[], visitor)
+    }
+
+    fn struct_variant<V: Visitor<'de>>(
+        mut self,
+        fields: Fields,
         visitor: V,
     ) -> Result<V::Value, Rejection> {
-        visitor.visit_newtype_struct(self)
+        self.next_value_seed(Content(fields, visitor))
     }
+}
 
-    fn deserialize_enum<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        _: Fields,
-        visitor: V,
-    ) -> Result<V::Value, Rejection> {
-        visitor.visit_enum(BorrowedStrDeserializer::new(self.0))
-    }
+/// What is inside a variant that has fields.
+struct Content<V>(Fields, V);
 
-    from_json! {
-        deserialize_bool() deserialize_f32() deserialize_f64()
-        deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
-        deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
-        deserialize_seq() deserialize_tuple(len: usize)
-        deserialize_tuple_struct(name: &'static str, len: usize)
-        deserialize_struct(name: &'static str, fields: Fields)
-    }
+impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Content<V> {
+    type Value = V::Value;
 
-    forward_to_deserialize_any! {
-        char str string bytes byte_buf unit unit_struct map identifier ignored_any
+    fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<V::Value, D::Error> {
+        input.deserialize_struct("", self.0, self.1)
     }
 }
