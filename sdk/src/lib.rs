@@ -132,9 +132,9 @@ pub use linkhost_macros::capability;
 /// | `capabilities(A, B)` | The [`capability`] traits that it implements. |
 /// | `contributes = function` | A `fn() -> Contribution` with its [`facet`] inputs and [`tree`] items. |
 /// | `precedence = "high"` | `"highest"`, `"high"`, `"default"`, `"low"` or `"lowest"`. See [`Precedence`]. |
-/// | `constructor = Self::new` | Takes nothing or `&Context`; gives `Self` or `Result<Self, E>`; may be async. Left out: `Default`. |
+/// | `constructor = Self::new` | Takes nothing or `&Context`; gives `Self` or `Result<Self, E>`; may be async. A closure, `\|cx\| cx.settings().map(Self)`, takes the context and is not async. Left out: `Default`. |
 /// | `hook_time_limit = Duration::from_secs(60)` | The time that each of its hooks, and an async constructor, may take. Left out: the host's. |
-/// | `settings = Type` | A `Default + Serialize + Deserialize` type. See [`Context::settings`]. |
+/// | `settings = Type` | A `Deserialize` type. See [`Context::settings`]. |
 /// | `requires("id" = "^1.1", "id", dyn Cache)` | Extensions that must be running first. A `dyn` capability stands for any provider of it. |
 /// | `optional("id", dyn Cache)` | Extensions, and providers of a capability, that load first if they are there. |
 /// | `conflicts("id" = "<2", "id")` | Extensions that this one yields to. |

@@ -16,6 +16,8 @@ pub struct Manifest(Repr);
 enum Repr {
     Declared(&'static Metadata),
     Made(Arc<(Identity, Metadata)>),
+    /// An instance that the configuration names, with its id and its type's metadata.
+    Named(Arc<(String, &'static Metadata)>),
 }
 
 // The type of its data is forgotten, but nothing of a manifest's own ever changes.
@@ -35,18 +37,24 @@ impl Manifest {
     }
 
     #[doc(hidden)]
+    pub fn named(id: &str, of_type: &'static Metadata) -> Self {
+        Self(Repr::Named(Arc::new((id.to_owned(), of_type))))
+    }
+
+    #[doc(hidden)]
     #[inline]
     pub fn metadata(&self) -> &Metadata {
         match &self.0 {
             Repr::Declared(metadata) => metadata,
             Repr::Made(made) => &made.1,
+            Repr::Named(named) => named.1,
         }
     }
 
     #[inline]
     fn identity(&self) -> Option<&Identity> {
         match &self.0 {
-            Repr::Declared(_) => None,
+            Repr::Declared(_) | Repr::Named(_) => None,
             Repr::Made(made) => Some(&made.0),
         }
     }
@@ -54,7 +62,18 @@ impl Manifest {
     /// The id, such as `acme.hello`.
     #[inline]
     pub fn id(&self) -> &str {
-        self.identity().map_or(self.metadata().id, |own| &own.id)
+        match &self.0 {
+            Repr::Declared(metadata) => metadata.id,
+            Repr::Made(made) => &made.0.id,
+            Repr::Named(named) => &named.0,
+        }
+    }
+
+    /// For an instance that the configuration names, the id of the extension that is its `type`.
+    /// All else in the manifest is that extension's, but for the aliases.
+    #[inline]
+    pub fn instance_of(&self) -> Option<&str> {
+        if let Repr::Named(named) = &self.0 { Some(named.1.id) } else { None }
     }
 
     /// The name that people see.
@@ -98,14 +117,15 @@ impl Manifest {
     /// The ids that it used to have, which configurations and other extensions may still use.
     #[inline]
     pub fn aliases(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
-        let declared = self.metadata().extras.map_or(&[][..], |extras| extras.aliases);
+        let extras = self.metadata().extras.filter(|_| self.instance_of().is_none());
+        let declared = extras.map_or(&[][..], |extras| extras.aliases);
         self.identity().map_or(declared, |own| &own.aliases).iter().map(|alias| &**alias)
     }
 
     /// Whether it runs when the configuration does not mention it: `false` for `enabled = false`.
     #[inline]
     pub fn is_enabled_by_default(&self) -> bool {
-        self.metadata().enabled
+        self.metadata().enabled || self.instance_of().is_some()
     }
 
     /// The value of the type `T` among its `data`. Nothing is constructed to read it.
@@ -171,8 +191,9 @@ impl Debug for Manifest {
 
 impl Serialize for Manifest {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut fields = serializer.serialize_struct("Manifest", 11)?;
+        let mut fields = serializer.serialize_struct("Manifest", 12)?;
         fields.serialize_field("id", self.id())?;
+        fields.serialize_field("instance_of", &self.instance_of())?;
         fields.serialize_field("name", self.name())?;
         fields.serialize_field("version", self.version())?;
         fields.serialize_field("description", &self.description())?;

@@ -6,7 +6,7 @@ use crate::errors::Errors;
 use crate::tokens::{parse, spelled};
 use linkhost_rules::{check_label, id, version};
 use proc_macro2::{Ident, TokenStream};
-use syn::{DeriveInput, Expr, ExprPath, Lit, LitStr, Path, Type};
+use syn::{DeriveInput, Expr, ExprClosure, ExprPath, Lit, LitStr, Path, Type};
 
 pub(super) const KEYS: &[Key] = &[
     Key(r#"id = "acme.hello""#),
@@ -68,6 +68,7 @@ pub(super) struct Extension<'a> {
 pub(super) enum Construction {
     ByDefault,
     By(ExprPath),
+    Closure(ExprClosure),
     /// The `constructor` key has a mistake, so a missing `Default` is no second one.
     Unknown,
 }
@@ -89,10 +90,8 @@ impl<'a> Extension<'a> {
             precedence: get("precedence").and_then(|given| given.choice(PRECEDENCES, errors)),
             capabilities: get("capabilities").map_or(Vec::new(), |list| capabilities(list, errors)),
             contributes: get("contributes").and_then(|given| given.value("a function", errors)),
-            construction: match get("constructor")
-                .and_then(|given| given.value("a function", errors))
-            {
-                Some(function) => Construction::By(function),
+            construction: match get("constructor").and_then(|given| construction(given, errors)) {
+                Some(construction) => construction,
                 None if arguments.attempted("constructor") => Construction::Unknown,
                 None => Construction::ByDefault,
             },
@@ -148,4 +147,14 @@ fn capabilities(list: &Argument, errors: &mut Errors) -> Vec<Path> {
         !repeated
     });
     paths
+}
+
+fn construction(given: &Argument, errors: &mut Errors) -> Option<Construction> {
+    const EXPECTED: &str = "a function, or a closure of the context that is not async";
+    match given.value(EXPECTED, errors)? {
+        Expr::Closure(closure) if closure.asyncness.is_none() && closure.inputs.len() == 1 => {
+            Some(Construction::Closure(closure))
+        }
+        _ => given.value(EXPECTED, errors).map(Construction::By),
+    }
 }

@@ -162,13 +162,15 @@ fn distinct_types(data: &[Expr]) -> Option<TokenStream> {
 
 fn behaviour(extension: &Extension<'_>) -> TokenStream {
     let ty = extension.ty;
+    let by_function = |function: TokenStream| {
+        let inferred = quote_spanned!(function.span()=> _, _, _);
+        quote!(__sdk::Maker(|__cx| __sdk::by_function::<#ty, #inferred>(#function, __cx)).construct())
+    };
     let construct = match &extension.construction {
         Construction::ByDefault => Some(quote!(__sdk::Construct::Plain(__sdk::by_default::<#ty>))),
-        Construction::By(function) => {
-            let inferred = quote_spanned!(function.span()=> _, _, _);
-            Some(
-                quote!(__sdk::Maker(|__cx| __sdk::by_function::<#ty, #inferred>(#function, __cx)).construct()),
-            )
+        Construction::By(function) => Some(by_function(quote!(#function))),
+        Construction::Closure(closure) => {
+            Some(by_function(quote_spanned!(closure.span()=> __sdk::given_a_context(#closure))))
         }
         Construction::Unknown => None,
     };

@@ -3,12 +3,18 @@
 use super::handle::Host;
 use crate::driver::{Driver, Patience, Shared, reentrant};
 use crate::info::{CommandInfo, Status};
+use crate::loaded::limit;
 use crate::trace;
 use futures_lite::future;
 use linkhost_sdk::{Code, Problem, Problems};
 use serde::{Serialize, de::DeserializeOwned};
 use std::fmt::{self, Debug};
 use std::sync::{Arc, Weak};
+use std::time::Duration;
+
+/// How long a finished command waits for its extension's stop while that is queued behind the hooks
+/// of others. Quick ones then make no difference to what its caller finds.
+const GRACE: Duration = Duration::from_millis(50);
 
 impl Host {
     /// The commands of every extension that can run, by precedence. Listing starts nothing.
@@ -117,7 +123,10 @@ impl Hold {
 
     async fn let_go(&mut self, patience: Patience) {
         if let Some(driver) = std::mem::take(&mut self.driver).upgrade() {
-            driver.request(|core| core.release(self.member)).1.with(patience).await;
+            let mut stop = driver.request(|core| core.release(self.member)).1;
+            if limit::within(GRACE, &mut stop).await.is_none() {
+                stop.with(patience).await;
+            }
         }
     }
 }

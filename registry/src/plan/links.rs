@@ -137,8 +137,8 @@ impl Plan {
         let old = roster.put(member, blueprint);
         let is_aloof = |one: &Blueprint| {
             let mut offered = one.offers().iter().map(|offer| offer.info.type_id);
-            !(one.has_triggers() || one.has_aliases() || self.named.contains(one.id()))
-                && !offered.any(|capability| self.providers.contains_key(&capability))
+            let is_needed = offered.any(|capability| self.providers.contains_key(&capability));
+            !(is_needed || one.has_triggers() || one.has_aliases() || self.named.contains(one.id()))
         };
         let fits = is_aloof(&roster[member])
             && old.as_ref().is_none_or(is_aloof)

@@ -24,13 +24,16 @@ impl Host {
         let (listing, mut schema) = (self.driver.listing(), FileSchema::new());
         for (member, blueprint) in listing.roster.iter().enumerate() {
             let id = blueprint.id();
-            let settings = match (&blueprint.descriptor.settings, self.settings_of(member)) {
+            let settings = match (blueprint.settings(), self.settings_of(member)) {
                 (None, _) => json!({ "type": "object", "maxProperties": 0 }),
                 (Some(spec), Ok(_)) => settings::schema_of(spec, &pointer(&settings_name(id))),
                 (Some(_), Err(_)) => json!({}),
             };
             schema.define(id, settings);
-            schema.add_entry(id, &blueprint.manifest);
+            let names = blueprint.manifest.aliases().chain([id]);
+            for name in names.filter(|name| listing.roster.find(name) == Some(member)) {
+                schema.add_entry(name, &blueprint.manifest);
+            }
         }
         schema.0
     }

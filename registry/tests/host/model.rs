@@ -164,7 +164,7 @@ impl Ledger {
     }
 
     /// Checks that exactly what is needed runs, and is bound to exactly what it matches.
-    fn check(&self, host: &Host) {
+    fn check(&self, host: &Host) -> Result<(), TestCaseError> {
         let open = host.resources().matching("").unwrap();
         let mut available = [false; 6];
         for member in 0..6 {
@@ -185,12 +185,19 @@ impl Ledger {
             needed[member] = (needed[member] || EAGER.contains(&member) || !bound.is_empty())
                 && (available[member] || loaded.is_some());
             REQUIRES[member].iter().for_each(|&dependency| needed[dependency] |= needed[member]);
-            assert_eq!(loaded, needed[member].then_some(&bound), "{} in {host:?}", IDS[member]);
-            assert_eq!(
+            prop_assert_eq!(
+                loaded,
+                needed[member].then_some(&bound),
+                "{} in {:?}",
+                IDS[member],
+                host
+            );
+            prop_assert_eq!(
                 host.get::<dyn Named>(IDS[member]).is_some(),
                 needed[member] && available[member]
             );
         }
+        Ok(())
     }
 
     fn finish(mut self, host: &Host, stage: &Stage) {
@@ -210,7 +217,7 @@ proptest! {
         for (step, operation) in operations.iter().enumerate() {
             block_on(apply(&host, &stage, format!("r{step}"), operation));
             ledger.follow(&stage);
-            ledger.check(&host);
+            ledger.check(&host)?;
         }
         ledger.finish(&host, &stage);
     }
@@ -229,8 +236,14 @@ proptest! {
                 });
             }
         });
-        ledger.follow(&stage);
-        ledger.check(&host);
+        // A command does not wait for a stop that is held up by another thread's hook.
+        loop {
+            let logged = stage.next_line();
+            ledger.follow(&stage);
+            let Err(mismatch) = ledger.check(&host) else { break };
+            let stuck = async { futures_timer::Delay::new(STUCK).await; Err(mismatch) };
+            block_on(futures_lite::future::or(async { logged.await; Ok(()) }, stuck))?;
+        }
         ledger.finish(&host, &stage);
     }
 }

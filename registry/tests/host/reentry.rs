@@ -56,8 +56,9 @@ in_each_mode! {
         let host = stage.builder().with::<Viewer>().with::<Editor>().start().await.unwrap();
         let gate = stage.gate("load z");
         let _load = stage.run_to("load z", host.load::<Z>()).await;
+        let gates = [gate, stage.gate("load viewer")];
         let hold = begin(host.hold("viewer")).await;
-        gate.open();
+        drop(gates);
         host.configure("acme.editor", json!({ "width": 3 })).await.unwrap();
         let _hold = hold.await.unwrap();
         assert_eq!(status(&host, "viewer"), Status::Running);

@@ -140,6 +140,10 @@ impl Stage {
         self.log.lock().unwrap().iter().filter(|logged| *logged == line).count()
     }
 
+    pub(crate) fn next_line(&self) -> impl Future<Output = ()> {
+        self.logged.notified()
+    }
+
     /// Waits until the line is in the log.
     pub(crate) async fn until(&self, line: &str) {
         loop {

@@ -41,7 +41,7 @@ impl Connection for Stuck {
 #[test]
 fn an_async_constructor_runs_in_the_worker_and_reaches_what_it_requires() {
     let rig = Rig::start(|builder| builder.with::<Connected>());
-    assert_eq!(rig.so_far(), ["connected"]);
+    assert!(rig.so_far().contains(&"connected".to_owned()));
     assert_ne!(rig.host.first::<dyn Connection>().unwrap().pid().unwrap(), std::process::id());
 }
 

@@ -183,6 +183,11 @@ pub fn by_function<T: Erased, Shape, Started, F: Constructor<T, Shape, Started>>
     function.run(cx)
 }
 
+/// Tells the compiler the type of a closure's parameter.
+pub fn given_a_context<O, F: FnOnce(&Context) -> O>(closure: F) -> F {
+    closure
+}
+
 /// Tells by its type whether a call of [`by_function`] is async, which a macro cannot see.
 ///
 /// One `construct` takes `self` and the other `&self`, so that the call is not ambiguous, and no

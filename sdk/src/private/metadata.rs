@@ -22,6 +22,8 @@ pub struct Metadata {
     pub relations: &'static [Relation],
     pub enabled: bool,
     pub on_demand: bool,
+    pub many: bool,
+    pub exclusive: bool,
     /// The name of its worker, which is empty for one of its own.
     pub worker: Option<&'static str>,
     pub binds: Option<&'static str>,
@@ -46,6 +48,8 @@ impl Metadata {
         relations: &[],
         enabled: true,
         on_demand: false,
+        many: false,
+        exclusive: false,
         worker: None,
         binds: None,
         syntaxes: &[],

@@ -17,7 +17,9 @@ mod text;
 
 pub use capability::{CAPABILITIES, CapabilityInfo, Declaration, ProvidedBy};
 pub(crate) use chunks::Chunks;
-pub use construct::{Construct, Erased, Maker, ThreadSafe, by_default, by_function};
+pub use construct::{
+    Construct, Erased, Maker, ThreadSafe, by_default, by_function, given_a_context,
+};
 pub use data::{Datum, Different, Pair, datum};
 pub use descriptor::{Descriptor, EXTENSIONS, LINK_CALLS, contributions};
 pub(crate) use exports::List;

@@ -1,6 +1,6 @@
 //! Rules for how the source is written.
 
-use linkhost_sdk::{Context, Problem, extension};
+use linkhost_sdk::extension;
 use linter_api::{Category, Document, Report, Rule, Severity};
 use pulldown_cmark::{CodeBlockKind, Event, Tag};
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use std::sync::Arc;
     data = Category::Style,
     data = Severity::Warning,
     settings = Limit,
-    constructor = Self::new,
+    constructor = |cx| cx.settings().map(Self),
 )]
 struct LineLength(Arc<Limit>);
 
@@ -28,12 +28,6 @@ struct Limit {
 impl Default for Limit {
     fn default() -> Self {
         Self { max: 100 }
-    }
-}
-
-impl LineLength {
-    fn new(cx: &Context) -> Result<Self, Problem> {
-        cx.settings().map(Self)
     }
 }
 
