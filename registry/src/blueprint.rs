@@ -38,6 +38,31 @@ pub(crate) struct Worker {
 }
 
 impl Blueprint {
+    /// Keeps the place of an instance that the configuration no longer names, for a later one.
+    pub(crate) fn vacant() -> Self {
+        static BLANK: Descriptor = Descriptor::BLANK;
+        Self::from(&BLANK)
+    }
+
+    pub(crate) fn named(id: &str, template: &'static Descriptor) -> Self {
+        Self { manifest: Manifest::named(id, &template.metadata), ..template.into() }
+    }
+
+    pub(crate) fn is_vacant(&self) -> bool {
+        self.id().is_empty()
+    }
+
+    pub(crate) fn is_template(&self) -> bool {
+        self.descriptor.metadata.many
+            && self.given.is_none()
+            && self.manifest.instance_of().is_none()
+    }
+
+    /// Whether its old instance has to stop before a new one is made.
+    pub(crate) fn is_exclusive(&self) -> bool {
+        self.descriptor.metadata.exclusive || self.worker.is_some()
+    }
+
     pub(crate) fn id(&self) -> &str {
         self.manifest.id()
     }

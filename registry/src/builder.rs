@@ -2,11 +2,12 @@
 
 use crate::config::Config;
 use crate::consent::{ConsentRequest, same_crate};
-use crate::core::{Core, Enabling, Setup};
+use crate::core::{Core, Enabling, Expectations, Setup};
 use crate::discover::{Discovery, Sources, discover};
 use crate::driver::{Driver, Options, Subscribers};
-use crate::host::{Expectations, Host, cannot_run};
-use crate::{event::Event, executor::Executor, instance::Instance, plan::Roster};
+use crate::host::Host;
+use crate::plan::{Roster, cannot_run};
+use crate::{event::Event, executor::Executor, instance::Instance};
 use linkhost_rules::{id, spelling, version};
 use linkhost_sdk::__private::{CapabilityInfo, Export, Exports, Metadata, Offer};
 use linkhost_sdk::{Capability, Code, Extension, Manifest, Problem, Problems, facet::Contribution};
@@ -244,11 +245,18 @@ impl HostBuilder {
             self;
         let Discovery { mut admitted, rejected, mut problems } = discover(sources, &setup.rules);
         admitted.iter_mut().for_each(|blueprint| options.isolation.place(blueprint));
-        let roster = Roster::new(&admitted, rejected);
+        let mut roster = Roster::new(&admitted, rejected.into());
+        roster.teach_aliases(&mut setup.config);
+        let instance = |key| roster.instance_for(&setup.config, key);
+        let mut instances = Vec::from_iter(setup.config.ids().filter_map(instance));
+        if !instances.is_empty() {
+            instances.iter_mut().for_each(|blueprint| options.isolation.place(blueprint));
+            admitted.append(&mut instances);
+            admitted.sort_by(|a, b| a.id().cmp(b.id()));
+            roster = Roster::new(&admitted, roster.rejected);
+        }
         drop(admitted);
 
-        problems.extend(roster.teach_aliases(&mut setup.config));
-        problems.extend(setup.config.strays(&roster));
         let consenting = setup.trusted.iter().flatten().chain(setup.config.approved());
         problems.extend(consenting.filter_map(|name| id_for_crate(name, &roster)));
         let unknown = |id: &String| {

@@ -74,13 +74,17 @@ impl Catalog {
         catalog
     }
 
+    /// Adds the member's providers, in place of any that it has here.
     pub(crate) fn insert(&mut self, roster: &Roster, member: usize, exports: &ExportList) {
         for (offer, export) in roster[member].offers().iter().zip(exports.iter()) {
             let shelf = self.shelf(offer);
-            if let Err(index) = shelf.find(roster, offer.info.type_id, member) {
-                Arc::make_mut(&mut shelf.members).insert(index, member as u32);
-                shelf.providers_mut().insert(index, Arc::clone(export));
+            let found = shelf.find(roster, offer.info.type_id, member);
+            let (Ok(index) | Err(index)) = found;
+            match found {
+                Ok(_) => shelf.providers_mut().remove(index),
+                Err(_) => Arc::make_mut(&mut shelf.members).insert(index, member as u32),
             }
+            shelf.providers_mut().insert(index, Arc::clone(export));
         }
     }
 

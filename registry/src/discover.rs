@@ -61,6 +61,12 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
     } else {
         discovery.admitted = candidates;
     }
+    if discovery.admitted.iter().any(Blueprint::is_template) {
+        let (templates, rest): (Vec<_>, _) =
+            discovery.admitted.into_iter().partition(Blueprint::is_template);
+        discovery.admitted = rest;
+        discovery.rejected.extend(templates.into_iter().map(Rejected::template));
+    }
     if !rules.skips_linked
         && LINK_CALLS.is_empty()
         && discovery.admitted.is_empty()

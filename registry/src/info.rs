@@ -33,6 +33,8 @@ pub enum Status {
     Invalid,
     /// The application picked another extension with its id.
     Shadowed,
+    /// It has `instances = "many"`, so it runs only as the instances that the configuration names.
+    Template,
 }
 
 impl Display for Status {

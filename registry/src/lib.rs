@@ -32,6 +32,7 @@
 //! | `toml` | `Config::load` and `Config::save` |
 //! | `tracing` | a span for each load, unload and command |
 
+mod applied;
 mod blueprint;
 mod builder;
 mod catalog;
@@ -62,6 +63,7 @@ pub mod testing;
 mod trace;
 mod workers;
 
+pub use applied::Applied;
 pub use builder::HostBuilder;
 pub use config::Config;
 pub use consent::ConsentRequest;

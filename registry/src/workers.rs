@@ -64,7 +64,9 @@ impl Isolation {
     /// Gives the blueprint its worker, if it is to have one.
     pub(crate) fn place(&self, blueprint: &mut Blueprint) {
         let declared = blueprint.manifest.metadata().worker.filter(|_| !self.ignores_attributes);
-        let by_alias = || blueprint.manifest.aliases().find_map(|alias| self.named.get(alias));
+        let manifest = &blueprint.manifest;
+        let by_alias =
+            || manifest.aliases().chain(manifest.instance_of()).find_map(|id| self.named.get(id));
         let name =
             match self.named.get(blueprint.id()).or_else(by_alias).map(String::as_str).or(declared)
             {

@@ -168,13 +168,13 @@ fn switch(
             .with_fix("name one; `--help` shows how")
     })?;
     let found = discover(builder.sources, &builder.setup.rules);
-    let roster = Roster::new(&found.admitted, found.rejected);
-    let id = roster[roster.require(id)?].id();
+    let roster = Roster::new(&found.admitted, found.rejected.into());
     let mut config = Config::load(path)?;
-    Problem::of_all(
-        roster.teach_aliases(&mut config).into_iter().filter(|one| one.extension() == Some(id)),
-    )
-    .map_or(Ok(()), Err)?;
+    roster.teach_aliases(&mut config);
+    let instance = roster.instance_for(&config, &linkhost_rules::id::folded(id));
+    let id = instance
+        .as_ref()
+        .map_or_else(|| roster.require(id).map(|at| roster[at].id()), |one| Ok(one.id()))?;
     config.set_enabled(id, enabled);
     config.save(path)?;
     Ok(reports::switched(id, enabled, path))

@@ -1,6 +1,6 @@
 //! The configuration as plain data.
 
-use super::{names::Aliases, places::Source};
+use super::{names::Aliases, places::Source, strays::has_values};
 use crate::consent::same_crate;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -168,7 +168,6 @@ impl Config {
 }
 
 /// What a host asks in order to tell what should run.
-#[expect(dead_code)]
 impl Config {
     /// Whether there is an entry for this id.
     pub(crate) fn names(&self, id: &str) -> bool {
@@ -180,13 +179,35 @@ impl Config {
         self.extensions.keys().map(String::as_str)
     }
 
-    /// The id and the type of each entry that has a type.
-    pub(crate) fn instances(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.extensions.iter().filter_map(|(id, entry)| Some((&**id, entry.type_id.as_deref()?)))
+    /// The names whose entries differ, in order.
+    pub(crate) fn differences(&self, other: &Self) -> Vec<String> {
+        let (mut names, mut theirs) = (Vec::new(), other.extensions.iter().peekable());
+        for (name, entry) in &self.extensions {
+            while let Some((gone, _)) = theirs.next_if(|(other, _)| *other < name) {
+                names.push(gone.clone());
+            }
+            if theirs.next_if(|(other, _)| *other == name).is_none_or(|(_, old)| old != entry) {
+                names.push(name.clone());
+            }
+        }
+        names.extend(theirs.map(|(gone, _)| gone.clone()));
+        names
     }
 
-    pub(crate) fn same_entry(&self, other: &Self, id: &str) -> bool {
-        self.entry(id) == other.entry(id)
+    /// No settings and an empty table of them are the same.
+    pub(crate) fn same_settings(&self, other: &Self, id: &str) -> bool {
+        let [own, theirs] =
+            [self, other].map(|config| Some(config.settings(id)).filter(|one| has_values(one)));
+        own == theirs
+    }
+
+    /// Approves every crate that `other` does.
+    pub(crate) fn approve_as(&mut self, other: &Self) {
+        for name in &other.approved {
+            if !self.is_approved(name) {
+                self.set_approved(name, true);
+            }
+        }
     }
 }
 

@@ -22,26 +22,27 @@ impl Aliases {
 }
 
 impl Config {
-    /// From now on, the id and each alias lead to one entry. It is a problem if there are two.
+    /// From now on, the id and each alias lead to one entry.
     pub(crate) fn learn_aliases(
         &mut self,
         id: &str,
         aliases: impl IntoIterator<Item = impl AsRef<str>>,
-    ) -> Option<Problem> {
+    ) {
         let mut names = vec![id::folded(id).into_owned()];
         for alias in aliases {
             let alias = id::folded(alias.as_ref()).into_owned();
             names.extend((!names.contains(&alias)).then_some(alias));
         }
-        if names.len() == 1 {
-            return None;
-        }
         let names = Arc::<[String]>::from(names);
         let groups = Arc::make_mut(self.aliases.0.get_or_insert_default());
         groups.extend(names.iter().map(|name| (name.clone(), Arc::clone(&names))));
+    }
 
+    /// A problem if `name` is the second of one extension's names to have an entry.
+    pub(super) fn clash(&self, name: &str) -> Option<Problem> {
+        let names = self.aliases.0.as_ref()?.get(name)?;
         let used = Vec::from_iter(names.iter().filter(|&name| self.extensions.contains_key(name)));
-        let second = used.get(1)?;
+        let second = used.get(1).filter(|second| **second == name)?;
         let describe = |name: &&String| match self.locate_under(name, &[]) {
             Some(place) => format!("`{name}` ({place})"),
             None => format!("`{name}`"),

@@ -1,35 +1,51 @@
-//! Finds the entries that nothing reads.
+//! Finds the entries that nothing reads, or that name an instance wrongly.
 
 use super::data::{Config, Entry};
-use crate::plan::Roster;
+use crate::{info::Status, plan::Roster};
 use linkhost_sdk::{Code, Problem};
 use serde_json::Value;
 
 impl Config {
-    /// A warning for each entry that no extension in this build will read. An entry with a
-    /// type is judged by that, not here.
-    pub(crate) fn strays(&self, roster: &Roster) -> Vec<Problem> {
-        let stray = |(id, entry): (&String, &Entry)| {
-            let (problem, location) = match roster.find(id).map(|member| &roster[member]) {
-                None if roster.find_rejected(id).is_some() => return None,
-                None => (unknown(id, roster), self.locate(id, &[])),
-                Some(member) if member.settings().is_none() && has_values(&entry.settings) => {
-                    let problem =
-                        Problem::new(Code::InvalidSettings, "is given settings, but has none");
-                    (
-                        problem.with_fix("remove them").about(&member.manifest),
-                        self.locate_setting(id, &[]),
-                    )
-                }
-                Some(_) => return None,
-            };
+    /// What is wrong with these entries, short of the values of their settings.
+    pub(crate) fn flaws_among<'a>(
+        &self,
+        names: impl Iterator<Item = &'a str>,
+        roster: &Roster,
+    ) -> Vec<Problem> {
+        let flaws = |name: &str| {
+            let owner = roster.find(name).map(|member| &roster[member].manifest);
+            let clash = self.clash(name).map(|clash| clash.about_any(owner));
+            clash
+                .into_iter()
+                .chain(self.extensions.get(name).and_then(|entry| self.stray(name, entry, roster)))
+        };
+        names.flat_map(flaws).collect()
+    }
+
+    /// A problem if no extension in this build will read the entry, or all of it.
+    fn stray(&self, id: &str, entry: &Entry, roster: &Roster) -> Option<Problem> {
+        let warn = |problem, location: Option<_>| {
             Some(location.into_iter().fold(problem, Problem::at).warning())
         };
-        self.extensions
-            .iter()
-            .filter(|(_, entry)| entry.type_id.is_none())
-            .filter_map(stray)
-            .collect()
+        let reader = match (&entry.type_id, roster.find(id), roster.find_rejected(id)) {
+            (Some(type_id), ..) => match roster.template_for(self, id, type_id) {
+                Ok(template) => template,
+                Err(problem) => return Some(problem),
+            },
+            (None, Some(member), _) if roster[member].manifest.instance_of().is_none() => {
+                &roster[member]
+            }
+            (None, _, Some(one)) if one.status == Status::Template => {
+                return warn(one.reason.clone(), self.locate(id, &[]));
+            }
+            (None, _, Some(_)) => return None,
+            (None, _, None) => return warn(unknown(id, roster), self.locate(id, &[])),
+        };
+        if reader.settings().is_some() || !has_values(&entry.settings) {
+            return None;
+        }
+        let problem = Problem::new(Code::InvalidSettings, "is given settings, but has none");
+        warn(problem.with_fix("remove them").about(&reader.manifest), self.locate_setting(id, &[]))
     }
 }
 
@@ -47,6 +63,6 @@ fn unknown(id: &str, roster: &Roster) -> Problem {
     }
 }
 
-fn has_values(settings: &Value) -> bool {
+pub(super) fn has_values(settings: &Value) -> bool {
     !settings.is_null() && settings.as_object().is_none_or(|table| !table.is_empty())
 }

@@ -4,13 +4,7 @@
 //! earlier call is served first, but one that needs no hook never waits for room.
 
 use super::member::{Activity, Age, Health, InstanceId, Life, Member, State, Until};
-use super::{
-    Core,
-    calls::{Call, Ticket},
-    contributions::Composition,
-    mail::Letter,
-    mail::Message,
-};
+use super::{Core, calls::Ticket, contributions::Composition, mail::Letter, mail::Message};
 use crate::{blueprint::Blueprint, config::Config, consent::ConsentRequest, plan::Rank};
 use linkhost_sdk::{Resource, Settings};
 use std::cmp::Reverse;
@@ -63,7 +57,7 @@ pub(crate) enum Work {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Step {
+pub(super) enum Step {
     Tell(u64),
     Unload(Reverse<Age>),
     Ask,
@@ -182,9 +176,16 @@ impl Core {
         let mut room = self.setup.concurrent_hooks.unwrap_or(1) - self.agenda.hooks_in_flight;
         for index in 0..self.calls.open.len() {
             let Queue { in_flight, hookless, .. } = self.calls.open[index].queue;
-            let first = (side_by_side || in_flight == 0).then(|| self.first_step(index)).flatten();
-            let Call { ticket, queue, .. } = &self.calls.open[index];
-            let (ticket, is_own) = (*ticket, own == Some(*ticket));
+            let (ticket, may_begin) =
+                (self.calls.open[index].ticket, side_by_side || in_flight == 0);
+            if let Some((member, work)) =
+                may_begin.then(|| self.next_retirement(ticket, room > 0)).flatten()
+            {
+                self.count_job(ticket, member);
+                return Some(Next::Job(self.job(ticket, member, work)));
+            }
+            let first = may_begin.then(|| self.first_step(index)).flatten();
+            let (queue, is_own) = (&self.calls.open[index].queue, own == Some(ticket));
             let job = match first.filter(|(step, _)| queue.allows(step)) {
                 Some((Step::Ask, _)) => self.begin_asking(ticket).map(Next::Job),
                 Some((Step::Load(_), member)) if is_own && self.members[member].traits.is_plain => {
@@ -218,7 +219,13 @@ impl Core {
         }
     }
 
+    #[inline]
     fn step_of(&self, member: usize) -> Option<(Ticket, Step)> {
+        self.own_step(member)
+            .filter(|(_, step)| !(self.is_applying() && self.holds_up(member, step)))
+    }
+
+    fn own_step(&self, member: usize) -> Option<(Ticket, Step)> {
         let record = &self.members[member];
         let load = || {
             let ticket = record.first_waiter(Until::Up)?;
@@ -286,9 +293,14 @@ impl Core {
     }
 
     fn job_began(&mut self, ticket: Ticket, member: usize) {
+        self.calls.get(ticket).queue.ready.pop_front();
+        self.count_job(ticket, member);
+    }
+
+    #[inline]
+    fn count_job(&mut self, ticket: Ticket, member: usize) {
         let (queue, is_hook) =
             (&mut self.calls.get(ticket).queue, self.members[member].traits.has_hooks);
-        queue.ready.pop_front();
         queue.in_flight += 1;
         *(if is_hook { &mut self.agenda.hooks_in_flight } else { &mut queue.hookless }) += 1;
         self.calls.owe(ticket);
@@ -309,6 +321,10 @@ impl Core {
             }
             Step::Load(_) | Step::Ask => self.begin_loading(ticket, member),
         };
+        self.job(ticket, member, work)
+    }
+
+    fn job(&self, ticket: Ticket, member: usize, work: Work) -> Job {
         Job { subject: Subject::Member(member), ticket, owner: self.calls.root(ticket), work }
     }
 

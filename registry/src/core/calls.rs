@@ -33,7 +33,7 @@ pub(super) struct Calls {
     /// Oldest first. Each stays until its answer is collected.
     pub(super) open: Vec<Call>,
     /// The call that the change in progress is made for.
-    current: Option<Ticket>,
+    pub(super) current: Option<Ticket>,
     pub(super) unpublished: Vec<Ticket>,
     newly_answered: Vec<Ticket>,
     /// How many waiters all members have.
@@ -132,6 +132,7 @@ impl Core {
         self.calls.owe(ticket);
         let result = change(self);
         self.review();
+        self.advance_trial();
         self.calls.current = None;
         self.pay(ticket);
         result

@@ -53,7 +53,7 @@ impl Core {
         let Outcome::Answered(answer) = outcome else { return };
         let members = self.unapproved();
         for approved in answer.iter().flatten().filter(|one| asked.contains(one.crate_name)) {
-            self.setup.config.set_approved(approved.crate_name, true);
+            self.edit_config(|config| config.set_approved(approved.crate_name, true));
         }
         for member in members {
             let (blueprint, name) = (&self.roster[member], self.crate_of(member));

@@ -7,6 +7,7 @@ use linkhost_sdk::{Manifest, Problem, Settings, facet::Contribution};
 use std::collections::BTreeMap;
 
 /// What a member's code gives without an instance.
+#[derive(Clone)]
 pub(crate) struct Reading {
     pub(crate) settings: Option<Settings>,
     pub(crate) contribution: Option<Contribution>,
@@ -83,7 +84,12 @@ impl Core {
             self.calls.await_snapshot(self.calls.current());
         }
         let contribution = record.reading.as_ref().and_then(|reading| reading.contribution.clone());
-        let wanted = contribution.map(|contribution| (contribution, record.is_available()));
+        let own = contribution.map(|contribution| (contribution, record.is_available()));
+        let wanted = match self.contributions.wanted.get(&member) {
+            Some((_, true)) if self.is_on_trial(member) => return,
+            Some((old, _)) if own.is_none() && self.bench.has(member) => Some((old.clone(), false)),
+            _ => own,
+        };
         if self.contributions.wanted.get(&member) != wanted.as_ref() {
             let is_present = matches!(wanted, Some((_, true)));
             let old = match wanted {
@@ -130,7 +136,16 @@ impl Core {
                 let record = &mut core.members[member];
                 match reading {
                     _ if !matches!(record.state, State::BeingRead) => core.throw_away(reading),
-                    Ok(reading) => {
+                    Ok(mut reading) => {
+                        // New settings leave its fields and compartments as they are.
+                        let part = core.trial.as_ref().and_then(|trial| trial.parts.get(&member));
+                        if let Some(old) = part.and_then(|part| part.reading.as_ref()) {
+                            let unused = std::mem::replace(
+                                &mut reading.contribution,
+                                old.contribution.clone(),
+                            );
+                            core.litter.push(Box::new(unused));
+                        }
                         (record.state, record.reading) = (State::Ready, Some(Box::new(reading)));
                     }
                     Err(problem) => core.fail(member, problem),

@@ -15,6 +15,7 @@ impl Core {
             if life.ending.is_none() {
                 life.ending = Some(Box::default());
                 self.agenda.given_up.extend(life.is_loading().then_some(Subject::Member(member)));
+                self.undermine_trial(member);
                 let links = self.plan.links(member);
                 let lasts = |other: usize| self.members[other].lasting_life().is_some();
                 let is_stranded = |&&other: &&usize| !self.plan.links(other).is_met_by(lasts);
@@ -44,7 +45,9 @@ impl Core {
         let manifest = self.manifest(member);
         let reason = Problem::of_all(problem.unbundled().map(|problem| problem.about(manifest)));
         let Some(reason) = reason else { return };
-        self.announce(Event::Failed { id: manifest.id().to_owned(), problem: reason.clone() });
+        if !self.is_on_trial(member) {
+            self.announce(Event::Failed { id: manifest.id().to_owned(), problem: reason.clone() });
+        }
         self.halt(member, Halt { status: Status::Failed, reason });
     }
 
@@ -89,11 +92,13 @@ impl Core {
 
     /// Fails the extension, unless that instance is on its way out already.
     pub(crate) fn instance_failed(&mut self, instance: InstanceId, problem: Problem) {
-        let is_current = self.life_of(instance).is_some();
-        match self.members[instance.member].lasting_life() {
-            Some(_) if is_current => self.fail(instance.member, problem),
-            _ => self.incident(instance.member, problem),
+        let (member, is_benched) = (instance.member, self.bench.life(instance).is_some());
+        if self.members[member].lasting_life().is_some_and(|life| life.number == instance.number) {
+            return self.fail(member, problem);
         }
+        let problem =
+            if is_benched { self.bench.keep_failure(member, problem) } else { Some(problem) };
+        problem.into_iter().for_each(|problem| self.incident(member, problem));
     }
 
     /// A crashed extension stays in every query, so its dependents keep running. Gives the wait
@@ -109,7 +114,7 @@ impl Core {
         (life.health, life.tasks) = (life.health.after_a_crash(), 0);
         let crashes = life.health.crashes();
         let problem = cause.about(self.manifest(member));
-        let id = self.roster[member].id().to_owned();
+        let id = self.manifest(member).id().to_owned();
         self.announce(Event::WorkerDied { id, problem: problem.clone() });
         self.changed(member);
         self.touch(member);
@@ -135,6 +140,6 @@ impl Core {
 
     fn life_of(&mut self, instance: InstanceId) -> Option<&mut Life> {
         let life = self.members.get_mut(instance.member)?.life_mut();
-        life.filter(|life| life.number == instance.number)
+        life.filter(|life| life.number == instance.number).or_else(|| self.bench.life_mut(instance))
     }
 }

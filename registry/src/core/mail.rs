@@ -2,7 +2,8 @@
 //! is what paces a sender.
 
 use super::member::{Activity, Member, State};
-use super::{Core, calls::Ticket};
+use super::{Core, calls::Ticket, trial::Trial};
+use crate::config::Config;
 use linkhost_sdk::{Code, Notification, Resource, ResourceId, Settings};
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -112,8 +113,13 @@ impl Core {
     }
 
     pub(super) fn reconcile_mail(&mut self, member: usize) {
-        self.set_aside_last_letters(member);
         let may_run = self.is_started() && self.members[member].is_available();
+        // Its letters wait for the trial to say which instance is to hear them.
+        if self.is_on_trial(member) {
+            let is_bound = self.members[member].mail().is_bound;
+            return self.set_bound(member, is_bound || may_run || self.bench.serves(member));
+        }
+        self.set_aside_last_letters(member);
         self.set_bound(member, may_run);
 
         let record = &mut self.members[member];
@@ -156,7 +162,7 @@ impl Core {
         }
     }
 
-    fn set_bound(&mut self, member: usize, is_bound: bool) {
+    pub(super) fn set_bound(&mut self, member: usize, is_bound: bool) {
         if std::mem::replace(&mut self.members[member].mail().is_bound, is_bound) != is_bound {
             let tell = if is_bound { Message::Bind } else { Message::Unbind };
             for resource in self.resources_matching(member) {
@@ -165,18 +171,36 @@ impl Core {
         }
     }
 
+    /// No settings apply that were sent to the member before now.
+    pub(super) fn forget_earlier_settings(&mut self, member: usize) {
+        let now = self.next_number();
+        self.members[member].mail.iter_mut().for_each(|mail| mail.settings_letter = now);
+    }
+
     fn adopt(&mut self, member: usize, letter: u64, settings: &Settings) {
         let record = &mut self.members[member];
         if letter < record.mail().settings_letter {
             return;
         }
         record.mail().settings_letter = letter;
-        let manifest = &self.roster[member].manifest;
-        self.setup.config.set_settings(manifest.id(), settings.source().clone());
-        // Where an entry counts as switching it on, a new one has to say that it is off.
-        if record.disabled.is_some() && self.setup.is_enabled(manifest) {
-            self.setup.config.set_enabled(manifest.id(), false);
+        let (manifest, is_disabled) =
+            (self.manifest(member).clone(), self.members[member].disabled.is_some());
+        let write =
+            |config: &mut Config| config.set_settings(manifest.id(), settings.source().clone());
+        if let Some(Trial { parts, old_config, .. }) = self.trial.as_deref_mut() {
+            if let Some(part) = parts.get_mut(&member) {
+                let old =
+                    part.reading.as_mut().map(|reading| reading.settings.replace(settings.clone()));
+                write(old_config);
+                return self.throw_away(old);
+            }
         }
+        self.edit_config(write);
+        // Where an entry counts as switching it on, a new one has to say that it is off.
+        if is_disabled && self.setup.is_enabled(&manifest) {
+            self.edit_config(|config| config.set_enabled(manifest.id(), false));
+        }
+        let record = &mut self.members[member];
         if matches!(record.state, State::BeingRead) {
             record.state = State::Unread;
         }

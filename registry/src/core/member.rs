@@ -1,6 +1,8 @@
 //! All that the core knows about one extension.
 
-use super::{Enabling, Setup, calls::Ticket, contributions::Reading, mail::Letter, mail::Mail};
+use super::{
+    Enabling, Setup, bench::Side, calls::Ticket, contributions::Reading, mail::Letter, mail::Mail,
+};
 use crate::info::{Report, Status};
 use crate::{blueprint::Blueprint, consent::same_crate};
 use linkhost_sdk::{Code, Manifest, Problem};
@@ -12,6 +14,7 @@ use std::time::Duration;
 pub(super) struct Member {
     pub(super) state: State,
     pub(super) traits: Traits,
+    pub(super) side: Side,
 
     // What has been asked of it.
     /// Why it is switched off.
@@ -151,11 +154,44 @@ pub(super) enum Until {
 
 impl Member {
     pub(super) fn new(blueprint: &Blueprint, setup: &Setup) -> Self {
-        let is_enabled = setup.is_enabled(&blueprint.manifest);
+        Self::with(
+            setup.first_state(blueprint),
+            Traits::of(blueprint),
+            setup.why_disabled(&blueprint.manifest),
+        )
+    }
+
+    pub(super) fn vacant() -> Self {
+        Self::with(State::Ready, Traits::of(&Blueprint::vacant()), Some(vacancy()))
+    }
+
+    /// Gives a vacant place to a named instance.
+    pub(super) fn move_in(&mut self, blueprint: &Blueprint, setup: &Setup) {
+        (self.state, self.traits) = (setup.first_state(blueprint), Traits::of(blueprint));
+        self.disabled = setup.why_disabled(&blueprint.manifest);
+        (self.mail, self.load_time, self.announced) = (None, None, None);
+    }
+
+    /// Its traits stay, for an instance that is yet to retire.
+    pub(super) fn move_out(&mut self) {
+        self.disabled = Some(vacancy());
+    }
+
+    /// Whether nothing refers to it any more.
+    pub(super) fn is_unused(&self) -> bool {
+        self.holds == 0
+            && self.waiters.is_empty()
+            && self.reading.is_none()
+            && self.next_letter().is_none()
+    }
+
+    #[inline]
+    fn with(state: State, traits: Traits, disabled: Option<Problem>) -> Self {
         Self {
-            state: setup.first_state(blueprint),
-            traits: Traits::of(blueprint),
-            disabled: (!is_enabled).then(|| setup.disabled(&blueprint.manifest)),
+            state,
+            traits,
+            side: Side::default(),
+            disabled,
             holds: 0,
             mail: None,
             waiters: SmallVec::new(),
@@ -325,7 +361,11 @@ impl Setup {
         })
     }
 
-    pub(super) fn disabled(&self, manifest: &Manifest) -> Problem {
+    pub(super) fn why_disabled(&self, manifest: &Manifest) -> Option<Problem> {
+        (!self.is_enabled(manifest)).then(|| self.disabled(manifest))
+    }
+
+    fn disabled(&self, manifest: &Manifest) -> Problem {
         let id = manifest.id();
         let entry = format!("[extensions.{:?}]", self.config.name_of(id));
         let (message, fix) = match self.config.enabled(id) {
@@ -342,4 +382,8 @@ impl Setup {
         let location = self.config.locate(id, &["enabled".to_owned()]);
         location.into_iter().fold(problem, Problem::at).warning().about(manifest)
     }
+}
+
+fn vacancy() -> Problem {
+    Problem::new(Code::Disabled, "the configuration no longer names this instance").warning()
 }

@@ -5,6 +5,8 @@
 //! follows for those that the change reaches, and the [`agenda`] says which job may start next.
 
 mod agenda;
+mod apply;
+mod bench;
 mod calls;
 mod consent;
 mod contributions;
@@ -19,16 +21,20 @@ mod resources;
 mod review;
 #[cfg(test)]
 mod simulation;
+mod trial;
 mod undo;
 mod verdicts;
 
 pub(crate) use agenda::{Chore, Job, Next, Subject, Work};
+pub(crate) use apply::Application;
+pub(crate) use bench::Side;
 pub(crate) use calls::Ticket;
 pub(crate) use contributions::{Composition, Contributor, Reading};
 pub(crate) use mail::{Letter, Message};
 pub(crate) use member::{InstanceId, Sight};
 pub(crate) use outcomes::Outcome;
 pub(crate) use questions::Outlook;
+pub(crate) use trial::Expectations;
 
 use crate::config::Config;
 use crate::plan::{Plan, Roster, Rules};
@@ -73,6 +79,8 @@ pub(crate) struct Core {
     contributions: contributions::Contributions,
     resources: resources::Resources,
     claims: undo::Claims,
+    trial: Option<Box<trial::Trial>>,
+    bench: bench::Bench,
     unpublished: publish::Unpublished,
     /// Numbers calls, instances and letters in the order in which they came.
     last_number: u64,
@@ -109,6 +117,8 @@ impl Core {
             consent: Default::default(),
             resources: Default::default(),
             claims: Default::default(),
+            trial: None,
+            bench: Default::default(),
             unpublished: Default::default(),
             last_number: 0,
             shutdown_problems: Vec::new(),
@@ -120,8 +130,9 @@ impl Core {
         &self.roster
     }
 
+    /// The configuration in force, which is not one that is on trial.
     pub(crate) fn config(&self) -> &Config {
-        &self.setup.config
+        self.trial.as_ref().map_or(&self.setup.config, |trial| &trial.old_config)
     }
 
     pub(crate) fn take_litter(&mut self) -> Vec<Box<dyn Send>> {
@@ -132,8 +143,9 @@ impl Core {
         self.litter.push(Box::new(value));
     }
 
-    fn manifest(&self, member: usize) -> &Manifest {
-        &self.roster[member].manifest
+    /// One that has left the roster keeps it for as long as it has an instance.
+    pub(crate) fn manifest(&self, member: usize) -> &Manifest {
+        self.bench.manifest(member).unwrap_or(&self.roster[member].manifest)
     }
 
     fn next_number(&mut self) -> u64 {

@@ -54,6 +54,9 @@ impl Core {
     }
 
     fn take_in(&mut self, member: usize, ticket: Ticket, outcome: Outcome) {
+        if self.bench.has_the_job_of(member) {
+            return self.take_in_from_the_bench(member, ticket, outcome);
+        }
         match outcome {
             Outcome::Loaded(took) => self.loaded(member, ticket, took),
             Outcome::Failed(problem) => {
@@ -74,7 +77,10 @@ impl Core {
                     Err(problem) => self.revival_failed(member, problem),
                 }
             }
-            Outcome::Told(letter, outcome) => self.told(member, ticket, letter, outcome),
+            Outcome::Told(letter, outcome) => {
+                self.set_activity(member, Activity::Idle);
+                self.told(member, ticket, letter, outcome);
+            }
             Outcome::Answered(_) => unreachable!("a prompt is about no one member"),
         }
     }
@@ -120,24 +126,23 @@ impl Core {
         if is_halted { self.incident(member, problem) } else { self.fail(member, problem) }
     }
 
-    fn told(
+    pub(super) fn told(
         &mut self,
         member: usize,
         ticket: Ticket,
         letter: Letter,
         outcome: Result<(), Problem>,
     ) {
-        self.set_activity(member, Activity::Idle);
-        let is_settings = matches!(letter.message, Message::Settings(_));
-        self.file(member, letter, outcome.is_err());
-        match outcome {
-            Ok(()) => {}
-            Err(cause) if is_settings => {
+        let is_rejected = outcome.is_err();
+        match (outcome, &letter.message) {
+            (Ok(()), _) => {}
+            (Err(cause), Message::Settings(_)) => {
                 let problem = Problem::new(Code::InvalidSettings, "rejected the new settings");
                 let problem = problem.because(cause).about(self.manifest(member));
-                self.calls.get(ticket).problems.push(problem);
+                self.calls.get(letter.ticket.unwrap_or(ticket)).problems.push(problem);
             }
-            Err(problem) => self.incident(member, problem),
+            (Err(problem), _) => self.incident(member, problem),
         }
+        self.file(member, letter, is_rejected);
     }
 }

@@ -60,7 +60,9 @@ impl Core {
     }
 
     pub(super) fn announce_about(&mut self, member: usize, event: fn(String) -> Event) {
-        self.unpublished.news.push(News::About(member, event));
+        if !self.is_on_trial(member) {
+            self.unpublished.news.push(News::About(member, event));
+        }
     }
 
     /// Reports a problem that stops nothing.
@@ -88,12 +90,12 @@ impl Core {
         self.contributions.is_settled |= self.consent.lacking.is_empty();
         let mut changed = std::mem::take(&mut self.unpublished.changed);
         if changed.len() > self.members.len() / 2 {
-            *reports = SharedVec::from_fn(self.members.len(), |at| self.members[at].report());
+            *reports = SharedVec::from_fn(self.members.len(), |at| self.standing_report(at));
         } else {
             changed.sort_unstable();
             changed
                 .iter()
-                .for_each(|&member| drop(reports.put(member, self.members[member].report())));
+                .for_each(|&member| drop(reports.put(member, self.standing_report(member))));
         }
 
         let id = |member: usize| self.roster[member].id().to_owned();
@@ -106,10 +108,12 @@ impl Core {
             self.roster.sort(&mut changed);
         }
         for member in changed {
+            let is_unlisted =
+                self.is_on_trial(member) || (listener && self.roster[member].is_vacant());
             let record = &mut self.members[member];
             record.is_unpublished = false;
             let to = record.status();
-            if to == Status::Starting {
+            if to == Status::Starting || is_unlisted {
                 continue;
             }
             if let Some(from) = record.announced.replace(to).filter(|&from| listener && from != to)
@@ -122,6 +126,6 @@ impl Core {
 
     /// Whether what a context sees may differ from the snapshot.
     pub(crate) fn is_changing(&self) -> bool {
-        self.calls.waiters > 0 || !self.unpublished.changed.is_empty()
+        self.calls.waiters > 0 || self.is_applying() || !self.unpublished.changed.is_empty()
     }
 }

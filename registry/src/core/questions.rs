@@ -15,12 +15,17 @@ pub(crate) enum Outlook {
     Loading(Ticket),
     /// It also sees those that are stopping too, and its dependencies.
     Stopping,
+    /// It is no part of a new set that is on trial, and sees the old. With the call, if it loads
+    /// beside others.
+    Standing(Option<Ticket>),
+    /// It sees those that retire after it.
+    Retiring,
 }
 
 impl Core {
     pub(crate) fn member(&self, id: &str) -> Result<usize, Problem> {
         self.check_open()?;
-        self.roster.require(id)
+        self.standing_roster().require(id)
     }
 
     pub(crate) fn check_open(&self) -> Result<(), Problem> {
@@ -71,6 +76,7 @@ impl Core {
     /// Whether a member that is held runs now, or why it will not.
     pub(crate) fn is_usable(&self, member: usize) -> Result<bool, Problem> {
         match (self.members[member].obstacle(), &self.stage) {
+            _ if self.bench.serves(member) => Ok(true),
             (Some(reason), _) => Err(reason.clone().with_severity(Severity::Error)),
             (None, Stage::Built) => Err(Problem::new(Code::NotStarted, "the host has not started")
                 .with_fix("await `host.start()` first")),
@@ -80,11 +86,13 @@ impl Core {
 
     /// The member's settings if they have been read, or an error if its code may not run.
     pub(crate) fn settings(&self, member: usize) -> Result<Option<Settings>, Problem> {
-        if !self.setup.trusts(&self.roster[member]) {
+        if !self.setup.trusts(&self.standing_roster()[member]) {
             let message = "its crate is not approved, so its settings cannot be read";
             return Err(Problem::new(Code::ConsentRefused, message).about(self.manifest(member)));
         }
-        Ok(self.members[member].reading.as_ref().and_then(|reading| reading.settings.clone()))
+        let part = self.trial.as_ref().and_then(|trial| trial.parts.get(&member));
+        let reading = part.map_or(&self.members[member].reading, |part| &part.reading);
+        Ok(reading.as_ref().and_then(|reading| reading.settings.clone()))
     }
 
     pub(crate) fn sight(&self, member: usize) -> Sight {
@@ -92,18 +100,28 @@ impl Core {
     }
 
     pub(crate) fn outlook(&self, asker: InstanceId) -> Outlook {
-        match self.life(asker).map(|life| life.activity) {
-            Some(_) if self.members[asker.member].is_leaving() => Outlook::Stopping,
-            Some(Activity::Loading(ticket)) if self.runs_hooks_side_by_side() => {
-                Outlook::Loading(ticket)
+        let (life, member) = (self.life(asker), asker.member);
+        let loading = match life.map(|life| life.activity) {
+            Some(Activity::Loading(ticket)) if self.runs_hooks_side_by_side() => Some(ticket),
+            _ => None,
+        };
+        match life {
+            _ if self.bench.life(asker).is_some() => match self.bench.is_retiring(member) {
+                true => Outlook::Retiring,
+                false => Outlook::Standing(None),
+            },
+            Some(_) if self.members[member].is_leaving() => Outlook::Stopping,
+            _ if self.has_trial() && !(life.is_some() && self.is_on_trial(member)) => {
+                Outlook::Standing(loading)
             }
-            _ => Outlook::Running,
+            _ => loading.map_or(Outlook::Running, Outlook::Loading),
         }
     }
 
     /// Whether a load beside others may see a running member. That must not depend on who is faster.
     pub(crate) fn may_see(&self, loading: usize, ticket: Ticket, other: usize) -> bool {
         self.members[other].life().is_some_and(|life| life.age.loaded < ticket.0.get())
+            || (self.bench.serves(other) && !self.is_on_trial(loading))
             || self.plan.links(loading).dependencies().any(|dependency| dependency == other)
     }
 
@@ -153,6 +171,7 @@ impl Core {
     }
 
     fn life(&self, instance: InstanceId) -> Option<&Life> {
-        self.members.get(instance.member)?.life().filter(|life| life.number == instance.number)
+        let life = self.members.get(instance.member)?.life();
+        life.filter(|life| life.number == instance.number).or_else(|| self.bench.life(instance))
     }
 }

@@ -2,8 +2,8 @@
 
 use super::member::{Halt, Member, State, Traits, Until, Verdict};
 use super::undo::{Claim, Undo};
-use super::{Core, Stage};
-use crate::{blueprint::Blueprint, event::Event, info::Status};
+use super::{Core, Stage, trial::overtaken};
+use crate::{blueprint::Blueprint, info::Status, plan::only_as_instances};
 use linkhost_sdk::{Code, Problem, Settings};
 use std::sync::Arc;
 
@@ -38,8 +38,9 @@ impl Core {
 
     pub(crate) fn shut_down(&mut self) {
         if !self.is_shut_down() {
-            self.stage =
-                Stage::ShutDown(Problem::new(Code::ShutDown, "the host has shut down").warning());
+            let reason = Problem::new(Code::ShutDown, "the host has shut down");
+            self.abandon_trial(reason.clone());
+            self.stage = Stage::ShutDown(reason.warning());
             for member in 0..self.members.len() {
                 self.doubt(member);
                 self.wait_for(member, Until::Gone);
@@ -54,6 +55,7 @@ impl Core {
     }
 
     pub(crate) fn enable(&mut self, member: usize) {
+        self.overtake(member);
         let record = &self.members[member];
         let was_disabled = record.disabled.is_some();
         let resumes = |halt: &Halt| was_disabled || halt.status == Status::Unloaded;
@@ -64,16 +66,19 @@ impl Core {
     }
 
     pub(crate) fn disable(&mut self, member: usize) {
+        self.overtake(member);
         self.overrule(member, Claim::Enabled);
         self.switch(member, false);
         self.await_member(member, Until::Gone);
     }
 
     pub(crate) fn retry(&mut self, member: usize) {
+        self.overtake(member);
         self.lift(member, self.members[member].halt().cloned());
     }
 
     pub(crate) fn unload(&mut self, member: usize) {
+        self.overtake(member);
         self.overrule(member, Claim::Resumed);
         self.halt(member, self.unloaded(member));
         self.await_member(member, Until::Gone);
@@ -81,12 +86,15 @@ impl Core {
 
     /// Gives the members that are stopped for it, itself first.
     pub(crate) fn restart(&mut self, member: usize) -> Result<Vec<usize>, Problem> {
+        self.overtake(member);
         let mut reached = vec![member];
         let mut seen = rustc_hash::FxHashSet::default();
         let mut visited = 0;
         while let Some(&next) = reached.get(visited) {
             if self.roster[next].given.is_some() && self.members[next].life().is_some() {
-                return Err(self.irreplaceable(next, member));
+                return Err(
+                    self.irreplaceable(next, &format!("restarting `{}`", self.roster[member].id()))
+                );
             }
             let requirers = self.plan.links(next).requirers();
             reached.extend(
@@ -106,17 +114,20 @@ impl Core {
 
     /// Takes in one more extension. It may replace one that has failed or was unloaded.
     pub(crate) fn admit(&mut self, blueprint: Blueprint) -> Result<usize, Problem> {
+        if self.bench.roster.is_some()
+            || blueprint.has_conditions()
+            || self.roster.find(blueprint.id()).is_some_and(|at| self.is_on_trial(at))
+        {
+            self.abandon_trial(overtaken(&format!("another call has loaded `{}`", blueprint.id())));
+        }
         let member = self.check_open().and_then(|()| self.place_for(&blueprint));
         let member = member.map_err(|problem| problem.about(&blueprint.manifest))?;
         let roster = Arc::make_mut(&mut self.roster);
         let (old, is_replanned) = self.plan.admit(roster, member, blueprint, &self.setup.rules);
         self.throw_away(old);
         if self.roster[member].has_aliases() {
-            let problems = self.roster.teach_aliases(&mut self.setup.config);
-            let id = self.roster[member].id().to_owned();
-            for problem in problems.into_iter().filter(|one| one.extension() == Some(&id)) {
-                self.announce(Event::Problem(problem));
-            }
+            let roster = Arc::clone(&self.roster);
+            self.edit_config(|config| roster.teach_aliases(config));
         }
         let blueprint = &self.roster[member];
         match self.members.get_mut(member) {
@@ -144,7 +155,11 @@ impl Core {
         self.check_open()?;
         self.members[member].holds += 1;
         self.on_undo(Undo::Hold(member));
-        self.await_member(member, Until::Up);
+        if self.bench.serves(member) {
+            self.touch(member)
+        } else {
+            self.await_member(member, Until::Up)
+        }
         Ok(())
     }
 
@@ -164,6 +179,7 @@ impl Core {
         settings: Arc<Settings>,
     ) -> Result<(), Problem> {
         self.check_open()?;
+        self.overtake(member);
         let first = self.last_number;
         self.offer_settings(member, settings);
         self.on_undo(Undo::Letters(vec![member], first + 1..=self.last_number));
@@ -181,9 +197,9 @@ impl Core {
 
     pub(super) fn switch(&mut self, member: usize, enabled: bool) {
         if self.members[member].disabled.is_some() == enabled {
-            let manifest = &self.roster[member].manifest;
-            self.setup.config.set_enabled(manifest.id(), enabled);
-            self.members[member].disabled = (!enabled).then(|| self.setup.disabled(manifest));
+            let manifest = self.roster[member].manifest.clone();
+            self.edit_config(|config| config.set_enabled(manifest.id(), enabled));
+            self.members[member].disabled = self.setup.why_disabled(&manifest);
             self.doubt(member);
         }
     }
@@ -197,7 +213,7 @@ impl Core {
     }
 
     /// The links have changed, so needs are counted again from nothing.
-    fn review_after_replanning(&mut self) {
+    pub(super) fn review_after_replanning(&mut self) {
         for member in 0..self.members.len() {
             (self.members[member].is_needed, self.members[member].needed_by) = (false, 0);
             self.doubt(member);
@@ -208,6 +224,7 @@ impl Core {
 
     fn place_for(&self, newcomer: &Blueprint) -> Result<usize, Problem> {
         match self.roster.find(newcomer.id()) {
+            _ if newcomer.is_template() => Err(only_as_instances(&newcomer.manifest)),
             None => Ok(self.members.len()),
             Some(member) if self.roster[member].id() != newcomer.id() => {
                 let owner = self.manifest(member);
@@ -215,7 +232,12 @@ impl Core {
                     format!("this id is an alias of `{}`, at {}", owner.id(), owner.origin());
                 Err(Problem::new(Code::DuplicateId, message).with_fix("choose another id"))
             }
-            Some(member) if matches!(self.members[member].state, State::Halted(_)) => Ok(member),
+            Some(member)
+                if matches!(self.members[member].state, State::Halted(_))
+                    && !self.bench.has(member) =>
+            {
+                Ok(member)
+            }
             Some(member) => {
                 let origin = self.manifest(member).origin();
                 let message = format!("this id is taken by the extension at {origin}");
@@ -231,11 +253,8 @@ impl Core {
         Halt { status: Status::Unloaded, reason: reason.warning().about(self.manifest(member)) }
     }
 
-    fn irreplaceable(&self, instance: usize, restarted: usize) -> Problem {
-        let message = format!(
-            "was handed over as an instance, so restarting `{}` would stop it for good",
-            self.roster[restarted].id()
-        );
+    pub(super) fn irreplaceable(&self, instance: usize, cause: &str) -> Problem {
+        let message = format!("was handed over as an instance, so {cause} would stop it for good");
         Problem::new(Code::NotPermitted, message)
             .with_fix("add it by its type; or unload it, and load a new instance")
             .about(self.manifest(instance))

@@ -163,9 +163,12 @@ impl Core {
     /// Matches a newcomer against what is open. Unless the triggers are new, it can only be named.
     pub(super) fn match_open_resources(&mut self, member: usize, has_new_triggers: bool) {
         let name = tag::enabling(self.roster[member].id());
+        self.match_again(|open| has_new_triggers || open.tags().contains(&name));
+    }
+
+    pub(super) fn match_again(&mut self, is_concerned: impl Fn(&Resource) -> bool) {
         let open = self.resources.open.values().map(|open| &open.resource);
-        let concerned = open.filter(|open| has_new_triggers || open.tags().contains(&name));
-        let mut concerned = Vec::from_iter(concerned.cloned());
+        let mut concerned = Vec::from_iter(open.filter(|open| is_concerned(open)).cloned());
         concerned.sort_unstable_by_key(Resource::id);
         concerned.into_iter().for_each(|resource| drop(self.store(resource)));
     }

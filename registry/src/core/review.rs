@@ -125,14 +125,19 @@ impl Core {
             self.unpublished.moved.push(member);
             // A withdrawal must show before any hook hears of it.
             self.unpublished.is_due |= before == Sight::Everybody;
+            if before == Sight::Everybody {
+                self.undermine_trial(member);
+            }
         }
     }
 
     /// A start or a stop that no call waits for yet is the work of the current one.
     fn reconcile_waiters(&mut self, member: usize) {
         let record = &self.members[member];
-        let (is_coming, is_leaving) =
-            (self.is_started() && record.is_coming(), record.is_leaving());
+        let (is_coming, is_leaving) = (
+            self.is_started() && record.is_coming(),
+            record.is_leaving() && !self.awaits_trial(member),
+        );
         let is_loading = record.lasting_life().is_some_and(|life| life.is_loading());
         let (has_up, has_gone) = (record.first_waiter(Until::Up), record.first_waiter(Until::Gone));
         if is_coming && has_up.is_none() {

@@ -1,13 +1,14 @@
 //! Takes back the request of a call that is dropped, and nobody else's.
 
 use super::member::{Halt, Until};
-use super::{Core, Stage, calls::Ticket};
+use super::{Core, Stage, calls::Ticket, trial::overtaken};
 use linkhost_sdk::ResourceId;
 use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;
 
 pub(super) enum Undo {
     Start,
+    Trial,
     Claim(usize, Claim),
     Hold(usize),
     /// A caller who gives up on opening never learns the id, and so could never close it.
@@ -104,6 +105,10 @@ impl Core {
     fn undo(&mut self, ticket: Ticket, undo: Undo) {
         match undo {
             Undo::Start => self.undo_start(),
+            Undo::Trial if self.trial.as_ref().is_some_and(|trial| trial.ticket == ticket) => {
+                self.abandon_trial(overtaken("its caller gave up"));
+            }
+            Undo::Trial => {}
             Undo::Claim(member, claim) => self.undo_claim(ticket, member, claim),
             Undo::Hold(member) => self.release(member),
             Undo::Open(id) => drop(self.close(id)),
@@ -119,6 +124,7 @@ impl Core {
     fn undo_start(&mut self) {
         match &mut self.stage {
             Stage::Starting(1) => {
+                self.abandon_trial(overtaken("the start was given up"));
                 self.stage = Stage::Built;
                 for member in 0..self.members.len() {
                     self.end(member);

@@ -41,8 +41,8 @@ impl Driver {
         let (state, state_event) = state.unwrap_or((old_state, None));
         let Shared { core, instances, .. } = &mut **locked;
         let mut publication = core.publish(&mut reports, self.subscribers.has_any());
-        let listing = Listing { roster: Arc::clone(core.roster()), reports };
-        let catalog = instances.running(core).clone();
+        let listing = Listing { roster: Arc::clone(core.standing_roster()), reports };
+        let catalog = instances.shown(core).clone();
         self.replace_snapshot(locked, Snapshot { listing, catalog, state });
 
         publication.events.extend(state_event);

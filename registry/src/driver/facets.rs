@@ -111,7 +111,7 @@ impl Driver {
         let state = self.snapshot.load().state.clone();
         let (contributors, own) = {
             let locked = self.lock();
-            if !matches!(locked.core.outlook(asker), Outlook::Stopping) {
+            if !matches!(locked.core.outlook(asker), Outlook::Stopping | Outlook::Retiring) {
                 return state;
             }
             (Arc::clone(&locked.contributors), locked.core.with_requirements(asker.member))

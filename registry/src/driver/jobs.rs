@@ -33,14 +33,14 @@ impl Driver {
             };
             Vec::from_iter(members.iter().map(load))
         };
-        let done =
+        let mut done =
             locked.unlocked(|| inside::enter(Frame::Call(self.id, ticket, Role::Hook), load_all));
         let Shared { core, instances, .. } = &mut **locked;
-        let take_in = |(&member, (outcome, resident)): (&usize, Done)| {
-            resident.into_iter().for_each(|resident| instances.put(member, resident));
-            (member, outcome)
-        };
-        core.finish_plain_loads(ticket, members.iter().zip(done).map(take_in));
+        for (&member, (_, resident)) in members.iter().zip(&mut done) {
+            resident.take().into_iter().for_each(|resident| instances.put(core, member, resident));
+        }
+        let outcomes = done.into_iter().map(|(outcome, _)| outcome);
+        core.finish_plain_loads(ticket, members.iter().copied().zip(outcomes));
     }
 
     pub(super) fn launch(self: &Arc<Self>, locked: &mut Locked<'_>, job: Job) {
@@ -68,7 +68,8 @@ impl Driver {
             Ok((outcome, resident)) => {
                 locked.pool.remove(subject);
                 if let (Subject::Member(member), Some(resident)) = (subject, resident) {
-                    locked.instances.put(member, resident);
+                    let Shared { core, instances, .. } = &mut **locked;
+                    instances.put(core, member, resident);
                 }
                 locked.core.finish(subject, ticket, outcome);
             }
@@ -94,7 +95,10 @@ impl Driver {
             }
             Work::Tell(member, letter) => Box::pin(self.tell(locked, member, letter)),
             Work::Revive(instance, settings, bound) => {
-                let body = locked.instances.body(instance.member).clone();
+                let body = locked
+                    .instances
+                    .body(locked.core.side_of_job(instance.member), instance.member)
+                    .clone();
                 Box::pin(async move {
                     let Body::InWorker(remote) = body else {
                         unreachable!("only a worker crashes")
@@ -155,8 +159,8 @@ impl Driver {
         member: usize,
         letter: Letter,
     ) -> impl Future<Output = Done> + use<> {
-        let body = locked.instances.body(member).clone();
-        let time_limit = self.time_limit(&locked.core.roster()[member].manifest);
+        let body = locked.instances.body(locked.core.side_of_job(member), member).clone();
+        let time_limit = self.time_limit(locked.core.manifest(member));
         async move {
             let call = match &letter.message {
                 Message::Bind(resource) => Call::Bind(resource),
@@ -183,7 +187,7 @@ impl Driver {
     ) -> impl Future<Output = Done> + use<> {
         let shared = &mut **locked;
         let Resident { body, exports } = shared.instances.take(&mut shared.core, member);
-        let manifest: Manifest = shared.core.roster()[member].manifest.clone();
+        let manifest: Manifest = shared.core.manifest(member).clone();
         let (still_read, driver) = (shared.still_read(), Arc::downgrade(self));
         let time_limit = self.time_limit(&manifest);
         let unload = async move {

@@ -73,6 +73,11 @@ impl Line for HostLine {
         match core.outlook(asker.instance) {
             Outlook::Running => instances.running(core).all(capability),
             Outlook::Stopping => instances.seen_by_stopping(core, member).all(capability),
+            Outlook::Retiring => instances.seen_by_retiring(core).all(capability),
+            Outlook::Standing(None) => instances.shown(core).all(capability),
+            Outlook::Standing(Some(ticket)) => {
+                instances.shown(core).some(capability, |other| core.may_see(member, ticket, other))
+            }
             Outlook::Loading(ticket) => instances
                 .running(core)
                 .some(capability, |other| core.may_see(member, ticket, other)),
@@ -87,13 +92,22 @@ impl Line for HostLine {
             return snapshot.catalog.get(roster, capability, roster.find(id)?);
         }
         let (Shared { core, instances, .. }, member) = (&mut *driver.lock(), asker.instance.member);
-        let other = core.roster().find(id)?;
-        let catalog = match core.outlook(asker.instance) {
-            Outlook::Loading(ticket) if !core.may_see(member, ticket, other) => return None,
+        let outlook = core.outlook(asker.instance);
+        let is_of_old = matches!(outlook, Outlook::Standing(_) | Outlook::Retiring);
+        let roster = Arc::clone(if is_of_old { core.benched_roster() } else { core.roster() });
+        let other = roster.find(id)?;
+        let catalog = match outlook {
+            Outlook::Loading(ticket) | Outlook::Standing(Some(ticket))
+                if !core.may_see(member, ticket, other) =>
+            {
+                return None;
+            }
             Outlook::Running | Outlook::Loading(_) => instances.running(core),
+            Outlook::Standing(_) => instances.shown(core),
             Outlook::Stopping => &instances.seen_by_stopping(core, member),
+            Outlook::Retiring => instances.seen_by_retiring(core),
         };
-        catalog.get(core.roster(), capability, other)
+        catalog.get(&roster, capability, other)
     }
 
     fn state(&self, asker: &Asker) -> State {
@@ -108,7 +122,10 @@ impl Line for HostLine {
         let driver = self.driver()?;
         let state = driver.dispatch(Some(asker.instance), transaction)?;
         let is_stopping = driver.is_changing()
-            && matches!(driver.lock().core.outlook(asker.instance), Outlook::Stopping);
+            && matches!(
+                driver.lock().core.outlook(asker.instance),
+                Outlook::Stopping | Outlook::Retiring
+            );
         Ok(if is_stopping { driver.state_for(asker.instance) } else { state })
     }
 

@@ -42,7 +42,8 @@ impl Host {
         let (member, index) = listing.handler_of(id)?;
         let manifest = listing.roster[member].manifest.clone();
         drop(listing);
-        let start = |shared: &Shared| shared.instances.command(member, index, argument);
+        let start =
+            |shared: &Shared| shared.instances.command(&shared.core, member, index, argument);
         let (mut hold, mut command) = self.hold_member(member, start).await?;
         let executor = &self.driver.options.executor;
         let command = future::poll_fn(move |cx| executor.enter(|| command.as_mut().poll(cx)));

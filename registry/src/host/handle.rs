@@ -1,7 +1,7 @@
 //! The host itself, and all that reads from it.
 
-use super::start::Expectations;
 use crate::core::Core;
+use crate::core::Expectations;
 use crate::driver::{Driver, Subscription};
 use crate::event::Event;
 use crate::info::{ExtensionInfo, SyntaxInfo};
@@ -92,8 +92,14 @@ impl Host {
             let snapshot = self.driver.snapshot.load();
             (snapshot.listing.clone(), snapshot.state.clone())
         };
-        let standing = self.owner.build_problems.iter().chain(listing.problems()).cloned();
+        let misconfigured = {
+            let core = &self.driver.lock().core;
+            core.config().flaws_among(core.config().ids(), core.standing_roster())
+        };
+        let standing =
+            self.owner.build_problems.iter().chain(&misconfigured).chain(listing.problems());
         standing
+            .cloned()
             .chain(state.left_out())
             .chain(Tree::of(&state).problems())
             .chain(self.driver.subscribers.incidents())

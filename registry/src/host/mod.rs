@@ -1,5 +1,6 @@
 //! The application's handle on its extensions.
 
+mod apply;
 mod commands;
 mod control;
 mod handle;
@@ -8,4 +9,3 @@ mod start;
 
 pub use commands::Hold;
 pub use handle::Host;
-pub(crate) use start::{Expectations, cannot_run};

@@ -87,7 +87,7 @@ impl Host {
         member: usize,
     ) -> Result<(Manifest, SettingsSpec, Option<Settings>), Problem> {
         let core = &self.driver.lock().core;
-        let blueprint = &core.roster()[member];
+        let blueprint = &core.standing_roster()[member];
         let undeclared =
             || Problem::new(Code::InvalidSettings, "has no settings").about(&blueprint.manifest);
         let spec = *blueprint.settings().ok_or_else(undeclared)?;

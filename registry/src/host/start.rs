@@ -1,15 +1,9 @@
 //! Starting a host, and shutting it down.
 
 use super::handle::Host;
-use crate::core::Core;
-use linkhost_sdk::{Code, Problem, Problems};
-
-/// What the application takes for a failed start.
-#[derive(Default)]
-pub(crate) struct Expectations {
-    pub(crate) required: Vec<String>,
-    pub(crate) is_strict: bool,
-}
+use crate::core::{Core, Expectations};
+use crate::plan::cannot_run;
+use linkhost_sdk::Problems;
 
 impl Host {
     /// Loads the extensions that run from the start, in a host that was only
@@ -60,9 +54,4 @@ impl Host {
         let problems = self.driver.lock().core.take_shutdown_problems();
         Problems::from_iter(problems).into_result()
     }
-}
-
-pub(crate) fn cannot_run(id: &str, reason: &Problem) -> Problem {
-    let message = format!("the application requires `{id}`, which cannot run");
-    Problem::new(Code::RequiredExtension, message).because(reason.clone())
 }

@@ -103,6 +103,7 @@ impl Placement {
         let request = ToWorker::Load(protocol::Load {
             instance,
             id: manifest.id().to_owned(),
+            instance_of: manifest.instance_of().map(str::to_owned),
             origin: manifest.origin().to_string(),
             settings: settings.map_or(Value::Null, |settings| settings.source().clone()),
         });

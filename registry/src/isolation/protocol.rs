@@ -22,6 +22,8 @@ pub(super) enum ToWorker {
 pub(super) struct Load {
     pub(super) instance: InstanceId,
     pub(super) id: String,
+    /// The id of its type, if the configuration has named it.
+    pub(super) instance_of: Option<String>,
     /// Tells apart the extensions that claim one id.
     pub(super) origin: String,
     /// As configured, so `null` if nothing is.

@@ -84,12 +84,13 @@ impl Loader {
     }
 
     fn load(&self, load: protocol::Load, wait: Wait<'_>) -> Reply {
-        let protocol::Load { instance, id, origin, settings } = load;
-        let descriptor = declared(&id, &origin)
+        let protocol::Load { instance, id, instance_of, origin, settings } = load;
+        let descriptor = declared(instance_of.as_ref().unwrap_or(&id), &origin)
             .ok_or_else(|| Problem::new(Code::UnknownId, "is not linked into the worker"))?;
         let settings =
             descriptor.settings.map(|_| read_settings(descriptor, &settings)).transpose()?;
-        let blueprint = Blueprint::from(descriptor);
+        let blueprint =
+            instance_of.map_or(descriptor.into(), |_| Blueprint::named(&id, descriptor));
         let manifest = blueprint.manifest.clone();
         wait(Box::pin(async move {
             let load = Load { blueprint, instance, settings, time_limit: NO_LIMIT };

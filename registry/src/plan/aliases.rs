@@ -52,16 +52,14 @@ impl Aliases {
 }
 
 impl Roster {
-    /// Lets each member's aliases lead to its entry. It is a problem if a member has several.
-    pub(crate) fn teach_aliases(&self, config: &mut Config) -> Vec<Problem> {
+    /// Lets each member's aliases lead to its entry.
+    pub(crate) fn teach_aliases(&self, config: &mut Config) {
         let mut by_owner = BTreeMap::<usize, Vec<&str>>::new();
         for (alias, &owner) in &self.aliases.owners {
             by_owner.entry(owner).or_default().push(alias);
         }
-        let teach = |(member, aliases): (usize, Vec<&str>)| {
-            let manifest = &self[member].manifest;
-            Some(config.learn_aliases(manifest.id(), aliases)?.about(manifest))
-        };
-        by_owner.into_iter().filter_map(teach).collect()
+        for (member, aliases) in by_owner {
+            config.learn_aliases(self[member].id(), aliases);
+        }
     }
 }

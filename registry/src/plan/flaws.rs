@@ -115,3 +115,8 @@ pub(crate) fn conflict(rival: &Manifest) -> Problem {
     let message = format!("conflicts with `{}` {}, and yields to it", rival.id(), rival.version());
     Problem::new(Code::Conflict, message).with_fix("disable or remove the one that you do not want")
 }
+
+pub(crate) fn cannot_run(id: &str, reason: &Problem) -> Problem {
+    let message = format!("the application requires `{id}`, which cannot run");
+    Problem::new(Code::RequiredExtension, message).because(reason.clone())
+}

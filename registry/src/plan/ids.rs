@@ -13,7 +13,7 @@ pub(super) struct Ids(SharedVec<u32, 128>);
 impl Ids {
     pub(super) fn new<'a>(count: usize, ids: impl Iterator<Item = &'a str>) -> Self {
         let mut table = vec![VACANT; (2 * count + 1).next_power_of_two()];
-        for (id, member) in ids.zip(0..) {
+        for (id, member) in ids.zip(0..).filter(|(id, _)| !id.is_empty()) {
             let slot = slots(id, table.len()).find(|&slot| table[slot] == VACANT);
             slot.into_iter().for_each(|slot| table[slot] = member);
         }

@@ -149,6 +149,16 @@ impl Plan {
         (old, !fits)
     }
 
+    pub(crate) fn recast(
+        &mut self,
+        roster: &mut Roster,
+        changes: Vec<(usize, Blueprint)>,
+        rules: &Rules,
+    ) {
+        roster.recast(changes);
+        *self = Self::new(roster, rules);
+    }
+
     #[inline]
     pub(crate) fn links(&self, member: usize) -> &Links {
         static NONE: Links = Links {

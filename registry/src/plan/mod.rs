@@ -5,13 +5,15 @@ mod aliases;
 mod flaws;
 mod ids;
 mod links;
+mod named;
 mod needs;
 mod order;
 mod roster;
 mod triggers;
 
-pub(crate) use flaws::{conflict, no_provider_can_run, unavailable};
+pub(crate) use flaws::{cannot_run, conflict, no_provider_can_run, unavailable};
 pub(crate) use links::{Plan, Rules};
+pub(crate) use named::only_as_instances;
 pub(crate) use needs::Choice;
 pub(crate) use order::Rank;
 pub(crate) use roster::{Rejected, Roster};

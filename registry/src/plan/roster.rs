@@ -9,7 +9,8 @@ use std::any::TypeId;
 use std::ops::Index;
 use std::sync::Arc;
 
-/// A member is known by its index here, which it keeps for as long as the host lives.
+/// A member is known by its index here, which it keeps. Only a named instance ever leaves, and
+/// then its place is vacant.
 #[derive(Clone)]
 pub(crate) struct Roster {
     members: SharedVec<Blueprint>,
@@ -33,7 +34,7 @@ pub(crate) struct Rejected {
 
 impl Roster {
     /// The members must be sorted by id. It has no ranks and no triggers until it has been planned.
-    pub(crate) fn new(members: &[Blueprint], rejected: Vec<Rejected>) -> Self {
+    pub(crate) fn new(members: &[Blueprint], rejected: Arc<[Rejected]>) -> Self {
         let mut roster = Self {
             members: SharedVec::from_fn(members.len(), |member| members[member].clone()),
             ids: Ids::new(members.len(), members.iter().map(Blueprint::id)),
@@ -41,7 +42,7 @@ impl Roster {
             query_orders: Arc::default(),
             ranks: SharedVec::default(),
             is_in_load_order: false,
-            rejected: rejected.into(),
+            rejected,
             triggers: Arc::default(),
         };
         roster.aliases = Arc::new(Aliases::new(&roster));
@@ -58,6 +59,14 @@ impl Roster {
             self.aliases = Arc::new(Aliases::new(self));
         }
         old
+    }
+
+    /// Changes who has these places. Named instances have no aliases.
+    pub(super) fn recast(&mut self, changes: Vec<(usize, Blueprint)>) {
+        changes
+            .into_iter()
+            .for_each(|(member, blueprint)| drop(self.members.put(member, blueprint)));
+        self.ids = Ids::new(self.len(), self.ids());
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -104,7 +113,7 @@ impl Roster {
     }
 
     pub(crate) fn in_load_order(&self) -> Vec<usize> {
-        let mut members = Vec::from_iter(0..self.len());
+        let mut members = Vec::from_iter(self.members_that(|blueprint| !blueprint.is_vacant()));
         self.sort(&mut members);
         members
     }
@@ -144,7 +153,7 @@ impl Roster {
     pub(crate) fn unknown(&self, id: &str) -> Problem {
         let fix = spelling::suggest(
             id,
-            self.ids(),
+            self.ids().filter(|known| !known.is_empty()),
             "check the id, that its crate is a dependency, and that `link_extensions!()` is called",
         );
         Problem::new(Code::UnknownId, format!("this build has no extension `{id}`")).with_fix(fix)

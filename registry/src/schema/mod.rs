@@ -22,7 +22,9 @@ impl Host {
     /// ```
     pub fn config_schema(&self) -> Value {
         let (listing, mut schema) = (self.driver.listing(), FileSchema::new());
-        for (member, blueprint) in listing.roster.iter().enumerate() {
+        for (member, blueprint) in
+            listing.roster.iter().enumerate().filter(|(_, one)| !one.is_vacant())
+        {
             let id = blueprint.id();
             let settings = match (blueprint.settings(), self.settings_of(member)) {
                 (None, _) => json!({ "type": "object", "maxProperties": 0 }),

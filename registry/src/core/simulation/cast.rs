@@ -1,6 +1,7 @@
 //! Makes up extensions. The core runs none of their code, so they need none.
 
 use crate::blueprint::{Blueprint, Worker};
+use crate::plan::Rejected;
 use fastrand::Rng;
 use linkhost_sdk::__private::{
     Construct, Descriptor, Extras, Metadata, Need, Offer, Probe, Relation, SettingsSpec,
@@ -9,6 +10,9 @@ use linkhost_sdk::{Lifecycle, Origin, capability};
 use std::sync::Arc;
 
 pub(super) const IDS: [&str; 9] = ["a", "b", "c", "d", "e", "f", "g", "h", "i"];
+/// Extensions that allow many instances, and the names that a configuration may give those.
+pub(super) const TYPES: [&str; 2] = ["t", "u"];
+pub(super) const NAMES: [&str; 3] = ["c1", "x", "y"];
 pub(super) const TAGS: [&str; 3] = ["red", "green", "blue"];
 /// The id and the selector of a member that has no hooks and no links. It sorts first.
 pub(super) const BYSTANDER: &str = "0-bystander";
@@ -29,6 +33,10 @@ pub(super) fn bystander() -> Blueprint {
     let metadata =
         Metadata { binds: Some(BYSTANDER), on_demand: true, ..named(BYSTANDER, TRUSTED) };
     blueprint(Descriptor { metadata, ..Descriptor::BLANK })
+}
+
+pub(super) fn template(rng: &mut Rng, id: &'static str) -> Rejected {
+    Rejected::template(random(rng, id))
 }
 
 pub(super) fn random(rng: &mut Rng, id: &'static str) -> Blueprint {
@@ -54,6 +62,7 @@ pub(super) fn random(rng: &mut Rng, id: &'static str) -> Blueprint {
         extras: Some(Box::leak(Box::new(extras))),
         relations: relations.leak(),
         on_demand: rng.bool(),
+        exclusive: rng.u8(..8) == 0,
         binds: rng.bool().then(|| TAGS[rng.usize(..TAGS.len())]),
         ..named(id, [TRUSTED, TRUSTED, "one", "another"][rng.usize(..4)])
     };
@@ -61,7 +70,7 @@ pub(super) fn random(rng: &mut Rng, id: &'static str) -> Blueprint {
         metadata,
         offers: Vec::from_iter(offers.into_iter().filter(|_| rng.u8(..3) == 0)).leak(),
         hooks: Probe::<Hooked>::HOOKS.filter(|_| rng.u8(..5) > 0),
-        settings: (rng.u8(..3) == 0).then_some(SETTINGS),
+        settings: rng.bool().then_some(SETTINGS),
         construct: Construct::Plain(|| unreachable!("the core runs nobody's code")),
         ..Descriptor::BLANK
     });

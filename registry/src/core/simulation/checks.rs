@@ -2,8 +2,8 @@
 
 use super::cast::BYSTANDER;
 use super::moves::open;
-use super::world::{Asked, Flight, Instance, World};
-use crate::core::{Core, Job, Message, Subject, Ticket, Work};
+use super::world::{Asked, Flight, Instance, Place, World};
+use crate::core::{Core, InstanceId, Job, Message, Subject, Ticket, Work};
 use crate::info::Status;
 use crate::plan::{Plan, Roster};
 use linkhost_sdk::__private::{RelationKind, ResourceQuery, ResourceRequest};
@@ -23,10 +23,17 @@ impl World {
         for member in 1..self.core.roster().len() {
             let is_asked_for = self.calls.values().any(|asked| *asked == Asked::Enable(member));
             let is_enabled = is_asked_for || self.enabled.get(&member) != Some(&false);
-            assert_eq!(self.core.members[member].disabled.is_none(), is_enabled, "2: enabled");
+            let record = &self.core.members[member];
+            assert!(self.applies || record.disabled.is_none() == is_enabled, "2: enabled");
             let coming = self.calls.values().filter(|asked| **asked == Asked::Hold(member)).count();
             let holds = self.holds.iter().filter(|&&held| held == member).count();
-            assert_eq!(self.core.members[member].holds as usize, coming + holds, "2: holds");
+            let held = self
+                .core
+                .trial
+                .iter()
+                .flat_map(|trial| &trial.held)
+                .filter(|&&held| held == member);
+            assert_eq!(record.holds as usize, coming + holds + held.count(), "2: holds");
         }
 
         let may_act = |id| self.core.check_asker(Some(id)).is_ok();
@@ -39,19 +46,23 @@ impl World {
         let hooks = self.flights.iter().filter(|other| self.is_hook(&other.job)).count();
         assert!(!self.is_hook(job) || hooks < self.concurrent_hooks, "4: too many hooks");
         assert!(self.chore.is_none(), "a job starts before the state is whole");
+        let instance = || &self.instances[&self.place_of(job).unwrap_or_default()];
         match &job.work {
             Work::Ask(_) => assert!(self.shutdown.is_none(), "9: a prompt during the shutdown"),
             Work::Revive(..) => {}
             Work::Load(instance, _) => self.check_load(instance.member),
-            Work::Tell(member, letter) => {
-                self.check_letter(&self.instances[member], &letter.message)
-            }
-            Work::Unload(member) => self.check_unload(*member, job.ticket),
+            Work::Tell(_, letter) => self.check_letter(instance(), &letter.message),
+            Work::Unload(_) => self.check_unload(instance(), job.ticket),
         }
     }
 
     fn check_load(&self, member: usize) {
-        assert!(!self.instances.contains_key(&member), "6: its predecessor is still there");
+        let may_overlap =
+            self.core.is_on_trial(member) && !self.core.roster()[member].is_exclusive();
+        let mut instances = self.instances.keys().filter(|(other, _)| *other == member);
+        let is_alone =
+            if may_overlap { self.current(member).is_none() } else { instances.next().is_none() };
+        assert!(is_alone, "6: its predecessor is still there");
         assert!(self.shutdown.is_none(), "9: a load during the shutdown");
         assert!(self.core.setup.trusts(&self.core.roster()[member]), "it runs without consent");
         assert!(self.requirements(member).all(|other| self.has_loaded(other)), "it loads too soon");
@@ -76,15 +87,16 @@ impl World {
         }
     }
 
-    fn check_unload(&self, member: usize, ticket: Ticket) {
-        let instance = &self.instances[&member];
-        let is_shown = matches!(self.reports[member].status, Status::Running | Status::Restarting);
-        assert!(!is_shown, "5: it is not withdrawn");
+    fn check_unload(&self, instance: &Instance, ticket: Ticket) {
+        let InstanceId { member, number } = instance.id;
+        assert!(!self.shown.contains(&number), "5: it is not withdrawn");
         assert!(instance.bound.is_empty() || instance.has_crashed, "5: it is not unbound");
-        let is_required = |&other: &usize| self.requirements(other).any(|needed| needed == member);
-        assert!(!self.instances.keys().any(is_required), "5: a dependent is still there");
-        let is_stranded = |&other: &usize| {
-            let stays = |provider| provider != member && self.has_loaded(provider);
+        let uses_it = |other: &Instance| other.uses.contains(&number);
+        assert!(!self.instances.values().any(uses_it), "5: a dependent is still there");
+        let is_stranded = |&(other, _): &Place| {
+            let stays = |provider| {
+                self.has_loaded(provider) && (provider != member || self.core.bench.has(member))
+            };
             self.core.members[other].lasting_life().is_some() && !self.has_providers(other, stays)
         };
         assert!(!self.instances.keys().any(is_stranded), "5: it takes the last provider away");
@@ -93,13 +105,22 @@ impl World {
             1 => other.loaded > instance.loaded,
             _ => Some(other.asked) > instance.loaded,
         };
-        let is_too_soon = self.instances.values().any(may_have_used_it);
+        let is_too_soon = self.instances.values().any(may_have_used_it) && !self.core.is_applying();
         assert!(!(is_too_soon && self.shutdown == Some(ticket)), "8: a later one is still there");
     }
 
     pub(super) fn check_snapshot(&self) {
+        let is_shown = |number: &u64| self.shown.contains(number);
+        for instance in self.instances.values().filter(|one| is_shown(&one.id.number)) {
+            assert!(instance.uses.iter().all(is_shown), "the snapshot mixes two sets");
+        }
         let runs =
             |member| matches!(self.reports[member].status, Status::Running | Status::Restarting);
+        let running = (0..self.core.standing_roster().len()).filter(|&member| runs(member));
+        assert_eq!(running.count(), self.shown.len(), "statuses and queries disagree");
+        if self.core.has_trial() {
+            return;
+        }
         for member in (0..self.reports.len()).filter(|&member| runs(member)) {
             assert!(self.has_loaded(member), "it is shown without an instance");
             assert!(self.requirements(member).all(runs), "it is shown without its dependency");
@@ -128,7 +149,10 @@ impl World {
     /// The calls so far are answered even if every hook hangs that later ones ask for.
     pub(super) fn check_that_later_calls_hold_up_none(&mut self) {
         // A prompt takes no room, so a later hook may begin while the user thinks.
-        if self.core.setup.trusted.is_some() || self.instances.values().any(|one| one.has_crashed) {
+        if self.core.setup.trusted.is_some()
+            || self.core.is_applying()
+            || self.instances.values().any(|one| one.has_crashed)
+        {
             return;
         }
         self.finish_all(|world, flight| !world.is_hook(&flight.job));
@@ -144,10 +168,16 @@ impl World {
     pub(super) fn check_at_rest(&mut self) {
         assert!(self.core.calls.open.is_empty(), "1: a call is never answered");
         assert_eq!((self.core.agenda.letters, self.core.calls.waiters), (0, 0), "3: a backlog");
+        assert!(!self.core.is_applying(), "a trial or a retirement never ends");
         let roster = Roster::clone(self.core.roster());
         let mut is_needed = vec![false; roster.len()];
         for member in roster.in_load_order().into_iter().rev() {
-            let (blueprint, instance) = (&roster[member], self.instances.get(&member));
+            let (blueprint, instance) = (&roster[member], self.current(member));
+            let is_enabled = self.core.setup.is_enabled(&blueprint.manifest);
+            assert_eq!(
+                self.reports[member].enabled, is_enabled,
+                "it is not as the configuration says"
+            );
             let is_available = self.reports[member].reason.is_none() && self.core.is_started();
             let binds = |open: &Resource| {
                 open.tags().iter().any(|tag| Some(&**tag) == blueprint.manifest.metadata().binds)
@@ -204,7 +234,7 @@ impl World {
     }
 
     fn has_loaded(&self, member: usize) -> bool {
-        self.instances.get(&member).is_some_and(|instance| instance.loaded.is_some())
+        self.current(member).is_some_and(|instance| instance.loaded.is_some())
     }
 
     fn has_providers(&self, member: usize, test: impl Fn(usize) -> bool) -> bool {
@@ -217,7 +247,7 @@ impl World {
     }
 
     /// From its declaration, and not from the core's plan.
-    fn requirements(&self, member: usize) -> impl Iterator<Item = usize> {
+    pub(super) fn requirements(&self, member: usize) -> impl Iterator<Item = usize> {
         let relations = self.core.roster()[member].manifest.relations().iter();
         let required = relations.filter(|relation| relation.kind == RelationKind::Requires);
         required.filter_map(|relation| self.core.roster().find(&relation.id))

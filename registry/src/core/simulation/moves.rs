@@ -1,8 +1,8 @@
 //! All that can happen to a host, in random order.
 
-use super::cast::{self, IDS, SETTINGS, TAGS};
+use super::cast::{self, IDS, NAMES, SETTINGS, TAGS, TYPES};
 use super::world::{Asked, World, failure};
-use crate::core::{Core, Ticket};
+use crate::core::{Application, Core, Ticket};
 use linkhost_sdk::__private::ResourceRequest;
 use linkhost_sdk::{ResourceId, TagChange};
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use std::time::Duration;
 
 impl World {
     pub(super) fn make_a_move(&mut self) {
-        match self.rng.u8(..40) {
+        match self.rng.u8(..if self.applies { 44 } else { 40 }) {
             0..9 => _ = self.finish_chore(true),
             9..22 => {
                 if let Some(index) = self.rng.choice(0..self.flights.len()) {
@@ -25,7 +25,8 @@ impl World {
             36 => self.admit(),
             37 => self.release_a_hold(),
             38 => self.check_that_no_hook_means_no_wait(),
-            _ => self.check_that_later_calls_hold_up_none(),
+            39 => self.check_that_later_calls_hold_up_none(),
+            _ => self.apply(),
         }
     }
 
@@ -90,9 +91,9 @@ impl World {
     }
 
     fn let_an_instance_act(&mut self) {
-        let Some(&member) = self.rng.choice(Vec::from_iter(self.instances.keys())) else { return };
-        let (deed, is_isolated) = (self.rng.u8(..6), self.core.roster()[member].worker.is_some());
-        let instance = self.instance(member);
+        let Some(&place) = self.rng.choice(Vec::from_iter(self.instances.keys())) else { return };
+        let (deed, is_isolated) = (self.rng.u8(..6), self.core.roster()[place.0].worker.is_some());
+        let instance = self.instance(place);
         let id = instance.id;
         match deed {
             _ if instance.has_crashed => self.request(|core| core.revive(id)),
@@ -123,6 +124,25 @@ impl World {
         self.advance();
     }
 
+    fn apply(&mut self) {
+        let mut config = self.core.config().clone();
+        for _ in 0..self.rng.u8(1..4) {
+            let (id, name) =
+                (IDS[self.rng.usize(..IDS.len())], NAMES[self.rng.usize(..NAMES.len())]);
+            match self.rng.u8(..6) {
+                0 => config.set_enabled(id, self.rng.bool()),
+                1 => config.set_type(name, TYPES[self.rng.usize(..TYPES.len())]),
+                2 => config.remove(name),
+                3 => config.set_settings(name, self.rng.u8(..).into()),
+                _ => config.set_settings(id, self.rng.u8(..).into()),
+            }
+        }
+        let (expectations, answer) = Default::default();
+        self.request(|core| {
+            drop(core.apply(Application { config, expectations, answer }, &|_| {}))
+        });
+    }
+
     fn admit(&mut self) {
         let id = IDS[self.rng.usize(..IDS.len())];
         let blueprint = cast::random(&mut self.rng, id);
@@ -145,7 +165,8 @@ impl World {
 
     /// Not the bystander.
     fn any_member(&mut self) -> usize {
-        self.rng.usize(1..self.core.roster().len())
+        let listed = self.core.standing_roster().members_that(|one| !one.is_vacant());
+        self.rng.choice(Vec::from_iter(listed.skip(1))).expect("some are always linked")
     }
 
     fn any_resource(&mut self) -> Option<ResourceId> {

@@ -1,8 +1,9 @@
 //! Stands in for the driver, and keeps its own account of what the core has had it do.
 
-use super::cast::{self, IDS, TRUSTED};
+use super::cast::{self, IDS, TRUSTED, TYPES};
 use crate::core::{
-    Chore, Core, InstanceId, Job, Message, Next, Outcome, Reading, Setup, Subject, Ticket, Work,
+    Chore, Core, InstanceId, Job, Message, Next, Outcome, Reading, Setup, Side, Subject, Ticket,
+    Work,
 };
 use crate::{info::Report, plan::Roster, shared_vec::SharedVec};
 use fastrand::Rng;
@@ -22,7 +23,11 @@ pub(super) struct World {
     pub(super) announcing: Vec<Ticket>,
     pub(super) reports: SharedVec<Report>,
     pub(super) calls: BTreeMap<Ticket, Asked>,
-    pub(super) instances: BTreeMap<usize, Instance>,
+    pub(super) instances: BTreeMap<Place, Instance>,
+    /// The numbers of the instances in the last snapshot.
+    pub(super) shown: BTreeSet<u64>,
+    /// Whether new configurations are applied in this history.
+    pub(super) applies: bool,
     pub(super) stopped: Vec<InstanceId>,
     pub(super) holds: Vec<usize>,
     /// Whether each member is enabled, leaving aside the calls that may yet be dropped.
@@ -33,7 +38,11 @@ pub(super) struct World {
     pub(super) began: BTreeMap<Ticket, u64>,
 }
 
+/// Where the driver would keep an instance.
+pub(super) type Place = (usize, Side);
+
 pub(super) struct Flight {
+    pub(super) place: Option<Place>,
     pub(super) job: Job,
     pub(super) is_given_up: bool,
 }
@@ -55,6 +64,8 @@ pub(super) struct Instance {
     /// When the call that loads it began.
     pub(super) asked: u64,
     pub(super) loaded: Option<u64>,
+    /// The instances that it requires by id.
+    pub(super) uses: Vec<u64>,
     pub(super) bound: BTreeSet<ResourceId>,
     pub(super) has_crashed: bool,
     pub(super) has_tasks: bool,
@@ -70,6 +81,7 @@ impl World {
         let ids = Vec::from_iter(IDS.into_iter().filter(|_| rng.u8(..6) > 0));
         let mut members = vec![cast::bystander()];
         members.extend(ids.into_iter().map(|id| cast::random(&mut rng, id)));
+        let templates = TYPES.map(|id| cast::template(&mut rng, id));
         let setup = Setup {
             trusted: (rng.u8(..5) == 0).then(|| vec![TRUSTED.to_owned()]),
             concurrent_hooks: Some(concurrent_hooks),
@@ -78,7 +90,7 @@ impl World {
         let mut world = Self {
             seed,
             rng,
-            core: Core::new(setup, Roster::new(&members, Vec::new())),
+            core: Core::new(setup, Roster::new(&members, templates.into())),
             concurrent_hooks,
             flights: Vec::new(),
             chore: None,
@@ -86,6 +98,8 @@ impl World {
             reports: SharedVec::default(),
             calls: BTreeMap::new(),
             instances: BTreeMap::new(),
+            shown: BTreeSet::new(),
+            applies: seed % 2 == 1,
             stopped: Vec::new(),
             holds: Vec::new(),
             enabled: BTreeMap::new(),
@@ -177,8 +191,9 @@ impl World {
 
     /// Ends a job. One that was given up may have been about to end anyway.
     pub(super) fn finish_job(&mut self, index: usize, may_fail: bool) {
-        let Flight { job: Job { subject, ticket, work, .. }, is_given_up } =
+        let Flight { job: Job { subject, ticket, work, .. }, is_given_up, place } =
             self.flights.remove(index);
+        let place = place.unwrap_or_default();
         let gives_up = is_given_up && (!may_fail || self.rng.u8(..4) > 0);
         let result = if may_fail && self.rng.u8(..8) == 0 { Err(failure()) } else { Ok(()) };
         let outcome = match work {
@@ -187,22 +202,22 @@ impl World {
                 requests.retain(|_| self.rng.u8(..4) > 0);
                 Outcome::Answered(result.map(|()| requests))
             }
-            Work::Load(instance, _) if gives_up || result.is_err() => {
-                self.stop(instance.member);
+            Work::Load(..) if gives_up || result.is_err() => {
+                self.stop(place);
                 result.map_or_else(Outcome::Failed, |()| Outcome::GivenUp(Vec::new()))
             }
-            Work::Load(instance, _) => {
+            Work::Load(..) => {
                 self.now += 1;
-                self.instance(instance.member).loaded = Some(self.now);
+                self.instance(place).loaded = Some(self.now);
                 Outcome::Loaded(Duration::ZERO)
             }
-            Work::Revive(instance, ..) => {
-                self.instance(instance.member).has_crashed |= result.is_err();
+            Work::Revive(..) => {
+                self.instance(place).has_crashed |= result.is_err();
                 Outcome::Revived(result.map(|()| Vec::new()))
             }
             Work::Tell(_, letter) => Outcome::Told(letter, result),
-            Work::Unload(member) => {
-                self.stop(member);
+            Work::Unload(_) => {
+                self.stop(place);
                 Outcome::Unloaded(Vec::from_iter(result.err()))
             }
         };
@@ -229,40 +244,55 @@ impl World {
     }
 
     pub(super) fn is_hook(&self, job: &Job) -> bool {
-        matches!(job.subject, Subject::Member(member) if self.core.roster()[member].has_hooks())
+        matches!(job.subject, Subject::Member(member) if self.core.members[member].traits.has_hooks)
     }
 
-    pub(super) fn instance(&mut self, member: usize) -> &mut Instance {
-        self.instances.get_mut(&member).expect("the job is for an instance")
+    pub(super) fn instance(&mut self, place: Place) -> &mut Instance {
+        self.instances.get_mut(&place).expect("the job is for an instance")
+    }
+
+    /// The member's instance, unless that is on the bench.
+    pub(super) fn current(&self, member: usize) -> Option<&Instance> {
+        self.instances.get(&(member, self.core.side(member)))
+    }
+
+    pub(super) fn place_of(&self, job: &Job) -> Option<Place> {
+        let Subject::Member(member) = job.subject else { return None };
+        Some((member, self.core.side_of_job(member)))
     }
 
     fn start(&mut self, job: Job) {
+        let place = self.place_of(&job);
+        let at = place.unwrap_or_default();
         match &job.work {
             Work::Load(id, _) => {
                 // A hook's request has a ticket that no caller saw. It began no earlier than this.
                 let asked =
                     self.began.range(..=job.ticket).next_back().map_or(0, |(_, &began)| began);
                 let (loaded, bound, has_crashed, has_tasks) = Default::default();
-                let instance = Instance { id: *id, asked, loaded, bound, has_crashed, has_tasks };
-                self.instances.insert(id.member, instance);
+                let number = |other| Some(self.current(other)?.id.number);
+                let uses = self.requirements(id.member).filter_map(number).collect();
+                let instance =
+                    Instance { id: *id, asked, loaded, uses, bound, has_crashed, has_tasks };
+                self.instances.insert(at, instance);
             }
             Work::Revive(id, _, bound) => {
-                let instance = self.instance(id.member);
+                let instance = self.instance(at);
                 let old = std::mem::replace(&mut instance.id, *id);
                 instance.bound = bound.iter().map(|resource| resource.id()).collect();
                 instance.has_crashed = false;
                 self.stopped.push(old);
+                let users = self.instances.values_mut().flat_map(|user| &mut user.uses);
+                users.filter(|used| **used == old.number).for_each(|used| *used = id.number);
             }
-            Work::Tell(member, letter) => match &letter.message {
-                Message::Bind(resource) => _ = self.instance(*member).bound.insert(resource.id()),
-                Message::Unbind(resource) => {
-                    _ = self.instance(*member).bound.remove(&resource.id())
-                }
+            Work::Tell(_, letter) => match &letter.message {
+                Message::Bind(resource) => _ = self.instance(at).bound.insert(resource.id()),
+                Message::Unbind(resource) => _ = self.instance(at).bound.remove(&resource.id()),
                 Message::Notify(..) | Message::Settings(_) => {}
             },
             Work::Ask(_) | Work::Unload(_) => {}
         }
-        self.flights.push(Flight { job, is_given_up: false });
+        self.flights.push(Flight { job, place, is_given_up: false });
     }
 
     fn load_plain(&mut self, ticket: Ticket, members: Vec<usize>) {
@@ -274,20 +304,23 @@ impl World {
             self.start(job);
             self.flights.pop();
             self.now += 1;
-            self.instance(member).loaded = Some(self.now);
+            self.instance((member, self.core.side(member))).loaded = Some(self.now);
         }
         let outcomes = members.into_iter().map(|member| (member, Outcome::Loaded(Duration::ZERO)));
         self.core.finish_plain_loads(ticket, outcomes);
     }
 
-    fn stop(&mut self, member: usize) {
-        self.stopped.extend(self.instances.remove(&member).map(|instance| instance.id));
+    fn stop(&mut self, place: Place) {
+        self.stopped.extend(self.instances.remove(&place).map(|instance| instance.id));
     }
 
     fn publish(&mut self) {
         self.core.take_moved();
         let publication = self.core.publish(&mut self.reports, true);
         self.announcing.extend(publication.calls);
+        let shown = |member| Some(&self.instances[&(member, self.core.standing_side(member)?)]);
+        let members = 0..self.core.standing_roster().len();
+        self.shown = members.filter_map(shown).map(|instance| instance.id.number).collect();
         self.check_snapshot();
     }
 }
@@ -302,9 +335,18 @@ impl Drop for World {
                 Vec::from_iter(jobs),
                 self.calls
             );
+            if let Some(trial) = &self.core.trial {
+                eprintln!("on trial: {:?}, pending {:?}", trial.parts.keys(), trial.pending);
+            }
+            eprintln!("instances: {:?}", self.instances.keys());
             for (member, record) in self.core.members.iter().enumerate() {
-                let (links, activity) =
-                    (self.core.plan.links(member), record.life().map(|life| life.activity));
+                let (links, activity) = (
+                    self.core.plan.links(member),
+                    (
+                        std::mem::discriminant(&record.state),
+                        record.life().map(|life| life.activity),
+                    ),
+                );
                 let (status, waiters) = (record.status(), &record.waiters);
                 eprintln!(
                     "{member}: {status}, {activity:?}, {waiters:?}, after {:?} and {:?}",

@@ -1,0 +1,94 @@
+//! The instances that a configuration names, of extensions that allow many.
+
+use super::roster::{Rejected, Roster};
+use crate::{blueprint::Blueprint, config::Config, info::Status};
+use linkhost_rules::{id, spelling};
+use linkhost_sdk::{Code, Manifest, Problem};
+
+impl Rejected {
+    /// An extension with `instances = "many"` is listed, and never runs on its own.
+    pub(crate) fn template(blueprint: Blueprint) -> Self {
+        let reason = only_as_instances(&blueprint.manifest).warning();
+        Self { blueprint, status: Status::Template, reason }
+    }
+}
+
+pub(crate) fn only_as_instances(template: &Manifest) -> Problem {
+    let fix = format!(
+        "give the configuration an entry with a name of your own, and `type = {:?}`",
+        template.id()
+    );
+    Problem::new(Code::InvalidConfig, "runs only as instances that the configuration names")
+        .with_fix(fix)
+        .about(template)
+}
+
+impl Roster {
+    /// The instance that the entry `key` asks for. `None` if that has no type, or has a flaw.
+    pub(crate) fn instance_for(&self, config: &Config, key: &str) -> Option<Blueprint> {
+        let template = self.template_for(config, key, config.type_of(key)?).ok()?;
+        Some(Blueprint::named(key, template.descriptor))
+    }
+
+    pub(crate) fn template_for(
+        &self,
+        config: &Config,
+        key: &str,
+        type_id: &str,
+    ) -> Result<&Blueprint, Problem> {
+        let at = |path: &[String], problem| {
+            config.locate(key, path).into_iter().fold(problem, Problem::at)
+        };
+        let template = self.find_rejected(type_id).filter(|one| one.status == Status::Template);
+        let template =
+            template.ok_or_else(|| at(&["type".to_owned()], self.no_template(key, type_id)))?;
+        if let Err(violation) = id::check(key) {
+            return Err(at(
+                &[],
+                Problem::violation(Code::InvalidId, violation).prefixed("in the configuration"),
+            ));
+        }
+        let member = self.find(key).map(|member| &self[member].manifest);
+        let linked = member.filter(|manifest| manifest.instance_of().is_none());
+        if let Some(owner) = linked.or_else(|| Some(&self.find_rejected(key)?.blueprint.manifest)) {
+            let message =
+                format!("the instance `{key}` takes the id of the extension at {}", owner.origin());
+            return Err(at(
+                &[],
+                Problem::new(Code::DuplicateId, message).with_fix("give the entry another name"),
+            ));
+        }
+        Ok(&template.blueprint)
+    }
+
+    pub(crate) fn templates(&self) -> impl Iterator<Item = &Blueprint> {
+        self.rejected.iter().filter(|one| one.status == Status::Template).map(|one| &one.blueprint)
+    }
+
+    fn no_template(&self, key: &str, type_id: &str) -> Problem {
+        let says = format!("the entry `{key}` has the type `{type_id}`");
+        let linked = self.find(type_id).map(|member| &self[member].manifest);
+        match (linked.filter(|one| one.instance_of().is_none()), self.find_rejected(type_id)) {
+            (Some(single), _) => {
+                let fix = format!(
+                    "configure it under `[extensions.{:?}]` with no `type`, or add `instances = \"many\"` at {}",
+                    single.id(),
+                    single.origin()
+                );
+                Problem::new(Code::InvalidConfig, format!("{says}, which allows only one instance"))
+                    .with_fix(fix)
+            }
+            (None, Some(rejected)) => {
+                Problem::new(Code::InvalidConfig, format!("{says}, which cannot run"))
+                    .because(rejected.reason.clone())
+            }
+            (None, None) => {
+                let otherwise = "check the id, and that its crate is a dependency";
+                let fix =
+                    spelling::suggest(type_id, self.templates().map(Blueprint::id), otherwise);
+                Problem::new(Code::UnknownId, format!("{says}, which is not in this build"))
+                    .with_fix(fix)
+            }
+        }
+    }
+}
