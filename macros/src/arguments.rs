@@ -180,13 +180,17 @@ impl Argument {
         }
     }
 
-    pub(crate) fn reject(&self, expected: &str, errors: &mut Errors) {
-        let at: TokenStream = match self.assigned() {
+    /// The tokens to blame for a wrong value.
+    pub(crate) fn culprit(&self) -> TokenStream {
+        match self.assigned() {
             Some(value) => value.iter().cloned().collect(),
             None if self.is_flag() => self.key.to_token_stream(),
             None => self.rest.iter().cloned().collect(),
-        };
-        self.misread(at, format!("`{}` takes {expected}", self.key), errors);
+        }
+    }
+
+    pub(crate) fn reject(&self, expected: &str, errors: &mut Errors) {
+        self.misread(self.culprit(), format!("`{}` takes {expected}", self.key), errors);
     }
 
     /// Reports tokens that could not be understood, unless an `env!` among them is to blame.

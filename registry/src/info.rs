@@ -122,6 +122,7 @@ pub struct SettingsInfo {
     pub(crate) extension: String,
     pub(crate) current: Option<Value>,
     pub(crate) defaults: Value,
+    pub(crate) needs_restart: bool,
 }
 
 impl fmt::Debug for SettingsInfo {
@@ -148,6 +149,13 @@ impl SettingsInfo {
     /// The values with nothing configured, or `null` for a type that is not `Default + Serialize`.
     pub fn defaults(&self) -> &Value {
         &self.defaults
+    }
+
+    /// Whether the extension has no `on_settings`. A running instance that copied its settings
+    /// then keeps that copy after a [`configure`](crate::Host::configure), until a
+    /// [`restart`](crate::Host::restart).
+    pub fn needs_restart(&self) -> bool {
+        self.needs_restart
     }
 }
 

@@ -301,6 +301,7 @@ impl<T: Lifecycle + Send + Sync + 'static> Described<T> {
             Box::pin(value.expect(Self::OWN_TYPE).on_load(cx))
         },
         call: |this, call| call.on(Self::value(this)),
+        takes_settings: Probe::<T>::TAKES_SETTINGS,
     };
 
     fn value(this: &dyn Any) -> &T {

@@ -143,6 +143,8 @@ pub use linkhost_macros::capability;
 /// | `syntax(name = "Rust", scope = "source.rust", suffixes("rs"))` | A file type that it serves. May repeat. |
 /// | `command(id = "acme.reset", title = "Reset", run = Self::reset)` | A command. `run` is an `async fn(&self, &Context)`, with one more serde argument if it needs one, that gives a `Result` of a serde type. May repeat. |
 /// | `start = "always"` | Or `"on-demand"`, which is the default with `binds`, `syntax` or `command`. |
+/// | `instances = "many"` | Runs once for each entry of the configuration whose `type` is its id, and never on its own. Not with `command`, `syntax` or `contributes`. Left out: `"one"`. |
+/// | `exclusive` | When a new configuration is applied, the old instance stops before the new one is made. For one that holds a port or a lock. |
 /// | `isolated`, `isolated = "name"` | Runs it in a worker process: its own, or the one that it shares with others of that name. Needs the `isolation` feature. |
 /// | `crate = path` | Where the SDK is, if it is renamed or re-exported. |
 ///

@@ -1,7 +1,10 @@
 //! The hooks that a host calls on an extension.
 
 use crate::{BoxError, Context, Notification, Resource, Settings};
+use std::any::TypeId;
 use std::future::ready;
+use std::pin::Pin;
+use std::task::{self, Poll};
 
 /// Hooks into an extension's life. Implementing it is optional, and so is each method.
 ///
@@ -44,7 +47,7 @@ pub trait Lifecycle {
 
     /// Offers new settings. An error rejects them, and the old ones stay.
     fn on_settings(&self, new: &Settings) -> impl Future<Output = Result<(), BoxError>> + Send {
-        ready(Ok(()))
+        Unheeded
     }
 
     /// A resource has come to match the extension.
@@ -65,4 +68,23 @@ pub trait Lifecycle {
     ) -> impl Future<Output = Result<(), BoxError>> + Send {
         ready(Ok(()))
     }
+}
+
+/// The future of the default `on_settings`. No override can name it, so its type tells them apart.
+struct Unheeded;
+
+impl Future for Unheeded {
+    type Output = Result<(), BoxError>;
+
+    fn poll(self: Pin<&mut Self>, _: &mut task::Context<'_>) -> Poll<Self::Output> {
+        Poll::Ready(Ok(()))
+    }
+}
+
+/// Whether `T` has an `on_settings` of its own.
+pub(crate) fn takes_settings<T: Lifecycle + 'static>() -> bool {
+    fn future_of<T: 'static, F: 'static>(_: fn(&'static T, &'static Settings) -> F) -> TypeId {
+        TypeId::of::<F>()
+    }
+    future_of(T::on_settings) != TypeId::of::<Unheeded>()
 }

@@ -1,6 +1,7 @@
 //! `#[extension]`: finds the type, reads the attribute into a model, and writes the descriptor.
 
 mod description;
+mod instances;
 mod lifetime;
 mod model;
 mod output;

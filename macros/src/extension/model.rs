@@ -1,6 +1,6 @@
 //! What the attribute says, checked. A value that fails its check is reported and left out.
 
-use super::{description, lifetime::Lifetime, relations::Relations};
+use super::{description, instances::Instances, lifetime::Lifetime, relations::Relations};
 use crate::arguments::{Argument, Arguments, Key, Text};
 use crate::errors::Errors;
 use crate::tokens::{parse, spelled};
@@ -31,6 +31,8 @@ pub(super) const KEYS: &[Key] = &[
     Key(r#"syntax(name = "Rust", scope = "source.rust", suffixes("rs"))"#),
     Key(r#"command(id = "acme.reset", title = "Reset", run = Self::reset)"#),
     Key(r#"start = "on-demand""#),
+    Key(r#"instances = "many""#),
+    Key("exclusive"),
     Key(r#"isolated = "shared-worker""#),
     Key("crate = my_app::sdk"),
 ];
@@ -61,6 +63,7 @@ pub(super) struct Extension<'a> {
     pub(super) hook_time_limit: Option<Expr>,
     pub(super) relations: Relations,
     pub(super) lifetime: Lifetime,
+    pub(super) instances: Instances,
     /// The name of its worker, which is empty for one of its own.
     pub(super) worker: Option<LitStr>,
 }
@@ -107,6 +110,7 @@ impl<'a> Extension<'a> {
                 .and_then(|given| given.constant("a `Duration`", |_| false, errors)),
             relations: Relations::read(id.as_ref(), arguments, errors),
             lifetime: Lifetime::read(arguments, errors),
+            instances: Instances::read(arguments, errors),
             worker: get("isolated").and_then(|given| worker(given, errors)),
             id,
         }

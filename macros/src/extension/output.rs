@@ -89,6 +89,8 @@ fn metadata(extension: &Extension<'_>) -> TokenStream {
         ),
         field("enabled", extension.enabled.as_ref()),
         field("on_demand", lifetime.on_demand.then_some(true)),
+        field("many", extension.instances.many.then_some(true)),
+        field("exclusive", extension.instances.exclusive.then_some(true)),
         field("binds", lifetime.binds.as_ref().map(some)),
         field("worker", extension.worker.as_ref().map(some)),
         field("relations", slice(relations)),

@@ -25,10 +25,12 @@ impl Host {
     pub(crate) fn settings_info(&self, member: usize) -> Option<SettingsInfo> {
         let (manifest, spec, known) = self.settings_of(member).ok()?;
         let current = known.or_else(|| self.configured_settings(&manifest, &spec));
+        let hooks = self.driver.lock().core.roster()[member].descriptor.hooks;
         Some(SettingsInfo {
             extension: manifest.id().to_owned(),
             current: current.map(|settings| settings::shown(&spec, &settings)),
             defaults: settings::defaults(&spec).ok()?,
+            needs_restart: !hooks.is_some_and(|hooks| (hooks.takes_settings)()),
         })
     }
 
@@ -38,6 +40,9 @@ impl Host {
     /// If the values do not fit, or a running extension's `on_settings` rejects them, nothing
     /// changes. An extension that had failed for its settings gets another try. Dropping the future
     /// takes the change back, unless `on_settings` has begun.
+    ///
+    /// An extension without `on_settings` may go on with a copy of its old settings until a
+    /// [`restart`](Self::restart). [`SettingsInfo::needs_restart`] says whether it is one.
     ///
     /// # Masks
     ///

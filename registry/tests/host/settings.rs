@@ -334,3 +334,50 @@ fn one_key_changes_nothing_else_and_inherits_from_no_other_variant() {
         assert!(report.contains(words), "{report}");
     }
 }
+
+#[test]
+fn only_an_extension_without_on_settings_needs_a_restart() {
+    use linkhost_registry::Instance;
+    use linkhost_sdk::{Lifecycle, Settings, capability, extension};
+
+    #[capability]
+    trait Tuned {}
+    impl<T> Tuned for T {}
+
+    macro_rules! tuned {
+        ($($ty:ident = $id:literal),*) => {$(
+            #[extension(id = $id, name = "It", capabilities(Tuned), settings = Options)]
+            #[derive(Default)]
+            struct $ty;
+        )*};
+    }
+    tuned!(Bare = "tuned.bare", Deaf = "tuned.deaf", Async = "tuned.async", Ready = "tuned.ready");
+
+    impl Lifecycle for Deaf {}
+    impl Lifecycle for Async {
+        async fn on_settings(&self, _: &Settings) -> Result<(), BoxError> {
+            Ok(())
+        }
+    }
+    impl Lifecycle for Ready {
+        fn on_settings(&self, _: &Settings) -> impl Future<Output = Result<(), BoxError>> + Send {
+            std::future::ready(Ok(()))
+        }
+    }
+
+    fn built(value: impl Lifecycle + Send + Sync + 'static) -> Instance {
+        let named = Instance::builder(value).id("tuned.built").name("It").version("1.0.0");
+        named.capability::<dyn Tuned>().settings::<Options>().into()
+    }
+    let needs_restart = |builder: linkhost_registry::HostBuilder| {
+        builder.build().unwrap().settings()[0].needs_restart()
+    };
+    let empty = || Host::builder().skip_linked();
+
+    assert!(needs_restart(empty().with::<Bare>()));
+    assert!(needs_restart(empty().with::<Deaf>()));
+    assert!(needs_restart(empty().with_instance(built(Deaf))));
+    assert!(!needs_restart(empty().with::<Async>()));
+    assert!(!needs_restart(empty().with::<Ready>()));
+    assert!(!needs_restart(empty().with_instance(built(Async))));
+}

@@ -53,6 +53,8 @@ type Hook<'a> = BoxFuture<'a, Result<(), BoxError>>;
 pub struct Hooks {
     pub load: for<'a> fn(&'a mut dyn Any, &'a Context) -> Hook<'a>,
     pub call: for<'a> fn(&'a dyn Any, Call<'a>) -> Hook<'a>,
+    /// Whether the impl overrides `on_settings`.
+    pub takes_settings: fn() -> bool,
 }
 
 /// Finds out whether a concrete type implements an optional trait. An inherent constant wins over
@@ -67,7 +69,9 @@ impl<T: Lifecycle + 'static> Probe<T> {
     pub const HOOKS: Option<&'static Hooks> = Some(&Hooks {
         load: |this, cx| Box::pin(this.downcast_mut::<T>().expect(OWN_TYPE).on_load(cx)),
         call: |this, call| call.on(this.downcast_ref::<T>().expect(OWN_TYPE)),
+        takes_settings: Self::TAKES_SETTINGS,
     });
+    pub const TAKES_SETTINGS: fn() -> bool = crate::lifecycle::takes_settings::<T>;
 }
 
 #[allow(missing_docs)]
