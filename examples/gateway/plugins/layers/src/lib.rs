@@ -1,0 +1,5 @@
+//! The gateway's layers.
+
+mod auth;
+mod cache;
+mod limit;

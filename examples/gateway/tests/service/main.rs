@@ -1,0 +1,223 @@
+//! The gateway as its operator and its clients see it.
+#![cfg(unix)]
+
+mod process;
+
+use axum::http::{Method, StatusCode, Uri};
+use gateway_api::{Record, Sink};
+use linkhost_registry::Host;
+use process::{Client, Gateway, TOKEN, make_fifo};
+use std::io::{BufRead, BufReader};
+use std::{fs, thread, time::SystemTime};
+
+linkhost_registry::link_extensions!();
+
+/// A file with just the auth layer, and then `more` entries.
+fn guarded(more: &[&str]) -> String {
+    let more = more.join("\n  ");
+    format!("port: 0\nextensions:\n  gw.auth: {{ settings: {{ token: {TOKEN} }} }}\n  {more}\n")
+}
+
+fn sink(id: &str, path: &str) -> String {
+    format!("{id}: {{ type: sink.file, settings: {{ path: {path} }} }}")
+}
+
+/// A good file. From one round to the next, each plugin changes at a pace of its own.
+fn file_of_round(round: usize) -> String {
+    format!(
+        "port: 0
+extensions:
+  gw.auth: {{ settings: {{ token: {TOKEN}, public: [/open/{}] }} }}
+  gw.limit: {{ settings: {{ requests: 1000000, seconds: {} }} }}
+  gw.cache: {{ settings: {{ seconds: {} }} }}
+  all: {{ type: sink.file, settings: {{ path: all.log, flush_ms: {} }} }}
+  half-{half}: {{ type: sink.file, settings: {{ path: half-{half}.log }} }}
+",
+        round / 2,
+        1 + round / 3,
+        1 + round / 7,
+        [1, 60_000][round % 2] + round,
+        half = round % 2,
+    )
+}
+
+/// A bad file, and a word of its refusal. No client has its token, so any part of it would show.
+fn bad_file_of_round(round: usize) -> (String, &'static str) {
+    let token = format!("token: {TOKEN}-other,");
+    let file = file_of_round(round).replace(&format!("token: {TOKEN},"), &token);
+    match round / 4 % 6 {
+        0 => (file.replace("-other,", "-other: ["), "line 3"),
+        1 => (file.replace(&token, ""), "`token`"),
+        2 => (file.replace("all.log", "no/such/folder.log"), "No such file"),
+        3 => (file.replace("gw.auth: {", "gw.auth: { enabled: false,"), "gw.auth"),
+        4 => (file.replace("sink.file", "sink.fiel"), "sink.fiel"),
+        _ => (file.replace("port: 0", "port: 1"), "`port`"),
+    }
+}
+
+/// Sends requests with and without the token, and gives the lines that they should leave.
+fn burst(client: Client, name: &str) -> Vec<String> {
+    let request = |(index, (token, status))| {
+        let path = format!("/hello/{name}-{index}");
+        assert_eq!(client.status(&path, token), status, "{path}");
+        format!("{status} GET {path:?}")
+    };
+    [(TOKEN, 200), ("wrong", 401)].into_iter().cycle().take(10).enumerate().map(request).collect()
+}
+
+#[test]
+fn no_request_fails_and_no_line_is_lost_in_100_reloads() {
+    let mut gateway = Gateway::spawn(&file_of_round(0));
+    let client = gateway.client();
+    let mut expected = Vec::new();
+    for round in 1..=100 {
+        thread::scope(|scope| {
+            let bursts = ["a", "b", "c"]
+                .map(|name| scope.spawn(move || burst(client, &format!("{round}{name}"))));
+            if round % 4 == 0 {
+                let (file, cause) = bad_file_of_round(round);
+                let line = gateway.reload(&file);
+                assert!(line.starts_with("not reloaded: ") && line.contains(cause), "{line}");
+                expected.extend(burst(client, &format!("{round}-after")));
+            } else {
+                let line = gateway.reload(&file_of_round(round));
+                assert!(line.starts_with("reloaded: ") && line.contains("all"), "{line}");
+            }
+            expected.extend(bursts.into_iter().flat_map(|burst| burst.join().unwrap()));
+        });
+    }
+    gateway.terminate();
+
+    expected.sort();
+    // One half comes as the other goes, so a gap would lose a line and a mix would double one.
+    let halves = [gateway.log("half-0.log"), gateway.log("half-1.log")].concat();
+    for mut lines in [gateway.log("all.log"), halves] {
+        lines.sort();
+        assert!(lines == expected, "{} lines for {} requests", lines.len(), expected.len());
+    }
+}
+
+#[test]
+fn the_sample_runs_with_a_token_from_the_environment() {
+    let mut gateway = Gateway::spawn_with(include_str!("../../gateway.yaml"), |command, _| {
+        command.env("GATEWAY__PORT", "0");
+        command.env("GATEWAY__EXTENSIONS__GW__AUTH__SETTINGS__TOKEN", TOKEN);
+    });
+    let client = gateway.client();
+    assert_eq!(client.status("/health", ""), 200);
+    assert!(client.get("/hello/you", TOKEN).ends_with("Hello, you.\n"));
+    assert_eq!(client.status("/hello/you", ""), 401);
+    let rest = gateway.terminate();
+
+    let unloaded = |id| rest.iter().position(|line| *line == format!("unloaded {id}")).unwrap();
+    assert!(unloaded("gw.limit") < unloaded("gw.cache"));
+    assert_eq!(gateway.log("access.log").len(), 3);
+    assert_eq!(gateway.log("errors.log"), [r#"401 GET "/hello/you""#]);
+}
+
+#[test]
+fn layers_run_in_the_stated_order() {
+    let file = guarded(&[
+        "gw.cache: { settings: { seconds: 9999 } }",
+        "gw.limit: { settings: { requests: 2, seconds: 9999 } }",
+    ]);
+    let gateway = Gateway::spawn(&file);
+    let client = gateway.client();
+    assert!(!client.get("/health", TOKEN).contains("x-cache"));
+    // A stranger gets nothing from the cache, and uses up none of the limit.
+    assert_eq!(client.status("/health", "wrong"), 401);
+    assert!(client.get("/health", TOKEN).contains("x-cache: hit"));
+    assert_eq!(client.status("/health", TOKEN), 429);
+
+    // The cache is untouched, so its page and its count of 3 stay.
+    gateway.reload(&file.replace("requests: 2", "requests: 4"));
+    assert!(client.get("/health", TOKEN).contains("x-cache: hit"));
+    assert_eq!(client.status("/health", TOKEN), 429);
+}
+
+#[test]
+fn a_reload_changes_the_token() {
+    let (gateway, new) = (Gateway::spawn(&guarded(&[])), format!("{TOKEN}-new"));
+    let client = gateway.client();
+    gateway.reload(&guarded(&[]).replace(TOKEN, &new));
+    assert_eq!([TOKEN, &new].map(|token| client.status("/health", token)), [401, 200]);
+}
+
+#[test]
+fn a_bad_file_fails_the_start_and_a_reload_without_showing_the_token() {
+    let running = Gateway::spawn(&guarded(&[]));
+    let client = running.client();
+    for (file, cause) in [
+        ("port: 0".to_owned(), "gw.auth"),
+        (guarded(&[]).replace("token:", "tokne:"), "tok"),
+        (guarded(&[]).replace(TOKEN, &format!("{TOKEN} too")), "without spaces"),
+        (guarded(&[]).replace(&format!("{{ token: {TOKEN} }}"), TOKEN), "settings"),
+        (guarded(&["gw.limit: { settings: { requests: 1, seconds: 1 } }"]), "Cache"),
+        (guarded(&["gw.cahce:"]), "gw.cahce"),
+    ] {
+        let output = Gateway::spawn(&file).exits_with(1);
+        for line in [output.last().unwrap(), &running.reload(&file)] {
+            assert!(line.contains(cause), "{line}");
+        }
+        assert_eq!([TOKEN, "wrong"].map(|token| client.status("/health", token)), [200, 401]);
+    }
+}
+
+#[test]
+fn sigterm_ends_a_start_that_is_held_up() {
+    // To open a FIFO is to wait for a reader, and none comes.
+    let file = guarded(&[&sink("stuck", "fifo")]);
+    let mut gateway = Gateway::spawn_with(&file, |_, folder| make_fifo(&folder.join("fifo")));
+    gateway.wait_for("loaded gw.auth");
+    assert_eq!(gateway.terminate(), ["unloaded gw.auth", "stopped"]);
+}
+
+#[test]
+fn sigterm_ends_a_reload_that_is_held_up() {
+    let mut gateway = Gateway::spawn(&guarded(&[&sink("all", "all.log")]));
+    let client = gateway.client();
+    ["begun", "stuck"].map(|name| gateway.path(name)).iter().for_each(|path| make_fifo(path));
+    gateway.hang_up(&guarded(&[&sink("begun", "begun"), &sink("stuck", "stuck")]));
+    let _reader = fs::File::open(gateway.path("begun")).unwrap();
+
+    assert_eq!(client.status("/health", TOKEN), 200);
+    gateway.terminate();
+    assert_eq!(gateway.log("all.log"), [r#"200 GET "/health""#]);
+}
+
+#[test]
+fn a_task_flushes_while_the_gateway_runs() {
+    let file = guarded(&[&sink("live", "fifo")]);
+    let gateway = Gateway::spawn_with(&file, |_, folder| make_fifo(&folder.join("fifo")));
+    gateway.wait_for("loaded gw.auth");
+    let mut lines = BufReader::new(fs::File::open(gateway.path("fifo")).unwrap()).lines();
+    gateway.client().get("/health", TOKEN);
+    assert!(lines.next().unwrap().unwrap().ends_with(r#"200 GET "/health""#));
+}
+
+#[test]
+fn a_path_stays_text_and_a_query_stays_out_of_the_log() {
+    let mut gateway = Gateway::spawn(&guarded(&[&sink("all", "all.log")]));
+    let client = gateway.client();
+    client.get(&format!("/a%0Ab\"\u{85}\u{9b}\u{2028}\u{202e}?token={TOKEN}"), TOKEN);
+    gateway.terminate();
+    assert_eq!(gateway.log("all.log"), [r#"404 GET "/a%0Ab\"\u{85}\u{9b}\u{2028}\u{202e}""#]);
+}
+
+#[tokio::test]
+async fn a_sink_that_has_unloaded_still_takes_a_late_line() {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let entry = serde_json::json!({ "type": "sink.file", "settings": { "path": log.path() } });
+    let config = serde_json::from_value(serde_json::json!({ "extensions": { "all": entry } }));
+    let builder = Host::builder().on_tokio().enabled_by_default(false).config(config.unwrap());
+    let host = builder.start().await.unwrap();
+    let request = host.snapshot();
+    host.apply(Default::default()).await.unwrap();
+
+    let (time, uri) = (SystemTime::UNIX_EPOCH, Uri::from_static("/late"));
+    let record = Record { time, method: Method::GET, uri, status: StatusCode::OK };
+    request.first::<dyn Sink>().unwrap().write(&record).unwrap();
+    drop(request);
+    host.shutdown().await.unwrap();
+    assert_eq!(fs::read_to_string(&log).unwrap(), "0.000 200 GET \"/late\"\n");
+}
