@@ -260,7 +260,10 @@ impl Core {
             Some(asked) => asked <= ticket || other.is_up(),
             None => other.is_up() && !serves(other),
         };
-        links.is_met_by(|other| serves(&self.members[other]))
+        // One that is withdrawn has kept its instance only for those that were withdrawn with it.
+        let is_offered =
+            |other: &Member| other.is_available() || !self.members[member].is_available();
+        links.is_met_by(|other| serves(&self.members[other]) && is_offered(&self.members[other]))
             && !links.follows.iter().rev().any(|&other| is_awaited(&self.members[other]))
     }
 
@@ -270,7 +273,14 @@ impl Core {
             other.life().is_some_and(|life| life.age > age)
                 && other.first_waiter(Until::Gone).is_some_and(|asked| asked <= ticket)
         };
+        let has_no_other = |&chooser: &usize| {
+            let stays = |other: usize| other != member && self.members[other].is_up();
+            self.members[chooser].life().is_some_and(|life| life.age > age)
+                && self.members[chooser].is_leaving()
+                && !self.plan.links(chooser).is_met_by(stays)
+        };
         links.dependents.iter().all(|&other| self.members[other].life().is_none())
+            && !links.choosers.iter().any(has_no_other)
             && !links.followers.iter().any(|&other| goes_first(&self.members[other]))
     }
 

@@ -198,6 +198,7 @@ impl Core {
 
     fn conclude(&mut self, failures: Vec<Problem>) {
         let Some(mut trial) = self.trial.take() else { return };
+        trial.held.iter().for_each(|&member| self.release(member));
         let answer = match failures.is_empty() {
             true => Ok(self.commit_trial(&trial)),
             false => {
@@ -206,7 +207,6 @@ impl Core {
             }
         };
         trial.answer.set(answer).ok();
-        trial.held.iter().for_each(|&member| self.release(member));
         for &member in trial.parts.keys() {
             self.changed(member);
             self.touch(member);
@@ -223,9 +223,7 @@ impl Core {
             Vec::from_iter(members.into_iter().map(|member| roster[member].id().to_owned()))
         };
         let parts = || trial.parts.keys().copied();
-        let ran = self.bench.take_those_that_ran();
-        let ran = ids(self.benched_roster(), ran);
-        let runs = ids(&self.roster, parts().filter(|&at| self.members[at].is_running()).collect());
+        let mut ran = self.bench.take_those_that_ran();
 
         let mut loaded = Vec::new();
         for member in parts() {
@@ -238,7 +236,11 @@ impl Core {
         for (_, member) in loaded {
             self.announce_about(member, |id| Event::Loaded { id });
         }
-        Applied::new(ran, runs)
+        // What only the old set required stops with it.
+        self.review();
+        ran.extend(trial.held.iter().filter(|&&member| self.members[member].is_leaving()));
+        let runs = parts().filter(|&member| self.members[member].is_running()).collect();
+        Applied::new(ids(self.benched_roster(), ran), ids(&self.roster, runs))
     }
 
     fn roll_back(&mut self, trial: &mut Trial) {

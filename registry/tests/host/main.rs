@@ -4,6 +4,7 @@
 mod stage;
 
 mod aliases;
+mod applying;
 mod blame;
 mod by_capability;
 mod config_edits;
@@ -19,6 +20,7 @@ mod inspection;
 mod kit;
 mod lifetimes;
 mod model;
+mod named;
 #[cfg(feature = "tokio")]
 mod on_tokio;
 mod pacing;

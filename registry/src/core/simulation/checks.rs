@@ -97,7 +97,9 @@ impl World {
             let stays = |provider| {
                 self.has_loaded(provider) && (provider != member || self.core.bench.has(member))
             };
-            self.core.members[other].lasting_life().is_some() && !self.has_providers(other, stays)
+            self.core.members[other].is_up()
+                && self.core.members[other].is_needed
+                && !self.has_providers(other, stays)
         };
         assert!(!self.instances.keys().any(is_stranded), "5: it takes the last provider away");
 

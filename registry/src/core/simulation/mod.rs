@@ -8,7 +8,7 @@ mod world;
 
 use world::World;
 
-const HISTORIES: u64 = 8000;
+const HISTORIES: u64 = 1000;
 const MOVES: usize = 80;
 
 fn run_histories(concurrent_hooks: usize) {

@@ -227,7 +227,8 @@ impl World {
 
     /// Ends chores, and the jobs that `which` picks, until there are no more.
     pub(super) fn finish_all(&mut self, which: impl Fn(&Self, &Flight) -> bool) {
-        loop {
+        for round in 0.. {
+            assert!(round < 1000, "jobs go on for ever");
             while self.finish_chore(false) {}
             let picked = (0..self.flights.len()).filter(|&at| which(self, &self.flights[at]));
             let Some(index) = self.rng.choice(Vec::from_iter(picked)) else { return };
