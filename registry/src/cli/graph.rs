@@ -2,7 +2,7 @@
 
 use super::layout::Report;
 use crate::info::{ExtensionInfo, Status};
-use linkhost_sdk::__private::{Plain, RelationKind};
+use linkhost_sdk::__private::{Need, Plain, RelationKind};
 use serde::Serialize;
 use serde_json::json;
 use std::collections::HashMap;
@@ -27,6 +27,8 @@ struct Edge<'a> {
     to: usize,
     kind: RelationKind,
     versions: Option<&'a str>,
+    /// What `to` provides, if any provider of that would do.
+    capability: Option<&'a str>,
 }
 
 pub(super) fn draw(infos: &[ExtensionInfo], format: Format) -> Report {
@@ -43,6 +45,9 @@ pub(super) fn draw(infos: &[ExtensionInfo], format: Format) -> Report {
         .rev()
         .map(|(index, id)| (id, index))
         .collect();
+    for (index, info) in infos.iter().enumerate() {
+        info.manifest().aliases().for_each(|alias| _ = indices.entry(alias).or_insert(index));
+    }
     let mut edges = Vec::new();
     for (from, info) in infos.iter().enumerate() {
         for relation in info.manifest().relations() {
@@ -55,7 +60,14 @@ pub(super) fn draw(infos: &[ExtensionInfo], format: Format) -> Report {
                 to,
                 kind: relation.kind,
                 versions: relation.versions.as_deref(),
+                capability: None,
             });
+        }
+        for &Need { kind, capability } in info.manifest().needs() {
+            let name = capability.declaration.name;
+            let provides = |&to: &usize| to != from && infos[to].capabilities().contains(&name);
+            let edge = |to| Edge { from, to, kind, versions: None, capability: Some(name) };
+            edges.extend((0..infos.len()).filter(provides).map(edge));
         }
     }
     let edge = |edge: &Edge<'_>| json!({ "from": nodes[edge.from].id, "to": nodes[edge.to].id, "kind": edge.kind, "versions": edge.versions });
@@ -94,7 +106,11 @@ impl Edge<'_> {
             RelationKind::Optional => "optional",
             RelationKind::Conflicts => "conflicts",
         };
-        self.versions.map_or(kind.to_owned(), |versions| format!("{kind} {versions}"))
+        match (self.versions, self.capability) {
+            (Some(versions), _) => format!("{kind} {versions}"),
+            (_, Some(capability)) => format!("{kind} dyn {capability}"),
+            (None, None) => kind.to_owned(),
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::member::{Activity, InstanceId, Life, Sight};
 use super::{Core, Stage, calls::Ticket};
+use crate::blueprint::Blueprint;
 use linkhost_sdk::{Code, Problem, Settings, Severity};
 use rustc_hash::FxHashSet;
 
@@ -86,13 +87,18 @@ impl Core {
 
     /// The member's settings if they have been read, or an error if its code may not run.
     pub(crate) fn settings(&self, member: usize) -> Result<Option<Settings>, Problem> {
-        if !self.setup.trusts(&self.standing_roster()[member]) {
+        if !self.trusts(&self.standing_roster()[member]) {
             let message = "its crate is not approved, so its settings cannot be read";
             return Err(Problem::new(Code::ConsentRefused, message).about(self.manifest(member)));
         }
         let part = self.trial.as_ref().and_then(|trial| trial.parts.get(&member));
         let reading = part.map_or(&self.members[member].reading, |part| &part.reading);
         Ok(reading.as_ref().and_then(|reading| reading.settings.clone()))
+    }
+
+    /// Whether the extension's code may run without asking.
+    pub(crate) fn trusts(&self, blueprint: &Blueprint) -> bool {
+        self.setup.trusts(blueprint)
     }
 
     pub(crate) fn sight(&self, member: usize) -> Sight {

@@ -2,7 +2,7 @@
 
 mod settings;
 
-use crate::host::Host;
+use crate::{blueprint::Blueprint, host::Host};
 use linkhost_sdk::Manifest;
 use serde_json::{Value, json};
 
@@ -21,21 +21,29 @@ impl Host {
     /// # Ok::<(), linkhost_registry::Problems>(())
     /// ```
     pub fn config_schema(&self) -> Value {
-        let (listing, mut schema) = (self.driver.listing(), FileSchema::new());
-        for (member, blueprint) in
-            listing.roster.iter().enumerate().filter(|(_, one)| !one.is_vacant())
-        {
-            let id = blueprint.id();
-            let settings = match (blueprint.settings(), self.settings_of(member)) {
-                (None, _) => json!({ "type": "object", "maxProperties": 0 }),
-                (Some(spec), Ok(_)) => settings::schema_of(spec, &pointer(&settings_name(id))),
-                (Some(_), Err(_)) => json!({}),
-            };
-            schema.define(id, settings);
+        let (roster, mut schema) = (self.driver.listing().roster, FileSchema::new());
+        let settings_of = |blueprint: &Blueprint| {
+            let is_trusted = self.driver.lock().core.trusts(blueprint);
+            match blueprint.settings() {
+                None => json!({ "type": "object", "maxProperties": 0 }),
+                Some(spec) if is_trusted => {
+                    settings::schema_of(spec, &pointer(&settings_name(blueprint.id())))
+                }
+                Some(_) => json!({}),
+            }
+        };
+        let is_linked = |one: &Blueprint| !one.is_vacant() && one.manifest.instance_of().is_none();
+        for member in roster.members_that(is_linked) {
+            let (blueprint, id) = (&roster[member], roster[member].id());
+            schema.define(id, settings_of(blueprint));
             let names = blueprint.manifest.aliases().chain([id]);
-            for name in names.filter(|name| listing.roster.find(name) == Some(member)) {
+            for name in names.filter(|name| roster.find(name) == Some(member)) {
                 schema.add_entry(name, &blueprint.manifest);
             }
+        }
+        for template in roster.templates() {
+            schema.define(template.id(), settings_of(template));
+            schema.add_type(&template.manifest);
         }
         schema.0
     }
@@ -52,7 +60,7 @@ impl FileSchema {
         let mut any_entry = entry(json!({ "description": "The extension's settings." }));
         any_entry["properties"]["type"] = json!({
             "description": "The id of the extension that this entry is an instance of.",
-            "anyOf": [{ "type": "string" }, reference(ANY_ENTRY)],
+            "anyOf": [reference(ANY_ENTRY)],
         });
         Self(json!({
             "$schema": "http://json-schema.org/draft-07/schema#",
@@ -83,6 +91,24 @@ impl FileSchema {
         definitions[id] = entry(reference(&settings_name(id)));
     }
 
+    /// Lets any entry be an instance of a defined extension.
+    fn add_type(&mut self, manifest: &Manifest) {
+        let any_entry = &mut self.0["definitions"][ANY_ENTRY];
+        let names = Vec::from_iter(manifest.aliases().chain([manifest.id()]));
+        let description = manifest.description().unwrap_or(manifest.name());
+        append(
+            &mut any_entry["properties"]["type"]["anyOf"],
+            json!({ "enum": names, "description": description }),
+        );
+        append(
+            &mut any_entry["allOf"],
+            json!({
+                "if": { "type": "object", "required": ["type"], "properties": { "type": { "enum": names } } },
+                "then": { "properties": { "settings": reference(&settings_name(manifest.id())) } },
+            }),
+        );
+    }
+
     /// Lets a defined extension's entry stand under `name`, with or without quotes.
     fn add_entry(&mut self, name: &str, manifest: &Manifest) {
         for keys in [vec![name], name.split('.').collect()] {
@@ -100,6 +126,13 @@ impl FileSchema {
                 table["description"] = description.into();
             }
         }
+    }
+}
+
+fn append(list: &mut Value, item: Value) {
+    match list {
+        Value::Array(items) => items.push(item),
+        _ => *list = json!([item]),
     }
 }
 

@@ -2,8 +2,18 @@
 
 use std::process::Command;
 
-const TOPICS: [&str; 9] =
-    ["start", "engine", "query", "memory", "facets", "tree", "tags", "isolation", "compile"];
+const TOPICS: [&str; 10] = [
+    "start",
+    "engine",
+    "reload",
+    "query",
+    "memory",
+    "facets",
+    "tree",
+    "tags",
+    "isolation",
+    "compile",
+];
 
 fn cargo(arguments: &[&str]) {
     let mut cargo = Command::new(env!("CARGO"));

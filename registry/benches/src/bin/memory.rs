@@ -1,5 +1,8 @@
 //! Memory and allocations. This has a binary to itself, as counting slows the allocator down.
 
+#[path = "../instances.rs"]
+mod instances;
+
 use allocation_counter::measure;
 use linkhost_benches::{Number, curious, report_as};
 use linkhost_registry::block_on;
@@ -7,6 +10,21 @@ use linkhost_registry::facet::{Facet, State};
 use std::hint::black_box;
 
 static SUM: Facet<u64, u64> = Facet::new("sum", || 0, |inputs| inputs.iter().sum());
+
+/// What a host holds after reloads that each replace one instance, stop one and start a new one.
+fn held_after(reloads: u64) -> f64 {
+    let mut kept = None;
+    let run = || {
+        let host = kept.insert(block_on(instances::builder(10).start()).unwrap());
+        for round in 1..=reloads {
+            let (mut config, id) = (instances::config(10, round), format!("passing{round:05}"));
+            config.set_type(&id, "bench.counter");
+            config.set_settings(&id, serde_json::json!({ "start": 0 }));
+            block_on(host.apply(config)).unwrap();
+        }
+    };
+    measure(run).bytes_current as f64
+}
 
 fn main() {
     let peak = |count| measure(|| drop(block_on(curious(count).start()).unwrap())).bytes_max as f64;
@@ -17,6 +35,16 @@ fn main() {
         "the same with 1,000",
         (peak(10_000), peak(1000)),
         Some(11.0),
+    );
+
+    let kilobytes = |bytes| format!("{:.1} kB", bytes / 1e3);
+    let held = (held_after(10_000), held_after(100));
+    report_as(
+        kilobytes,
+        "memory held after 10,000 reloads",
+        "the same after 100",
+        held,
+        Some(1.05),
     );
 
     let (host, state) = (block_on(curious(100).start()).unwrap(), State::new(SUM.of(1)).unwrap());

@@ -76,7 +76,7 @@ fn it_accepts_good_files_and_refuses_bad_ones() {
         "extensions.gw.settings.rotation.keep = 3",
         "extensions.gw.settings.rotation = { kind = 'Daily', keep = 3 }",
         "extensions.'acme.editor'.settings.anything = 1",
-        "extensions.not.linked = { type = 'sink.file', settings.path = 'x' }",
+        "extensions.not.linked = { settings.path = 'x' }",
     ] {
         assert!(is_valid(good), "{good}");
     }
@@ -110,4 +110,25 @@ fn it_has_the_descriptions_and_the_doc_comments() {
 fn a_crate_that_is_not_approved_is_not_asked() {
     let host = Stage::default().builder().with::<Auth>().trust(["another"]).build().unwrap();
     assert!(!host.config_schema().to_string().contains("What clients must send."));
+}
+
+actor!(Gate, "gate", aliases("door"), settings = Login, instances = "many");
+
+#[test]
+fn an_entry_with_a_type_has_the_settings_of_that_and_an_alias_those_of_its_owner() {
+    actor!(Moved, "moved", aliases("was.here"), settings = Log);
+    let host = Stage::default().builder().with::<Gate>().with::<Moved>().build().unwrap();
+    let validator = jsonschema::validator_for(&host.config_schema()).unwrap();
+    for (text, is_good) in [
+        ("front = { type = 'gate', settings.token = 't' }", true),
+        ("back.door = { type = 'door', settings.token = 't' }", true),
+        ("front = { type = 'gate', settings.token = 1 }", false),
+        ("front = { type = 'gaet' }", false),
+        ("front = { type = 'moved' }", false),
+        ("'was.here'.settings.level = 1", true),
+        ("'was.here'.settings.level = 'high'", false),
+    ] {
+        let file = toml::from_str::<Value>(&format!("extensions.{text}")).unwrap();
+        assert_eq!(validator.is_valid(&file), is_good, "{text}");
+    }
 }
