@@ -172,16 +172,15 @@ impl Member {
         (self.mail, self.load_time, self.announced) = (None, None, None);
     }
 
-    /// Its traits stay, for an instance that is yet to retire.
+    /// Its traits stay, for an instance that is yet to retire. The trial has a clone of its reading.
     pub(super) fn move_out(&mut self) {
-        self.disabled = Some(vacancy());
+        (self.disabled, self.reading) = (Some(vacancy()), None);
     }
 
     /// Whether nothing refers to it any more.
     pub(super) fn is_unused(&self) -> bool {
         self.holds == 0
             && self.waiters.is_empty()
-            && self.reading.is_none()
             && self.next_letter().is_none()
     }
 

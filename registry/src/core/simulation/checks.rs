@@ -1,6 +1,6 @@
 //! The properties. Each message starts with the number that its property has in `architecture.md`.
 
-use super::cast::BYSTANDER;
+use super::cast::{BYSTANDER, IDS, NAMES};
 use super::moves::open;
 use super::world::{Asked, Flight, Instance, Place, World};
 use crate::core::{Core, InstanceId, Job, Message, Subject, Ticket, Work};
@@ -171,6 +171,8 @@ impl World {
         assert!(self.core.calls.open.is_empty(), "1: a call is never answered");
         assert_eq!((self.core.agenda.letters, self.core.calls.waiters), (0, 0), "3: a backlog");
         assert!(!self.core.is_applying(), "a trial or a retirement never ends");
+        let most = 1 + IDS.len() + 3 * NAMES.len() + self.holds.len();
+        assert!(self.core.members.len() <= most, "3: vacant places are not used again");
         let roster = Roster::clone(self.core.roster());
         let mut is_needed = vec![false; roster.len()];
         for member in roster.in_load_order().into_iter().rev() {
