@@ -5,7 +5,7 @@ use config::{Environment, File, FileFormat};
 use gateway_api::Layer;
 use linkhost_registry::{Applied, Config, Event, Host};
 use linkhost_sdk::BoxError;
-use std::{net::Ipv4Addr, path::Path, pin::pin, time::Duration};
+use std::{fs, net::Ipv4Addr, path::Path, pin::pin, time::Duration};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::{net::TcpListener, select, sync::oneshot, time::timeout};
 
@@ -20,12 +20,14 @@ struct Application {
 }
 
 impl Application {
-    fn read(path: &Path) -> Result<Self, config::ConfigError> {
-        config::Config::builder()
-            .add_source(File::from(path).format(FileFormat::Yaml))
+    fn read(path: &Path) -> Result<Self, BoxError> {
+        // Given the path, `config` would decode a file that is not UTF-8 lossily.
+        let text = fs::read_to_string(path).map_err(|error| format!("{path:?}: {error}"))?;
+        let layered = config::Config::builder()
+            .add_source(File::from_str(text.trim_start_matches('\u{feff}'), FileFormat::Yaml))
             .add_source(Environment::with_prefix("GATEWAY").separator("__").try_parsing(true))
-            .build()?
-            .try_deserialize()
+            .build()?;
+        Ok(layered.try_deserialize()?)
     }
 }
 

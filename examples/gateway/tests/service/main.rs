@@ -6,9 +6,9 @@ mod process;
 use axum::http::{Method, StatusCode, Uri};
 use gateway_api::{Record, Sink};
 use linkhost_registry::Host;
-use process::{Client, Gateway, TOKEN, make_fifo};
+use process::{Client, Gateway, TOKEN, patiently};
 use std::io::{BufRead, BufReader};
-use std::{fs, thread, time::SystemTime};
+use std::{collections::BTreeSet, fs, process::Command, thread, time::SystemTime};
 
 linkhost_registry::link_extensions!();
 
@@ -144,6 +144,16 @@ fn a_reload_changes_the_token() {
 }
 
 #[test]
+fn the_file_is_utf_8_with_or_without_a_mark() {
+    Gateway::spawn(&format!("\u{feff}{}", guarded(&[]))).client();
+    let mut latin = Gateway::spawn_with("", |_, folder| {
+        fs::write(folder.join("gateway.yaml"), [guarded(&[]).as_bytes(), b"# \xe9"].concat())
+            .unwrap();
+    });
+    assert!(latin.exits_with(1)[0].contains("UTF-8"));
+}
+
+#[test]
 fn a_bad_file_fails_the_start_and_a_reload_without_showing_the_token() {
     let running = Gateway::spawn(&guarded(&[]));
     let client = running.client();
@@ -163,22 +173,35 @@ fn a_bad_file_fails_the_start_and_a_reload_without_showing_the_token() {
     }
 }
 
+/// Two sinks on FIFOs. To open one is to wait for a reader, and only `begun` ever gets one.
+fn held_up() -> String {
+    guarded(&[&sink("begun", "begun"), &sink("stuck", "stuck")])
+}
+
+fn with_fifos(file: &str) -> Gateway {
+    Gateway::spawn_with(file, |_, folder| {
+        let made = Command::new("mkfifo").args(["begun", "stuck"]).current_dir(folder).status();
+        assert!(made.unwrap().success());
+    })
+}
+
 #[test]
 fn sigterm_ends_a_start_that_is_held_up() {
-    // To open a FIFO is to wait for a reader, and none comes.
-    let file = guarded(&[&sink("stuck", "fifo")]);
-    let mut gateway = Gateway::spawn_with(&file, |_, folder| make_fifo(&folder.join("fifo")));
-    gateway.wait_for("loaded gw.auth");
-    assert_eq!(gateway.terminate(), ["unloaded gw.auth", "stopped"]);
+    let mut gateway = with_fifos(&held_up());
+    let _reader = gateway.open_fifo("begun");
+    let output = gateway.terminate();
+
+    let ids = |verb| output.iter().filter_map(move |line| line.strip_prefix(verb));
+    assert_eq!(BTreeSet::from_iter(ids("loaded ")), BTreeSet::from_iter(ids("unloaded ")));
+    assert!(ids("listening").chain(ids("loaded stuck")).next().is_none(), "{output:#?}");
 }
 
 #[test]
 fn sigterm_ends_a_reload_that_is_held_up() {
-    let mut gateway = Gateway::spawn(&guarded(&[&sink("all", "all.log")]));
+    let mut gateway = with_fifos(&guarded(&[&sink("all", "all.log")]));
     let client = gateway.client();
-    ["begun", "stuck"].map(|name| gateway.path(name)).iter().for_each(|path| make_fifo(path));
-    gateway.hang_up(&guarded(&[&sink("begun", "begun"), &sink("stuck", "stuck")]));
-    let _reader = fs::File::open(gateway.path("begun")).unwrap();
+    gateway.hang_up(&held_up());
+    let _reader = gateway.open_fifo("begun");
 
     assert_eq!(client.status("/health", TOKEN), 200);
     gateway.terminate();
@@ -187,12 +210,11 @@ fn sigterm_ends_a_reload_that_is_held_up() {
 
 #[test]
 fn a_task_flushes_while_the_gateway_runs() {
-    let file = guarded(&[&sink("live", "fifo")]);
-    let gateway = Gateway::spawn_with(&file, |_, folder| make_fifo(&folder.join("fifo")));
-    gateway.wait_for("loaded gw.auth");
-    let mut lines = BufReader::new(fs::File::open(gateway.path("fifo")).unwrap()).lines();
+    let gateway = with_fifos(&guarded(&[&sink("live", "begun")]));
+    let mut lines = BufReader::new(gateway.open_fifo("begun")).lines();
     gateway.client().get("/health", TOKEN);
-    assert!(lines.next().unwrap().unwrap().ends_with(r#"200 GET "/health""#));
+    let line = patiently(move || lines.next().unwrap().unwrap());
+    assert!(line.ends_with(r#"200 GET "/health""#));
 }
 
 #[test]

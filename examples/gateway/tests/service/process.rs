@@ -12,7 +12,7 @@ use tempfile::TempDir;
 /// Every token in these tests begins with this, and no output may have it.
 pub(crate) const TOKEN: &str = "s3cret";
 /// Only a test that fails waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub(crate) struct Gateway {
     child: Child,
@@ -49,7 +49,7 @@ impl Gateway {
     }
 
     /// Waits for a line with this beginning, and gives the rest of it.
-    pub(crate) fn wait_for(&self, start: &str) -> String {
+    fn wait_for(&self, start: &str) -> String {
         let mut earlier = Vec::new();
         while let Some(line) = self.line() {
             match line.strip_prefix(start) {
@@ -93,6 +93,12 @@ impl Gateway {
         self.folder.path().join(file)
     }
 
+    /// Returns once the gateway opens the other end.
+    pub(crate) fn open_fifo(&self, file: &str) -> fs::File {
+        let path = self.path(file);
+        patiently(|| fs::File::open(path).unwrap())
+    }
+
     /// The lines of a log, without their times.
     pub(crate) fn log(&self, file: &str) -> Vec<String> {
         let text = fs::read_to_string(self.path(file)).unwrap();
@@ -127,6 +133,9 @@ impl Client {
     }
 }
 
-pub(crate) fn make_fifo(path: &Path) {
-    assert!(Command::new("mkfifo").arg(path).status().unwrap().success());
+/// Fails the test if `wait` never returns.
+pub(crate) fn patiently<T: Send + 'static>(wait: impl FnOnce() -> T + Send + 'static) -> T {
+    let (sender, result) = channel();
+    thread::spawn(move || sender.send(wait()));
+    result.recv_timeout(PATIENCE).unwrap()
 }
