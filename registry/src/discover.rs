@@ -41,13 +41,16 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
         }
     }
     let declared = linked.iter().chain(&sources.types).map(|&found| Blueprint::from(found));
-    let keyed = declared.chain(handed).map(|blueprint| (prefix(blueprint.id()), blueprint));
-    let mut keyed = Vec::from_iter(keyed);
-    keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.id().cmp(b.1.id())));
+    let found = Vec::from_iter(declared.chain(handed));
+    let mut order = Vec::from_iter(found.iter().map(|one| prefix(one.id())).zip(0..found.len()));
+    order.sort_unstable_by_key(|&(prefix, _)| prefix);
+    let mut has_rivals = false;
+    for alike in order.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
+        alike.sort_unstable_by_key(|&(_, at)| found[at].id());
+        has_rivals |= alike.windows(2).any(|two| found[two[0].1].id() == found[two[1].1].id());
+    }
     let is_rival = |a: &Blueprint, b: &Blueprint| a.id() == b.id();
-    let has_rivals =
-        keyed.windows(2).any(|two| two[0].0 == two[1].0 && is_rival(&two[0].1, &two[1].1));
-    let candidates = Vec::from_iter(keyed.into_iter().map(|(_, blueprint)| blueprint));
+    let candidates = Vec::from_iter(order.into_iter().map(|(_, at)| found[at].clone()));
     if has_rivals {
         let mut candidates = candidates.into_iter().peekable();
         while let Some(first) = candidates.next() {

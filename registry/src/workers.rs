@@ -62,8 +62,12 @@ impl Default for Isolation {
 
 impl Isolation {
     /// Gives the blueprint its worker, if it is to have one.
+    #[inline]
     pub(crate) fn place(&self, blueprint: &mut Blueprint) {
         let declared = blueprint.manifest.metadata().worker.filter(|_| !self.ignores_attributes);
+        if declared.is_none() && self.named.is_empty() {
+            return;
+        }
         let manifest = &blueprint.manifest;
         let by_alias =
             || manifest.aliases().chain(manifest.instance_of()).find_map(|id| self.named.get(id));

@@ -2,6 +2,7 @@
 
 use super::data::{Config, Entry};
 use crate::{info::Status, plan::Roster};
+use linkhost_rules::spelling;
 use linkhost_sdk::{Code, Problem};
 use serde_json::Value;
 
@@ -59,7 +60,14 @@ fn unknown(id: &str, roster: &Roster) -> Problem {
         Some(meant) => {
             problem.with_fix(format!("write `[extensions.\"{meant}\"]`, with the quotes"))
         }
-        None => problem,
+        None if spelling::nearest(id, roster.ids()).is_some() => problem,
+        None => match roster.templates().next() {
+            Some(template) => problem.with_fix(format!(
+                "check the id; if this is an instance, give it a type, such as `type = {:?}`",
+                template.id()
+            )),
+            None => problem,
+        },
     }
 }
 

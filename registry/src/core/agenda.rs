@@ -221,22 +221,27 @@ impl Core {
 
     #[inline]
     fn step_of(&self, member: usize) -> Option<(Ticket, Step)> {
-        self.own_step(member)
-            .filter(|(_, step)| !(self.is_applying() && self.holds_up(member, step)))
+        match self.is_applying() {
+            false => self.own_step(member),
+            true => self.own_step(member).filter(|(_, step)| !self.holds_up(member, step)),
+        }
     }
 
+    #[inline]
+    fn load_step(&self, member: usize) -> Option<(Ticket, Step)> {
+        let ticket = self.members[member].first_waiter(Until::Up)?;
+        (!self.plan.has_links(member) || self.dependencies_are_up(member, ticket))
+            .then(|| (ticket, Step::Load(self.roster.rank(member).clone())))
+    }
+
+    #[inline]
     fn own_step(&self, member: usize) -> Option<(Ticket, Step)> {
         let record = &self.members[member];
-        let load = || {
-            let ticket = record.first_waiter(Until::Up)?;
-            let rank = || (ticket, Step::Load(self.roster.rank(member).clone()));
-            self.dependencies_are_up(member, ticket).then(rank)
-        };
         match &record.state {
             State::Unapproved => Some((record.first_waiter(Until::Up)?, Step::Ask)),
-            State::Ready => load(),
+            State::Ready => self.load_step(member),
             State::Alive(life) if life.activity == Activity::Idle => match record.next_letter() {
-                _ if life.is_crashed() && life.ending.is_none() => load(),
+                _ if life.is_crashed() && life.ending.is_none() => self.load_step(member),
                 Some(letter) => Some((letter.ticket?, Step::Tell(letter.number))),
                 None => {
                     let ticket = record.first_waiter(Until::Gone)?;
@@ -249,12 +254,8 @@ impl Core {
     }
 
     /// An optional dependency counts only if it was asked for no later.
-    #[inline]
     fn dependencies_are_up(&self, member: usize, ticket: Ticket) -> bool {
         let links = self.plan.links(member);
-        if links.requires.is_empty() && links.follows.is_empty() {
-            return true;
-        }
         let serves = |other: &Member| other.is_up() && other.life().is_some_and(Life::is_answering);
         let is_awaited = |other: &Member| match other.first_waiter(Until::Up) {
             Some(asked) => asked <= ticket || other.is_up(),

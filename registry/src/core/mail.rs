@@ -2,7 +2,7 @@
 //! is what paces a sender.
 
 use super::member::{Activity, Member, State};
-use super::{Core, calls::Ticket, trial::Trial};
+use super::{Core, calls::Ticket};
 use crate::config::Config;
 use linkhost_sdk::{Code, Notification, Resource, ResourceId, Settings};
 use std::collections::{BTreeSet, VecDeque};
@@ -187,13 +187,11 @@ impl Core {
             (self.manifest(member).clone(), self.members[member].disabled.is_some());
         let write =
             |config: &mut Config| config.set_settings(manifest.id(), settings.source().clone());
-        if let Some(Trial { parts, old_config, .. }) = self.trial.as_deref_mut() {
-            if let Some(part) = parts.get_mut(&member) {
-                let old =
-                    part.reading.as_mut().map(|reading| reading.settings.replace(settings.clone()));
-                write(old_config);
-                return self.throw_away(old);
-            }
+        if let Some(trial) = self.trial.as_mut().filter(|trial| trial.parts.contains_key(&member)) {
+            write(&mut trial.old_config);
+            let reading = trial.parts.get_mut(&member).and_then(|part| part.reading.as_mut());
+            let old = reading.map(|reading| reading.settings.replace(settings.clone()));
+            return self.throw_away(old);
         }
         self.edit_config(write);
         // Where an entry counts as switching it on, a new one has to say that it is off.

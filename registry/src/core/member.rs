@@ -153,6 +153,7 @@ pub(super) enum Until {
 }
 
 impl Member {
+    #[inline]
     pub(super) fn new(blueprint: &Blueprint, setup: &Setup) -> Self {
         Self::with(
             setup.first_state(blueprint),
@@ -179,9 +180,7 @@ impl Member {
 
     /// Whether nothing refers to it any more.
     pub(super) fn is_unused(&self) -> bool {
-        self.holds == 0
-            && self.waiters.is_empty()
-            && self.next_letter().is_none()
+        self.holds == 0 && self.waiters.is_empty() && self.next_letter().is_none()
     }
 
     #[inline]
@@ -352,6 +351,7 @@ impl Setup {
         })
     }
 
+    #[inline]
     pub(super) fn is_enabled(&self, manifest: &Manifest) -> bool {
         self.config.enabled(manifest.id()).unwrap_or_else(|| match self.enabling {
             Enabling::AsDeclared => manifest.is_enabled_by_default(),
@@ -360,6 +360,7 @@ impl Setup {
         })
     }
 
+    #[inline]
     pub(super) fn why_disabled(&self, manifest: &Manifest) -> Option<Problem> {
         (!self.is_enabled(manifest)).then(|| self.disabled(manifest))
     }

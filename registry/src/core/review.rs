@@ -107,7 +107,9 @@ impl Core {
             self.reconcile_contribution(member);
         }
         self.reconcile_waiters(member);
-        self.hurry_crashed_dependencies(member);
+        if self.plan.has_links(member) {
+            self.hurry_crashed_dependencies(member);
+        }
         self.schedule(member);
     }
 
@@ -148,7 +150,9 @@ impl Core {
         }
         if has_up.is_some() && !is_coming && !is_loading {
             self.release_waiters(member, |waiter| waiter.until == Until::Up);
-            self.review.touch_all(self.plan.links(member).users());
+            if self.plan.has_links(member) {
+                self.review.touch_all(self.plan.links(member).users());
+            }
         }
         if has_gone.is_some() && !is_leaving {
             self.release_waiters(member, |waiter| waiter.until == Until::Gone);

@@ -174,6 +174,11 @@ impl Plan {
         self.links.get(member).and_then(Option::as_deref).unwrap_or(&NONE)
     }
 
+    #[inline]
+    pub(crate) fn has_links(&self, member: usize) -> bool {
+        matches!(self.links.get(member), Some(Some(_)))
+    }
+
     /// Why a member can never run among these members.
     pub(crate) fn flaw(&self, member: usize) -> Option<Problem> {
         Problem::of_all(self.flaws.get(&member)?.iter().cloned())
@@ -181,7 +186,7 @@ impl Plan {
 
     /// Gives a member that nobody names the place that a new plan would. False if that takes one.
     fn fit_in(&mut self, roster: &mut Roster, member: usize, rules: &Rules) -> bool {
-        if matches!(self.links.get(member), Some(Some(_))) {
+        if self.has_links(member) {
             return false;
         }
         if member == roster.ranks.len() {
