@@ -47,6 +47,7 @@ impl Core {
         flaws.retain(|flaw| {
             application.expectations.is_strict || flaw.severity() == Severity::Error
         });
+        let flaws = flaws.into_iter().map(|flaw| flaw.with_severity(Severity::Error)).collect();
 
         std::mem::swap(&mut self.setup.config, config);
         let mut difference = self.difference(config, &names);

@@ -5,11 +5,11 @@
 //! in place, and the other retires from the bench.
 
 use super::member::{Halt, Life, State};
-use super::{Core, calls::Ticket, contributions::Reading};
+use super::{Core, Enabling, calls::Ticket, contributions::Reading};
 use crate::info::{Report, Status};
 use crate::plan::{Roster, cannot_run};
 use crate::{applied::Applied, blueprint::Blueprint, config::Config, event::Event};
-use linkhost_sdk::{Code, Problem, Problems};
+use linkhost_sdk::{Code, Problem, Problems, Severity};
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
@@ -181,10 +181,10 @@ impl Core {
             let has_halted = record.halt().is_some() && part.halt.is_none();
             let obstacle = record.obstacle().filter(|one| one.code() != Code::Disabled)?;
             let is_news = part.is_changed || part.report.reason.is_none() || has_halted;
-            let failure = self.outcome(member).err();
-            failure
-                .or_else(|| trial.expectations.is_strict.then(|| obstacle.clone()))
-                .filter(|_| is_news)
+            let is_meant = !trial.expectations.is_strict && !self.is_left_out(obstacle);
+            let failure =
+                self.outcome(member).err().or_else(|| (!is_meant).then(|| obstacle.clone()));
+            Some(failure.filter(|_| is_news)?.with_severity(Severity::Error))
         };
         let unmet = |id: &String| match self.roster.require(id) {
             Ok(member) if !self.is_on_trial(member) => None,
@@ -194,6 +194,13 @@ impl Core {
         let own = parts.into_iter().filter_map(failure);
         let unmet = trial.expectations.required.iter().filter_map(unmet);
         trial.flaws.iter().cloned().chain(own.flat_map(Problem::unbundled)).chain(unmet).collect()
+    }
+
+    /// Whether a dependency is off only because the configuration does not name it, as by a slip.
+    fn is_left_out(&self, obstacle: &Problem) -> bool {
+        let dependency = obstacle.causes().last().and_then(Problem::extension);
+        self.setup.enabling == Enabling::OnlyNamed
+            && dependency.is_some_and(|id| !self.setup.config.names(id))
     }
 
     fn conclude(&mut self, failures: Vec<Problem>) {

@@ -14,7 +14,7 @@ impl Host {
     ///
     /// If any of those extensions fails or cannot run, the new instances are unloaded, the old ones
     /// and [`config`](Self::config) stand, and the error lists every cause. Being disabled, or blocked
-    /// by one that is, is no failure, unless the extension is [required](crate::HostBuilder::require)
+    /// by one that is disabled on purpose, is no failure, unless the extension is [required](crate::HostBuilder::require)
     /// or the host is [strict](crate::HostBuilder::strict). Dropping the future before the swap has
     /// the same effect. So has a call that changes one of those extensions in the meantime, and then
     /// the error is [`Cancelled`](crate::Code::Cancelled). A second `apply` waits for the first.

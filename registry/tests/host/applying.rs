@@ -255,6 +255,15 @@ in_each_mode! {
         assert_eq!(codes(host.apply(switched_off(&["nobody", "store"])).await.unwrap_err()), [Code::UnknownId, Code::DependencyUnavailable]);
     }
 
+    async fn with_opting_in_a_dependency_that_is_left_out_is_refused(stage) {
+        let named = config(json!({ "api": {}, "store": {} }));
+        let host = started(&stage, service(&stage).enabled_by_default(false).config(named)).await;
+        let problems = host.apply(config(json!({ "api": {} }))).await.unwrap_err();
+        assert!(problems.to_string().contains(r#"add `[extensions."store"]`"#), "{problems}");
+        let on_purpose = config(json!({ "api": {}, "store": { "enabled": false } }));
+        assert_eq!(host.apply(on_purpose).await.unwrap().stopped(), ["store", "api"]);
+    }
+
     async fn new_settings_give_a_failed_one_another_try(stage) {
         let host = started(&stage, service(&stage).config(config(json!({ "store": { "settings": { "level": -1 } } })))).await;
         assert_eq!(host.apply(levels(&[("store", 1)])).await.unwrap().started(), ["store", "api"]);

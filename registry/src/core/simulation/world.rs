@@ -341,13 +341,8 @@ impl Drop for World {
             }
             eprintln!("instances: {:?}", self.instances.keys());
             for (member, record) in self.core.members.iter().enumerate() {
-                let (links, activity) = (
-                    self.core.plan.links(member),
-                    (
-                        std::mem::discriminant(&record.state),
-                        record.life().map(|life| life.activity),
-                    ),
-                );
+                let (links, activity) =
+                    (self.core.plan.links(member), record.life().map(|life| life.activity));
                 let (status, waiters) = (record.status(), &record.waiters);
                 eprintln!(
                     "{member}: {status}, {activity:?}, {waiters:?}, after {:?} and {:?}",

@@ -112,18 +112,18 @@ fn a_crate_that_is_not_approved_is_not_asked() {
     assert!(!host.config_schema().to_string().contains("What clients must send."));
 }
 
-actor!(Gate, "gate", aliases("door"), settings = Login, instances = "many");
+actor!(Porch, "porch", aliases("door"), settings = Login, instances = "many");
 
 #[test]
 fn an_entry_with_a_type_has_the_settings_of_that_and_an_alias_those_of_its_owner() {
     actor!(Moved, "moved", aliases("was.here"), settings = Log);
-    let host = Stage::default().builder().with::<Gate>().with::<Moved>().build().unwrap();
+    let host = Stage::default().builder().with::<Porch>().with::<Moved>().build().unwrap();
     let validator = jsonschema::validator_for(&host.config_schema()).unwrap();
     for (text, is_good) in [
-        ("front = { type = 'gate', settings.token = 't' }", true),
+        ("front = { type = 'porch', settings.token = 't' }", true),
         ("back.door = { type = 'door', settings.token = 't' }", true),
-        ("front = { type = 'gate', settings.token = 1 }", false),
-        ("front = { type = 'gaet' }", false),
+        ("front = { type = 'porch', settings.token = 1 }", false),
+        ("front = { type = 'proch' }", false),
         ("front = { type = 'moved' }", false),
         ("'was.here'.settings.level = 1", true),
         ("'was.here'.settings.level = 'high'", false),
