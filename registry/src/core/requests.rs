@@ -4,7 +4,7 @@ use super::member::{Halt, Member, State, Traits, Until, Verdict};
 use super::undo::{Claim, Undo};
 use super::{Core, Stage, trial::overtaken};
 use crate::{blueprint::Blueprint, info::Status, plan::only_as_instances};
-use linkhost_sdk::{Code, Problem, Settings};
+use linkhost_sdk::{Code, Problem, Settings, Severity};
 use std::sync::Arc;
 
 impl Core {
@@ -180,6 +180,11 @@ impl Core {
     ) -> Result<(), Problem> {
         self.check_open()?;
         self.overtake(member);
+        if let Some(gone) =
+            self.members[member].disabled.clone().filter(|_| self.roster[member].is_vacant())
+        {
+            return Err(gone.with_severity(Severity::Error));
+        }
         let first = self.last_number;
         self.offer_settings(member, settings);
         self.on_undo(Undo::Letters(vec![member], first + 1..=self.last_number));

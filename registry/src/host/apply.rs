@@ -22,6 +22,9 @@ impl Host {
     /// An extension that is `exclusive` or isolated stops before any new instance is made, and so do
     /// its dependents. If the change fails, they are started again on their old settings.
     ///
+    /// Subscribers hear `Loaded` for each new instance at the swap, and then `Unloaded` for each old
+    /// one. They hear nothing of new instances that never came into force.
+    ///
     /// The contributions of an extension that is switched on join before it loads, and so ahead of
     /// the swap. Approvals are added, and never taken away. An instance that was handed to the host
     /// cannot be made again, so it is an error if the change would have to.
