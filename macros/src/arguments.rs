@@ -134,9 +134,8 @@ impl Arguments {
         owner: &Ident,
         errors: &mut Errors,
     ) -> Option<&Argument> {
-        if !self.attempted(name)
-            && let Some(Key(example)) = self.keys.iter().find(|key| key.name() == name)
-        {
+        let key = self.keys.iter().find(|key| key.name() == name);
+        if let Some(Key(example)) = key.filter(|_| !self.attempted(name)) {
             errors.add(
                 owner,
                 format!("`{name}` is missing"),

@@ -23,9 +23,10 @@ pub(crate) fn mentions(tokens: &TokenStream, word: &str) -> bool {
 
 /// Opens the invisible group in which `macro_rules!` wraps a key, or a whole argument.
 pub(crate) fn ungrouped(mut entry: Vec<TokenTree>) -> Vec<TokenTree> {
-    while let Some(TokenTree::Group(group)) = entry.first()
-        && group.delimiter() == Delimiter::None
-    {
+    while let Some(TokenTree::Group(group)) = entry.first() {
+        if group.delimiter() != Delimiter::None {
+            break;
+        }
         entry.splice(..1, group.stream());
     }
     entry

@@ -50,15 +50,15 @@ pub(crate) fn expand(given: TokenStream, item: TokenStream) -> TokenStream {
     let errors_before = errors.count();
     let mut generated = compatibility::make_dyn_compatible(&mut definition, &mut errors)
         .then(|| quiet_if_deprecated(&definition.attrs, implement(&Object::of(&definition), &sdk)));
-    if let Some((generated, remote)) = generated.as_mut().zip(arguments.get("remote"))
-        && errors.count() == errors_before
-    {
+    let remote = arguments.get("remote").filter(|_| errors.count() == errors_before);
+    if let Some((generated, remote)) = generated.as_mut().zip(remote) {
         if !remote.is_flag() {
             remote.reject("no value", &mut errors);
         }
-        if errors.check_isolation(&remote.key)
-            && let Some(methods) = signature::methods(&definition, &one_way, &mut errors)
-        {
+        let methods = errors
+            .check_isolation(&remote.key)
+            .then(|| signature::methods(&definition, &one_way, &mut errors));
+        if let Some(methods) = methods.flatten() {
             generated.extend(quiet_if_deprecated(
                 &[item],
                 remote::implement(&definition, &methods, &sdk),

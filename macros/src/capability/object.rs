@@ -36,9 +36,10 @@ impl Object {
             }
         }
         for item in &definition.items {
-            if let TraitItem::Type(syn::TraitItemType { ident, bounds, generics, .. }) = item
-                && !requires_sized(generics)
-            {
+            let TraitItem::Type(syn::TraitItemType { ident, bounds, generics, .. }) = item else {
+                continue;
+            };
+            if !requires_sized(generics) {
                 let parameter = format_ident!("__{ident}");
                 let bounds =
                     bounds.iter().filter(|bound| !mentions(&bound.to_token_stream(), "Self"));

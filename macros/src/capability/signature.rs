@@ -24,8 +24,9 @@ pub(super) struct Parameter {
 pub(super) fn take_one_way(definition: &mut ItemTrait) -> Vec<syn::Ident> {
     let take = |item: &mut TraitItem| {
         let TraitItem::Fn(method) = item else { return None };
-        let marks = method.attrs.extract_if(.., |attr| attr.path().is_ident("one_way")).count();
-        (marks > 0).then(|| method.sig.ident.clone())
+        let before = method.attrs.len();
+        method.attrs.retain(|attr| !attr.path().is_ident("one_way"));
+        (method.attrs.len() < before).then(|| method.sig.ident.clone())
     };
     definition.items.iter_mut().filter_map(take).collect()
 }

@@ -27,7 +27,7 @@ impl Encoding {
             _ => Units::Utf8,
         };
         let text = match units {
-            Units::Utf8 => str::from_utf8(bytes)
+            Units::Utf8 => std::str::from_utf8(bytes)
                 .map(str::to_owned)
                 .map_err(|error| line_after(&bytes[..error.valid_up_to()]))?,
             Units::Utf16Little => decode_utf16(bytes, u16::from_le_bytes)?,
@@ -52,9 +52,10 @@ impl Encoding {
 }
 
 fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, usize> {
-    let (pairs, odd_byte) = bytes.as_chunks();
+    let pairs = bytes.chunks_exact(2);
+    let odd_byte = pairs.remainder();
     let mut text = String::with_capacity(pairs.len());
-    for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
+    for decoded in char::decode_utf16(pairs.map(|pair| unit([pair[0], pair[1]]))) {
         text.push(decoded.map_err(|_| line_after(text.as_bytes()))?);
     }
     if odd_byte.is_empty() { Ok(text) } else { Err(line_after(text.as_bytes())) }

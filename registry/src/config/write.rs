@@ -189,10 +189,10 @@ fn changed_entries(
     written: impl Fn(usize) -> Option<Item>,
 ) -> Result<Vec<(Option<usize>, Item)>, &'static str> {
     let entry = |(origin, value): (Option<usize>, &Value)| {
-        if let Some((index, mut item)) = origin.and_then(|index| Some((index, written(index)?)))
-            && (old[index] == *value || change(&mut item, &old[index], value)?)
-        {
-            return Ok((origin, item));
+        if let Some((index, mut item)) = origin.and_then(|index| Some((index, written(index)?))) {
+            if old[index] == *value || change(&mut item, &old[index], value)? {
+                return Ok((origin, item));
+            }
         }
         Ok((None, Item::Value(to_toml(value)?)))
     };

@@ -78,7 +78,8 @@ impl Reaction {
     /// False if it is too late for that.
     pub fn withdraw(&self) -> bool {
         let reactions = &mut lock(&self.0.reactions).0;
-        reactions.extract_if(.., |(number, _)| *number == self.1).count() > 0
+        let place = reactions.iter().position(|(number, _)| *number == self.1);
+        place.map(|place| reactions.remove(place)).is_some()
     }
 }
 

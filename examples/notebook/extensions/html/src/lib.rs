@@ -40,12 +40,14 @@ impl OutputFormat for Html {
 
 /// A notebook may be a stranger's, so its raw HTML stays text and its links run no script.
 fn inert(mut event: Event<'_>) -> Event<'_> {
-    if let Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = &mut event
-        && let Some((scheme, _)) =
-            dest_url.split_once(':').filter(|(scheme, _)| !scheme.contains(['/', '#', '?']))
-        && !["http", "https", "mailto"].contains(&&*scheme.to_lowercase())
-    {
-        *dest_url = "#".into();
+    if let Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = &mut event {
+        let scheme = dest_url.split_once(':').map(|(scheme, _)| scheme.to_lowercase());
+        let is_unsafe = |scheme: String| {
+            !scheme.contains(['/', '#', '?']) && !["http", "https", "mailto"].contains(&&*scheme)
+        };
+        if scheme.is_some_and(is_unsafe) {
+            *dest_url = "#".into();
+        }
     }
     match event {
         Event::Html(text) | Event::InlineHtml(text) => Event::Text(text),
