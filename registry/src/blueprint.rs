@@ -72,7 +72,7 @@ impl Blueprint {
     }
 
     pub(crate) fn provides(&self, capability: TypeId) -> bool {
-        self.offers().iter().any(|offer| offer.info.type_id == capability)
+        self.offers().iter().any(|offer| offer.info.key() == capability)
     }
 
     pub(crate) fn settings(&self) -> Option<&SettingsSpec> {

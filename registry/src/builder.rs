@@ -66,7 +66,7 @@ impl HostBuilder {
     pub fn provide<C: Capability + ?Sized>(mut self, value: Arc<C::Shared>) -> Self {
         let exports =
             Exports::collect(&Manifest::declared(&APPLICATION), |exports| exports.add(value));
-        self.setup.rules.provided.push(C::INFO.type_id);
+        self.setup.rules.provided.push(C::INFO.key());
         self.provided.extend(exports.iter().map(|export| (Offer::of::<C>(), Arc::clone(export))));
         self
     }
@@ -321,7 +321,7 @@ fn not_a_provider(id: &str, capability: &CapabilityInfo, roster: &Roster) -> Opt
     let blueprint = &roster[roster.find(id)?];
     let problem = Problem::new(Code::NoCapability, format!("`{id}` does not have this capability"))
         .with_fix("take it out of the order, or add the trait to its `capabilities`");
-    (!blueprint.provides(capability.type_id)).then(|| problem.about(&blueprint.manifest))
+    (!blueprint.provides(capability.key())).then(|| problem.about(&blueprint.manifest))
 }
 
 /// A warning if an extension's id was given where consent needs the name of its crate.

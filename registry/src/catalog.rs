@@ -38,7 +38,7 @@ impl Catalog {
         let mut shelves = FxHashMap::<TypeId, (Vec<u32>, Box<dyn AnyList>)>::default();
         let mut append = |member: u32, offer: &Offer, export: &Export| {
             let empty = || (Vec::new(), (offer.new_list)());
-            let (members, providers) = shelves.entry(offer.info.type_id).or_insert_with(empty);
+            let (members, providers) = shelves.entry(offer.info.key()).or_insert_with(empty);
             // A member comes twice if it lists one trait under two names.
             if member == APPLICATION || members.last() != Some(&member) {
                 providers.insert(members.len(), Arc::clone(export));
@@ -51,9 +51,8 @@ impl Catalog {
                 .iter()
                 .zip(exports(member).into_iter().flat_map(ExportList::iter))
         };
-        let is_ordered = |member: usize, offer: &Offer| {
-            roster.stated_place(offer.info.type_id, member).is_some()
-        };
+        let is_ordered =
+            |member: usize, offer: &Offer| roster.stated_place(offer.info.key(), member).is_some();
         for (members, own) in [(ahead, own), (behind, &[])] {
             for &member in members {
                 let offers = offers_of(member).filter(|(offer, _)| !is_ordered(member, offer));
@@ -78,7 +77,7 @@ impl Catalog {
     pub(crate) fn insert(&mut self, roster: &Roster, member: usize, exports: &ExportList) {
         for (offer, export) in roster[member].offers().iter().zip(exports.iter()) {
             let shelf = self.shelf(offer);
-            let found = shelf.find(roster, offer.info.type_id, member);
+            let found = shelf.find(roster, offer.info.key(), member);
             let (Ok(index) | Err(index)) = found;
             match found {
                 Ok(_) => shelf.providers_mut().remove(index),
@@ -90,9 +89,9 @@ impl Catalog {
 
     pub(crate) fn remove(&mut self, roster: &Roster, member: usize) {
         for offer in roster[member].offers() {
-            let shelf = self.0.get(&offer.info.type_id);
+            let shelf = self.0.get(&offer.info.key());
             if let Some(index) =
-                shelf.and_then(|shelf| shelf.find(roster, offer.info.type_id, member).ok())
+                shelf.and_then(|shelf| shelf.find(roster, offer.info.key(), member).ok())
             {
                 let shelf = self.shelf(offer);
                 Arc::make_mut(&mut shelf.members).remove(index);
@@ -123,7 +122,7 @@ impl Catalog {
 
     fn shelf(&mut self, offer: &Offer) -> &mut Shelf {
         let empty = || Shelf { members: Arc::default(), providers: (offer.new_list)().into() };
-        Arc::make_mut(&mut self.0).entry(offer.info.type_id).or_insert_with(empty)
+        Arc::make_mut(&mut self.0).entry(offer.info.key()).or_insert_with(empty)
     }
 }
 

@@ -186,7 +186,7 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
 
     /// A capability that it provides. Naming one twice is harmless.
     pub fn capability<C: ProvidedBy<T> + ?Sized>(mut self) -> Self {
-        if self.given.offers.iter().all(|offer| offer.info.type_id != C::INFO.type_id) {
+        if self.given.offers.iter().all(|offer| offer.info.key() != C::INFO.key()) {
             self.given.offers.push(Offer::of::<C>());
             self.body.casts.push(|value, exports| exports.add(C::share(value)));
         }

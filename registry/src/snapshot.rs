@@ -18,7 +18,7 @@ impl Snapshot {
     /// [`Host::all`](crate::Host::all), at this moment.
     #[inline]
     pub fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
-        Providers::from_list(self.catalog.all(C::INFO.type_id))
+        Providers::from_list(self.catalog.all(C::INFO.key()))
     }
 
     /// [`Host::first`](crate::Host::first), at this moment.
@@ -29,7 +29,7 @@ impl Snapshot {
     /// [`Host::get`](crate::Host::get), at this moment.
     pub fn get<C: Capability + ?Sized>(&self, id: &str) -> Option<Provider<C>> {
         let roster = &self.listing.roster;
-        Provider::from_export(self.catalog.get(roster, C::INFO.type_id, roster.find(id)?)?)
+        Provider::from_export(self.catalog.get(roster, C::INFO.key(), roster.find(id)?)?)
     }
 
     /// [`Host::state`](crate::Host::state), at this moment.

@@ -56,7 +56,7 @@ impl Context {
         self.first().ok_or_else(|| {
             let name = C::INFO.declaration.name;
             let is_declared = self.manifest().needs().iter().any(|need| {
-                need.capability.type_id == C::INFO.type_id && need.kind == RelationKind::Requires
+                need.capability.key() == C::INFO.key() && need.kind == RelationKind::Requires
             });
             let fix = match is_declared {
                 true => {
@@ -152,7 +152,7 @@ impl Context {
     /// may be waiting for this very caller. An instance can get ahead in that way by 16
     /// notifications or 1,024 other changes, and then it has to wait.
     pub fn resources(&self) -> Resources {
-        Resources::new(self.0.clone())
+        Resources::new(Arc::clone(&self.0).resources())
     }
 }
 

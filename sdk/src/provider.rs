@@ -77,7 +77,7 @@ impl<C: Capability + ?Sized> Providers<C> {
     #[doc(hidden)]
     #[inline]
     pub fn from_list(list: Option<Arc<dyn AnyList>>) -> Self {
-        let list = list.and_then(|list| (list as Export).downcast::<List<C, C::Shared>>().ok());
+        let list = list.and_then(|list| list.into_any().downcast::<List<C, C::Shared>>().ok());
         Self { remaining: 0..list.as_ref().map_or(0, |list| list.0.len()), list }
     }
 }

@@ -170,7 +170,7 @@ pub(super) fn capabilities(host: &Host, skips_linked: bool) -> Report {
     }
     offers.sort_by_key(|&(precedence, offer, id, _)| {
         let member = listing.roster.find(id);
-        let stated = member.and_then(|at| listing.roster.stated_place(offer.info.type_id, at));
+        let stated = member.and_then(|at| listing.roster.stated_place(offer.info.key(), at));
         (stated.unwrap_or(usize::MAX), precedence)
     });
     for (_, offer, id, status) in offers {

@@ -1,7 +1,8 @@
 //! Lets saves take turns.
 
 use linkhost_sdk::__private::lock;
-use std::fs::{File, TryLockError};
+use rustix::fs::{FlockOperation, flock};
+use std::fs::File;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
@@ -28,9 +29,9 @@ impl SaveLock {
 fn locked(folder: &Path) -> Option<File> {
     let (folder, start) = (File::open(folder).ok()?, Instant::now());
     loop {
-        match folder.try_lock() {
+        match flock(&folder, FlockOperation::NonBlockingLockExclusive) {
             Ok(()) => return Some(folder),
-            Err(TryLockError::WouldBlock) if start.elapsed() < MAX_WAIT => {
+            Err(rustix::io::Errno::WOULDBLOCK) if start.elapsed() < MAX_WAIT => {
                 std::thread::sleep(PAUSE)
             }
             Err(_) => return None,

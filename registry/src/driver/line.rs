@@ -65,7 +65,7 @@ impl HostLine {
 
 impl Line for HostLine {
     fn all(&self, asker: &Asker, capability: Offer) -> Option<Arc<dyn AnyList>> {
-        let (driver, capability) = (self.0.upgrade()?, capability.info.type_id);
+        let (driver, capability) = (self.0.upgrade()?, capability.info.key());
         if !driver.is_changing() {
             return driver.snapshot.load().catalog.all(capability);
         }
@@ -85,7 +85,7 @@ impl Line for HostLine {
     }
 
     fn get(&self, asker: &Asker, capability: Offer, id: &str) -> Option<Export> {
-        let (driver, capability) = (self.0.upgrade()?, capability.info.type_id);
+        let (driver, capability) = (self.0.upgrade()?, capability.info.key());
         if !driver.is_changing() {
             let snapshot = driver.snapshot.load();
             let roster = &snapshot.listing.roster;

@@ -56,8 +56,7 @@ impl Flaws {
             self.check(Code::InvalidId, relation::check_alias(own, earlier, targets(), alias));
         }
         for (index, Need { capability, .. }) in needs.iter().enumerate() {
-            if needs[..index].iter().any(|earlier| earlier.capability.type_id == capability.type_id)
-            {
+            if needs[..index].iter().any(|earlier| earlier.capability.key() == capability.key()) {
                 self.add(Code::InvalidId, relation::repeated_need(capability.declaration.name));
             }
         }

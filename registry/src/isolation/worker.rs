@@ -24,8 +24,13 @@ const NO_LIMIT: Duration = Duration::MAX;
 pub(super) fn serve(control: UnixStream, limits: Limits, executor: Executor) {
     let host = Arc::new(OnceLock::<Arc<WorkerLine>>::new());
     let reporter = Arc::clone(&host);
-    let peer =
-        Peer::new(control, limits, executor, true, move |problem| reporter.wait().report(problem));
+    // The line is set before the peer hears or says anything.
+    let report = move |problem| {
+        if let Some(line) = reporter.get() {
+            line.report(problem)
+        }
+    };
+    let peer = Peer::new(control, limits, executor, true, report);
     peer.worker.get_or_init(std::process::id);
     let line = host.get_or_init(|| {
         Arc::new(WorkerLine { host: peer.root(None), executor: Arc::clone(&peer.executor) })

@@ -82,7 +82,7 @@ impl Loaded {
                 return Ok(());
             };
             let this = Arc::get_mut(body).expect("an instance is not shared before it has loaded");
-            limit::hook("`on_load`", time_limit, || (hooks.load)(this, &context)).await
+            limit::hook("`on_load`", time_limit, || (hooks.load)(this.upcast_mut(), &context)).await
         };
         let outcome = limit::unless(given_up, load).await;
         if let Some(body) = made.0.take_if(|_| matches!(outcome, Some(Ok(())))) {
@@ -111,7 +111,7 @@ impl Loaded {
     pub(crate) async fn tell(&self, call: Call<'_>, time_limit: Duration) -> Result<(), Problem> {
         let hooks = self.scope.as_ref().and_then(|scope| scope.blueprint.descriptor.hooks);
         let Some(hooks) = hooks else { return Ok(()) };
-        limit::hook(call.name(), time_limit, || (hooks.call)(&*self.body, call)).await
+        limit::hook(call.name(), time_limit, || (hooks.call)((*self.body).upcast(), call)).await
     }
 
     /// Makes settings current that its `on_settings` has taken.
@@ -132,7 +132,8 @@ impl Loaded {
         let command = scope.adopt(Box::pin(async move {
             let (handler, context) =
                 (own.blueprint.handler(index).ok_or_else(unknown)?, own.context());
-            limit::contained("the command", || handler(&*body, &context, argument)).await?
+            limit::contained("the command", || handler((*body).upcast(), &context, argument))
+                .await?
         }));
         Box::pin(async {
             command.await.unwrap_or_else(|| {

@@ -112,6 +112,10 @@ impl Link for Scope {
         }
         self.defer(self.line.watch(&self.asker, watcher));
     }
+
+    fn resources(self: Arc<Self>) -> Arc<dyn ResourceLink> {
+        self
+    }
 }
 
 impl ResourceLink for Scope {

@@ -56,7 +56,7 @@ pub(crate) fn unavailable(id: &str, cause: &Problem) -> Problem {
 
 pub(super) fn no_provider(capability: &CapabilityInfo, roster: &Roster, rules: &Rules) -> Problem {
     let mut rejected = roster.rejected.iter();
-    if let Some(one) = rejected.find(|one| one.blueprint.provides(capability.type_id)) {
+    if let Some(one) = rejected.find(|one| one.blueprint.provides(capability.key())) {
         return no_provider_can_run(capability, [(one.blueprint.id(), &one.reason)].into_iter());
     }
     let name = capability.declaration.name;

@@ -136,7 +136,7 @@ impl Plan {
     ) -> (Option<Blueprint>, bool) {
         let old = roster.put(member, blueprint);
         let is_aloof = |one: &Blueprint| {
-            let mut offered = one.offers().iter().map(|offer| offer.info.type_id);
+            let mut offered = one.offers().iter().map(|offer| offer.info.key());
             let is_needed = offered.any(|capability| self.providers.contains_key(&capability));
             !(is_needed || one.has_triggers() || one.has_aliases() || self.named.contains(one.id()))
         };
@@ -230,14 +230,14 @@ impl Plan {
             }
         }
         for &Need { kind, capability } in manifest.needs() {
-            let all = self.providers.entry(capability.type_id).or_insert_with(|| {
-                roster.members_that(|other| other.provides(capability.type_id)).collect()
+            let all = self.providers.entry(capability.key()).or_insert_with(|| {
+                roster.members_that(|other| other.provides(capability.key())).collect()
             });
             let providers = Vec::from_iter(all.iter().copied().filter(|&other| other != member));
             let links = self.links_mut(member);
             links.follows.extend(&providers);
             if kind == RelationKind::Requires {
-                let is_assured = rules.provided.contains(&capability.type_id);
+                let is_assured = rules.provided.contains(&capability.key());
                 let choice = Choice { capability, providers, is_assured };
                 own.extend(
                     (!choice.is_met_by(|_| true))
@@ -299,7 +299,7 @@ impl Plan {
 fn query_orders(roster: &Roster, rules: &Rules) -> FxHashMap<TypeId, Vec<usize>> {
     let mut orders = FxHashMap::<TypeId, Vec<usize>>::default();
     for (capability, id) in &rules.query_orders {
-        let order = orders.entry(capability.type_id).or_default();
+        let order = orders.entry(capability.key()).or_default();
         let member = roster.find(id).filter(|member| !order.contains(member));
         order.extend(member);
     }

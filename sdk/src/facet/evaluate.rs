@@ -6,7 +6,7 @@ use super::fault::{Fault, Faults, MayFail};
 use super::layout::{FacetInputs, Layout, Slot};
 use super::view::{Slots, View, combine, compute};
 use super::{field, transaction::Transaction};
-use crate::__private::catch;
+use crate::__private::{Named, catch};
 use crate::manifest::Manifest;
 use crate::problem::Problem;
 use rustc_hash::FxHashSet;
@@ -30,9 +30,8 @@ pub(super) fn evaluate_all(
     let previous = |key| old.and_then(|old| old.get(key));
     let output = |view: View<'_>, entry: &FacetInputs| {
         let previous = previous(Key::Facet(entry.number));
-        if let Some((old, output)) = old.zip(previous)
-            && view.has_same_inputs(old, entry)
-        {
+        let unchanged = old.zip(previous).filter(|&(old, _)| view.has_same_inputs(old, entry));
+        if let Some((_, output)) = unchanged {
             return Ok(Arc::clone(output));
         }
         let inputs = &view.layout.inputs[entry.inputs.clone()];
@@ -153,6 +152,6 @@ fn guard_field<T>(
     owner: Option<&Manifest>,
     code: impl FnOnce() -> T,
 ) -> Result<T, Problem> {
-    let what = std::fmt::from_fn(|out| write!(out, "the field `{}`", field.name()));
+    let what = Named("the field", field.name());
     catch(what, code).map_err(|panic| panic.about_any(owner))
 }

@@ -125,8 +125,8 @@ fn walk<'a>(
             Node::Precedence(level, inner) => next = Some(Visit { level: *level, ..inside(inner) }),
             Node::Owned(owner, inner) => next = Some(Visit { owner: Some(owner), ..inside(inner) }),
             Node::Compartment { number, name, content: first_content } => {
-                if let Some(first) = places.insert(*number, visit)
-                    && first.contribution != visit.contribution
+                let first = places.insert(*number, visit);
+                if let Some(first) = first.filter(|first| first.contribution != visit.contribution)
                 {
                     return Err(in_two_places(name, first, visit));
                 }

@@ -35,9 +35,8 @@ impl<'a> Replay<'a> {
         while let Some(inputs) = pending.pop() {
             let computations = inputs.iter().filter_map(PlacedInput::computation);
             for source in computations.flat_map(Computation::sources) {
-                if let Key::Facet(number) = source.key
-                    && facets.insert(number)
-                {
+                let Key::Facet(number) = source.key else { continue };
+                if facets.insert(number) {
                     pending.push(view.layout.inputs_of(number));
                 }
             }

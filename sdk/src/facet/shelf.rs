@@ -45,9 +45,8 @@ impl Shelf {
 
     pub(super) fn restore_fields(&self, layout: &mut Layout) {
         for (&key, (_, value)) in &self.fields {
-            if let Some(slot) = layout.slot_of(key)
-                && let Slot::Field { initial, .. } = &mut layout.slots[slot]
-            {
+            let Some(slot) = layout.slot_of(key) else { continue };
+            if let Slot::Field { initial, .. } = &mut layout.slots[slot] {
                 *initial = Some(value.clone());
             }
         }

@@ -24,8 +24,10 @@ impl State {
     /// Resolves contributions into a state.
     pub fn new(root: impl Into<Contribution>) -> Result<Self, Problem> {
         let sources = Sources { own: vec![root.into()], ..Sources::default() };
-        let cause = Cause::Transaction(&Transaction::new());
-        sources.resolve(Contents::default(), None, cause, &|_| false).map(Self::resolved)
+        let nothing = Transaction::new();
+        sources
+            .resolve(Contents::default(), None, Cause::Transaction(&nothing), &|_| false)
+            .map(Self::resolved)
     }
 
     /// A facet's output. While that stays equal, later states return the very same reference.

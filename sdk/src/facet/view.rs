@@ -3,7 +3,7 @@
 use super::contribution::{AnyFacet, Key, Lookup, PlacedInput, Value};
 use super::layout::{FacetInputs, Layout};
 use crate::__private::Chunks;
-use crate::__private::catch;
+use crate::__private::{Named, catch};
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 
@@ -26,10 +26,10 @@ impl Lookup for View<'_> {
 impl<'a> View<'a> {
     #[inline]
     pub(super) fn get(self, key: Key) -> Option<&'a Value> {
-        if let Key::Facet(number) = key
-            && let Some(Some(output)) = self.layout.fixed_outputs.get(number)
-        {
-            return Some(output);
+        if let Key::Facet(number) = key {
+            if let Some(Some(output)) = self.layout.fixed_outputs.get(number) {
+                return Some(output);
+            }
         }
         self.slots.get(self.layout.slot_of(key)?)?.as_ref()
     }
@@ -58,7 +58,7 @@ pub(super) fn combine(
     values: &dyn Lookup,
     old: Option<&Value>,
 ) -> Result<Value, Problem> {
-    let what = std::fmt::from_fn(|out| write!(out, "combining the facet `{}`", facet.name()));
+    let what = Named("combining the facet", facet.name());
     catch(&what, || facet.combine(inputs, values, old))?.map_err(|error| {
         match error.downcast_ref::<Problem>() {
             Some(conflict) if conflict.code() == Code::MergeConflict => {
@@ -75,8 +75,6 @@ pub(super) fn compute(
     old: Option<&Value>,
 ) -> Result<Value, Problem> {
     let computation = input.computation().expect("only computed inputs have slots");
-    let what = std::fmt::from_fn(|out| {
-        write!(out, "an input to the facet `{}`", input.node().facet.name())
-    });
+    let what = Named("an input to the facet", input.node().facet.name());
     catch(what, || computation.compute(values, old))
 }

@@ -27,14 +27,20 @@ pub struct Declaration {
 #[derive(Debug)]
 #[allow(missing_docs)]
 pub struct CapabilityInfo {
-    pub type_id: TypeId,
+    /// A function, as `TypeId::of` is not `const` before Rust 1.91.
+    key: fn() -> TypeId,
     pub declaration: &'static Declaration,
 }
 
 #[allow(missing_docs)]
 impl CapabilityInfo {
     pub const fn of<C: ?Sized + 'static>(declaration: &'static Declaration) -> Self {
-        Self { type_id: TypeId::of::<C>(), declaration }
+        Self { key: TypeId::of::<C>, declaration }
+    }
+
+    #[inline]
+    pub fn key(&self) -> TypeId {
+        (self.key)()
     }
 }
 

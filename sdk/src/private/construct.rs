@@ -11,9 +11,26 @@ use std::sync::Arc;
     label = "a host shares this between threads",
     note = "in its fields, replace `Rc` with `Arc`, and `Cell` or `RefCell` with an atomic or a `Mutex`; give a `dyn Trait` the bounds `+ Send + Sync`"
 )]
-pub trait Erased: Any + Send + Sync {
+pub trait Erased: Upcast + Send + Sync {
     /// Casts the instance to each of its capabilities.
     fn export(self: Arc<Self>, exports: &mut Exports<'_>);
+}
+
+/// The casts to `dyn Any`, which the language has only from Rust 1.86.
+#[allow(missing_docs)]
+pub trait Upcast: Any {
+    fn upcast(&self) -> &dyn Any;
+    fn upcast_mut(&mut self) -> &mut dyn Any;
+}
+
+impl<T: Any> Upcast for T {
+    fn upcast(&self) -> &dyn Any {
+        self
+    }
+
+    fn upcast_mut(&mut self) -> &mut dyn Any {
+        self
+    }
 }
 
 /// `Send + Sync` as one bound, so that a type which is neither gives one error.

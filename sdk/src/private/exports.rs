@@ -85,7 +85,8 @@ pub(crate) struct List<C: ?Sized, S: ?Sized>(pub(crate) Vec<Provider<C, S>>);
 
 /// A typed list of providers that a host edits without knowing the type.
 #[allow(missing_docs)]
-pub trait AnyList: Any + Send + Sync {
+pub trait AnyList: Send + Sync {
+    fn into_any(self: Arc<Self>) -> Arc<dyn Any + Send + Sync>;
     fn get(&self, index: usize) -> Option<Export>;
     fn insert(&mut self, index: usize, export: Export);
     fn remove(&mut self, index: usize);
@@ -94,6 +95,10 @@ pub trait AnyList: Any + Send + Sync {
 }
 
 impl<C: Capability + ?Sized> AnyList for List<C, C::Shared> {
+    fn into_any(self: Arc<Self>) -> Arc<dyn Any + Send + Sync> {
+        self
+    }
+
     fn get(&self, index: usize) -> Option<Export> {
         Some(self.0.get(index)?.0.clone())
     }

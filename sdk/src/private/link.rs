@@ -14,7 +14,7 @@ pub type Watcher = Box<dyn Fn(&StateChange) + Send + Sync>;
 
 /// One instance's link to its host. Each method is that of [`Context`](crate::Context).
 #[allow(missing_docs)]
-pub trait Link: ResourceLink {
+pub trait Link: Send + Sync {
     fn manifest(&self) -> &Manifest;
     fn settings(&self) -> Option<Settings>;
     fn defer(&self, cleanup: Cleanup);
@@ -24,6 +24,7 @@ pub trait Link: ResourceLink {
     fn state(&self) -> State;
     fn dispatch(&self, transaction: Transaction) -> Result<State, Problem>;
     fn watch(&self, watcher: Watcher);
+    fn resources(self: Arc<Self>) -> Arc<dyn ResourceLink>;
 }
 
 /// A change of `Resources`, as data, so that a worker can send it to its host.

@@ -18,7 +18,7 @@ mod text;
 pub use capability::{CAPABILITIES, CapabilityInfo, Declaration, ProvidedBy};
 pub(crate) use chunks::Chunks;
 pub use construct::{
-    Construct, Erased, Maker, ThreadSafe, by_default, by_function, given_a_context,
+    Construct, Erased, Maker, ThreadSafe, Upcast, by_default, by_function, given_a_context,
 };
 pub use data::{Datum, Different, Pair, datum};
 pub use descriptor::{Descriptor, EXTENSIONS, LINK_CALLS, contributions};
@@ -33,6 +33,7 @@ pub use metadata::{
     is_blank,
 };
 pub use settings::{Complaint, DATE_KEY, Reading, Rejection, SettingsSpec, Unclaimed};
+pub(crate) use text::Named;
 pub use text::Plain;
 
 #[cfg(feature = "isolation")]

@@ -1,4 +1,4 @@
-//! Keeps text from users and extensions inert on a terminal.
+//! Pieces of messages.
 
 use std::fmt::{self, Display, Write};
 
@@ -16,5 +16,14 @@ impl Display for Plain<'_> {
                 out.write_char(c)
             }
         })
+    }
+}
+
+/// Some words and then a name in backticks, formatted only if a message needs them.
+pub(crate) struct Named<'a>(pub(crate) &'static str, pub(crate) &'a str);
+
+impl Display for Named<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} `{}`", self.0, self.1)
     }
 }

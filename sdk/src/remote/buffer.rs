@@ -19,10 +19,8 @@ impl Buffer {
     /// Like `reserve`, from a spare buffer if there is one.
     pub fn make_room(&mut self, additional: usize) {
         let needed = self.len() + additional;
-        if needed > self.capacity()
-            && REUSED_SIZES.contains(&needed)
-            && let Some(mut spare) = lock(&SPARES).pop()
-        {
+        let wants_spare = needed > self.capacity() && REUSED_SIZES.contains(&needed);
+        if let Some(mut spare) = wants_spare.then(|| lock(&SPARES).pop()).flatten() {
             spare.clone_from(&self.0);
             self.0 = spare;
         }

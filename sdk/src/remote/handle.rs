@@ -5,7 +5,6 @@ use super::proxy::{Proxy, Remote};
 use crate::capability::Capability;
 use crate::problem::{Code, Problem};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
-use std::any::Any;
 use std::fmt::{self, Debug};
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -84,7 +83,7 @@ impl<'de, C: Remote + ?Sized> Deserialize<'de> for Handle<C> {
         let endpoint = READING.with_borrow(|objects| objects.as_ref()?.get(index).cloned());
         let endpoint = endpoint.ok_or_else(|| de::Error::custom(OUT_OF_PLACE))?;
         // One that comes home is the original again, or each trip would add two proxies.
-        let original = endpoint.original().and_then(|served| (served as &dyn Any).downcast_ref());
+        let original = endpoint.original().and_then(|served| served.upcast().downcast_ref());
         Ok(original.cloned().unwrap_or_else(|| Self {
             source: Some(Arc::clone(&endpoint)),
             ..Self::new(C::proxy(Proxy(Arc::clone(&endpoint))))

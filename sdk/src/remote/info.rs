@@ -40,7 +40,7 @@ impl RemoteInfo {
     }
 
     pub fn find(offer: &Offer) -> Option<&'static Self> {
-        REMOTES.iter().find(|remote| remote.offer.info.type_id == offer.info.type_id)
+        REMOTES.iter().find(|remote| remote.offer.info.key() == offer.info.key())
     }
 }
 

@@ -1,10 +1,9 @@
 //! Arguments and results in transit: MessagePack values, and the objects that they refer to.
 
 use super::buffer::Buffer;
-use crate::__private::BoxFuture;
+use crate::__private::{BoxFuture, Upcast};
 use crate::problem::{Code, Problem};
 use serde::{Deserialize, Serialize};
-use std::any::Any;
 use std::cell::RefCell;
 use std::fmt::{self, Debug};
 use std::pin::Pin;
@@ -19,7 +18,7 @@ pub type Wait<'a> = &'a dyn Fn(Pin<Box<dyn Future<Output = Reply> + '_>>) -> Rep
 
 /// An object of this process that the other one can call.
 #[allow(missing_docs)]
-pub trait Served: Any + Send + Sync {
+pub trait Served: Upcast + Send + Sync {
     fn serve(&self, method: &str, arguments: &Incoming, wait: Wait<'_>) -> Reply;
 
     /// The object of another process that this passes its calls on to.
@@ -30,7 +29,7 @@ pub trait Served: Any + Send + Sync {
 
 /// An object of the other process.
 #[allow(missing_docs)]
-pub trait Endpoint: Any + Send + Sync {
+pub trait Endpoint: Upcast + Send + Sync {
     fn call(&self, method: &'static str, arguments: Outgoing) -> Result<Incoming, Problem>;
     fn call_async(
         self: Arc<Self>,

@@ -10,12 +10,13 @@ const MAX_DEPTH: usize = 256;
 pub(super) fn check(mut bytes: &[u8]) -> Result<(), Problem> {
     // For each open array or map, the number of values that it still awaits.
     let mut awaited = Vec::new();
-    while bytes.len() + awaited.len() > MAX_DEPTH
-        && let Some(children) = skip_token(&mut bytes)
-    {
+    while bytes.len() + awaited.len() > MAX_DEPTH {
+        let Some(children) = skip_token(&mut bytes) else { break };
         awaited.last_mut().into_iter().for_each(|count| *count -= 1);
         awaited.push(children);
-        while awaited.pop_if(|count| *count == 0).is_some() {}
+        while awaited.last() == Some(&0) {
+            awaited.pop();
+        }
         if awaited.len() > MAX_DEPTH {
             return Err(Problem::new(
                 Code::InvalidValue,
@@ -28,11 +29,9 @@ pub(super) fn check(mut bytes: &[u8]) -> Result<(), Problem> {
 
 /// Steps over a scalar or the head of a container, and gives the number of values inside it.
 fn skip_token(bytes: &mut &[u8]) -> Option<u64> {
-    let marker = Marker::from_u8(*bytes.split_off_first()?);
+    let marker = Marker::from_u8(take(bytes, 1)?[0]);
     let mut length = |width: usize| {
-        Some(
-            bytes.split_off(..width)?.iter().fold(0, |length, &byte| length << 8 | u64::from(byte)),
-        )
+        Some(take(bytes, width)?.iter().fold(0, |length, &byte| length << 8 | u64::from(byte)))
     };
     let (skipped, children) = match marker {
         Marker::FixArray(count) => (0, count.into()),
@@ -63,5 +62,11 @@ fn skip_token(bytes: &mut &[u8]) -> Option<u64> {
         | Marker::False
         | Marker::Reserved => (0, 0),
     };
-    bytes.split_off(..usize::try_from(skipped).ok()?).map(|_| children)
+    take(bytes, usize::try_from(skipped).ok()?).map(|_| children)
+}
+
+fn take<'a>(bytes: &mut &'a [u8], count: usize) -> Option<&'a [u8]> {
+    let (taken, rest) = bytes.split_at_checked(count)?;
+    *bytes = rest;
+    Some(taken)
 }

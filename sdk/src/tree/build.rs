@@ -153,9 +153,11 @@ impl<'a, C: 'static> Build<'a, C> {
                 out.extend(typed.leaves[next..end].iter().map_while(Option::as_ref).map(build))
             });
             next += out.len() - built_before;
-            if next < end
-                && let Err(cause) =
-                    run.and_then(|()| self.add_item(&typed, next, inherited, depth, out))
+            if next >= end {
+                break;
+            }
+            if let Err(cause) =
+                run.and_then(|()| self.add_item(&typed, next, inherited, depth, out))
             {
                 self.problems.push(typed.branch.items[next].left_out(typed.path, cause));
             }

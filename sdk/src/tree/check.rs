@@ -73,10 +73,13 @@ impl Layout {
     /// The branch whose types a site should have: that of the item above it, or else the one that
     /// a typed constant defines, or else the first.
     pub(super) fn rightful_branch(&self, mut site: usize) -> &Branch {
-        while let Some((parent, id)) = self.ancestors(&self.sites[site].path).next()
-            && self.sites[parent].branches.iter().any(|branch| {
+        let has_children = |&(parent, id): &(usize, &str)| {
+            self.sites[parent].branches.iter().any(|branch| {
                 branch.index_of(id).is_some_and(|item| branch.links(item).children.is_some())
             })
+        };
+        while let Some((parent, _)) =
+            self.ancestors(&self.sites[site].path).next().filter(has_children)
         {
             site = parent;
         }

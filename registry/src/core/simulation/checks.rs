@@ -245,7 +245,7 @@ impl World {
         let roster = self.core.roster();
         let needs = roster[member].manifest.needs().iter();
         needs.filter(|need| need.kind == RelationKind::Requires).all(|need| {
-            let mut providers = roster.members_that(|one| one.provides(need.capability.type_id));
+            let mut providers = roster.members_that(|one| one.provides(need.capability.key()));
             providers.any(|provider| provider != member && test(provider))
         })
     }

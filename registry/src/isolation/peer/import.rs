@@ -9,7 +9,6 @@ use linkhost_sdk::__private::{
     BoxFuture, Buffer, Cancellation, Endpoint, Incoming, Outgoing, Served, lock,
 };
 use linkhost_sdk::{Code, Manifest, Problem};
-use std::any::Any;
 use std::sync::{Arc, Mutex};
 
 /// An object of the other process, which is released when this is dropped.
@@ -45,7 +44,7 @@ impl Peer {
         check_size(method.len(), objects.len(), bytes.len(), self.limits.frame_bytes)?;
         // A handle on its way home is served too, which keeps the original alive until it arrives.
         let export = |object: Arc<dyn Served>| {
-            let import = object.source().and_then(|source| (source as &dyn Any).downcast_ref());
+            let import = object.source().and_then(|source| source.upcast().downcast_ref());
             let theirs = import.filter(|import: &&Import| std::ptr::eq(&*import.peer, self));
             let original = theirs.and_then(|import| import.id.try_into().ok());
             Reference { id: self.export(object), original }

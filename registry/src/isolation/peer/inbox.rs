@@ -31,7 +31,8 @@ impl Peer {
         let (mut unserved, mut served) = (VecDeque::<Weak<Cancellation>>::new(), 0);
         loop {
             let frame = lane.receive(self.limits.frame_bytes, None)?;
-            while unserved.pop_front_if(|call| call.strong_count() == 0).is_some() {
+            while unserved.front().is_some_and(|call| call.strong_count() == 0) {
+                unserved.pop_front();
                 served += 1;
             }
             let arrival = match frame.kind {

@@ -63,7 +63,8 @@ impl Peer {
         let wait = |work: Pin<Box<dyn Future<Output = Reply> + '_>>| {
             let mut reply = None;
             (self.executor)(pin!(async {
-                reply = Some(unless_cancelled(Some(cancellation), work).await.flatten())
+                reply =
+                    Some(unless_cancelled(Some(cancellation), work).await.and_then(|reply| reply))
             }));
             reply.unwrap_or_else(|| Err(cancelled()))
         };
