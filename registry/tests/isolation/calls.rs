@@ -270,7 +270,7 @@ fn a_supertrait_of_the_same_name_keeps_its_own_methods() {
 /// Gives the limit that the process had.
 fn limit_descriptors(pid: u32, current: Option<u64>) -> Option<u64> {
     let limit = Rlimit { current, ..getrlimit(Resource::Nofile) };
-    prlimit(Pid::from_raw(pid.cast_signed()), Resource::Nofile, limit).unwrap().current
+    prlimit(Pid::from_raw(pid.try_into().unwrap()), Resource::Nofile, limit).unwrap().current
 }
 
 #[test]

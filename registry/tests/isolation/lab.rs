@@ -351,7 +351,7 @@ pub(crate) const MEETING: usize = 8;
 #[async_trait]
 impl Journal for Notes {
     fn open(&self) -> Result<(), Problem> {
-        block_on(self.resources.wait().open("other", &[])).map(drop)
+        block_on(self.resources.get().unwrap().open("other", &[])).map(drop)
     }
 
     fn take(&self, _: Handle<dyn Counter>) -> Result<(), Problem> {

@@ -13,7 +13,7 @@ fn a_full_queue_fails_the_send_and_loses_neither_a_call_nor_the_worker() {
     let (pid, (slow, gate)) = (relay.pid(), gated());
     let (slow, has_run) = watched(move || slow.run());
     assert_eq!(relay.send(slow, 1000).unwrap_err().code(), Code::TimedOut);
-    gate.set(()).unwrap();
+    gate.set_blocking(()).unwrap();
     (0..256).for_each(|_| has_run().unwrap());
     assert_eq!(relay.pid(), pid);
 }
@@ -55,7 +55,7 @@ fn what_a_worker_sent_before_its_crash_is_served() {
     let (slow, gate) = gated();
     let (slow, has_run) = watched(move || slow.run());
     assert_eq!(relay.send_and_abort(slow, 100).unwrap_err().code(), Code::WorkerDied);
-    gate.set(()).unwrap();
+    gate.set_blocking(()).unwrap();
     (0..100).for_each(|_| has_run().unwrap());
 }
 
@@ -68,7 +68,7 @@ fn what_was_sent_to_a_worker_that_crashes_is_reported_lost() {
     rig.until("problem WorkerDied");
     let lost = "the one-way call `Relay::call_later` was lost, with the 2 after it";
     assert!(rig.host.problems().iter().any(|problem| problem.message() == lost));
-    gate.set(()).unwrap();
+    gate.set_blocking(()).unwrap();
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn a_queue_that_outlasts_the_time_limit_does_not_cost_the_unload_hook() {
     relay.send_at_unload(farewell).and_then(|()| relay.call_later(slow)).unwrap();
     block_on(rig.host.shutdown()).unwrap();
     has_run().unwrap();
-    gate.set(()).unwrap();
+    gate.set_blocking(()).unwrap();
 }
 
 #[test]
@@ -103,7 +103,7 @@ fn a_call_in_either_direction_can_unload_its_worker() {
             sent.run().and_then(|()| block_on(host.unload("relay")).map_err(Problem::other))
         });
         if is_from_worker { relay.send(unload, 1) } else { relay.call_later(unload) }.unwrap();
-        gate.set(()).unwrap();
+        gate.set_blocking(()).unwrap();
         has_run().unwrap();
     }
 }
@@ -130,6 +130,6 @@ fn a_handle_that_comes_home_in_the_queue_outlives_its_sender() {
         .unwrap();
     signal("KILL", relay.pid().unwrap());
     rig.until("died relay");
-    gate.set(()).unwrap();
+    gate.set_blocking(()).unwrap();
     has_run().unwrap();
 }

@@ -1,6 +1,7 @@
 //! An extension that only calls back, so that a test can write what happens in the middle of a call.
 
 use crate::lab::{Rig, brisk};
+use async_lock::OnceCell;
 use linkhost_registry::{HostBuilder, Provider};
 use linkhost_sdk::{BoxError, Lifecycle, Problem, capability, extension, remote::Handle};
 use std::sync::{Arc, OnceLock, mpsc};
@@ -38,11 +39,11 @@ pub(crate) fn watched(
 }
 
 /// A task that does not return before the gate is set.
-pub(crate) fn gated() -> (Handle<dyn Task>, Arc<OnceLock<()>>) {
-    let gate = Arc::new(OnceLock::new());
+pub(crate) fn gated() -> (Handle<dyn Task>, Arc<OnceCell<()>>) {
+    let gate = Arc::new(OnceCell::new());
     let waiting = Arc::clone(&gate);
     let wait = move || {
-        waiting.wait();
+        waiting.wait_blocking();
         Ok(())
     };
     (task(wait), gate)

@@ -106,7 +106,7 @@ macro_rules! twin {
             }
 
             fn open_as_the_first(&self) -> Result<(), Problem> {
-                block_on(FIRST.wait().resources().open("first", &["sample"])).map(drop)
+                block_on(FIRST.get().unwrap().resources().open("first", &["sample"])).map(drop)
             }
         }
     };
