@@ -85,7 +85,8 @@ impl World {
             let nodes = Arc::clone(&finished_nodes);
             match *enables {
                 Some(node) => {
-                    leak(Facet::list("case").enables(leak(move || nodes.wait()[node].clone())))
+                    let enabled = move || nodes.get().unwrap()[node].clone();
+                    leak(Facet::list("case").enables(leak(enabled)))
                 }
                 None => leak(Facet::list("case")),
             }
