@@ -1,11 +1,17 @@
 //! Suggestions for misspelt words.
 
+/// Comparing two words takes the product of their lengths, and nobody types one this long.
+const LONGEST_WORD: usize = 256;
+
+/// How many searches a [`Budget`] pays for.
+const SEARCHES: usize = 32;
+
 /// The known word that `typed` most likely means, if any is close.
 pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed = typed.to_lowercase();
     let tolerance = (typed.len() / 3).clamp(1, 4);
     let distance = |word: &str| {
-        let edits = (word.len().abs_diff(typed.len()) <= tolerance)
+        let edits = (typed.len() <= LONGEST_WORD && word.len().abs_diff(typed.len()) <= tolerance)
             .then(|| strsim::osa_distance(&typed, word))
             .filter(|&edits| edits <= tolerance);
         let abbreviates = typed.len() >= 4 && word.starts_with(&typed);
@@ -25,5 +31,39 @@ pub fn suggest<'a>(
     match nearest(typed, known) {
         Some(word) => format!("did you mean `{word}`?"),
         None => otherwise.to_owned(),
+    }
+}
+
+/// Each search reads every known word, so one for each of many unknown words would be quadratic.
+/// Those that are checked together share a budget, and only the first few dozen get a suggestion.
+#[derive(Debug, Default)]
+pub struct Budget {
+    spent: usize,
+}
+
+impl Budget {
+    /// Pays for one search, if it still can.
+    pub fn spend(&mut self) -> bool {
+        self.spent = self.spent.saturating_add(1);
+        self.spent <= SEARCHES
+    }
+
+    /// [`nearest`], while the budget lasts. After that, `known` is not read.
+    pub fn nearest<'a>(
+        &mut self,
+        typed: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Option<&'a str> {
+        self.spend().then(|| nearest(typed, known))?
+    }
+
+    /// [`suggest`], while the budget lasts. After that, `known` is not read.
+    pub fn suggest<'a>(
+        &mut self,
+        typed: &str,
+        known: impl IntoIterator<Item = &'a str>,
+        otherwise: &str,
+    ) -> String {
+        if self.spend() { suggest(typed, known, otherwise) } else { otherwise.to_owned() }
     }
 }
