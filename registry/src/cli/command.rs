@@ -1,7 +1,7 @@
 //! The subcommands, and what each needs: a running host, or only the configuration file.
 
 use super::layout::Report;
-use super::{graph, reports};
+use super::{flags, graph, reports};
 use crate::{builder::HostBuilder, config::Config, discover::discover, plan::Roster};
 use linkhost_sdk::{Code, Problem, Problems, Severity};
 use std::io::{ErrorKind, Write};
@@ -11,11 +11,10 @@ use std::process::ExitCode;
 /// Inspect, enable and disable extensions
 #[derive(Debug, Clone, clap::Args)]
 pub struct ExtensionsCommand {
+    #[command(flatten)]
+    json: flags::Json,
     #[command(subcommand)]
     action: Action,
-    /// Print the report as JSON
-    #[arg(long, global = true)]
-    json: bool,
 }
 
 #[derive(Debug, Clone, clap::Subcommand)]
@@ -23,15 +22,9 @@ enum Action {
     #[command(flatten)]
     Inspect(Inspection),
     /// Switch an extension on in the configuration file
-    Enable {
-        /// The extension's id
-        id: String,
-    },
+    Enable(Target),
     /// Switch an extension off in the configuration file, without running any
-    Disable {
-        /// The extension's id
-        id: String,
-    },
+    Disable(Target),
     /// Start every extension and list every problem; the exit code is 1 if there is an error
     Check,
     /// Print a JSON Schema for the configuration file, without running any extension
@@ -44,23 +37,21 @@ enum Inspection {
     /// List every extension
     List,
     /// Show all about one extension
-    Show {
-        /// The extension's id
-        id: String,
-    },
+    Show(Target),
     /// Say why an extension is, or is not, running
-    Why {
-        /// The extension's id
-        id: String,
-    },
+    Why(Target),
     /// List each capability and its providers, in order
     Capabilities,
     /// Draw the dependencies
-    Graph {
-        /// The language to draw in
-        #[arg(long, value_enum, default_value_t)]
-        format: graph::Format,
-    },
+    Graph(flags::Format),
+}
+
+#[derive(Debug, Clone, clap::Args)]
+#[group(skip)]
+struct Target {
+    /// The extension's id
+    #[arg(id = flags::ID, value_name = "ID")]
+    id: String,
 }
 
 impl ExtensionsCommand {
@@ -73,10 +64,10 @@ impl ExtensionsCommand {
             Action::Inspect(inspection) => {
                 inspect(inspection, builder, config_file).await.map(|report| (report, true))
             }
-            Action::Enable { id } => {
+            Action::Enable(Target { id }) => {
                 switch(builder, config_file, &id, true).map(|report| (report, true))
             }
-            Action::Disable { id } => {
+            Action::Disable(Target { id }) => {
                 switch(builder, config_file, &id, false).map(|report| (report, true))
             }
             #[cfg(feature = "schema")]
@@ -92,7 +83,7 @@ impl ExtensionsCommand {
         };
         let printed = outcome.map_err(|problems| problems.to_string()).and_then(
             |(Report { text, json }, succeeded)| {
-                let output = if self.json { format!("{json:#}\n") } else { text };
+                let output = if self.json.0 { format!("{json:#}\n") } else { text };
                 // This stream drops colours under `NO_COLOR`, and when it is no terminal.
                 match anstream::stdout().write_all(output.as_bytes()) {
                     Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -127,10 +118,10 @@ async fn inspect(
     let host = configured(builder, config_file)?.start().await?;
     let report = match inspection {
         Inspection::List => Ok(reports::list(&host)),
-        Inspection::Show { id } => reports::show(&host, &id),
-        Inspection::Why { id } => reports::why(&host, &id),
+        Inspection::Show(Target { id }) => reports::show(&host, &id),
+        Inspection::Why(Target { id }) => reports::why(&host, &id),
         Inspection::Capabilities => Ok(reports::capabilities(&host, skips_linked)),
-        Inspection::Graph { format } => Ok(graph::draw(&host.infos(), format)),
+        Inspection::Graph(flags::Format(format)) => Ok(graph::draw(&host.infos(), format)),
     };
     if let Err(problems) = host.shutdown().await {
         writeln!(std::io::stderr(), "{problems}").ok();

@@ -16,6 +16,7 @@ mod dependencies;
 mod facets;
 mod faults;
 mod giving_up;
+mod global_arguments;
 mod inspection;
 mod kit;
 mod lifetimes;
