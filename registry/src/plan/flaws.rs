@@ -2,7 +2,7 @@
 
 use super::{links::Rules, needs::Choice, roster::Roster};
 use linkhost_rules::{spelling, version};
-use linkhost_sdk::__private::{CapabilityInfo, Relation};
+use linkhost_sdk::__private::{CapabilityInfo, Relation, RelationKind};
 use linkhost_sdk::{Code, Manifest, Problem, Severity};
 
 pub(super) fn fits(relation: &Relation, target: &Manifest) -> bool {
@@ -10,7 +10,10 @@ pub(super) fn fits(relation: &Relation, target: &Manifest) -> bool {
     relation.versions.as_deref().filter(|versions| versions.trim() != "*").is_none_or(|versions| {
         let parsed =
             version::parse_requirement(versions).ok().zip(version::parse(target.version()).ok());
-        parsed.is_some_and(|(requirement, version)| requirement.matches(&version))
+        parsed.is_some_and(|(requirement, version)| match relation.kind {
+            RelationKind::Conflicts => version::is_in_conflict(&requirement, &version),
+            RelationKind::Requires | RelationKind::Optional => requirement.matches(&version),
+        })
     })
 }
 
@@ -22,7 +25,14 @@ pub(super) fn wrong_version(relation: &Relation, target: &Manifest) -> Option<Pr
         target.version(),
         target.origin()
     );
-    Some(Problem::new(Code::DependencyVersion, message).with_fix("update one of the two crates"))
+    let mut fix = "update one of the two crates".to_owned();
+    if let Some(found) = version::parse(target.version()).ok().filter(|found| !found.pre.is_empty())
+    {
+        fix += &format!(
+            "; as in Cargo.toml, a pre-release must be asked for by name, like \"^{found}\""
+        );
+    }
+    Some(Problem::new(Code::DependencyVersion, message).with_fix(fix))
 }
 
 pub(super) fn missing(

@@ -71,6 +71,41 @@ fn a_conflict_follows_its_target_and_mutual_rivals_both_yield() {
 }
 
 #[test]
+fn a_pre_release_is_in_conflict_as_its_release_unless_the_range_tells_them_apart() {
+    for (version, range, yields) in [
+        ("1.5.0-beta.1", "<2", true),
+        ("1.5.0-beta.1", "*", true),
+        ("1.5.0-beta.1", "1.*", true),
+        ("1.5.0-beta.1", "~1.5", true),
+        ("1.5.0-beta.1+build", ">=1.5.0, <2.0.0-rc.1", true),
+        ("1.5.0-beta.1", "<1.5", false),
+        ("2.0.0-beta.1", "<2", false),
+        ("2.0.0-beta.1", "^1", false),
+        ("2.0.0-beta.1", "<2.0.0-beta.2", true),
+        ("2.0.0-beta.2", "<2.0.0-beta.2", false),
+        ("2.0.0-beta.1", ">=2.0.0-beta.2", false),
+        ("2.0.0-beta.1", ">=1, <2.0.0-beta.2", true),
+    ] {
+        let host =
+            start_with([plain("old").version(version), plain("new").conflicts("old", range)]);
+        assert_eq!(reason(&host, "new"), yields.then_some(Code::Conflict), "{version} in {range}");
+    }
+}
+
+#[test]
+fn a_pre_release_is_required_by_name_and_the_fix_says_how() {
+    let host = start_with([
+        plain("core").version("1.5.0-beta.1"),
+        plain("any").requires("core", "*"),
+        plain("named").requires("core", "^1.5.0-beta.1"),
+        plain("stable").requires("core", "^1"),
+    ]);
+    assert_eq!(markers(&host), ["core", "any", "named"]);
+    let report = host.problems()[0].to_string();
+    assert!(report.contains("asked for by name, like \"^1.5.0-beta.1\""), "{report}");
+}
+
+#[test]
 fn the_api_version_follows_cargos_rule() {
     for (offered, wanted, loads) in [
         ("1.4", "1.4", true),
@@ -81,6 +116,12 @@ fn the_api_version_follows_cargos_rule() {
         ("0.4.2", "0.4.3", false),
         ("0.4", "0.3", false),
         ("0.0.2", "0.0.1", false),
+        ("2.0.0-rc.1", "2.0", true),
+        ("2.0.0-rc.1", "1.9", false),
+        ("2.0", "2.0.0-rc.1", true),
+        ("0.4.0-rc.1", "0.4", true),
+        ("0.4.0-rc.2", "0.4.0-rc.1", true),
+        ("0.4.0-rc.1", "0.4.0-rc.2", false),
     ] {
         let host = start(
             Host::builder().skip_linked().api(offered).with_instance(plain("it").api(wanted)),

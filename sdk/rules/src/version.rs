@@ -24,6 +24,20 @@ pub fn parse_requirement(text: &str) -> Result<VersionReq, Violation> {
     })
 }
 
+/// Whether `version` is among those that a conflict names.
+///
+/// Cargo's rule keeps pre-releases out of a range so that none is chosen by accident, which here would
+/// let a rival run. So one counts as the release that it leads to, unless the range tells them apart.
+pub fn is_in_conflict(range: &VersionReq, version: &Version) -> bool {
+    let release = Version::new(version.major, version.minor, version.patch);
+    let tells_apart = range.comparators.iter().any(|bound| {
+        !bound.pre.is_empty()
+            && (bound.major, bound.minor, bound.patch)
+                == (release.major, Some(release.minor), Some(release.patch))
+    });
+    range.matches(if tells_apart { version } else { &release })
+}
+
 /// Parses an application API version, in which the patch number may be left out.
 pub fn parse_api(text: &str) -> Result<Version, Violation> {
     Version::parse(text).or_else(|_| Version::parse(&format!("{text}.0"))).map_err(|_| {
@@ -35,8 +49,14 @@ pub fn parse_api(text: &str) -> Result<Version, Violation> {
 }
 
 /// Whether an extension written for the API version `wanted` runs on a host that has `offered`.
+///
+/// A pre-release counts as its release, so that a release candidate runs the extensions for it.
+/// Below 1.0, where the patch number counts, so does the order of two pre-releases.
 pub fn api_accepts(offered: &Version, wanted: &Version) -> bool {
+    let is_too_early =
+        wanted.major == 0 && !wanted.pre.is_empty() && offered.cmp_precedence(wanted).is_lt();
     offered.major == wanted.major
+        && !is_too_early
         && match (offered.major, offered.minor) {
             (0, 0) => wanted.minor == 0 && wanted.patch == offered.patch,
             (0, minor) => wanted.minor == minor && wanted.patch <= offered.patch,
