@@ -220,10 +220,13 @@ fn extensions_can_be_inspected_and_switched() {
         (&calc(&desk)["status"], &calc(&desk)["version"]),
         (&json!("dormant"), &json!(env!("CARGO_PKG_VERSION")))
     );
-    assert_eq!(desk.json("show notebook.calc")["settings"]["defaults"], json!({ "precision": 10 }));
+    assert_eq!(
+        desk.json("show notebook.calc")["settings"]["defaults"],
+        json!({ "precision": 10, "seconds": 10 })
+    );
     assert_has(
         &desk.notebook("extensions show NOTEBOOK.calc").out,
-        &["notebook-calc", "calc/src/lib.rs:", "Kernel", "{\"precision\":10}"],
+        &["notebook-calc", "calc/src/lib.rs:", "Kernel", "{\"precision\":10,\"seconds\":10}"],
     );
     assert_has(
         &desk.notebook("extensions why notebook.calc").out,

@@ -3,7 +3,6 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-const TIME: Duration = Duration::from_secs(10);
 // fend's parser cannot be interrupted. Its depth grows with a line's length, and its time doubles
 // with each level of parentheses.
 const LINE_BYTES: usize = 2000;
@@ -33,20 +32,34 @@ pub(crate) fn with_room_for(
     })
 }
 
+/// The time and the stack that one evaluation may use.
 pub(crate) struct Budget {
     began: Instant,
+    time: Duration,
     stack: usize,
 }
 
 impl Budget {
-    pub(crate) fn new() -> Self {
-        Self { began: Instant::now(), stack: stack_position() }
+    pub(crate) fn new(time: Duration) -> Self {
+        Self { began: Instant::now(), time, stack: stack_position() }
+    }
+
+    /// Why an evaluation was interrupted.
+    pub(crate) fn excess(&self) -> String {
+        match self.is_late() {
+            true => format!("it takes longer than {:?}", self.time),
+            false => "it recurses too deep".to_owned(),
+        }
+    }
+
+    fn is_late(&self) -> bool {
+        self.began.elapsed() > self.time
     }
 }
 
 impl fend_core::Interrupt for Budget {
     fn should_interrupt(&self) -> bool {
-        self.stack.abs_diff(stack_position()) > DEPTH_BYTES || self.began.elapsed() > TIME
+        self.stack.abs_diff(stack_position()) > DEPTH_BYTES || self.is_late()
     }
 }
 

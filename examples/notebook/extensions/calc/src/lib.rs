@@ -9,6 +9,7 @@ use notebook_api::{Failure, Kernel, MENU, Value, menu_item};
 use rounding::Digits;
 use serde::{Deserialize, Serialize};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 /// The kernel. Its variables last as long as it does, which is as long as a `calc` cell is open.
 #[extension(
@@ -32,17 +33,23 @@ pub struct Calc {
 struct Settings {
     /// The most decimal places to show.
     precision: usize,
+    /// How long a line may take.
+    seconds: u32,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { precision: 10 }
+        Self { precision: 10, seconds: 10 }
     }
 }
 
 impl Validate for Settings {
     fn validate(&self) -> Result<(), BoxError> {
-        if self.precision > 1000 { Err("`precision` must be at most 1000".into()) } else { Ok(()) }
+        match self {
+            Self { precision: 1001.., .. } => Err("`precision` must be at most 1000".into()),
+            Self { seconds: 0, .. } => Err("`seconds` must be at least 1".into()),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -67,20 +74,20 @@ impl Calc {
     }
 
     fn line(&self, line: &str) -> Result<String, Failure> {
-        let precision = self.cx.settings::<Settings>()?.precision;
+        let settings = self.cx.settings::<Settings>()?;
         budget::with_room_for(line, || {
             let mut variables = self.variables.lock().unwrap_or_else(PoisonError::into_inner);
-            let result = calculate(line, &mut variables)?;
-            Ok(rounded(&result, variables.clone(), precision).unwrap_or(result))
+            let result = calculate(line, &mut variables, &settings)?;
+            Ok(rounded(&result, variables.clone(), &settings).unwrap_or(result))
         })
         .map_err(|error| Failure(format!("{line}: {error}")))
     }
 }
 
 /// The last result, to the digits that it asks for or else to `precision`. `None` if it needs no change.
-fn rounded(result: &str, mut variables: fend_core::Context, precision: usize) -> Option<String> {
+fn rounded(result: &str, mut variables: fend_core::Context, settings: &Settings) -> Option<String> {
     // fend tells a number's base and format only here: `… (base 10, 2 sf, simplifiable)`.
-    let details = calculate("@debug _", &mut variables).ok()?;
+    let details = calculate("@debug _", &mut variables, settings).ok()?;
     let mut details = details.strip_suffix("simplifiable)")?.rsplit(", ").skip(1);
     let (format, is_decimal) = (details.next()?, details.next()?.ends_with("(base 10"));
     let digits = match format.split_once(' ') {
@@ -88,19 +95,22 @@ fn rounded(result: &str, mut variables: fend_core::Context, precision: usize) ->
         Some((count, "sf")) => Digits::Significant(count.parse().ok()?),
         _ if !result.contains('.') => return None,
         Some((count, "dp")) => Digits::Decimal(count.parse().ok()?),
-        _ => Digits::Decimal(precision),
+        _ => Digits::Decimal(settings.precision),
     };
     // Other bases are only cut off.
-    let cut = calculate(&digits.conversion(is_decimal.into()), &mut variables).ok()?;
+    let cut = calculate(&digits.conversion(is_decimal.into()), &mut variables, settings).ok()?;
     Some(if is_decimal { rounding::round(&cut, digits) } else { cut })
 }
 
-fn calculate(line: &str, variables: &mut fend_core::Context) -> Result<String, String> {
-    match fend_core::evaluate_with_interrupt(line, variables, &budget::Budget::new()) {
+fn calculate(
+    line: &str,
+    variables: &mut fend_core::Context,
+    settings: &Settings,
+) -> Result<String, String> {
+    let budget = budget::Budget::new(Duration::from_secs(settings.seconds.into()));
+    match fend_core::evaluate_with_interrupt(line, variables, &budget) {
         Ok(result) => Ok(result.get_main_result().to_owned()),
-        Err(error) if error == "interrupted" => {
-            Err("it takes too long, or recurses too deep".into())
-        }
+        Err(error) if error == "interrupted" => Err(budget.excess()),
         Err(error) => Err(error),
     }
 }
@@ -118,14 +128,19 @@ impl Kernel for Calc {
 mod tests {
     use super::*;
     use linkhost_registry::{block_on, testing::TestHost};
+    use linkhost_sdk::Provider;
+
+    /// The kernel, and what keeps it running.
+    fn start(settings: Settings) -> Result<(impl Sized, Provider<dyn Kernel>), BoxError> {
+        let host = block_on(TestHost::of::<Calc>().configure("notebook.calc", settings).start())?;
+        let hold = block_on(host.hold("notebook.calc"))?;
+        let calc = host.first().unwrap();
+        Ok(((hold, host), calc))
+    }
 
     #[test]
     fn results_are_rounded_but_variables_are_not() -> Result<(), BoxError> {
-        let host = block_on(
-            TestHost::of::<Calc>().configure("notebook.calc", Settings { precision: 2 }).start(),
-        )?;
-        let _running = block_on(host.hold("notebook.calc"))?;
-        let calc = host.first::<dyn Kernel>().unwrap();
+        let (_running, calc) = start(Settings { precision: 2, seconds: u32::MAX })?;
         for (code, shown) in [
             ("x = 1/3\n\n3 x", "approx. 0.33\n1"),
             ("pi to 4 dp\npi to 15dp", "approx. 3.1416\napprox. 3.141592653589793"),
@@ -144,9 +159,7 @@ mod tests {
 
     #[test]
     fn a_line_of_any_depth_gives_a_result_or_an_error() -> Result<(), BoxError> {
-        let host = block_on(TestHost::of::<Calc>().start())?;
-        let _running = block_on(host.hold("notebook.calc"))?;
-        let calc = host.first::<dyn Kernel>().unwrap();
+        let (_running, calc) = start(Settings { seconds: u32::MAX, ..Settings::default() })?;
         assert_eq!(calc.run(&["1"; 1000].join("+")), Ok(Value::Text("1000".to_owned())));
         let nested = |depth| calc.run(&format!("{}1", "(".repeat(depth)));
         assert_eq!(nested(12), Ok(Value::Text("1".to_owned())));
@@ -155,6 +168,13 @@ mod tests {
         // fend opens a parenthesis for each of these. That may be too deep, but must not overflow.
         drop(calc.run(&")".repeat(2000)));
         assert!(calc.run("f = x: f x\nf 1").unwrap_err().0.contains("recurses too deep"));
+        Ok(())
+    }
+
+    #[test]
+    fn a_line_that_would_take_years_is_stopped() -> Result<(), BoxError> {
+        let (_running, calc) = start(Settings { seconds: 1, ..Settings::default() })?;
+        assert_eq!(calc.run("999999999!").unwrap_err().0, "999999999!: it takes longer than 1s");
         Ok(())
     }
 }
