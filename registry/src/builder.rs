@@ -3,10 +3,10 @@
 use crate::config::Config;
 use crate::consent::{ConsentRequest, same_crate};
 use crate::core::{Core, Enabling, Expectations, Setup};
-use crate::discover::{Discovery, Sources, discover};
+use crate::discover::{Discovery, Sources, absent, discover};
 use crate::driver::{Driver, Options, Subscribers};
 use crate::host::Host;
-use crate::plan::{Roster, cannot_run};
+use crate::plan::{Roster, Rules, cannot_run};
 use crate::{event::Event, executor::Executor, instance::Instance};
 use linkhost_rules::{id, spelling, version};
 use linkhost_sdk::__private::{CapabilityInfo, Export, Exports, Metadata, Offer};
@@ -43,6 +43,8 @@ impl Host {
 
 impl HostBuilder {
     /// Leaves out the linked extensions, so that the host has only those that it is given.
+    ///
+    /// Only such a host, without isolation, runs under Miri, which cannot read the linker's lists.
     pub fn skip_linked(mut self) -> Self {
         self.setup.rules.skips_linked = true;
         self
@@ -270,7 +272,9 @@ impl HostBuilder {
             let problem = unknown(id).or_else(|| not_a_provider(id, capability, &roster));
             problems.extend(problem.map(|problem| problem.prefixed(&place).warning()));
         }
-        mistakes.extend(expectations.required.iter().filter_map(|id| absence(id, &roster)));
+        mistakes.extend(
+            expectations.required.iter().filter_map(|id| absence(id, &roster, &setup.rules)),
+        );
         mistakes.extend(options.isolation.named.keys().filter_map(unknown));
         let isolated = roster.iter().find(|blueprint| blueprint.worker.is_some());
         if let Some((first, workers)) = isolated.zip(options.isolation.workers.as_ref()) {
@@ -295,7 +299,7 @@ impl Debug for HostBuilder {
 }
 
 /// Why a required id is not among the members, if it is not.
-fn absence(id: &str, roster: &Roster) -> Option<Problem> {
+fn absence(id: &str, roster: &Roster, rules: &Rules) -> Option<Problem> {
     if roster.find(id).is_some() {
         return None;
     }
@@ -303,17 +307,10 @@ fn absence(id: &str, roster: &Roster) -> Option<Problem> {
         return Some(cannot_run(id, &rejected.reason));
     }
     let message = format!(
-        "the application requires `{id}`, which is not among the {} extensions found; the likely causes:\n\
-         - its crate is not a dependency, or the cargo feature for it is off\n\
-         - `link_extensions!()` is not called in the crate that depends on it\n\
-         - this is a staticlib that was linked without `--whole-archive` and built without fat LTO",
+        "the application requires `{id}`, which is not among the {} extensions found",
         roster.len()
     );
-    let fix = spelling::suggest(
-        id,
-        roster.ids(),
-        "check those in turn; `cargo tree` shows the dependencies",
-    );
+    let fix = absent::by_id(id, spelling::nearest(id, roster.ids()), rules);
     Some(Problem::new(Code::RequiredExtension, message).with_fix(fix))
 }
 

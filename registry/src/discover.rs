@@ -1,5 +1,8 @@
 //! Decides which of the extensions on offer a host takes in: one for each id.
 
+pub(crate) mod absent;
+mod copies;
+
 use crate::blueprint::Blueprint;
 use crate::{
     consent::same_crate,
@@ -7,9 +10,9 @@ use crate::{
     instance::Instance,
     plan::{Rejected, Rules},
 };
-use linkhost_sdk::__private::{CAPABILITIES, Declaration, Descriptor, EXTENSIONS, LINK_CALLS};
+use linkhost_sdk::__private::{Descriptor, EXTENSIONS, LINK_CALLS};
 use linkhost_sdk::{Code, Manifest, Problem};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 #[derive(Default)]
 pub(crate) struct Sources {
@@ -83,8 +86,7 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
             problem.with_fix("call it in the crate's root, or else `skip_linked()`").warning(),
         );
     }
-    let declarations = if rules.skips_linked { &[][..] } else { &CAPABILITIES[..] };
-    discovery.problems.extend(split_capabilities(declarations, &discovery.admitted));
+    discovery.problems.extend(copies::find(&discovery.admitted, rules.skips_linked));
     discovery
 }
 
@@ -150,48 +152,4 @@ fn is_from(manifest: &Manifest, pick: &str) -> bool {
     let origin = manifest.origin();
     origin.crate_name().is_some_and(|own| same_crate(own, name))
         && version.is_none_or(|_| origin.crate_version() == version)
-}
-
-/// A problem for each crate that defines capabilities and is linked in more than one version. To
-/// the compiler those are unrelated traits, so a query for one would miss the other's providers.
-fn split_capabilities(linked: &[&'static Declaration], admitted: &[Blueprint]) -> Vec<Problem> {
-    let offered = |candidate: &Blueprint| {
-        Vec::from_iter(candidate.offers().iter().map(|offer| offer.info.declaration))
-    };
-    let mut versions = BTreeMap::<_, BTreeSet<_>>::new();
-    let mut note = |Declaration { origin, .. }: &Declaration| {
-        versions
-            .entry(origin.crate_name())
-            .or_default()
-            .insert(origin.crate_version().unwrap_or_default());
-    };
-    if linked.is_empty() {
-        admitted.iter().flat_map(offered).for_each(note);
-    } else {
-        linked.iter().for_each(|declaration| note(declaration));
-    }
-    let report = |(name, versions): (Option<&str>, BTreeSet<&str>)| {
-        let name = name.unwrap_or_default();
-        let mut message = format!(
-            "the crate {name} is linked in {} versions, and a query sees the providers of only one",
-            versions.len()
-        );
-        for version in versions {
-            let from_here = |found: &&Declaration| {
-                (found.origin.crate_name(), found.origin.crate_version())
-                    == (Some(name), Some(version))
-            };
-            let users =
-                admitted.iter().filter(|candidate| offered(candidate).iter().any(from_here));
-            let users: Vec<_> = users
-                .map(|user| format!("{} at {}", user.manifest.id(), user.manifest.origin()))
-                .collect();
-            let users = if users.is_empty() { "no extension".to_owned() } else { users.join(", ") };
-            message.push_str(&format!("\n{version}: {users}"));
-        }
-        Problem::new(Code::CapabilityVersions, message).with_fix(format!(
-            "make all depend on one version; `cargo tree --duplicates` shows who needs which {name}"
-        ))
-    };
-    versions.into_iter().filter(|(_, versions)| versions.len() > 1).map(report).collect()
 }

@@ -125,6 +125,18 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
         self
     }
 
+    /// Where to read more about it. There is no crate to take a default from.
+    pub fn homepage(mut self, url: impl Into<String>) -> Self {
+        self.identity.homepage = Some(url.into());
+        self
+    }
+
+    /// Its licence, such as `MIT OR Apache-2.0`. There is no crate to take a default from.
+    pub fn license(mut self, license: impl Into<String>) -> Self {
+        self.identity.license = Some(license.into());
+        self
+    }
+
     /// The version of the application's API that it was written for.
     pub fn api(mut self, version: impl Into<String>) -> Self {
         self.identity.api = Some(version.into());

@@ -58,6 +58,7 @@ fn load(builder: InstanceBuilder<Script>) -> Result<Host, Problem> {
 fn the_manifest_has_what_the_builder_was_told() {
     let limit = Duration::from_secs(3);
     let told = script().aliases(["old"]).data(7_u8).data(String::from("style"));
+    let told = told.homepage("https://example.com");
     let host =
         load(told.hook_time_limit(limit).optional_any::<dyn Cache>().binds("source")).unwrap();
     let info = host.info("script").unwrap();
@@ -65,6 +66,7 @@ fn the_manifest_has_what_the_builder_was_told() {
     assert_eq!(Vec::from_iter(manifest.aliases()), ["old"]);
     assert_eq!((manifest.data(), manifest.data()), (Some(&7_u8), Some(&String::from("style"))));
     assert_eq!((manifest.hook_time_limit(), manifest.binds()), (Some(limit), Some("source")));
+    assert_eq!((manifest.homepage(), manifest.license()), (Some("https://example.com"), None));
     assert_eq!(manifest.needs()[0].capability.declaration.name, "Cache");
 }
 

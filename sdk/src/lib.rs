@@ -126,6 +126,7 @@ pub use linkhost_macros::capability;
 /// | `version = "1.2.0"` | Semver. Left out: the crate's version. |
 /// | `description = "…"` | Shown in listings. Left out: the type's doc comment, trimmed. |
 /// | `author = "…"` | Shown in listings. |
+/// | `homepage = "https://…"`, `license = "MIT"` | Shown in listings. Left out: the crate's, from its `Cargo.toml`. `""` says that there is none. |
 /// | `aliases("acme.hi")` | Ids that it used to have, which still work in configurations and in `requires`. |
 /// | `enabled = false` | Off until the configuration says otherwise. |
 /// | `data = Severity::Warn` | A `Send + Sync` constant for [`Manifest::data`]. May repeat, with different types. |
@@ -149,8 +150,8 @@ pub use linkhost_macros::capability;
 /// | `crate = path` | Where the SDK is, if it is renamed or re-exported. |
 ///
 /// A string may be made with `concat!`, `env!` and `stringify!`, and is checked all the same. `name`,
-/// `description` and `author` also take a `const`. A key, or an entry of a list, may have a `#[cfg]`
-/// or a `#[cfg_attr]`: `capabilities(Store, #[cfg(feature = "admin")] Page)`.
+/// `description`, `author`, `homepage` and `license` also take a `const`. A key, or an entry of a list,
+/// may have a `#[cfg]` or a `#[cfg_attr]`: `capabilities(Store, #[cfg(feature = "admin")] Page)`.
 pub use linkhost_macros::extension;
 
 /// Links every dependency of the calling crate, so that the extensions in them are found.
@@ -162,9 +163,41 @@ pub use linkhost_macros::extension;
 /// linkhost_sdk::link_extensions!();
 /// ```
 ///
-/// It reads the dependencies from the compiler's command line, so features, renames and targets
-/// are accounted for. If that gives no answer the build fails, and you can name the crates
-/// yourself: `link_extensions!(acme_hello, acme_bye)`.
+/// It reads the dependencies from the compiler's command line, so features, renames, targets and
+/// dev-dependencies are accounted for. It covers only the direct dependencies of the crate that
+/// calls it. Under rust-analyzer it links nothing.
+///
+/// # Leaving a crate out
+///
+/// A dependency that is unlinked on purpose, such as one of two that set a global allocator, goes
+/// in `except`, spelled as in Rust code:
+///
+/// ```
+/// linkhost_sdk::link_extensions!(except(serde_json, proptest));
+/// ```
+///
+/// It is still linked if other code names it, in this crate or in a dependency.
+///
+/// A name that is no dependency is a compile error. One that `Cargo.toml` has only for some builds,
+/// as an optional, target-specific or dev-dependency, is accepted in all of them. If such a
+/// crate's library has a name other than its key there, put a `#[cfg]` on the whole call.
+///
+/// # Naming the crates yourself
+///
+/// `link_extensions!(acme_hello, acme_bye)` links those and no others. If a build system gives the
+/// macro no list of dependencies, the build fails and asks for this form.
+///
+/// # Kinds of output
+///
+/// The same extensions are found in the same order in dev and release builds, with thin and fat
+/// LTO, stripped, with 1 and 256 codegen units, under lld, bfd, gold and mold, and in a `cdylib`.
+///
+/// A `staticlib` that is linked from C has no extensions unless it is built with fat LTO or linked
+/// whole:
+///
+/// ```sh
+/// cc main.c -Wl,--whole-archive libapp.a -Wl,--no-whole-archive
+/// ```
 #[macro_export]
 macro_rules! link_extensions {
     ($($crates:tt)*) => {

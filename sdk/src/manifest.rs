@@ -96,6 +96,21 @@ impl Manifest {
         self.identity().map_or(self.metadata().author, |own| own.author.as_deref())
     }
 
+    /// Where to read more about it: its `homepage`, or else that in its crate's `Cargo.toml`.
+    pub fn homepage(&self) -> Option<&str> {
+        let Metadata { extras, origin, .. } = self.metadata();
+        let declared = extras.and_then(|it| it.homepage).or_else(|| origin.package?.homepage);
+        self.identity().map_or(declared, |own| own.homepage.as_deref()).filter(|it| !it.is_empty())
+    }
+
+    /// Its licence, such as `MIT OR Apache-2.0`: its `license`, or else that in its crate's
+    /// `Cargo.toml`. A crate that has only a `license-file` gives none.
+    pub fn license(&self) -> Option<&str> {
+        let Metadata { extras, origin, .. } = self.metadata();
+        let declared = extras.and_then(|it| it.license).or_else(|| origin.package?.license);
+        self.identity().map_or(declared, |own| own.license.as_deref()).filter(|it| !it.is_empty())
+    }
+
     /// The version of the application's API that it was written for.
     #[inline]
     pub fn api(&self) -> Option<&str> {
@@ -191,13 +206,15 @@ impl Debug for Manifest {
 
 impl Serialize for Manifest {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut fields = serializer.serialize_struct("Manifest", 12)?;
+        let mut fields = serializer.serialize_struct("Manifest", 14)?;
         fields.serialize_field("id", self.id())?;
         fields.serialize_field("instance_of", &self.instance_of())?;
         fields.serialize_field("name", self.name())?;
         fields.serialize_field("version", self.version())?;
         fields.serialize_field("description", &self.description())?;
         fields.serialize_field("author", &self.author())?;
+        fields.serialize_field("homepage", &self.homepage())?;
+        fields.serialize_field("license", &self.license())?;
         fields.serialize_field("api", &self.api())?;
         fields.serialize_field("precedence", &self.precedence())?;
         fields.serialize_field("origin", self.origin())?;

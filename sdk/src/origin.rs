@@ -1,45 +1,48 @@
 //! Where something was declared.
 
-use serde::Serialize;
-use std::fmt::{self, Display};
+use serde::{Serialize, Serializer, ser::SerializeStruct};
+use std::fmt::{self, Debug, Display};
 use std::panic::Location;
 
 /// The crate, file and line of a declaration.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin {
-    #[serde(rename = "crate")]
-    crate_name: Option<&'static str>,
-    crate_version: Option<&'static str>,
+    pub(crate) package: Option<&'static Package>,
     file: &'static str,
     line: u32,
 }
 
+/// What a crate's `Cargo.toml` says. The compiler keeps one copy for all that the crate declares.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[allow(missing_docs)]
+pub struct Package {
+    pub name: &'static str,
+    pub version: &'static str,
+    pub homepage: Option<&'static str>,
+    pub license: Option<&'static str>,
+}
+
 impl Origin {
     #[doc(hidden)]
-    pub const fn new(
-        name: &'static str,
-        version: &'static str,
-        file: &'static str,
-        line: u32,
-    ) -> Self {
-        Self { crate_name: Some(name), crate_version: Some(version), file, line }
+    pub const fn new(package: &'static Package, file: &'static str, line: u32) -> Self {
+        Self { package: Some(package), file, line }
     }
 
     #[doc(hidden)]
     #[track_caller]
     pub const fn caller() -> Self {
         let caller = Location::caller();
-        Self { crate_name: None, crate_version: None, file: caller.file(), line: caller.line() }
+        Self { package: None, file: caller.file(), line: caller.line() }
     }
 
     /// The package's name, as in `Cargo.toml`. `None` for something made at run time.
     pub fn crate_name(&self) -> Option<&'static str> {
-        self.crate_name
+        Some(self.package?.name)
     }
 
     /// The package's version. `None` for something made at run time.
     pub fn crate_version(&self) -> Option<&'static str> {
-        self.crate_version
+        Some(self.package?.version)
     }
 
     /// The source file.
@@ -56,10 +59,27 @@ impl Origin {
 impl Display for Origin {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}:{}", self.file, self.line)?;
-        match self.crate_name.zip(self.crate_version) {
-            Some((name, version)) => write!(out, " (crate {name} {version})"),
+        match self.package {
+            Some(Package { name, version, .. }) => write!(out, " (crate {name} {version})"),
             None => Ok(()),
         }
+    }
+}
+
+impl Debug for Origin {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Origin({self})")
+    }
+}
+
+impl Serialize for Origin {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("Origin", 4)?;
+        fields.serialize_field("crate", &self.crate_name())?;
+        fields.serialize_field("crate_version", &self.crate_version())?;
+        fields.serialize_field("file", self.file)?;
+        fields.serialize_field("line", &self.line)?;
+        fields.end()
     }
 }
 
@@ -68,8 +88,13 @@ impl Display for Origin {
 macro_rules! __linkhost_origin {
     () => {
         $crate::Origin::new(
-            ::core::env!("CARGO_PKG_NAME"),
-            ::core::env!("CARGO_PKG_VERSION"),
+            &$crate::__private::Package {
+                name: ::core::env!("CARGO_PKG_NAME"),
+                version: ::core::env!("CARGO_PKG_VERSION"),
+                // A build system other than cargo may not set these.
+                homepage: ::core::option_env!("CARGO_PKG_HOMEPAGE"),
+                license: ::core::option_env!("CARGO_PKG_LICENSE"),
+            },
             ::core::file!(),
             ::core::line!(),
         )

@@ -38,6 +38,18 @@ fn keys_that_are_left_out_say_nothing() {
 }
 
 #[test]
+fn the_homepage_and_the_licence_are_the_crates_unless_they_are_given() {
+    const SITE: &str = "https://example.com";
+    declare!(Inherits, id = "inherits", name = "It");
+    declare!(Own, id = "own", name = "It", homepage = SITE, license = "0BSD");
+    declare!(Unlicensed, id = "unlicensed", name = "It", license = "");
+    let [inherits, own] = [manifest::<Inherits>(), manifest::<Own>()];
+    assert_eq!((inherits.homepage(), inherits.license()), (None, Some("MIT OR Apache-2.0")));
+    assert_eq!((own.homepage(), own.license()), (Some(SITE), Some("0BSD")));
+    assert_eq!(manifest::<Unlicensed>().license(), None);
+}
+
+#[test]
 fn a_manifest_can_be_used_inside_catch_unwind() {
     fn id(manifest: impl UnwindSafe + RefUnwindSafe + Into<Manifest>) -> String {
         std::panic::catch_unwind(|| manifest.into().id().to_owned()).unwrap()

@@ -214,7 +214,7 @@ fn no_extension_at_all_is_fine_and_crates_can_be_named_by_hand() {
     extension(&project, "named", "named", api, "", "");
     extension(&project, "unnamed", "unnamed", api, "", "");
     let manifest = format!(
-        "[dependencies]\nREGISTRY\napi = {{ {api} }}\nnamed.path = \"../named\"\nunnamed.path = \"../unnamed\""
+        "[dependencies]\nREGISTRY\nSDK\napi = {{ {api} }}\nnamed.path = \"../named\"\nunnamed.path = \"../unnamed\""
     );
     project.package("app", "bare", 2024, &manifest);
     let program = |link: &str, builder: &str| {
@@ -229,14 +229,198 @@ fn no_extension_at_all_is_fine_and_crates_can_be_named_by_hand() {
         &program("linkhost_registry::link_extensions!(named);", ""),
     );
     project.write("app/src/bin/forgot.rs", &program("", ".require(\"named\")"));
+    let needy = r#"
+        #[linkhost_sdk::extension(id = "a", name = "A", binds = "source", requires("named"))]
+        #[derive(Default)]
+        struct ById;
+        #[linkhost_sdk::extension(id = "b", name = "B", binds = "source", requires(dyn api::Named))]
+        #[derive(Default)]
+        struct ByCapability;
+    "#;
+    project.write("app/src/bin/needy.rs", &program(needy, ""));
 
     assert!(project.cargo(&["run", "--bin", "unlinked"]).starts_with("warning[NothingLinked]"));
     assert_eq!(project.cargo(&["run", "--bin", "none"]), "");
     assert_eq!(project.cargo(&["run", "--bin", "by-hand"]), "named ");
     let report = project.cargo(&["run", "--bin", "forgot"]);
-    for cause in ["RequiredExtension", "cargo feature", "link_extensions!()", "--whole-archive"] {
-        assert!(report.contains(cause), "{report}");
+    assert!(report.starts_with("error[RequiredExtension]"), "{report}");
+    assert_names_each_cause(&report);
+    let report = project.cargo(&["run", "--bin", "needy"]);
+    let problems = Vec::from_iter(report.split("error[MissingDependency]").skip(1));
+    assert_eq!(problems.len(), 2, "{report}");
+    problems.into_iter().for_each(assert_names_each_cause);
+}
+
+#[track_caller]
+fn assert_names_each_cause(problem: &str) {
+    let (_, fix) = problem.split_once("\n  fix: ").expect(problem);
+    for cause in [
+        "cargo-shear",
+        "cargo-machete",
+        "cargo feature",
+        "feature unification",
+        "link_extensions!()",
+        "`cdylib`",
+        "--whole-archive",
+    ] {
+        assert!(fix.contains(cause), "{problem}");
     }
+}
+
+#[test]
+fn a_crate_can_be_left_out_and_a_misspelt_one_is_an_error() {
+    let project = Project::new(SCRATCH, "except");
+    api(&project, "api", "except-api");
+    let api = r#"path = "../api", package = "except-api""#;
+    let allocator = "#[global_allocator]\nstatic HEAP: std::alloc::System = std::alloc::System;";
+    extension(&project, "one-heap", "one", api, "", allocator);
+    extension(&project, "other-heap", "other", api, "", allocator);
+    for name in ["off", "off-too", "for-tests", "for-others", "for-build"] {
+        project.package(name, name, 2024, "");
+        project.write(&format!("{name}/src/lib.rs"), "");
+    }
+    let manifest = format!(
+        r#"
+        [dependencies]
+        REGISTRY
+        api = {{ {api} }}
+        one-heap.path = "../one-heap"
+        heap = {{ path = "../other-heap", package = "other-heap" }}
+        # gone = {{ path = "../gone", optional = true }}
+        off = {{ path = "../off", features = [
+        ], optional = true }}
+        [dependencies.off-too]
+        path = "../off-too"
+        optional = true
+        [dev-dependencies]
+        for-tests.path = "../for-tests"
+        [target.'cfg(target_feature = "no.such")'.dependencies]
+        "for-others" = {{ path = "../for-others" }}
+        [build-dependencies]
+        for-build.path = "../for-build"
+        "#
+    );
+    project.package("app", "except", 2024, &manifest);
+    let program = |list: &str| REPORT.to_owned() + &MAIN.replace("!();", &format!("!({list});"));
+    project.write("app/src/bin/all.rs", &program(""));
+    project.write(
+        "app/src/bin/some.rs",
+        &program("except(heap, off, off_too, for_tests, for_others)"),
+    );
+    project
+        .write("app/src/bin/slips.rs", &program("except(other_heap, gone, for_build, for_test)"));
+    let errors =
+        |name| String::from_utf8(project.try_cargo(&["build", "--bin", name]).stderr).unwrap();
+
+    assert_eq!(project.cargo(&["run", "--bin", "some"]), "one ");
+    assert!(errors("all").contains("conflicts with global allocator"));
+    let slips = errors("slips");
+    for part in [
+        "`other_heap` is not a dependency",
+        "`gone` is not",
+        "`for_build` is not",
+        "its dependencies are `api`, `for_others`, `for_tests`, `heap`,",
+        "did you mean `for_tests`?",
+        "due to 4 previous errors",
+    ] {
+        assert!(slips.contains(part), "{slips}");
+    }
+}
+
+#[test]
+fn two_copies_of_a_capability_are_reported_and_namesakes_are_not() {
+    const LIBRARY: &str = r#"
+        #[linkhost_sdk::capability]
+        pub trait Named {}
+
+        #[linkhost_sdk::extension(id = "own", name = "It", capabilities(Named))]
+        #[derive(Default)]
+        pub struct It;
+        impl Named for It {}
+
+        macro_rules! namesakes {
+            ($($place:ident)*) => { $(pub fn $place() { #[linkhost_sdk::capability] trait Named {} })* };
+        }
+        namesakes!(here there);
+
+        linkhost_sdk::link_extensions!();
+
+        #[test]
+        fn unit() {
+            use linkhost_registry::Host;
+            for builder in [Host::builder(), Host::builder().skip_linked().with::<copies::It>()] {
+                println!("{}", builder.build().unwrap().problems());
+            }
+            assert!(Host::builder().skip_linked().build().unwrap().problems().is_empty());
+        }
+    "#;
+    const INTEGRATION: &str = r#"
+        linkhost_sdk::link_extensions!();
+
+        #[linkhost_sdk::capability]
+        trait Named {}
+
+        #[test]
+        fn integration() {
+            let host = linkhost_registry::block_on(linkhost_registry::Host::builder().strict().start());
+            let own = host.unwrap().first::<dyn copies::Named>().unwrap();
+            let manifest = own.provided_by();
+            assert_eq!((manifest.homepage(), manifest.license()), (Some("https://example.com"), None));
+        }
+    "#;
+    let project = Project::new(SCRATCH, "copies");
+    let manifest = "homepage = \"https://example.com\"\n[dependencies]\nSDK\n\
+                    [dev-dependencies]\nREGISTRY\ncopies.path = \".\"";
+    project.package("app", "copies", 2024, manifest);
+    project.write("app/src/lib.rs", LIBRARY);
+    project.write("app/tests/outside.rs", INTEGRATION);
+
+    let report = project.cargo(&["test", "--tests", "--", "--nocapture"]);
+    for part in [
+        "error[CapabilityVersions]: the capabilities of the crate copies are compiled more than once",
+        "`Named` at app/src/lib.rs:2 ",
+        "is its own dev-dependency",
+        "1 passed",
+    ] {
+        assert_eq!(report.matches(part).count(), 2, "{report}");
+    }
+}
+
+#[test]
+fn what_cargo_drops_or_adds_has_the_remedy_that_the_manual_gives() {
+    let project = Project::new(SCRATCH, "remedies");
+    api(&project, "api", "remedies-api");
+    let api = r#"path = "../api", package = "remedies-api""#;
+    extension(&project, "only-c", "only-c", api, "[lib]\ncrate-type = [\"cdylib\"]", "");
+    extension(
+        &project,
+        "also-rust",
+        "also-rust",
+        api,
+        "[lib]\ncrate-type = [\"cdylib\", \"rlib\"]",
+        "",
+    );
+    extension(&project, "unified", "unified", api, "", "");
+    let optional = r#"unified = { path = "../unified", optional = true }"#;
+    extension(&project, "pack", "pack", api, optional, "linkhost_sdk::link_extensions!();");
+    let wants_more = "[dependencies]\npack = { path = \"../pack\", features = [\"unified\"] }";
+    project.package("sibling", "sibling", 2024, wants_more);
+    project.write("sibling/src/lib.rs", "");
+    project
+        .write("Cargo.toml", "[workspace]\nresolver = \"3\"\nmembers = [\"app\", \"sibling\"]\n");
+    let extensions = ["only-c", "also-rust", "pack"]
+        .map(|name| format!("{name}.path = \"../{name}\"\n"))
+        .concat();
+    let manifest = format!("[dependencies]\nREGISTRY\napi = {{ {api} }}\n{extensions}");
+    project.package("app", "remedies", 2024, &manifest);
+    project.write("app/src/main.rs", &format!("{REPORT}{MAIN}"));
+    let build = |packages: &str| {
+        project.cargo(&["build", packages]);
+        stdout(Command::new(project.target().join("debug/remedies")).output().unwrap())
+    };
+
+    assert_eq!(build("--workspace"), "also-rust pack unified ");
+    assert_eq!(build("--package=remedies"), "also-rust pack ");
 }
 
 #[test]

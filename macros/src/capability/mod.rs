@@ -89,8 +89,13 @@ fn implement(object: &Object, sdk: &TokenStream) -> TokenStream {
         const _: () = {
             use #sdk::__private as __sdk;
 
-            const __DECLARATION: &__sdk::Declaration =
-                &__sdk::Declaration { name: #name, origin: __sdk::origin!() };
+            enum __Neighbour {}
+
+            const __DECLARATION: &__sdk::Declaration = &__sdk::Declaration {
+                name: #name,
+                origin: __sdk::origin!(),
+                neighbour: ::core::any::type_name::<__Neighbour>,
+            };
 
             #[__sdk::linkme::distributed_slice(__sdk::CAPABILITIES)]
             #[linkme(crate = __sdk::linkme)]

@@ -117,13 +117,15 @@ fn name(name: &Text) -> TokenStream {
     })
 }
 
-fn extras(
-    Extension { relations, data, hook_time_limit, .. }: &Extension<'_>,
-) -> Option<TokenStream> {
+fn extras(extension: &Extension<'_>) -> Option<TokenStream> {
+    let Extension { relations, data, hook_time_limit, homepage, license, .. } = extension;
     let Relations { aliases, needs, .. } = relations;
-    if aliases.is_empty() && needs.is_empty() && data.is_empty() && hook_time_limit.is_none() {
+    let has_no_list = aliases.is_empty() && needs.is_empty() && data.is_empty();
+    if has_no_list && hook_time_limit.is_none() && homepage.is_none() && license.is_none() {
         return None;
     }
+    let [homepage, license] =
+        [homepage, license].map(|text| text.as_ref().map_or(quote!(__sdk::None), some));
     let needs =
         needs.iter().map(|Need { kind, capability }| quote!(__sdk::Need::#kind::<#capability>()));
     let hook_time_limit = hook_time_limit.as_ref().map_or(quote!(__sdk::None), |limit| {
@@ -143,6 +145,8 @@ fn extras(
             needs: &[#(#needs),*],
             data: &[#(#data),*],
             hook_time_limit: #hook_time_limit,
+            homepage: #homepage,
+            license: #license,
         }
     }))
 }

@@ -55,6 +55,8 @@ pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
         ("version", manifest.version().to_owned()),
         ("description", manifest.description().unwrap_or_default().to_owned()),
         ("author", manifest.author().unwrap_or_default().to_owned()),
+        ("homepage", manifest.homepage().unwrap_or_default().to_owned()),
+        ("license", manifest.license().unwrap_or_default().to_owned()),
         ("crate", origin.crate_name().unwrap_or_default().to_owned()),
         ("location", format!("{}:{}", origin.file(), origin.line())),
         ("capabilities", info.capabilities().join(", ")),
@@ -153,8 +155,8 @@ fn triggers(info: &ExtensionInfo) -> impl Iterator<Item = String> {
 pub(super) fn capabilities(host: &Host, skips_linked: bool) -> Report {
     let listing = host.driver.listing();
     let linked = if skips_linked { &[][..] } else { &CAPABILITIES[..] };
-    let mut providers: BTreeMap<&Declaration, Vec<_>> =
-        linked.iter().map(|&declaration| (declaration, Vec::new())).collect();
+    let key = |declaration: &Declaration| (declaration.name, declaration.origin);
+    let mut providers = BTreeMap::from_iter(linked.iter().map(|found| (key(found), Vec::new())));
     let mut offers = Vec::from_iter(
         host.driver
             .lock()
@@ -174,11 +176,11 @@ pub(super) fn capabilities(host: &Host, skips_linked: bool) -> Report {
         (stated.unwrap_or(usize::MAX), precedence)
     });
     for (_, offer, id, status) in offers {
-        providers.entry(offer.info.declaration).or_default().push((id, status));
+        providers.entry(key(offer.info.declaration)).or_default().push((id, status));
     }
 
     let (mut text, mut json) = (String::new(), Vec::new());
-    for (Declaration { name, origin }, providers) in providers {
+    for ((name, origin), providers) in providers {
         text += &table([[bold(name), plain(origin.to_string())]]);
         text += &table(
             providers.iter().map(|&(id, status)| [plain(format!("  {id}")), coloured(status)]),

@@ -1,6 +1,7 @@
 //! The words for what keeps one extension from running beside the others.
 
 use super::{links::Rules, needs::Choice, roster::Roster};
+use crate::discover::absent;
 use linkhost_rules::{spelling, version};
 use linkhost_sdk::__private::{CapabilityInfo, Relation, RelationKind};
 use linkhost_sdk::{Code, Manifest, Problem, Severity};
@@ -46,14 +47,7 @@ pub(super) fn missing(
         return unavailable(id, &rejected.reason);
     }
     let known = roster.ids().take_while(|_| suggests).filter(|&known| known != asker.id());
-    let otherwise = match rules.skips_linked {
-        true => format!("give the host `{id}` too, by `with::<T>()` or `with_instance`"),
-        false => format!("add the crate that provides `{id}` to the application's Cargo.toml"),
-    };
-    let fix = match spelling::nearest(id, known) {
-        Some(near) => format!("{otherwise}; or did you mean `{near}`?"),
-        None => otherwise,
-    };
+    let fix = absent::by_id(id, spelling::nearest(id, known), rules);
     Problem::new(Code::MissingDependency, format!("requires `{id}`, which is not in this build"))
         .with_fix(fix)
 }
@@ -70,13 +64,8 @@ pub(super) fn no_provider(capability: &CapabilityInfo, roster: &Roster, rules: &
         return no_provider_can_run(capability, [(one.blueprint.id(), &one.reason)].into_iter());
     }
     let name = capability.declaration.name;
-    let add = match rules.skips_linked {
-        true => "give the host an extension that has this capability",
-        false => "add a crate that provides it to the application's Cargo.toml",
-    };
     let message = format!("requires `dyn {name}`, which nothing else in this build provides");
-    Problem::new(Code::MissingDependency, message)
-        .with_fix(format!("{add}, or call `.provide::<dyn {name}>(…)` on the host's builder"))
+    Problem::new(Code::MissingDependency, message).with_fix(absent::by_capability(name, rules))
 }
 
 /// The cause is the first provider's that is an error, as the others may be switched off on purpose.

@@ -31,6 +31,8 @@ fn application() {
     let builder = builder.with_instance(
         plain("user").requires("rust", "*").optional("absent").conflicts("z", "<0.0.1"),
     );
+    let builder =
+        builder.with_instance(plain("signed").homepage("https://example.com").license("0BSD"));
     let cli = Cli::parse_from(["extensions"].into_iter().chain(arguments.split(' ')));
     block_on(cli.command.run(builder, Some("app.toml".as_ref())));
 }
@@ -67,6 +69,12 @@ fn why_gives_the_whole_chain_either_way() {
             "user is enabled, and runs from the start",
         ],
     );
+}
+
+#[test]
+fn show_gives_the_homepage_and_the_licence() {
+    assert_report("show signed", &["homepage", "https://example.com", "license", "0BSD"]);
+    assert_report("show rust", &[env!("CARGO_PKG_LICENSE")]);
 }
 
 #[test]

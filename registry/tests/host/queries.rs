@@ -26,6 +26,7 @@ trait Bump {
     name = "Counter",
     description = "Counts",
     author = "Us",
+    homepage = "https://example.com/counter",
     capabilities(Count, Bump)
 )]
 #[derive(Default)]
@@ -91,6 +92,8 @@ fn infos_serialise_with_manifest_and_status() {
         (&"counter".into(), &env!("CARGO_PKG_VERSION").into(), &"running".into())
     );
     assert_eq!((&info["description"], &info["author"]), (&"Counts".into(), &"Us".into()));
+    assert_eq!(info["homepage"], "https://example.com/counter");
+    assert_eq!(info["license"], env!("CARGO_PKG_LICENSE"));
     assert_eq!(info["capabilities"], serde_json::json!(["Count", "Bump"]));
     assert_eq!(
         (&info["origin"]["crate"], &info["origin"]["file"]),
@@ -177,7 +180,8 @@ on_each_executor! {
     async fn a_required_extension_must_be_there_and_able_to_run() {
         let stage = Stage::default();
         let missing = chain(&stage).require("zz").require("a").start().await.unwrap_err();
-        assert_eq!((missing.len(), missing[0].fix()), (1, Some("did you mean `z`?")));
+        let fix = "give the host `zz` too, by `with::<T>()` or `with_instance`; or did you mean `z`?";
+        assert_eq!((missing.len(), missing[0].fix()), (1, Some(fix)));
         assert!(stage.take().is_empty());
 
         stage.fault("load a", Fault::Fail);

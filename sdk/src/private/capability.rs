@@ -16,11 +16,14 @@ pub trait ProvidedBy<T>: Capability {
 }
 
 /// One `#[capability]` attribute.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug)]
 #[allow(missing_docs)]
 pub struct Declaration {
     pub name: &'static str,
     pub origin: Origin,
+    /// The name of a type that stands beside the trait. Unlike `module_path!`, it has the functions
+    /// that enclose it.
+    pub neighbour: fn() -> &'static str,
 }
 
 /// One capability. A generic trait is one declaration and many capabilities.

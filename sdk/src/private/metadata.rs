@@ -67,6 +67,10 @@ pub struct Extras {
     pub needs: &'static [Need],
     pub data: &'static [&'static Datum],
     pub hook_time_limit: Option<Duration>,
+    /// In place of the crate's.
+    pub homepage: Option<&'static str>,
+    /// In place of the crate's.
+    pub license: Option<&'static str>,
 }
 
 /// The text of a doc comment as a description.
@@ -89,6 +93,8 @@ pub struct Identity {
     pub version: String,
     pub description: Option<String>,
     pub author: Option<String>,
+    pub homepage: Option<String>,
+    pub license: Option<String>,
     pub api: Option<String>,
     pub relations: Vec<Relation>,
     pub aliases: Vec<Cow<'static, str>>,

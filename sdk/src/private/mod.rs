@@ -36,6 +36,7 @@ pub use settings::{Complaint, DATE_KEY, Reading, Rejection, SettingsSpec, Unclai
 pub(crate) use text::Named;
 pub use text::Plain;
 
+pub use crate::origin::Package;
 #[cfg(feature = "isolation")]
 pub use crate::remote::private::*;
 pub use crate::{__linkhost_origin as origin, Capability, Extension, Origin, Precedence};

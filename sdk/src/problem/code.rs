@@ -37,7 +37,11 @@ pub enum Code {
     Conflict,
     /// The extension was written for another version of the application's API.
     IncompatibleVersion,
-    /// Two versions of a crate that defines capabilities are in one binary.
+    /// Two versions or two copies of a crate that defines capabilities are in one binary.
+    ///
+    /// Their facets are separate too, which is detected only if the crate defines a capability. A
+    /// host that skips the linked extensions reports only the crates whose capabilities its own
+    /// extensions provide.
     CapabilityVersions,
     /// A constructor, a hook or a one-way call returned an error.
     HookFailed,

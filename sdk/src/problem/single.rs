@@ -267,7 +267,16 @@ impl Display for Facts {
         if let Some(id) = &self.extension {
             write!(out, "{}: ", Plain(id))?;
         }
-        let mut lines = self.message.lines();
+        Indented(&self.message).fmt(out)
+    }
+}
+
+/// Text whose later lines stand under its first.
+struct Indented<'a>(&'a str);
+
+impl Display for Indented<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut lines = self.0.lines();
         write!(out, "{}", Plain(lines.next().unwrap_or_default()))?;
         lines.try_for_each(|line| write!(out, "\n    {}", Plain(line)))
     }
@@ -292,7 +301,7 @@ impl Display for Problem {
             write!(out, "\n  because: {cause}")?;
         }
         let fix = facts.fix.as_ref().or(causes.last().and_then(|root| root.fix.as_ref()));
-        fix.map_or(Ok(()), |fix| write!(out, "\n  fix: {}", Plain(fix)))?;
+        fix.map_or(Ok(()), |fix| write!(out, "\n  fix: {}", Indented(fix)))?;
         self.others().iter().try_for_each(|other| write!(out, "\n{other}"))
     }
 }

@@ -4,7 +4,7 @@ use crate::blueprint::{Blueprint, Worker};
 use crate::plan::Rejected;
 use fastrand::Rng;
 use linkhost_sdk::__private::{
-    Construct, Descriptor, Extras, Metadata, Need, Offer, Probe, Relation, SettingsSpec,
+    Construct, Descriptor, Extras, Metadata, Need, Offer, Package, Probe, Relation, SettingsSpec,
 };
 use linkhost_sdk::{Lifecycle, Origin, capability};
 use std::sync::Arc;
@@ -57,7 +57,14 @@ pub(super) fn random(rng: &mut Rng, id: &'static str) -> Blueprint {
         [Need::requires::<dyn Ink>(), Need::requires::<dyn Paper>(), Need::optional::<dyn Ink>()];
     let needs = Vec::from_iter(needs.into_iter().filter(|_| rng.u8(..7) == 0)).leak();
     let offers = [Offer::of::<dyn Ink>(), Offer::of::<dyn Paper>()];
-    let extras = Extras { aliases: &[], needs, data: &[], hook_time_limit: None };
+    let extras = Extras {
+        aliases: &[],
+        needs,
+        data: &[],
+        hook_time_limit: None,
+        homepage: None,
+        license: None,
+    };
     let metadata = Metadata {
         extras: Some(Box::leak(Box::new(extras))),
         relations: relations.leak(),
@@ -79,10 +86,11 @@ pub(super) fn random(rng: &mut Rng, id: &'static str) -> Blueprint {
 }
 
 fn named(id: &'static str, crate_name: &'static str) -> Metadata {
+    let package = Package { name: crate_name, version: "1.0.0", homepage: None, license: None };
     Metadata {
         id,
         version: "1.0.0",
-        origin: Origin::new(crate_name, "1.0.0", "", 0),
+        origin: Origin::new(Box::leak(Box::new(package)), "", 0),
         ..Metadata::BLANK
     }
 }

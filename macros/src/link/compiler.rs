@@ -1,41 +1,12 @@
-//! `link_extensions!`: names every dependency, because one that no code names is not linked.
+//! Reads the compiler's command line. A macro runs in the compiler's process, whose `--extern`
+//! arguments already account for features, renames and targets.
 
-use crate::errors::Errors;
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, quote};
+use proc_macro2::Ident;
 use std::collections::BTreeSet;
 use std::{env, fs};
-use syn::{Token, parse::Parser, punctuated::Punctuated};
 
-const BY_HAND: &str = "name the crates yourself: `link_extensions!(acme_hello, acme_bye)`";
-
-pub(crate) fn expand(listed: TokenStream) -> TokenStream {
-    let crates = if listed.is_empty() {
-        dependencies().map_err(|cause| {
-            (quote!(link_extensions), format!("cannot list this crate's dependencies: {cause}"))
-        })
-    } else {
-        Punctuated::<Ident, Token![,]>::parse_terminated
-            .parse2(listed.clone())
-            .map(Vec::from_iter)
-            .map_err(|_| (listed, "expected crate names as Rust code spells them".to_owned()))
-    };
-    match crates {
-        Ok(crates) => quote!(#(extern crate #crates as _;)*),
-        Err((at, message)) => {
-            let mut errors = Errors::default();
-            errors.add(at, message, BY_HAND);
-            errors.into_token_stream()
-        }
-    }
-}
-
-/// The crates that the compiler was given. A macro runs in the compiler's process, whose
-/// `--extern` arguments already account for features, renames and targets.
-fn dependencies() -> Result<Vec<Ident>, String> {
-    if runs_in_rust_analyzer() {
-        return Ok(Vec::new());
-    }
+/// The crates that the compiler was given.
+pub(super) fn dependencies() -> Result<BTreeSet<String>, String> {
     let arguments = compiler_arguments()?;
     let mut arguments = arguments.iter();
     let mut names = BTreeSet::new();
@@ -44,13 +15,13 @@ fn dependencies() -> Result<Vec<Ident>, String> {
             "--extern" => arguments.next().map(String::as_str),
             other => other.strip_prefix("--extern="),
         };
-        names.extend(spec.and_then(crate_name));
+        names.extend(spec.and_then(crate_name).map(str::to_owned));
     }
     if names.is_empty() {
         // This macro came from some dependency, so an empty list cannot be the truth.
         return Err("the compiler's command line has no `--extern` argument".to_owned());
     }
-    Ok(names.into_iter().map(|name| Ident::new_raw(name, Span::call_site())).collect())
+    Ok(names)
 }
 
 /// The name in `[options:]name[=path]`, unless it is a part of the standard library.
@@ -82,7 +53,7 @@ fn compiler_arguments() -> Result<Vec<String>, String> {
 }
 
 /// An editor links nothing, and its macro server has no compiler arguments to read.
-fn runs_in_rust_analyzer() -> bool {
+pub(super) fn runs_in_rust_analyzer() -> bool {
     let program = env::current_exe().unwrap_or_default();
     program.file_name().is_some_and(|name| name.to_string_lossy().starts_with("rust-analyzer"))
 }
