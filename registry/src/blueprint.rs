@@ -117,6 +117,11 @@ impl Blueprint {
         self.descriptor.hooks.is_some() || self.worker.is_some() || self.has_async_constructor()
     }
 
+    /// Whether it has an `on_settings` of its own.
+    pub(crate) fn takes_settings(&self) -> bool {
+        self.descriptor.hooks.is_some_and(|hooks| (hooks.takes_settings)())
+    }
+
     pub(crate) fn has_async_constructor(&self) -> bool {
         self.given.is_none() && matches!(self.descriptor.construct, Construct::Async(_))
     }

@@ -204,6 +204,12 @@ impl SyntaxInfo {
         self.scope
     }
 
+    /// The tag of its files, such as `source.rust.acme/rust`. It tells this syntax from all others
+    /// in [`Resources::set_syntax`](crate::Resources::set_syntax).
+    pub fn tag(&self) -> String {
+        linkhost_rules::tag::of_syntax(self.scope, &self.extension)
+    }
+
     /// The suffixes of its files, without the first dot.
     pub fn suffixes(&self) -> &[&'static str] {
         self.suffixes

@@ -116,6 +116,9 @@ impl Notification {
 /// atoms, so `source` matches `source.rust`, and `source.c` does not match `source.cpp`. The empty
 /// selector matches every resource.
 ///
+/// The tag `plugin.<id>.enabled` binds the extension `id`. It is kept as it is written, and means
+/// the same with the id's dots or with `/` in their place.
+///
 /// An extension that fails to start does not fail the change that needed it. That is reported in
 /// the host's problems and events.
 #[derive(Clone)]
@@ -135,6 +138,10 @@ impl Resources {
 
     /// Opens a resource that is tagged with the syntax for the file's suffix, if there is one.
     /// The file is not read.
+    ///
+    /// Suffixes match in any letter case, and may be a whole name such as `Makefile`. The longest
+    /// wins, and then precedence. If no provider that can run has the file, the first that is
+    /// enabled or loaded later takes it, unless its syntax has been set or removed since.
     pub async fn open_file(&self, path: impl AsRef<Path>) -> Result<Resource, Problem> {
         let path = path.as_ref().to_string_lossy().into_owned();
         self.0.change(ResourceRequest::OpenFile { path }).await
@@ -145,7 +152,19 @@ impl Resources {
         self.0.change(ResourceRequest::Retag { id, change }).await
     }
 
-    /// Hands a file to the syntax that the extension `provider` has for its suffix.
+    /// Gives any resource the syntax with this scope, such as `source.c`, whatever its name is.
+    ///
+    /// The resource is left with exactly one syntax: a tag that is another's tag or scope goes. If
+    /// several extensions have the scope, the first by precedence that can run is taken. To choose
+    /// another, pass its `SyntaxInfo::tag`, such as `source.c.acme/c`.
+    pub async fn set_syntax(&self, id: ResourceId, scope: &str) -> Result<Resource, Problem> {
+        self.0.change(ResourceRequest::SetSyntax { id, scope: scope.to_owned() }).await
+    }
+
+    /// Like [`set_syntax`](Self::set_syntax), among the syntaxes that fit the file's suffix.
+    ///
+    /// `provider` is an extension's id, which stands for the first of its syntaxes that fit. It may
+    /// also be a syntax's scope or tag.
     pub async fn switch_syntax(&self, id: ResourceId, provider: &str) -> Result<Resource, Problem> {
         self.0.change(ResourceRequest::SwitchSyntax { id, provider: provider.to_owned() }).await
     }

@@ -1,7 +1,7 @@
 //! What each instance is yet to hear, in order. A call waits for the letters that it sent, which
 //! is what paces a sender.
 
-use super::member::{Activity, Member, State};
+use super::member::{Activity, Life, Member, State};
 use super::{Core, calls::Ticket};
 use crate::config::Config;
 use linkhost_sdk::{Code, Notification, Resource, ResourceId, Settings};
@@ -80,9 +80,12 @@ impl Core {
         }
     }
 
-    /// Hands new settings to the instance, which gets a say. If there is none to ask, they apply.
+    /// Hands new settings to the instance, which gets a say, so a worker that has crashed is
+    /// restarted at once. If there is none to ask, they apply.
     pub(super) fn offer_settings(&mut self, member: usize, settings: Arc<Settings>) {
-        if self.members[member].lasting_life().is_some_and(|life| !life.is_crashed()) {
+        let has_a_say = |life: &Life| !life.is_crashed() || self.roster[member].takes_settings();
+        if self.members[member].lasting_life().is_some_and(has_a_say) {
+            self.members[member].end_back_off();
             return self.send(member, Message::Settings(settings));
         }
         let number = self.next_number();

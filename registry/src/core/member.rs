@@ -43,6 +43,7 @@ pub(super) struct Member {
 pub(super) struct Traits {
     pub(super) is_on_demand: bool,
     pub(super) has_hooks: bool,
+    pub(super) has_syntaxes: bool,
     pub(super) needs_reading: bool,
     pub(super) is_plain: bool,
 }
@@ -255,6 +256,14 @@ impl Member {
         self.life().is_some() && !(self.is_needed && self.lasting_life().is_some())
     }
 
+    /// Whether its worker had crashed, and was waiting to be restarted.
+    pub(super) fn end_back_off(&mut self) -> bool {
+        let Some(life) = self.life_mut() else { return false };
+        let Health::BackingOff(crashes) = life.health else { return false };
+        life.health = Health::Due(crashes);
+        true
+    }
+
     /// The earliest call that waits for this, whose work it is.
     pub(super) fn first_waiter(&self, until: Until) -> Option<Ticket> {
         self.waiters.iter().find(|waiter| waiter.until == until).map(|waiter| waiter.ticket)
@@ -296,6 +305,7 @@ impl Traits {
         Self {
             is_on_demand: blueprint.is_on_demand(),
             has_hooks: blueprint.has_hooks(),
+            has_syntaxes: !blueprint.manifest.syntaxes().is_empty(),
             needs_reading: blueprint.needs_reading(),
             is_plain: blueprint.is_plain(),
         }

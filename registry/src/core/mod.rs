@@ -21,6 +21,7 @@ mod resources;
 mod review;
 #[cfg(test)]
 mod simulation;
+mod syntaxes;
 mod trial;
 mod undo;
 mod verdicts;

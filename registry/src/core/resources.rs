@@ -4,19 +4,23 @@ use super::{Core, mail::Message, member::Until, undo::Undo};
 use linkhost_rules::tag;
 use linkhost_sdk::__private::{ResourceQuery, ResourceRequest};
 use linkhost_sdk::{Code, Notification, Problem, Resource, ResourceId, TagChange};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 #[derive(Default)]
 pub(super) struct Resources {
     pub(super) open: FxHashMap<ResourceId, OpenResource>,
     ever_opened: u64,
+    /// The members with syntaxes that could run when they were last reviewed.
+    pub(super) syntax_providers: FxHashSet<usize>,
 }
 
 pub(super) struct OpenResource {
-    resource: Resource,
+    pub(super) resource: Resource,
     /// The members that match it, in load order.
     matches: Vec<usize>,
+    /// Whether it is a file whose syntax nobody has chosen, so that its name decides.
+    pub(super) follows_its_name: bool,
 }
 
 impl Core {
@@ -26,13 +30,9 @@ impl Core {
     ) -> Result<Resource, Problem> {
         match request {
             ResourceRequest::Open { name, tags } => Ok(self.open(&name, parse_tags(&tags)?)),
-            ResourceRequest::OpenFile { path } => {
-                // With only a disabled provider, the file is tagged for when that is enabled.
-                let mut tags = self.syntax_tags(&path);
-                tags.sort_by_key(|(member, _)| !self.members[*member].is_available());
-                Ok(self.open(&path, tags.into_iter().take(1).map(|(_, tag)| tag).collect()))
-            }
+            ResourceRequest::OpenFile { path } => Ok(self.open_file(&path)),
             ResourceRequest::Retag { id, change } => self.retag(id, &change),
+            ResourceRequest::SetSyntax { id, scope } => self.set_syntax(id, &scope),
             ResourceRequest::SwitchSyntax { id, provider } => self.switch_syntax(id, &provider),
             ResourceRequest::Notify { id, notification } => self.notify(id, notification),
             ResourceRequest::Close { id } => self.close(id),
@@ -63,7 +63,7 @@ impl Core {
         self.resources.open.get(&id).map(|open| open.matches.clone()).unwrap_or_default()
     }
 
-    fn open_resource(&self, id: ResourceId) -> Result<&OpenResource, Problem> {
+    pub(super) fn open_resource(&self, id: ResourceId) -> Result<&OpenResource, Problem> {
         self.resources.open.get(&id).ok_or_else(|| not_open(id))
     }
 
@@ -72,7 +72,7 @@ impl Core {
         ids.filter_map(|id| Some(self.resources.open.get(id)?.resource.clone())).collect()
     }
 
-    fn open(&mut self, name: &str, tags: Vec<String>) -> Resource {
+    pub(super) fn open(&mut self, name: &str, tags: Vec<String>) -> Resource {
         self.resources.ever_opened += 1;
         let resource = self.store(Resource::new(self.resources.ever_opened, name).with_tags(tags));
         self.on_undo(Undo::Open(resource.id()));
@@ -80,14 +80,14 @@ impl Core {
     }
 
     pub(super) fn close(&mut self, id: ResourceId) -> Result<Resource, Problem> {
-        let OpenResource { resource, matches } =
+        let OpenResource { resource, matches, .. } =
             self.resources.open.remove(&id).ok_or_else(|| not_open(id))?;
         matches.into_iter().for_each(|member| self.unmatch(member, &resource));
         Ok(resource)
     }
 
     fn notify(&mut self, id: ResourceId, notification: Notification) -> Result<Resource, Problem> {
-        let OpenResource { resource, matches } = self.open_resource(id)?;
+        let OpenResource { resource, matches, .. } = self.open_resource(id)?;
         let (resource, matches, first) = (resource.clone(), matches.clone(), self.last_number);
         let message = Message::Notify(resource.clone(), Arc::new(notification));
         matches.iter().for_each(|&member| self.send_if_bound(member, message.clone()));
@@ -99,7 +99,7 @@ impl Core {
         let (removed, added) = change.removed_and_added();
         let (removed, added) = (parse_tags(removed)?, parse_tags(added)?);
         let resource = &self.open_resource(id)?.resource;
-        if let Some(absent) = removed.iter().find(|tag| !resource.tags().contains(tag)) {
+        if let Some(absent) = removed.iter().find(|tag| !is_among(tag, resource.tags())) {
             let message = format!(
                 "`{}` has no tag `{absent}` to remove, so nothing was changed",
                 resource.name()
@@ -107,45 +107,33 @@ impl Core {
             return Err(Problem::new(Code::MissingTag, message)
                 .with_fix(format!("its tags are {:?}", resource.tags())));
         }
-        let kept = resource.tags().iter().filter(|tag| !removed.contains(tag)).cloned();
-        Ok(self.store(resource.with_tags(kept.chain(added).collect())))
-    }
-
-    fn switch_syntax(&mut self, id: ResourceId, provider: &str) -> Result<Resource, Problem> {
-        let provider = self.roster.require(provider)?;
-        let resource = &self.open_resource(id)?.resource;
-        let choices = self.syntax_tags(resource.name());
-        let Some((_, chosen)) = choices.iter().find(|(member, _)| *member == provider) else {
-            return Err(Problem::new(
-                Code::UnknownSyntax,
-                format!("has no syntax for `{}`", resource.name()),
-            )
-            .with_fix("choose among `Host::syntaxes_for`, or set the tag yourself")
-            .about(self.manifest(provider)));
-        };
-        let kept =
-            resource.tags().iter().filter(|tag| choices.iter().all(|(_, choice)| choice != *tag));
-        Ok(self.store(resource.with_tags(kept.chain([chosen]).cloned().collect())))
-    }
-
-    fn syntax_tags(&self, path: &str) -> Vec<(usize, String)> {
-        let syntaxes = self.roster.triggers.syntaxes_for(path).into_iter();
-        syntaxes
-            .map(|(member, syntax)| {
-                (member, tag::of_syntax(syntax.scope, self.manifest(member).id()))
-            })
-            .collect()
+        let mut tags = resource.tags().to_vec();
+        tags.retain(|tag| !is_among(tag, &removed));
+        let sets_syntax =
+            removed.iter().chain(&added).any(|tag| self.roster.triggers.is_syntax_tag(tag));
+        for tag in added {
+            if !is_among(&tag, &tags) {
+                tags.push(tag);
+            }
+        }
+        let resource = self.store(resource.with_tags(tags));
+        if sets_syntax {
+            self.follow_name(id, false);
+        }
+        Ok(resource)
     }
 
     /// Records a resource's tags, and tells only the members for whom that makes a difference.
-    fn store(&mut self, resource: Resource) -> Resource {
+    pub(super) fn store(&mut self, resource: Resource) -> Resource {
         let named =
             resource.tags().iter().filter_map(|tag| self.roster.find(&tag::enabled_id(tag)?));
-        let mut matches: Vec<_> =
-            self.roster.triggers.selecting(resource.tags()).chain(named).collect();
+        let mut matches = self.roster.triggers.selecting(resource.tags());
+        matches.extend(named);
         self.roster.sort(&mut matches);
         let open = self.resources.open.get_mut(&resource.id());
-        let before = open.map(|open| std::mem::take(&mut open.matches)).unwrap_or_default();
+        let (before, follows_its_name) = open
+            .map(|open| (std::mem::take(&mut open.matches), open.follows_its_name))
+            .unwrap_or_default();
         for &member in before.iter().rev().filter(|member| !matches.contains(member)) {
             self.unmatch(member, &resource);
         }
@@ -155,7 +143,7 @@ impl Core {
                 self.await_member(member, Until::Up);
             }
         }
-        let open = OpenResource { resource: resource.clone(), matches };
+        let open = OpenResource { resource: resource.clone(), matches, follows_its_name };
         self.resources.open.insert(resource.id(), open);
         resource
     }
@@ -163,7 +151,7 @@ impl Core {
     /// Matches a newcomer against what is open. Unless the triggers are new, it can only be named.
     pub(super) fn match_open_resources(&mut self, member: usize, has_new_triggers: bool) {
         let name = tag::enabling(self.roster[member].id());
-        self.match_again(|open| has_new_triggers || open.tags().contains(&name));
+        self.match_again(|open| has_new_triggers || is_among(&name, open.tags()));
     }
 
     pub(super) fn match_again(&mut self, is_concerned: impl Fn(&Resource) -> bool) {
@@ -184,6 +172,11 @@ impl Core {
             self.send(member, message);
         }
     }
+}
+
+fn is_among(wanted: &str, tags: &[String]) -> bool {
+    let wanted = tag::canonical(wanted);
+    tags.iter().any(|tag| tag::canonical(tag) == wanted)
 }
 
 fn parse_tags(tags: &[String]) -> Result<Vec<String>, Problem> {

@@ -3,7 +3,7 @@
 //! It asks three things in turn: who may run, who is needed, and what each is to do next.
 
 use super::Core;
-use super::member::{Activity, Health, Member, Sight, Until, Verdict};
+use super::member::{Activity, Member, Sight, Until, Verdict};
 
 #[derive(Default)]
 pub(super) struct Review {
@@ -43,6 +43,9 @@ impl Core {
             }
             let mut weighed = 0;
             while let Some(&member) = self.review.touched.get(weighed) {
+                if self.members[member].traits.has_syntaxes {
+                    self.offer_open_files(member);
+                }
                 self.weigh(member);
                 weighed += 1;
             }
@@ -166,9 +169,7 @@ impl Core {
             return;
         }
         for dependency in self.plan.links(member).dependencies() {
-            let Some(life) = self.members[dependency].life_mut() else { continue };
-            if let Health::BackingOff(crashes) = life.health {
-                life.health = Health::Due(crashes);
+            if self.members[dependency].end_back_off() {
                 self.review.touched.push(dependency);
             }
         }

@@ -25,12 +25,12 @@ impl Host {
     pub(crate) fn settings_info(&self, member: usize) -> Option<SettingsInfo> {
         let (manifest, spec, known) = self.settings_of(member).ok()?;
         let current = known.or_else(|| self.configured_settings(&manifest, &spec));
-        let hooks = self.driver.lock().core.roster()[member].descriptor.hooks;
+        let needs_restart = !self.driver.lock().core.roster()[member].takes_settings();
         Some(SettingsInfo {
             extension: manifest.id().to_owned(),
             current: current.map(|settings| settings::shown(&spec, &settings)),
             defaults: settings::defaults(&spec).ok()?,
-            needs_restart: !hooks.is_some_and(|hooks| (hooks.takes_settings)()),
+            needs_restart,
         })
     }
 
@@ -39,7 +39,8 @@ impl Host {
     ///
     /// If the values do not fit, or a running extension's `on_settings` rejects them, nothing
     /// changes. An extension that had failed for its settings gets another try. Dropping the future
-    /// takes the change back, unless `on_settings` has begun.
+    /// takes the change back, unless `on_settings` has begun. A worker that has crashed is
+    /// restarted at once, so that `on_settings` has its say.
     ///
     /// An extension without `on_settings` may go on with a copy of its old settings until a
     /// [`restart`](Self::restart). [`SettingsInfo::needs_restart`] says whether it is one.
@@ -87,7 +88,7 @@ impl Host {
         settings::read(spec, &given, &|_| None).ok()
     }
 
-    pub(crate) fn settings_of(
+    fn settings_of(
         &self,
         member: usize,
     ) -> Result<(Manifest, SettingsSpec, Option<Settings>), Problem> {

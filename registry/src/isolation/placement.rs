@@ -175,7 +175,8 @@ impl Placement {
 }
 
 impl Remote for Placement {
-    /// A worker that has died needs no telling: its successor gets the settings and bindings anew.
+    /// A worker that has died needs no telling, as its successor gets the bindings anew. But new
+    /// settings must not pass for accepted.
     fn tell<'a>(&'a self, call: Call<'a>) -> BoxFuture<'a, Result<(), Problem>> {
         let request = match call {
             Call::Unload => ToInstance::Unload,
@@ -187,7 +188,8 @@ impl Remote for Placement {
         Box::pin(limit::timed(call.name(), self.time_limit, async move {
             let Some(instance) = self.home().and_then(|home| home.endpoints.into_iter().next())
             else {
-                return Ok(());
+                let died = || Problem::new(Code::WorkerDied, "its worker died before it was asked");
+                return if matches!(call, Call::Settings(_)) { Err(died()) } else { Ok(()) };
             };
             ask(&instance, call.name().trim_matches('`'), &request).await.map(drop)
         }))

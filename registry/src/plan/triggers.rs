@@ -17,6 +17,8 @@ pub(crate) struct Triggers {
     /// The alternatives that require no term.
     termless: Vec<(usize, Alternative)>,
     by_suffix: FxHashMap<String, Vec<(usize, SyntaxSpec)>>,
+    /// Each syntax, under its scope and under its tag.
+    by_name: FxHashMap<String, Vec<(usize, SyntaxSpec)>>,
     /// Who declares each command, and its index among their own.
     commands: FxHashMap<&'static str, Vec<(usize, usize)>>,
     pub(crate) problems: Vec<Problem>,
@@ -31,13 +33,11 @@ impl Triggers {
                 selector.into_iter().for_each(|alternative| triggers.index(member, alternative));
             }
             for syntax in own.syntaxes() {
-                triggers.index(
-                    member,
-                    Alternative {
-                        required: vec![tag::of_syntax(syntax.scope, own.id())],
-                        excluded: Vec::new(),
-                    },
-                );
+                let tag = tag::of_syntax(syntax.scope, own.id());
+                for name in [syntax.scope, &tag] {
+                    triggers.by_name.entry(name.to_owned()).or_default().push((member, *syntax));
+                }
+                triggers.index(member, Alternative { required: vec![tag], excluded: Vec::new() });
                 for suffix in syntax.suffixes {
                     triggers
                         .by_suffix
@@ -68,21 +68,46 @@ impl Triggers {
 
     /// Files an alternative under its most telling term: the least used, then the longest.
     fn index(&mut self, member: usize, alternative: Alternative) {
-        let crowding = |term: &&String| {
-            (self.by_term.get(*term).map_or(0, Vec::len), std::cmp::Reverse(term.len()))
+        let crowding = |term: &String| {
+            (self.by_term.get(term).map_or(0, Vec::len), std::cmp::Reverse(term.len()))
         };
-        match alternative.required.iter().min_by_key(crowding).cloned() {
+        let terms = alternative.required.iter().map(|term| tag::canonical(term).into_owned());
+        match terms.min_by_key(crowding) {
             Some(term) => self.by_term.entry(term).or_default().push((member, alternative)),
             None => self.termless.push((member, alternative)),
         }
     }
 
     /// The members whose selectors or syntaxes match these tags. One may come more than once.
-    pub(crate) fn selecting<'a>(&'a self, tags: &'a [String]) -> impl Iterator<Item = usize> {
-        let terms = tags.iter().flat_map(|tag| tag::matching_terms(tag));
-        let candidates =
-            terms.filter_map(|term| self.by_term.get(term)).flatten().chain(&self.termless);
-        candidates.filter(|(_, alternative)| alternative.selects(tags)).map(|(member, _)| *member)
+    pub(crate) fn selecting(&self, tags: &[String]) -> Vec<usize> {
+        let mut members = Vec::new();
+        let mut try_all = |candidates: &[(usize, Alternative)]| {
+            let selecting = candidates.iter().filter(|(_, alternative)| alternative.selects(tags));
+            members.extend(selecting.map(|(member, _)| member));
+        };
+        try_all(&self.termless);
+        for tag in tags {
+            tag::each_matching_term(tag, |term| {
+                try_all(self.by_term.get(term).map_or(&[], Vec::as_slice))
+            });
+        }
+        members
+    }
+
+    /// The syntaxes with this scope, or the one with this tag.
+    pub(crate) fn syntaxes_named(&self, name: &str) -> &[(usize, SyntaxSpec)] {
+        self.by_name.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn syntax_names(&self) -> impl Iterator<Item = &str> {
+        self.by_name.keys().map(String::as_str)
+    }
+
+    /// Whether a tag is a syntax's scope, or binds a syntax's provider.
+    pub(crate) fn is_syntax_tag(&self, tag: &str) -> bool {
+        let is_whole_tag =
+            |name: &str| self.syntaxes_named(name).iter().any(|(_, syntax)| syntax.scope != name);
+        self.by_name.contains_key(tag) || tag::leading_atoms(tag).any(is_whole_tag)
     }
 
     /// The syntaxes for a file, longest suffix first. A suffix may be the whole name, as in `Makefile`.

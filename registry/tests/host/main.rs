@@ -34,6 +34,7 @@ mod settings_shapes;
 mod side_by_side;
 mod starting;
 mod stopping;
+mod syntaxes;
 mod tasks;
 mod threads;
 mod waiting;

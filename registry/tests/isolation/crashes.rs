@@ -96,16 +96,12 @@ fn a_crash_at_every_bind_ends_at_the_limit() {
 }
 
 #[test]
-fn what_happens_during_the_back_off_is_not_lost_and_a_shutdown_ends_it() {
+fn a_shutdown_ends_the_back_off() {
     let rig =
         Rig::start(|builder| builder.worker_limits(brisk().back_off(Duration::from_secs(3600))));
     let lab = rig.lab();
     lab.perform(Stunt::Abort).unwrap_err();
-    block_on(rig.host.configure("lab", json!({ "level": 4 }))).unwrap();
-    assert_eq!(
-        (rig.host.info("lab").unwrap().status(), rig.host.config().settings("lab")),
-        (Status::Restarting, &json!({ "level": 4 }))
-    );
+    assert_eq!(rig.host.info("lab").unwrap().status(), Status::Restarting);
     std::thread::scope(|scope| {
         let waiting = scope.spawn(|| lab.pid().unwrap_err());
         block_on(rig.host.shutdown()).unwrap();

@@ -3,11 +3,12 @@
 //! A tag is atoms joined by dots. An extension's id is one atom, with `/` in place of its dots.
 
 use crate::{Violation, id};
+use std::borrow::Cow;
 
 const SHAPE: &str = "a tag is dot-separated atoms of a-z, 0-9 and `-_+#/`, like \"source.rust\"";
 const GRAMMAR: &str = "in a selector, a comma is or, a space is and, and a leading `-` excludes";
 
-/// Checks a tag, and gives the one spelling under which it is stored and compared.
+/// Checks a tag.
 pub fn parse(tag: &str) -> Result<String, Violation> {
     let is_allowed = |c| id::is_segment_char(c) || matches!(c, '.' | '+' | '#' | '/');
     let flaw = if let Some(stray) = tag.chars().find(|&c| !is_allowed(c)) {
@@ -17,7 +18,7 @@ pub fn parse(tag: &str) -> Result<String, Violation> {
     } else if tag.starts_with('-') {
         "starts with `-`".to_owned()
     } else {
-        return Ok(enabled_id(tag).map_or_else(|| tag.to_owned(), |id| enabling(&id)));
+        return Ok(tag.to_owned());
     };
     let lower = Some(tag.to_ascii_lowercase()).filter(|lower| lower != tag && parse(lower).is_ok());
     let fix = lower.map_or(SHAPE.to_owned(), |valid| format!("write {valid:?}"));
@@ -34,20 +35,36 @@ pub fn enabled_id(tag: &str) -> Option<String> {
     Some(tag.strip_prefix("plugin.")?.strip_suffix(".enabled")?.replace('/', "."))
 }
 
+/// One spelling for tags that mean the same. In `plugin.<id>.enabled`, the id may keep its dots.
+pub fn canonical(tag: &str) -> Cow<'_, str> {
+    enabled_id(tag).map_or(Cow::Borrowed(tag), |id| Cow::Owned(enabling(&id)))
+}
+
 /// The tag of a file whose syntax has this `scope` and comes from the extension `id`.
 pub fn of_syntax(scope: &str, id: &str) -> String {
     format!("{scope}.{}", id.replace('.', "/"))
 }
 
-/// Whether `term` is the leading atoms of `tag`.
+/// Whether `term` is the leading atoms of `tag`, as it is written or in its canonical spelling.
 pub fn matches(term: &str, tag: &str) -> bool {
-    tag.strip_prefix(term).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    let leads = |term: &str, tag: &str| {
+        tag.strip_prefix(term).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    };
+    leads(term, tag) || matches!(canonical(tag), Cow::Owned(tag) if leads(&canonical(term), &tag))
 }
 
-/// Every term that matches `tag`, shortest first.
-pub fn matching_terms(tag: &str) -> impl Iterator<Item = &str> {
+/// The leading atoms of `tag`, shortest first.
+pub fn leading_atoms(tag: &str) -> impl Iterator<Item = &str> {
     let dots = tag.bytes().enumerate().filter(|&(_, byte)| byte == b'.');
     dots.map(|(dot, _)| &tag[..dot]).chain([tag])
+}
+
+/// Calls `visit` with the canonical spelling of every term that matches `tag`.
+pub fn each_matching_term(tag: &str, mut visit: impl FnMut(&str)) {
+    leading_atoms(tag).for_each(|term| visit(&canonical(term)));
+    if let Cow::Owned(respelt) = canonical(tag) {
+        leading_atoms(&respelt).for_each(visit);
+    }
 }
 
 /// One of the comma-separated alternatives of a selector.

@@ -34,6 +34,7 @@ pub enum ResourceRequest {
     Open { name: String, tags: Vec<String> },
     OpenFile { path: String },
     Retag { id: ResourceId, change: TagChange },
+    SetSyntax { id: ResourceId, scope: String },
     SwitchSyntax { id: ResourceId, provider: String },
     Notify { id: ResourceId, notification: Notification },
     Close { id: ResourceId },
