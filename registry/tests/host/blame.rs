@@ -1,8 +1,8 @@
 //! Who fails, and what is left out, when contributions do not resolve.
 
 use crate::stage::*;
-use linkhost_registry::facet::{Contribution, Facet, Field, Transaction};
-use linkhost_registry::{Code, Host, block_on};
+use linkhost_registry::facet::{Contribution, Facet, Field, State, Transaction};
+use linkhost_registry::{Code, Host, Precedence, block_on};
 use proptest::prelude::*;
 use std::cell::Cell;
 
@@ -90,7 +90,7 @@ fn the_search_for_each_of_many_bad_extensions_is_short() {
 #[test]
 fn only_the_input_that_breaks_is_left_out() {
     let host = host(names("save quit +quit"), ["+save", "quit"].map(names));
-    let inputs = |state: linkhost_registry::facet::State| {
+    let inputs = |state: State| {
         Vec::from_iter(state.inputs(&NAMES).iter().map(|input| input.value().as_str())).join(" ")
     };
     block_on(host.disable("e000")).unwrap();
@@ -151,4 +151,62 @@ fn a_derived_state_keeps_its_own_inputs_or_refuses_to_rebase() {
     assert_eq!(document.rebase(&host.state()).unwrap_err().code(), Code::Absent);
     let emptied = document.update(Transaction::new().reconfigure([])).unwrap();
     assert!(emptied.rebase(&host.state()).unwrap().field(&ZOOM).is_err());
+}
+
+static INDENT: Field<usize> = Field::new("indent", || 0);
+
+fn indent(state: &State) -> Option<usize> {
+    state.field(&INDENT).ok().copied()
+}
+
+#[test]
+fn a_first_value_that_fails_costs_whoever_gave_it() {
+    for bad in [
+        INDENT.init_from(&TAB, |tab| 1 / (tab - 8)),
+        INDENT.init_from(&ZOOM, |&zoom| zoom),
+        INDENT.init_from(&INDENT, |&indent| indent),
+    ] {
+        let host = host([], [INDENT.init(), bad]);
+        assert_eq!((failed(&host), indent(&host.state())), (vec![1], Some(0)));
+    }
+}
+
+#[test]
+fn an_extension_that_breaks_the_application_through_a_first_value_is_the_one_to_fail() {
+    let directly = INDENT.init_from(&TAB, |tab| 64 / tab);
+    let further_on = [INDENT.init_from(&TAB, |&tab| tab), COLUMNS.compute(&INDENT, |n| 64 / n)];
+    for own in [directly, further_on.into()] {
+        let host = host(own, [TAB.of(0), TAB.of(8)]);
+        assert_eq!((failed(&host), indent(&host.state())), (vec![0], Some(8)));
+    }
+}
+
+#[test]
+fn a_first_value_is_computed_when_its_extension_arrives_and_not_when_it_returns() {
+    let host = host(ZOOM.init(), []);
+    let zoom = |zoom| host.dispatch(Transaction::new().set(&ZOOM, zoom)).unwrap();
+    zoom(2);
+    let late = plain("late").contributes(INDENT.init_from(&ZOOM, |zoom| 8 / zoom));
+    block_on(host.load_instance(late)).unwrap();
+    assert_eq!(indent(&host.state()), Some(4));
+    block_on(host.disable("late")).unwrap();
+    assert_eq!(indent(&zoom(0)), None);
+    block_on(host.enable("late")).unwrap();
+    assert_eq!(indent(&host.state()), Some(4));
+}
+
+#[test]
+fn the_application_keeps_its_field_when_a_departure_breaks_its_first_value() {
+    let hides = INDENT.init_with(3).with_precedence(Precedence::High);
+    for (own, given, code) in [
+        (INDENT.init_from(&ZOOM, |&zoom| zoom), ZOOM.init_with(3), Code::Absent),
+        (INDENT.init_from(&INDENT, |&indent| indent), hides, Code::FacetCycle),
+    ] {
+        let host = host([own], [given]);
+        block_on(host.disable("e000")).unwrap();
+        assert_eq!((indent(&host.state()), codes(host.problems())), (Some(3), vec![code]));
+        assert_eq!(indent(&host.state().derive([]).unwrap()), Some(0));
+        block_on(host.enable("e000")).unwrap();
+        assert!(host.problems().is_empty());
+    }
 }

@@ -1,13 +1,14 @@
 //! Finds whose inputs keep a configuration from resolving.
 
-use super::contribution::PlacedInput;
+use super::contribution::{Node, PlacedInput};
 use super::fault::{Fault, Faults, MayFail};
-use super::replay::{Failed, Replay};
+use super::replay::{Replay, Step};
 use super::search::{Refusal, Search};
 use super::transaction::Transaction;
 use super::view::{View, combine};
 use crate::{manifest::Manifest, problem::Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::OnceCell;
 
 /// Why a configuration is resolved.
 #[derive(Clone, Copy)]
@@ -23,16 +24,18 @@ pub(super) struct Blame<'a> {
     pub(super) old: Option<View<'a>>,
     pub(super) cause: Cause<'a>,
     pub(super) may_fail: MayFail<'a>,
+    /// Worked out for the first failure, and shared by those that follow.
+    pub(super) has_newcomers: &'a OnceCell<bool>,
 }
 
 impl<'a> Blame<'a> {
-    /// For a computed input that panics.
+    /// For a computed input or first value that panics.
     #[cold]
     pub(super) fn computing(&self, input: &'a PlacedInput, problem: Problem) -> Faults {
         let faults = Fault::of(input, problem).into();
         match self.cause {
             Cause::Transaction(_) => faults,
-            Cause::Extensions => self.or_upstream(faults, input, Failed::Computing(input)),
+            Cause::Extensions => self.or_upstream(faults, Step::Computing(input)),
         }
     }
 
@@ -43,7 +46,7 @@ impl<'a> Blame<'a> {
             Cause::Transaction(_) => self.among_left_out(inputs, problem),
             Cause::Extensions => {
                 let faults = self.among_all(inputs, &problem).unwrap_or_else(|| problem.into());
-                self.or_upstream(faults, &inputs[0], Failed::Combining(inputs))
+                self.or_upstream(faults, Step::Combining(inputs))
             }
         }
     }
@@ -104,20 +107,32 @@ impl<'a> Blame<'a> {
     }
 
     /// Moves the blame from the application or an established extension to a newcomer, if that
-    /// breaks them through a facet that they read. `input` is any input to the facet that failed.
-    fn or_upstream(&self, faults: Faults, input: &PlacedInput, failed: Failed<'a>) -> Faults {
+    /// breaks them through a facet that they read.
+    fn or_upstream(&self, faults: Faults, failed: Step<'a>) -> Faults {
         let accused = faults.0.first().and_then(|fault| fault.problem.extension());
-        if accused.is_some_and(|id| !self.established(input).contains(id)) {
+        let is_new = |id| !self.established(&failed.inputs()[0]).contains(id);
+        if accused.is_some_and(is_new) || !self.has_newcomers() {
             return faults;
         }
-        self.newcomer_behind(&Replay::new(self.view, failed)).map_or(faults, Faults::from)
+        self.newcomer_behind(&Replay::new(self.view, self.old, failed)).map_or(faults, Faults::from)
+    }
+
+    fn has_newcomers(&self) -> bool {
+        let layout = self.view.layout;
+        let mut facets = layout.facets.iter().map(|facet| layout.inputs_of(facet.number));
+        *self
+            .has_newcomers
+            .get_or_init(|| facets.any(|inputs| self.newcomers(inputs).next().is_some()))
+    }
+
+    /// The owners of a facet's inputs that gave it none in the state before.
+    fn newcomers(&self, inputs: &'a [PlacedInput]) -> impl Iterator<Item = &'a Manifest> {
+        let known = self.established(&inputs[0]);
+        owners(inputs).filter(move |owner| !known.contains(owner.id()))
     }
 
     fn newcomer_behind(&self, replay: &Replay<'a>) -> Option<Problem> {
-        let newcomers = distinct(replay.upstream().iter().flat_map(|&inputs| {
-            let known = self.established(&inputs[0]);
-            owners(inputs).filter(move |owner| !known.contains(owner.id()))
-        }));
+        let newcomers = distinct(replay.facets().flat_map(|inputs| self.newcomers(inputs)));
         if newcomers.is_empty() {
             return None;
         }
@@ -139,10 +154,14 @@ impl<'a> Blame<'a> {
         combine(admitted.first()?.node().facet, &admitted, &self.view, None).err()
     }
 
-    /// The extensions that gave the facet of `input` an input in the state before.
+    /// The extensions that gave the facet of `input` an input in the state before. A first
+    /// value is computed only for a field that is new, so it has none.
     fn established(&self, input: &PlacedInput) -> FxHashSet<&'a str> {
-        let before = self.old.map(|old| old.layout.inputs_of(input.node().facet_number));
-        owners(before.unwrap_or_default()).map(Manifest::id).collect()
+        let before = match (self.old, input.contribution.node()) {
+            (Some(old), Node::Input(node)) => old.layout.inputs_of(node.facet_number),
+            _ => &[],
+        };
+        owners(before).map(Manifest::id).collect()
     }
 }
 

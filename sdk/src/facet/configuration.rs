@@ -4,7 +4,7 @@ use super::blame::Cause;
 use super::contribution::{Contribution, Key};
 use super::evaluate::evaluate_all;
 use super::fault::{Fault, Faults, MayFail};
-use super::flatten::{Contents, flatten};
+use super::flatten::{Contents, Flat, flatten};
 use super::view::{Slots, View};
 use super::{layout::Layout, shelf::Shelf};
 use crate::problem::Problem;
@@ -52,9 +52,7 @@ impl Sources {
         let (layout, slots) = loop {
             let attempt = || {
                 let mut flat = flatten(&whole, &contents)?;
-                if !left_out.inputs.is_empty() {
-                    flat.inputs.retain(|input| !left_out.contains(input.contribution));
-                }
+                left_out.remove_from(&mut flat);
                 let mut layout = Layout::new(flat)?;
                 self.shelf.restore_fields(&mut layout);
                 let slots = evaluate_all(&mut layout, old, cause, may_fail)?;
@@ -83,6 +81,17 @@ impl LeftOut {
 
     pub(super) fn problems(&self) -> impl Iterator<Item = &Problem> {
         self.faults.iter().map(|fault| &fault.problem)
+    }
+
+    /// A field whose first value is left out stays, as its own value is not at fault.
+    fn remove_from(&self, flat: &mut Flat<'_>) {
+        if self.inputs.is_empty() {
+            return;
+        }
+        flat.inputs.retain(|input| !self.contains(input.contribution));
+        for field in &mut flat.fields {
+            field.first.take_if(|_| self.contains(field.visit.contribution));
+        }
     }
 
     fn add(&mut self, Faults(faults): Faults) {

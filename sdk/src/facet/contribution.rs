@@ -1,5 +1,6 @@
 //! The tree of contributions, and the untyped view of the facets and fields at its leaves.
 
+use crate::__private::Named;
 use crate::{manifest::Manifest, precedence::Precedence, problem::BoxError};
 use std::any::Any;
 use std::fmt::{self, Debug};
@@ -55,7 +56,13 @@ pub(super) enum InputSource {
 
 pub(super) struct FieldNode {
     pub(super) field: &'static dyn AnyField,
-    pub(super) initial: Option<Value>,
+    pub(super) first: Option<FirstValue>,
+    pub(super) location: &'static Location<'static>,
+}
+
+pub(super) enum FirstValue {
+    Given(Value),
+    Computed(Box<dyn Computation>),
 }
 
 pub(super) type Value = Arc<dyn Any + Send + Sync>;
@@ -113,7 +120,7 @@ pub trait Lookup {
     fn value(&self, key: Key) -> Option<&Value>;
 }
 
-/// An input in a configuration.
+/// An input in a configuration: to a facet, or to a field as the way to compute its first value.
 #[derive(Clone)]
 pub(super) struct PlacedInput {
     pub(super) contribution: Contribution,
@@ -121,15 +128,45 @@ pub(super) struct PlacedInput {
 }
 
 impl PlacedInput {
+    /// Only for an input to a facet.
     #[inline]
     pub(super) fn node(&self) -> &InputNode {
         self.contribution.input()
     }
 
     pub(super) fn computation(&self) -> Option<&dyn Computation> {
-        match &self.node().source {
-            InputSource::Computed(computation) => Some(&**computation),
-            InputSource::Fixed(_) => None,
+        match self.contribution.node() {
+            Node::Input(InputNode { source: InputSource::Computed(computation), .. })
+            | Node::Field(FieldNode { first: Some(FirstValue::Computed(computation)), .. }) => {
+                Some(&**computation)
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn sources(&self) -> &[Source] {
+        self.computation().map_or(&[], Computation::sources)
+    }
+
+    /// Where a state keeps what this computes.
+    pub(super) fn key(&self) -> Key {
+        match self.contribution.node() {
+            Node::Field(node) => Key::of(node.field),
+            _ => self.contribution.key(),
+        }
+    }
+
+    pub(super) fn location(&self) -> &'static Location<'static> {
+        match self.contribution.node() {
+            Node::Field(node) => node.location,
+            _ => self.node().location,
+        }
+    }
+
+    pub(super) fn description(&self) -> Named<'static> {
+        match self.contribution.node() {
+            Node::Field(node) => Named("the first value of the field", node.field.name()),
+            _ => Named("an input to the facet", self.node().facet.name()),
         }
     }
 }
@@ -155,7 +192,7 @@ pub(super) trait AnyField: Sync {
     fn equal(&self, a: &Value, b: &Value) -> bool;
 }
 
-/// Something that a computed input reads.
+/// Something that a computed input or first value reads.
 #[derive(Debug)]
 pub struct Source {
     pub(super) key: Key,
@@ -165,7 +202,7 @@ pub struct Source {
 
 pub(super) trait Computation: Send + Sync {
     fn sources(&self) -> &[Source];
-    /// The values, which are `old` itself if those are equal.
+    /// The result, which is `old` itself if that is equal.
     fn compute(&self, lookup: &dyn Lookup, old: Option<&Value>) -> Value;
 }
 

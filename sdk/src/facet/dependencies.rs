@@ -1,11 +1,14 @@
-//! What a computed input reads. It is handed these values and nothing else, so an undeclared
-//! read cannot be written.
+//! What a computed input or first value reads. It is handed these values and nothing else, so an
+//! undeclared read cannot be written.
 
 use super::contribution::{Computation, Lookup, Source, Value, unless_equal};
 use std::marker::PhantomData;
 
-/// What a computed input depends on: a `&Field`, a `&Facet`, a tuple of up to eight
-/// dependencies, or a `Vec` of them. Its function gets their values in the same shape.
+/// What [`Facet::compute`](super::Facet::compute) or [`Field::init_from`](super::Field::init_from)
+/// reads: a `&Field`, a `&Facet`, a tuple of up to eight dependencies, or a `Vec` of them.
+///
+/// The function gets their values in the same shape. It gets nothing else, so it cannot read a
+/// stale value.
 #[diagnostic::on_unimplemented(
     message = "an input cannot depend on `{Self}`",
     note = "pass a reference to a `static` field or facet, like `&ZOOM`, or a tuple of those"
@@ -59,26 +62,26 @@ tuples! {
     (A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7)
 }
 
-pub(super) struct Computed<D, F, I> {
+pub(super) struct Computed<D, F, T> {
     dependencies: D,
     sources: Vec<Source>,
     function: F,
-    input: PhantomData<fn() -> I>,
+    result: PhantomData<fn() -> T>,
 }
 
-impl<D: Dependencies, F: Fn(D::Values<'_>) -> Vec<I>, I> Computed<D, F, I> {
+impl<D: Dependencies, F: Fn(D::Values<'_>) -> T, T> Computed<D, F, T> {
     pub(super) fn new(dependencies: D, function: F) -> Self {
         let mut sources = Vec::new();
         dependencies.list(&mut sources);
-        Self { dependencies, sources, function, input: PhantomData }
+        Self { dependencies, sources, function, result: PhantomData }
     }
 }
 
-impl<D, F, I> Computation for Computed<D, F, I>
+impl<D, F, T> Computation for Computed<D, F, T>
 where
     D: Dependencies,
-    F: Fn(D::Values<'_>) -> Vec<I> + Send + Sync,
-    I: PartialEq + Send + Sync + 'static,
+    F: Fn(D::Values<'_>) -> T + Send + Sync,
+    T: PartialEq + Send + Sync + 'static,
 {
     fn sources(&self) -> &[Source] {
         &self.sources

@@ -1,15 +1,16 @@
 //! Computes the values of a state, reusing all that it can from the state before.
 
 use super::blame::{Blame, Cause};
-use super::contribution::{AnyField, Key, Value};
+use super::contribution::{AnyField, Key, PlacedInput, Value};
 use super::fault::{Fault, Faults, MayFail};
-use super::layout::{FacetInputs, Layout, Slot};
+use super::layout::{FacetInputs, Layout, Slot, Start};
 use super::view::{Slots, View, combine, compute};
 use super::{field, transaction::Transaction};
 use crate::__private::{Named, catch};
 use crate::manifest::Manifest;
 use crate::problem::Problem;
 use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
@@ -26,66 +27,149 @@ pub(super) fn evaluate_all(
         Cause::Extensions => &Transaction::new(),
     };
     check_sets(layout, transaction)?;
-    let mut slots = Slots::from_fn(layout.slots.len(), |_| None);
-    let previous = |key| old.and_then(|old| old.get(key));
-    let output = |view: View<'_>, entry: &FacetInputs| {
-        let previous = previous(Key::Facet(entry.number));
-        let unchanged = old.zip(previous).filter(|&(old, _)| view.has_same_inputs(old, entry));
+    let pass = Pass { old, cause, may_fail, has_newcomers: OnceCell::new() };
+    pass.combine_fixed(layout)?;
+    if !transaction.sets.is_empty() || !transaction.effects.is_empty() {
+        pass.settle_first_values(layout)?;
+    }
+    pass.fill(layout, transaction, |_| true)
+}
+
+/// The circumstances in which a new layout is evaluated.
+struct Pass<'a> {
+    old: Option<View<'a>>,
+    cause: Cause<'a>,
+    may_fail: MayFail<'a>,
+    has_newcomers: OnceCell<bool>,
+}
+
+impl Pass<'_> {
+    fn combine_fixed(&self, layout: &mut Layout) -> Result<(), Faults> {
+        let slots = Slots::default();
+        for index in 0..layout.facets.len() {
+            let facet @ &FacetInputs { number, .. } = &layout.facets[index];
+            if !facet.is_dynamic && layout.fixed_outputs[number].is_none() {
+                let output = self.output(View { layout, slots: &slots }, facet)?;
+                layout.fixed_outputs[number] = Some(output);
+            }
+        }
+        Ok(())
+    }
+
+    /// Computes the first values of the fields that join, from values that no set or effect has
+    /// reached. A field that started from the result of an effect would then hear it a second time.
+    fn settle_first_values(&self, layout: &mut Layout) -> Result<(), Faults> {
+        let joining = (0..layout.slots.len())
+            .filter(|&index| layout.slots[index].pending_first_value(self.old).is_some());
+        let joining = Vec::from_iter(joining);
+        if joining.is_empty() {
+            return Ok(());
+        }
+        // Any other value may work only once the transaction is whole.
+        let mut is_needed = vec![false; layout.slots.len()];
+        joining.iter().for_each(|&index| is_needed[index] = true);
+        for index in (0..layout.slots.len()).rev() {
+            let reads_now = |&reader: &usize| match &layout.slots[reader] {
+                field @ Slot::Field { .. } => field.pending_first_value(self.old).is_some(),
+                _ => is_needed[reader],
+            };
+            is_needed[index] |= layout.dependents.targets(index).iter().any(reads_now);
+        }
+        let values = self.fill(layout, &Transaction::new(), |index| is_needed[index])?;
+        for index in joining {
+            if let (Slot::Field { start, .. }, Some(value)) =
+                (&mut layout.slots[index], &values[index])
+            {
+                *start = Start::Given(value.clone());
+            }
+        }
+        Ok(())
+    }
+
+    fn fill(
+        &self,
+        layout: &Layout,
+        transaction: &Transaction,
+        is_needed: impl Fn(usize) -> bool,
+    ) -> Result<Slots, Faults> {
+        let mut slots = Slots::from_fn(layout.slots.len(), |_| None);
+        // All that does not wait for a failed value goes on, so that one pass finds many faults.
+        let (mut faults, mut waiting) = (Vec::new(), FxHashSet::<usize>::default());
+        for index in (0..layout.slots.len()).filter(|&index| is_needed(index)) {
+            if !faults.is_empty() && waiting.contains(&index) {
+                waiting.extend(layout.dependents.targets(index));
+                continue;
+            }
+            match self.value(View { layout, slots: &slots }, &layout.slots[index], transaction) {
+                Ok(value) => slots[index] = Some(value),
+                Err(found) if found.fatal(self.may_fail).is_some() => return Err(found),
+                Err(Faults(found)) => {
+                    faults.extend(found);
+                    waiting.extend(layout.dependents.targets(index));
+                }
+            }
+        }
+        if faults.is_empty() { Ok(slots) } else { Err(Faults(faults)) }
+    }
+
+    fn value(
+        &self,
+        view: View<'_>,
+        slot: &Slot,
+        transaction: &Transaction,
+    ) -> Result<Value, Faults> {
+        let previous = || self.old?.get(view.layout.key(slot));
+        match slot {
+            Slot::Field { field, start, owner } => {
+                let value = match (previous(), start) {
+                    (Some(value), _) | (None, Start::Given(value)) => Arc::clone(value),
+                    (None, Start::Computed(input)) => self.compute(view, input, None)?,
+                    (None, Start::Created) => {
+                        guard_field(*field, owner.as_ref(), || field.create())?
+                    }
+                };
+                let next = || next_value(*field, &value, transaction, self.old?);
+                Ok(guard_field(*field, owner.as_ref(), next)?.unwrap_or(value))
+            }
+            Slot::Input(input) => {
+                let (input, previous) = (&view.layout.inputs[*input], previous());
+                match self.old.zip(previous) {
+                    Some((old, value))
+                        if input.sources().iter().all(|source| view.agrees(old, source.key)) =>
+                    {
+                        Ok(Arc::clone(value))
+                    }
+                    _ => self.compute(view, input, previous),
+                }
+            }
+            Slot::Facet(facet) => self.output(view, &view.layout.facets[*facet]),
+        }
+    }
+
+    fn compute(
+        &self,
+        view: View<'_>,
+        input: &PlacedInput,
+        previous: Option<&Value>,
+    ) -> Result<Value, Faults> {
+        compute(input, &view, previous).map_err(|panic| self.blame(view).computing(input, panic))
+    }
+
+    fn output(&self, view: View<'_>, facet: &FacetInputs) -> Result<Value, Faults> {
+        let previous = self.old.and_then(|old| old.get(Key::Facet(facet.number)));
+        let unchanged = self.old.zip(previous).filter(|&(old, _)| view.has_same_inputs(old, facet));
         if let Some((_, output)) = unchanged {
             return Ok(Arc::clone(output));
         }
-        let inputs = &view.layout.inputs[entry.inputs.clone()];
-        combine(entry.facet, inputs, &view, previous)
-            .map_err(|problem| Blame { view, old, cause, may_fail }.combining(inputs, problem))
-    };
-    for index in 0..layout.facets.len() {
-        let facet = &layout.facets[index];
-        if !facet.is_dynamic {
-            let output = output(View { layout, slots: &slots }, facet)?;
-            layout.fixed_outputs[layout.facets[index].number] = Some(output);
-        }
+        let inputs = &view.layout.inputs[facet.inputs.clone()];
+        combine(facet.facet, inputs, &view, previous)
+            .map_err(|problem| self.blame(view).combining(inputs, problem))
     }
-    // All that does not wait for a failed value goes on, so that one pass finds many faults.
-    let (mut faults, mut waiting) = (Vec::new(), FxHashSet::<usize>::default());
-    for (index, slot) in layout.slots.iter().enumerate() {
-        if !faults.is_empty() && waiting.contains(&index) {
-            waiting.extend(layout.dependents.targets(index));
-            continue;
-        }
-        let view = View { layout, slots: &slots };
-        let previous = previous(layout.key(slot));
-        let value = match slot {
-            Slot::Field { field, initial, owner } => guard_field(*field, owner.as_ref(), || {
-                let value =
-                    previous.or(initial.as_ref()).cloned().unwrap_or_else(|| field.create());
-                old.and_then(|old| next_value(*field, &value, transaction, old)).unwrap_or(value)
-            })
-            .map_err(Faults::from),
-            Slot::Input(input) => {
-                let input = &layout.inputs[*input];
-                let mut sources =
-                    input.computation().into_iter().flat_map(|computation| computation.sources());
-                match old.zip(previous) {
-                    Some((old, value)) if sources.all(|source| view.agrees(old, source.key)) => {
-                        Ok(Arc::clone(value))
-                    }
-                    _ => compute(input, &view, previous).map_err(|panic| {
-                        Blame { view, old, cause, may_fail }.computing(input, panic)
-                    }),
-                }
-            }
-            Slot::Facet(facet) => output(view, &layout.facets[*facet]),
-        };
-        match value {
-            Ok(value) => slots[index] = Some(value),
-            Err(found) if found.fatal(may_fail).is_some() => return Err(found),
-            Err(Faults(found)) => {
-                faults.extend(found);
-                waiting.extend(layout.dependents.targets(index));
-            }
-        }
+
+    fn blame<'a>(&'a self, view: View<'a>) -> Blame<'a> {
+        let Self { old, cause, may_fail, ref has_newcomers } = *self;
+        Blame { view, old, cause, may_fail, has_newcomers }
     }
-    if faults.is_empty() { Ok(slots) } else { Err(Faults(faults)) }
 }
 
 /// Computes only what a transaction reaches. `None` if it changes nothing.

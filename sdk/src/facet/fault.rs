@@ -18,7 +18,7 @@ pub(super) struct Faults(pub(super) Vec<Fault>);
 impl Fault {
     pub(super) fn of(input: &PlacedInput, problem: Problem) -> Self {
         Self {
-            problem: problem.made_by(input.owner.as_ref(), input.node().location),
+            problem: problem.made_by(input.owner.as_ref(), input.location()),
             own_input: input.owner.is_none().then(|| input.contribution.clone()),
         }
     }

@@ -1,11 +1,13 @@
 //! Fields: the parts of a state that transactions change.
 
 use super::contribution::{
-    AnyField, Contribution, Effect, FieldNode, Key, Lookup, Node, Source, Value,
+    AnyField, Contribution, Effect, FieldNode, FirstValue, Key, Lookup, Node, Source, Value,
 };
-use super::{definition::Facet, dependencies::Dependencies};
+use super::definition::Facet;
+use super::dependencies::{Computed, Dependencies};
 use crate::problem::{Code, Problem};
 use std::fmt::{self, Debug};
+use std::panic::Location;
 use std::sync::{Arc, Once};
 
 /// A value in a state that changes by transactions. Define it as a `static`, like a [`Facet`].
@@ -45,12 +47,56 @@ impl<T: PartialEq + Send + Sync + 'static> Field<T> {
 
     /// Adds the field to a state. Adding it more than once is harmless.
     pub fn init(&'static self) -> Contribution {
-        Contribution::new(Node::Field(FieldNode { field: self, initial: None }))
+        self.starting_as(None)
     }
 
-    /// Like [`init`](Self::init), with another first value. Of several, the first by precedence counts.
+    /// Like [`init`](Self::init), with another first value. Of several, given or
+    /// [computed](Self::init_from), the first by precedence counts.
     pub fn init_with(&'static self, value: T) -> Contribution {
-        Contribution::new(Node::Field(FieldNode { field: self, initial: Some(Arc::new(value)) }))
+        self.starting_as(Some(FirstValue::Given(Arc::new(value))))
+    }
+
+    /// Like [`init`](Self::init), with a first value that is computed from facets and other fields.
+    ///
+    /// ```
+    /// # use linkhost_sdk::facet::{Facet, Field, State, Transaction};
+    /// static TAB_SIZE: Facet<usize, usize> = Facet::new("tab size", || 8, |sizes| *sizes.first());
+    /// static INDENT: Field<String> = Field::new("indent", String::new);
+    ///
+    /// let state = State::new(INDENT.init_from(&TAB_SIZE, |&size| " ".repeat(size)))?;
+    /// assert_eq!(state.field(&INDENT)?.len(), 8);
+    ///
+    /// // The field has its value now, and only a set or an effect changes that.
+    /// let narrow = state.update(Transaction::new().append(TAB_SIZE.of(2)))?;
+    /// assert_eq!(narrow.field(&INDENT)?.len(), 8);
+    /// assert_eq!(narrow.derive([])?.field(&INDENT)?.len(), 2);
+    /// # Ok::<(), linkhost_sdk::Problem>(())
+    /// ```
+    ///
+    /// - `function` runs when the field joins a state: at the start, by a transaction, with its
+    ///   extension, or in a [derived](super::State::derive) state. The order of the contributions
+    ///   does not matter. It does not run for a field that a disabled extension brings back.
+    /// - In a transaction it sees the new configuration, before any set or effect. The field then
+    ///   gets those like every other, so it does not count an effect twice.
+    /// - The dependencies are checked as a computed input's are, even once the field has a value.
+    ///   A field that is not there is the error `Absent`, and a first value that rests on the field
+    ///   itself is a `FacetCycle`. These and a panic count against whoever called this.
+    /// - If the application's `init_from` reads the field of an extension that leaves, it is left
+    ///   out, with a problem. Its field stays, and keeps its value.
+    #[track_caller]
+    pub fn init_from<D: Dependencies>(
+        &'static self,
+        dependencies: D,
+        function: impl Fn(D::Values<'_>) -> T + Send + Sync + 'static,
+    ) -> Contribution {
+        let computation = Box::new(Computed::new(dependencies, function));
+        self.starting_as(Some(FirstValue::Computed(computation)))
+    }
+
+    #[track_caller]
+    fn starting_as(&'static self, first: Option<FirstValue>) -> Contribution {
+        let location = Location::caller();
+        Contribution::new(Node::Field(FieldNode { field: self, first, location }))
     }
 
     #[inline]

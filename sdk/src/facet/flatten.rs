@@ -1,6 +1,6 @@
 //! Turns nested contributions into flat lists, in order and without duplicates.
 
-use super::contribution::{Contribution, FieldNode, InputNode, InputSource, Node};
+use super::contribution::{AnyField, Contribution, FirstValue, InputNode, InputSource, Node};
 use crate::__private::catch;
 use crate::problem::{Code, Problem};
 use crate::{manifest::Manifest, precedence::Precedence};
@@ -30,6 +30,12 @@ pub(super) struct FoundInput<'a> {
     level: Precedence,
 }
 
+pub(super) struct FoundField<'a> {
+    pub(super) visit: Visit<'a>,
+    pub(super) field: &'static dyn AnyField,
+    pub(super) first: Option<&'a FirstValue>,
+}
+
 impl<'a> Visit<'a> {
     fn found(self, input: &InputNode) -> FoundInput<'a> {
         let Self { contribution, owner, level, .. } = self;
@@ -48,7 +54,7 @@ pub(super) struct Flat<'a> {
     /// By precedence, then in order.
     pub(super) inputs: Vec<FoundInput<'a>>,
     /// In the same order. A field can be here more than once.
-    pub(super) fields: Vec<(Visit<'a>, &'a FieldNode)>,
+    pub(super) fields: Vec<FoundField<'a>>,
     pub(super) contents: Contents,
     pub(super) compartment_owners: FxHashMap<usize, Manifest>,
 }
@@ -64,7 +70,7 @@ pub(super) fn flatten<'a>(
     if !flat.inputs.is_sorted_by_key(|input| input.level) {
         flat.inputs.sort_by_key(|input| input.level);
     }
-    flat.fields.sort_by_key(|(visit, _)| visit.level);
+    flat.fields.sort_by_key(|found| found.visit.level);
     Ok(flat)
 }
 
@@ -120,7 +126,11 @@ fn walk<'a>(
                     ..inside(more)
                 });
             }
-            Node::Field(field) => flat.fields.push((visit, field)),
+            Node::Field(node) => flat.fields.push(FoundField {
+                visit,
+                field: node.field,
+                first: node.first.as_ref(),
+            }),
             Node::Group { members, .. } => groups.push((visit, members.iter())),
             Node::Precedence(level, inner) => next = Some(Visit { level: *level, ..inside(inner) }),
             Node::Owned(owner, inner) => next = Some(Visit { owner: Some(owner), ..inside(inner) }),

@@ -1,9 +1,9 @@
 //! A resolved configuration: where each value lives, and in what order values are computed.
 
-use super::contribution::{AnyFacet, AnyField, Computation, InputNode, Key, PlacedInput, Value};
+use super::contribution::{AnyFacet, AnyField, FirstValue, InputNode, Key, PlacedInput, Value};
 use super::fault::{Fault, Faults};
-use super::flatten::{Contents, Flat, FoundInput};
-use super::{field, inputs::contributor};
+use super::flatten::{Contents, Flat, FoundField, FoundInput};
+use super::{field, inputs::contributor, view::View};
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 use linkhost_rules::graph::Graph;
@@ -44,13 +44,29 @@ pub(super) struct FacetInputs {
 pub(super) enum Slot {
     Field {
         field: &'static dyn AnyField,
-        initial: Option<Value>,
+        start: Start,
         owner: Option<Manifest>,
     },
     /// An index into `inputs`.
     Input(usize),
     /// An index into `facets`.
     Facet(usize),
+}
+
+/// Where a field's value comes from if the state before has none.
+#[derive(Clone)]
+pub(super) enum Start {
+    Created,
+    Given(Value),
+    Computed(PlacedInput),
+}
+
+impl Slot {
+    /// How a field's first value is computed, unless it has a value in the state before.
+    pub(super) fn pending_first_value(&self, old: Option<View<'_>>) -> Option<&PlacedInput> {
+        let Self::Field { start: Start::Computed(input), .. } = self else { return None };
+        old.and_then(|old| old.get(input.key())).is_none().then_some(input)
+    }
 }
 
 impl Layout {
@@ -97,6 +113,15 @@ impl Layout {
 
     pub(super) fn inputs_of(&self, number: usize) -> &[PlacedInput] {
         self.facet(number).map_or(&[], |facet| &self.inputs[facet.inputs.clone()])
+    }
+
+    /// The computed input or first value in a slot.
+    pub(super) fn computed<'a>(&'a self, slot: &'a Slot) -> Option<&'a PlacedInput> {
+        match slot {
+            Slot::Input(input) => Some(&self.inputs[*input]),
+            Slot::Field { start: Start::Computed(input), .. } => Some(input),
+            _ => None,
+        }
     }
 
     /// A counting sort by facet, with the facets in the order of their first inputs.
@@ -153,17 +178,20 @@ impl Layout {
     }
 
     fn add_fields(&mut self, flat: &Flat<'_>) {
-        for (visit, node) in &flat.fields {
-            match self.slot_of(Key::of(node.field)).map(|slot| &mut self.slots[slot]) {
-                Some(Slot::Field { initial: initial @ None, .. }) => {
-                    initial.clone_from(&node.initial)
-                }
-                Some(_) => {}
-                None => self.add_slot(Slot::Field {
-                    field: node.field,
-                    initial: node.initial.clone(),
-                    owner: visit.owner.cloned(),
+        for &FoundField { visit, field, first } in &flat.fields {
+            let owner = visit.owner.cloned();
+            let start = match first {
+                None => Start::Created,
+                Some(FirstValue::Given(value)) => Start::Given(value.clone()),
+                Some(FirstValue::Computed(_)) => Start::Computed(PlacedInput {
+                    contribution: visit.contribution.clone(),
+                    owner: owner.clone(),
                 }),
+            };
+            match self.slot_of(Key::of(field)).map(|slot| &mut self.slots[slot]) {
+                Some(Slot::Field { start: unset @ Start::Created, .. }) => *unset = start,
+                Some(_) => {}
+                None => self.add_slot(Slot::Field { field, start, owner }),
             }
         }
     }
@@ -195,16 +223,17 @@ impl Layout {
     fn reads(&self) -> Result<Vec<(usize, usize)>, Faults> {
         let (mut reads, mut absent) = (Vec::new(), Vec::new());
         for (index, slot) in self.slots.iter().enumerate() {
-            let Slot::Input(input) = *slot else { continue };
-            let input = &self.inputs[input];
-            reads.extend(
-                self.slot_of(Key::Facet(input.node().facet_number)).map(|facet| (facet, index)),
-            );
-            for source in input.computation().map_or(&[][..], Computation::sources) {
+            let Some(input) = self.computed(slot) else { continue };
+            if let Slot::Input(_) = slot {
+                let facet = self.slot_of(Key::Facet(input.node().facet_number));
+                reads.extend(facet.map(|facet| (facet, index)));
+            }
+            for source in input.sources() {
                 match (self.slot_of(source.key), source.field_name) {
                     (Some(read), _) => reads.push((index, read)),
                     (None, Some(name)) => {
-                        absent.push(Fault::of(input, field::absent(name)));
+                        let problem = field::absent(name).prefixed(input.description());
+                        absent.push(Fault::of(input, problem));
                         break;
                     }
                     (None, None) => {}
@@ -223,7 +252,7 @@ impl Layout {
             ranks[slot] = rank;
         }
         if !graph.is_met_by(&order) {
-            return Err(self.cycle_problem(&graph.first_cycles()[0]).into());
+            return Err(self.cycle_fault(&graph.first_cycles()[0]).into());
         }
         let dependents: Vec<_> =
             reads.iter().map(|&(reader, read)| (ranks[read], ranks[reader])).collect();
@@ -235,24 +264,39 @@ impl Layout {
         Ok(())
     }
 
-    fn cycle_problem(&self, cycle: &[usize]) -> Problem {
-        let input = |&slot: &usize| match self.slots[slot] {
-            Slot::Input(input) => Some(&self.inputs[input]),
-            _ => None,
-        };
-        let inputs: Vec<_> = cycle.iter().filter_map(input).collect();
-        let names = inputs.iter().chain(inputs.first()).map(|input| input.node().facet.name());
-        let mut message =
-            format!("facets depend on each other: {}", Vec::from_iter(names).join(" -> "));
-        for input in &inputs {
-            let (name, who) = (
-                input.node().facet.name(),
-                contributor(input.owner.as_ref(), input.node().location),
-            );
-            message.push_str(&format!("\n`{name}` has an input from {who}"));
+    fn cycle_fault(&self, cycle: &[usize]) -> Fault {
+        let (mut names, mut lines, mut inputs) = (Vec::new(), String::new(), Vec::new());
+        let mut first_value = None;
+        for slot in cycle.iter().map(|&slot| &self.slots[slot]) {
+            let Some(input) = self.computed(slot) else { continue };
+            let (name, part) = match slot {
+                Slot::Field { field, .. } => {
+                    first_value = Some(input);
+                    (field.name(), "its first value")
+                }
+                _ => (input.node().facet.name(), "an input"),
+            };
+            let who = contributor(input.owner.as_ref(), input.location());
+            lines.push_str(&format!("\n`{name}` has {part} from {who}"));
+            names.push(name);
+            inputs.push(input);
         }
-        Problem::new(Code::FacetCycle, message)
-            .with_fix("make one of these inputs depend on a field instead")
-            .involving(inputs.iter().filter_map(|input| input.owner.as_ref()))
+        let (what, fix) = match first_value {
+            None => (
+                "facets depend on each other",
+                "make one of these inputs depend on a field instead",
+            ),
+            Some(_) => (
+                "a field's first value depends on itself",
+                "compute it from something else, or give it with `init_with`",
+            ),
+        };
+        let message = format!("{what}: {} -> {}{lines}", names.join(" -> "), names[0]);
+        let problem = Problem::new(Code::FacetCycle, message)
+            .with_fix(fix)
+            .involving(inputs.iter().filter_map(|input| input.owner.as_ref()));
+        // An extension's first value may have hidden the application's, and must be able to leave.
+        let own = first_value.filter(|_| inputs.iter().all(|input| input.owner.is_none()));
+        Fault { problem, own_input: own.map(|input| input.contribution.clone()) }
     }
 }

@@ -1,27 +1,27 @@
 //! Computes a value that failed again, without some of the inputs that it rests on.
 
-use super::contribution::{Computation, Key, Lookup, PlacedInput, Value};
+use super::contribution::{Key, Lookup, PlacedInput, Value};
 use super::inputs::contributor;
 use super::view::{View, combine, compute};
 use crate::problem::Problem;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Some inputs to one facet, and all that they read.
+/// A step that failed, and all that it reads.
 pub(super) struct Replay<'a> {
     view: View<'a>,
-    /// The inputs of each facet that is read, ahead of those that read it.
-    upstream: Vec<&'a [PlacedInput]>,
-    failed: Failed<'a>,
+    /// Each is ahead of those that read it.
+    upstream: Vec<Step<'a>>,
+    failed: Step<'a>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Failed<'a> {
+pub(super) enum Step<'a> {
     Computing(&'a PlacedInput),
     Combining(&'a [PlacedInput]),
 }
 
-impl<'a> Failed<'a> {
-    fn inputs(self) -> &'a [PlacedInput] {
+impl<'a> Step<'a> {
+    pub(super) fn inputs(self) -> &'a [PlacedInput] {
         match self {
             Self::Computing(input) => std::slice::from_ref(input),
             Self::Combining(inputs) => inputs,
@@ -30,35 +30,44 @@ impl<'a> Failed<'a> {
 }
 
 impl<'a> Replay<'a> {
-    pub(super) fn new(view: View<'a>, failed: Failed<'a>) -> Self {
-        let (mut facets, mut pending) = (FxHashSet::default(), vec![failed.inputs()]);
-        while let Some(inputs) = pending.pop() {
-            let computations = inputs.iter().filter_map(PlacedInput::computation);
-            for source in computations.flat_map(Computation::sources) {
-                let Key::Facet(number) = source.key else { continue };
-                if facets.insert(number) {
-                    pending.push(view.layout.inputs_of(number));
+    pub(super) fn new(view: View<'a>, old: Option<View<'_>>, failed: Step<'a>) -> Self {
+        let layout = view.layout;
+        let step_for = |key| match key {
+            Key::Facet(number) => {
+                Some(layout.inputs_of(number)).filter(|all| !all.is_empty()).map(Step::Combining)
+            }
+            Key::Address(_) => {
+                layout.slots[layout.slot_of(key)?].pending_first_value(old).map(Step::Computing)
+            }
+        };
+        let (mut seen, mut pending, mut found) = (FxHashSet::default(), vec![failed], Vec::new());
+        while let Some(reader) = pending.pop() {
+            for source in reader.inputs().iter().flat_map(PlacedInput::sources) {
+                if let Some(step) = step_for(source.key).filter(|_| seen.insert(source.key)) {
+                    pending.push(step);
+                    found.push((layout.slot_of(source.key), step));
                 }
             }
         }
-        let mut facets = Vec::from_iter(facets);
-        facets.sort_by_key(|&number| view.layout.slot_of(Key::Facet(number)));
-        let upstream = facets.into_iter().map(|number| view.layout.inputs_of(number));
-        Self { view, upstream: upstream.filter(|inputs| !inputs.is_empty()).collect(), failed }
+        found.sort_by_key(|&(slot, _)| slot);
+        Self { view, upstream: found.into_iter().map(|(_, step)| step).collect(), failed }
     }
 
-    pub(super) fn upstream(&self) -> &[&'a [PlacedInput]] {
-        &self.upstream
+    /// The inputs of each facet that is read.
+    pub(super) fn facets(&self) -> impl Iterator<Item = &'a [PlacedInput]> {
+        self.upstream.iter().filter_map(|step| match *step {
+            Step::Combining(inputs) => Some(inputs),
+            Step::Computing(_) => None,
+        })
     }
 
-    /// What goes wrong with only the inputs that it `admits`.
+    /// What goes wrong with only the inputs to facets that it `admits`.
     pub(super) fn run(&self, admits: impl Fn(&PlacedInput) -> bool) -> Result<(), Problem> {
         let mut values = Overlay { view: self.view, replayed: FxHashMap::default() };
-        self.upstream.iter().try_for_each(|inputs| values.combine(inputs, &admits))?;
-        match self.failed {
-            Failed::Computing(input) => values.compute(input),
-            Failed::Combining(inputs) => values.combine(inputs, &admits),
-        }
+        self.upstream.iter().chain([&self.failed]).try_for_each(|step| match step {
+            Step::Computing(input) => values.compute(input),
+            Step::Combining(inputs) => values.combine(inputs, &admits),
+        })
     }
 }
 
@@ -70,10 +79,10 @@ struct Overlay<'a> {
 impl Overlay<'_> {
     fn compute(&mut self, input: &PlacedInput) -> Result<(), Problem> {
         let value = compute(input, self, None).map_err(|panic| {
-            let who = contributor(input.owner.as_ref(), input.node().location);
+            let who = contributor(input.owner.as_ref(), input.location());
             panic.prefixed(format_args!("it breaks an input from {who}"))
         })?;
-        self.replayed.insert(input.contribution.key(), value);
+        self.replayed.insert(input.key(), value);
         Ok(())
     }
 

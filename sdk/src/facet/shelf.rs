@@ -1,10 +1,10 @@
 //! Keeps the fields and compartments of a withdrawn extension, for when it returns.
 
 use super::contribution::{Contribution, Key, Value};
-use super::layout::{Layout, Slot};
+use super::layout::{Layout, Slot, Start};
 use super::{flatten::Contents, transaction::Transaction, view::View};
 use crate::manifest::Manifest;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What is here cannot be read, but can be written: a disabled extension still gets its settings.
 #[derive(Clone, Default)]
@@ -46,8 +46,8 @@ impl Shelf {
     pub(super) fn restore_fields(&self, layout: &mut Layout) {
         for (&key, (_, value)) in &self.fields {
             let Some(slot) = layout.slot_of(key) else { continue };
-            if let Slot::Field { initial, .. } = &mut layout.slots[slot] {
-                *initial = Some(value.clone());
+            if let Slot::Field { start, .. } = &mut layout.slots[slot] {
+                *start = Start::Given(value.clone());
             }
         }
     }
@@ -66,8 +66,8 @@ impl Shelf {
         self.compartments.extend(old.layout.compartment_owners.iter().map(|(&number, owner)| {
             (number, (owner.clone(), old.layout.contents[&number].clone()))
         }));
-        let may_return =
-            |owner: &Manifest| self.withdrawn.iter().any(|away| away.id() == owner.id());
+        let withdrawn = FxHashSet::from_iter(self.withdrawn.iter().map(Manifest::id));
+        let may_return = |owner: &Manifest| withdrawn.contains(owner.id());
         self.fields.retain(|&key, (owner, _)| new.slot_of(key).is_none() && may_return(owner));
         self.compartments
             .retain(|number, (owner, _)| !new.contents.contains_key(number) && may_return(owner));

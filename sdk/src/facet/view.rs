@@ -75,6 +75,5 @@ pub(super) fn compute(
     old: Option<&Value>,
 ) -> Result<Value, Problem> {
     let computation = input.computation().expect("only computed inputs have slots");
-    let what = Named("an input to the facet", input.node().facet.name());
-    catch(what, || computation.compute(values, old))
+    catch(input.description(), || computation.compute(values, old))
 }
