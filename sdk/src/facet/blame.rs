@@ -2,6 +2,7 @@
 
 use super::contribution::{Node, PlacedInput};
 use super::fault::{Fault, Faults, MayFail};
+use super::layout::FacetInputs;
 use super::replay::{Replay, Step};
 use super::search::{Refusal, Search};
 use super::transaction::Transaction;
@@ -118,11 +119,8 @@ impl<'a> Blame<'a> {
     }
 
     fn has_newcomers(&self) -> bool {
-        let layout = self.view.layout;
-        let mut facets = layout.facets.iter().map(|facet| layout.inputs_of(facet.number));
-        *self
-            .has_newcomers
-            .get_or_init(|| facets.any(|inputs| self.newcomers(inputs).next().is_some()))
+        let has_one = |facet: &'a FacetInputs| self.newcomers(&facet.inputs).next().is_some();
+        *self.has_newcomers.get_or_init(|| self.view.layout.facets.iter().any(has_one))
     }
 
     /// The owners of a facet's inputs that gave it none in the state before.

@@ -6,7 +6,7 @@ use super::evaluate::evaluate_all;
 use super::fault::{Fault, Faults, MayFail};
 use super::flatten::{Contents, Flat, flatten};
 use super::view::{Slots, View};
-use super::{layout::Layout, shelf::Shelf};
+use super::{layout::Layout, shelf::Shelf, transaction::Transaction};
 use crate::problem::Problem;
 use rustc_hash::FxHashSet;
 
@@ -74,7 +74,26 @@ impl Sources {
     }
 }
 
+impl Configuration {
+    /// A short way to the result of [`Sources::resolve`], for a [swapped](Layout::swapped) layout.
+    pub(super) fn evaluated(
+        sources: Sources,
+        mut layout: Layout,
+        old: View<'_>,
+        transaction: &Transaction,
+    ) -> Result<(Self, Slots), Problem> {
+        let slots =
+            evaluate_all(&mut layout, Some(old), Cause::Transaction(transaction), &|_| false)
+                .map_err(|Faults(mut faults)| faults.swap_remove(0).problem)?;
+        Ok((Self { sources, layout, left_out: LeftOut::default() }, slots))
+    }
+}
+
 impl LeftOut {
+    pub(super) fn is_empty(&self) -> bool {
+        self.inputs.is_empty()
+    }
+
     pub(super) fn contains(&self, input: &Contribution) -> bool {
         self.inputs.contains(&input.key())
     }
@@ -85,7 +104,7 @@ impl LeftOut {
 
     /// A field whose first value is left out stays, as its own value is not at fault.
     fn remove_from(&self, flat: &mut Flat<'_>) {
-        if self.inputs.is_empty() {
+        if self.is_empty() {
             return;
         }
         flat.inputs.retain(|input| !self.contains(input.contribution));

@@ -132,7 +132,7 @@ impl Pass<'_> {
                 Ok(guard_field(*field, owner.as_ref(), next)?.unwrap_or(value))
             }
             Slot::Input(input) => {
-                let (input, previous) = (&view.layout.inputs[*input], previous());
+                let previous = previous();
                 match self.old.zip(previous) {
                     Some((old, value))
                         if input.sources().iter().all(|source| view.agrees(old, source.key)) =>
@@ -161,9 +161,8 @@ impl Pass<'_> {
         if let Some((_, output)) = unchanged {
             return Ok(Arc::clone(output));
         }
-        let inputs = &view.layout.inputs[facet.inputs.clone()];
-        combine(facet.facet, inputs, &view, previous)
-            .map_err(|problem| self.blame(view).combining(inputs, problem))
+        combine(facet.facet, &facet.inputs, &view, previous)
+            .map_err(|problem| self.blame(view).combining(&facet.inputs, problem))
     }
 
     fn blame<'a>(&'a self, view: View<'a>) -> Blame<'a> {
@@ -194,13 +193,12 @@ pub(super) fn evaluate_changes(
                 next_value(*field, previous, transaction, old)
             })?,
             Slot::Input(input) => {
-                let input = &layout.inputs[*input];
                 let value = compute(input, &view, Some(previous));
                 Some(value.map_err(|panic| Fault::of(input, panic).problem)?)
             }
             Slot::Facet(facet) => {
                 let FacetInputs { facet, inputs, .. } = &layout.facets[*facet];
-                Some(combine(*facet, &layout.inputs[inputs.clone()], &view, Some(previous))?)
+                Some(combine(*facet, inputs, &view, Some(previous))?)
             }
         };
         if let Some(value) = value.filter(|value| !Arc::ptr_eq(value, previous)) {

@@ -1,10 +1,10 @@
 //! Turns nested contributions into flat lists, in order and without duplicates.
 
-use super::contribution::{AnyField, Contribution, FirstValue, InputNode, InputSource, Node};
+use super::contribution::{AnyField, Contribution, FirstValue, InputNode, InputSource, Key, Node};
 use crate::__private::catch;
 use crate::problem::{Code, Problem};
 use crate::{manifest::Manifest, precedence::Precedence};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 
 /// What each compartment holds.
@@ -57,6 +57,7 @@ pub(super) struct Flat<'a> {
     pub(super) fields: Vec<FoundField<'a>>,
     pub(super) contents: Contents,
     pub(super) compartment_owners: FxHashMap<usize, Manifest>,
+    pub(super) repeated: FxHashSet<Key>,
 }
 
 pub(super) fn flatten<'a>(
@@ -87,6 +88,7 @@ fn walk<'a>(
         fields: Vec::new(),
         contents: Contents::default(),
         compartment_owners: FxHashMap::default(),
+        repeated: FxHashSet::default(),
     };
     let mut best_levels = FxHashMap::default();
     let mut places = FxHashMap::<usize, Visit<'_>>::default();
@@ -107,7 +109,11 @@ fn walk<'a>(
             return Ok(None);
         }
         if thorough || !has_one_parent {
-            match best_levels.entry(visit.contribution.key()) {
+            let best = best_levels.entry(visit.contribution.key());
+            if let Entry::Occupied(best) = &best {
+                flat.repeated.insert(*best.key());
+            }
+            match best {
                 Entry::Occupied(best) if *best.get() <= visit.level => continue,
                 Entry::Occupied(_) if !thorough => return Ok(None),
                 entry => drop(entry.insert_entry(visit.level)),

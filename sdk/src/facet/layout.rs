@@ -1,15 +1,16 @@
 //! A resolved configuration: where each value lives, and in what order values are computed.
 
-use super::contribution::{AnyFacet, AnyField, FirstValue, InputNode, Key, PlacedInput, Value};
+use super::contribution::{AnyFacet, AnyField, FirstValue, Key, PlacedInput, Value};
 use super::fault::{Fault, Faults};
 use super::flatten::{Contents, Flat, FoundField, FoundInput};
-use super::{field, inputs::contributor, view::View};
+use super::{field, inputs::contributor, run::Run, view::View};
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
 use linkhost_rules::graph::Graph;
-use rustc_hash::FxHashMap;
-use std::ops::Range;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
+#[derive(Clone)]
 pub(super) struct Layout {
     /// The facets that have an input.
     pub(super) facets: Vec<FacetInputs>,
@@ -19,8 +20,6 @@ pub(super) struct Layout {
     pub(super) fixed_outputs: Vec<Option<Value>>,
     /// The slot of each field and computed input.
     slot_indices: FxHashMap<Key, usize>,
-    /// Grouped by facet.
-    pub(super) inputs: Vec<PlacedInput>,
     /// What a transaction can change, with dependencies ahead of their dependents.
     pub(super) slots: Vec<Slot>,
     pub(super) dependents: Graph,
@@ -29,11 +28,14 @@ pub(super) struct Layout {
     pub(super) contents: Contents,
     /// For each compartment that an extension has placed.
     pub(super) compartment_owners: FxHashMap<usize, Manifest>,
+    /// The contributions that are reached in more than one way.
+    pub(super) repeated: FxHashSet<Key>,
 }
 
+#[derive(Clone)]
 pub(super) struct FacetInputs {
     pub(super) facet: &'static dyn AnyFacet,
-    pub(super) inputs: Range<usize>,
+    pub(super) inputs: Run,
     pub(super) number: usize,
     pub(super) is_dynamic: bool,
     /// `None` unless it is dynamic.
@@ -47,8 +49,7 @@ pub(super) enum Slot {
         start: Start,
         owner: Option<Manifest>,
     },
-    /// An index into `inputs`.
-    Input(usize),
+    Input(PlacedInput),
     /// An index into `facets`.
     Facet(usize),
 }
@@ -62,6 +63,14 @@ pub(super) enum Start {
 }
 
 impl Slot {
+    /// The computed input or first value that is here.
+    fn computed(&self) -> Option<&PlacedInput> {
+        match self {
+            Self::Input(input) | Self::Field { start: Start::Computed(input), .. } => Some(input),
+            _ => None,
+        }
+    }
+
     /// How a field's first value is computed, unless it has a value in the state before.
     pub(super) fn pending_first_value(&self, old: Option<View<'_>>) -> Option<&PlacedInput> {
         let Self::Field { start: Start::Computed(input), .. } = self else { return None };
@@ -77,12 +86,12 @@ impl Layout {
             facets: Vec::new(),
             facet_indices: Vec::new(),
             fixed_outputs: Vec::new(),
-            inputs: Vec::new(),
             slots: Vec::new(),
             dependents: Graph::default(),
             listeners: Vec::new(),
             contents: std::mem::take(&mut flat.contents),
             compartment_owners: std::mem::take(&mut flat.compartment_owners),
+            repeated: std::mem::take(&mut flat.repeated),
         };
         layout.group_inputs(std::mem::take(&mut flat.inputs));
         layout.fixed_outputs.resize(layout.facet_indices.len(), None);
@@ -95,7 +104,7 @@ impl Layout {
     pub(super) fn key(&self, slot: &Slot) -> Key {
         match *slot {
             Slot::Field { field, .. } => Key::of(field),
-            Slot::Input(input) => self.inputs[input].contribution.key(),
+            Slot::Input(ref input) => input.contribution.key(),
             Slot::Facet(facet) => Key::Facet(self.facets[facet].number),
         }
     }
@@ -112,44 +121,36 @@ impl Layout {
     }
 
     pub(super) fn inputs_of(&self, number: usize) -> &[PlacedInput] {
-        self.facet(number).map_or(&[], |facet| &self.inputs[facet.inputs.clone()])
+        self.facet(number).map_or(&[], |facet| &facet.inputs)
     }
 
-    /// The computed input or first value in a slot.
-    pub(super) fn computed<'a>(&'a self, slot: &'a Slot) -> Option<&'a PlacedInput> {
-        match slot {
-            Slot::Input(input) => Some(&self.inputs[*input]),
-            Slot::Field { start: Start::Computed(input), .. } => Some(input),
-            _ => None,
-        }
+    /// Lets the fixed inputs of a facet be changed, and forgets its output.
+    pub(super) fn reopen(&mut self, number: usize) -> &mut [PlacedInput] {
+        self.fixed_outputs[number] = None;
+        self.facets[self.facet_indices[number] as usize].inputs.make_mut()
     }
 
     /// A counting sort by facet, with the facets in the order of their first inputs.
     fn group_inputs(&mut self, mut found: Vec<FoundInput<'_>>) {
-        let numbers = found.iter().map(|input| input.facet_number as usize + 1).max().unwrap_or(0);
-        let (mut counts, mut firsts) = (vec![0_u32; numbers], Vec::new());
+        let (mut counts, mut in_order, mut dynamic) = (Vec::<u32>::new(), Vec::new(), Vec::new());
         for input in &found {
-            let count = &mut counts[input.facet_number as usize];
-            if *count == 0 {
-                firsts.push(input.contribution);
+            let number = input.facet_number as usize;
+            if counts.len() <= number {
+                counts.resize((number + 1).next_multiple_of(128), 0);
             }
-            *count += 1;
+            if counts[number] == 0 {
+                in_order.push(number);
+            }
+            if input.is_computed {
+                dynamic.push(number);
+            }
+            counts[number] += 1;
         }
 
-        self.facet_indices = vec![u32::MAX; numbers];
         let (mut next_places, mut start) = (counts, 0);
-        self.facets.extend(firsts.into_iter().zip(0..).map(|(first, index)| {
-            let InputNode { facet, facet_number: number, .. } = *first.input();
-            let count = std::mem::replace(&mut next_places[number], start);
-            self.facet_indices[number] = index;
-            start += count;
-            let inputs = (start - count) as usize..start as usize;
-            FacetInputs { facet, inputs, number, is_dynamic: false, slot: None }
-        }));
-        for input in found.iter().filter(|input| input.is_computed) {
-            self.facets[self.facet_indices[input.facet_number as usize] as usize].is_dynamic = true;
+        for &number in &in_order {
+            start += std::mem::replace(&mut next_places[number], start);
         }
-
         let mut places = Vec::from_iter(found.iter().map(|input| {
             let next = &mut next_places[input.facet_number as usize];
             std::mem::replace(next, *next + 1)
@@ -166,7 +167,19 @@ impl Layout {
             contribution: input.contribution.clone(),
             owner: input.owner.cloned(),
         };
-        self.inputs = found.into_iter().map(place).collect();
+        let placed = Arc::new(Vec::from_iter(found.into_iter().map(place)));
+
+        self.facet_indices = vec![u32::MAX; in_order.iter().max().map_or(0, |last| last + 1)];
+        let mut start = 0;
+        self.facets.extend(in_order.into_iter().zip(0..).map(|(number, index)| {
+            self.facet_indices[number] = index;
+            let (facet, end) = (placed[start].node().facet, next_places[number] as usize);
+            let inputs = Run::new(&placed, std::mem::replace(&mut start, end)..end);
+            FacetInputs { facet, inputs, number, is_dynamic: false, slot: None }
+        }));
+        for number in dynamic {
+            self.facets[self.facet_indices[number] as usize].is_dynamic = true;
+        }
     }
 
     fn add_slot(&mut self, slot: Slot) {
@@ -201,18 +214,15 @@ impl Layout {
             let FacetInputs { facet, ref inputs, is_dynamic: true, .. } = self.facets[index] else {
                 continue;
             };
-            for input in inputs.clone() {
-                if self.inputs[input].computation().is_none() {
-                    continue;
-                }
+            for input in inputs.clone().iter().filter(|input| input.computation().is_some()) {
                 if facet.is_static_only() {
                     let message = format!("the facet `{}` takes no computed input", facet.name());
                     let problem = Problem::new(Code::StaticFacet, message).with_fix(
                         "give it a fixed value with `of`, in a `Compartment` if it must change",
                     );
-                    return Err(Fault::of(&self.inputs[input], problem).into());
+                    return Err(Fault::of(input, problem).into());
                 }
-                self.add_slot(Slot::Input(input));
+                self.add_slot(Slot::Input(input.clone()));
             }
             self.add_slot(Slot::Facet(index));
         }
@@ -223,7 +233,7 @@ impl Layout {
     fn reads(&self) -> Result<Vec<(usize, usize)>, Faults> {
         let (mut reads, mut absent) = (Vec::new(), Vec::new());
         for (index, slot) in self.slots.iter().enumerate() {
-            let Some(input) = self.computed(slot) else { continue };
+            let Some(input) = slot.computed() else { continue };
             if let Slot::Input(_) = slot {
                 let facet = self.slot_of(Key::Facet(input.node().facet_number));
                 reads.extend(facet.map(|facet| (facet, index)));
@@ -268,7 +278,7 @@ impl Layout {
         let (mut names, mut lines, mut inputs) = (Vec::new(), String::new(), Vec::new());
         let mut first_value = None;
         for slot in cycle.iter().map(|&slot| &self.slots[slot]) {
-            let Some(input) = self.computed(slot) else { continue };
+            let Some(input) = slot.computed() else { continue };
             let (name, part) = match slot {
                 Slot::Field { field, .. } => {
                     first_value = Some(input);

@@ -31,10 +31,12 @@ mod flatten;
 mod inputs;
 mod layout;
 mod replay;
+mod run;
 mod search;
 mod shared;
 mod shelf;
 mod state;
+mod swap;
 mod transaction;
 mod view;
 

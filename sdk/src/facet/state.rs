@@ -113,12 +113,17 @@ impl State {
         let (mut sources, mut contents) = (self.sources().clone(), self.contents().clone());
         sources.replaced.extend(transaction.replacements.iter().map(|(place, _)| place.number()));
         sources.shelf.absorb(&mut transaction);
+        let may_swap = !transaction.changes_root() && self.configuration.left_out.is_empty();
         if let Some(root) = transaction.root.take() {
             sources.own = vec![root];
         }
         sources.own.append(&mut transaction.appended);
         for (compartment, content) in &transaction.replacements {
             contents.insert(compartment.number(), content.clone());
+        }
+        if let Some(layout) = may_swap.then(|| self.view().layout.swapped(&contents)).flatten() {
+            return Configuration::evaluated(sources, layout, self.view(), &transaction)
+                .map(Self::resolved);
         }
         let may_fail = |input: &Contribution| self.configuration.left_out.contains(input);
         let next = sources

@@ -41,7 +41,7 @@ impl<'a> View<'a> {
     }
 
     pub(super) fn has_same_inputs(self, old: Self, facet: &FacetInputs) -> bool {
-        let inputs = &self.layout.inputs[facet.inputs.clone()];
+        let inputs = &*facet.inputs;
         let before = old.layout.inputs_of(facet.number);
         let same = |(new, was): (&PlacedInput, &PlacedInput)| {
             new.contribution == was.contribution

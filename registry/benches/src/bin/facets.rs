@@ -59,7 +59,7 @@ fn main() {
 
     let (place, mut count) = (Compartment::new("place"), 0);
     let mut state = State::new([root.clone(), place.of(facets[0].of(0))]).unwrap();
-    row(1, "replace a one-input compartment", 3.0, &mut || {
+    row(1, "replace a one-input compartment", 10.0, &mut || {
         time_each(20, || {
             count += 1;
             state = state.update(Transaction::new().replace(&place, facets[0].of(count))).unwrap();
