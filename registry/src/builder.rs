@@ -1,24 +1,22 @@
 //! Sets a host up, and starts it.
 
+use crate::catalog::from_the_application;
 use crate::config::Config;
 use crate::consent::{ConsentRequest, same_crate};
 use crate::core::{Core, Enabling, Expectations, Setup};
 use crate::discover::{Discovery, Sources, absent, discover};
 use crate::driver::{Driver, Options, Subscribers};
 use crate::host::Host;
+use crate::per_caller::{Make, PerCaller};
 use crate::plan::{Roster, Rules, cannot_run};
 use crate::{event::Event, executor::Executor, instance::Instance};
 use linkhost_rules::{id, spelling, version};
-use linkhost_sdk::__private::{CapabilityInfo, Export, Exports, Metadata, Offer};
+use linkhost_sdk::__private::{CapabilityInfo, Export, Offer};
 use linkhost_sdk::{Capability, Code, Extension, Manifest, Problem, Problems, facet::Contribution};
 use std::fmt::{self, Debug};
 use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Duration;
-
-/// Stands as the provider of the capabilities that the application itself gives.
-static APPLICATION: Metadata =
-    Metadata { id: "(application)", name: "The application", version: "0.0.0", ..Metadata::BLANK };
 
 /// Sets up a [`Host`]. Left as it is, it loads every linked extension.
 #[derive(Default)]
@@ -28,6 +26,7 @@ pub struct HostBuilder {
     pub(crate) setup: Setup,
     pub(crate) options: Options,
     provided: Vec<(Offer, Export)>,
+    makers: Vec<(Offer, Make)>,
     subscribers: Arc<Subscribers>,
     pub(crate) expectations: Expectations,
     /// Mistakes in the set-up itself, which fail the build.
@@ -66,10 +65,45 @@ impl HostBuilder {
     /// Gives extensions a capability of the application's own: `provide::<dyn Log>(Arc::new(log))`.
     /// In queries it comes ahead of the extensions of default precedence.
     pub fn provide<C: Capability + ?Sized>(mut self, value: Arc<C::Shared>) -> Self {
-        let exports =
-            Exports::collect(&Manifest::declared(&APPLICATION), |exports| exports.add(value));
         self.setup.rules.provided.push(C::INFO.key());
-        self.provided.extend(exports.iter().map(|export| (Offer::of::<C>(), Arc::clone(export))));
+        self.provided.push((Offer::of::<C>(), from_the_application(value)));
+        self
+    }
+
+    /// Gives each extension a capability that is made for it alone, such as a logger with its id
+    /// as the prefix, or a storage folder.
+    ///
+    /// `make` runs in the host the first time that an instance asks, also if that is in a worker,
+    /// and the host tells it who is asking. The instance gets the same value from then on, until it
+    /// is dropped. In its queries the value follows those from [`provide`](Self::provide). The
+    /// host's own queries have no caller, so they leave it out. If `make` panics, that is among the
+    /// host's problems, and the instance goes without.
+    ///
+    /// ```
+    /// # use {linkhost_registry::Host, std::sync::Arc};
+    /// #[linkhost_sdk::capability]
+    /// trait Log {
+    ///     fn line(&self, text: &str);
+    /// }
+    ///
+    /// struct Prefixed(String);
+    ///
+    /// impl Log for Prefixed {
+    ///     fn line(&self, text: &str) {
+    ///         eprintln!("[{}] {text}", self.0);
+    ///     }
+    /// }
+    ///
+    /// let builder = Host::builder()
+    ///     .provide_each::<dyn Log>(|caller| Arc::new(Prefixed(caller.id().to_owned())));
+    /// ```
+    pub fn provide_each<C: Capability + ?Sized>(
+        mut self,
+        make: impl Fn(&Manifest) -> Arc<C::Shared> + Send + Sync + 'static,
+    ) -> Self {
+        self.setup.rules.provided.push(C::INFO.key());
+        let make = move |caller: &Manifest| from_the_application(make(caller));
+        self.makers.push((Offer::of::<C>(), Arc::new(make)));
         self
     }
 
@@ -243,8 +277,16 @@ impl HostBuilder {
     }
 
     fn assemble(self) -> Result<Host, Problems> {
-        let Self { sources, mut setup, options, provided, subscribers, expectations, mut mistakes } =
-            self;
+        let Self {
+            sources,
+            mut setup,
+            mut options,
+            provided,
+            makers,
+            subscribers,
+            expectations,
+            mut mistakes,
+        } = self;
         let Discovery { mut admitted, rejected, mut problems } = discover(sources, &setup.rules);
         admitted.iter_mut().for_each(|blueprint| options.isolation.place(blueprint));
         let mut roster = Roster::new(&admitted, rejected.into());
@@ -284,6 +326,7 @@ impl HostBuilder {
         Problems::from_iter(mistakes).into_result()?;
 
         options.executor.find_runtime().ok();
+        options.per_caller = Arc::new(PerCaller::new(makers));
         let driver = Driver::new(Core::new(setup, roster), provided, subscribers, options);
         Ok(Host::new(driver, expectations, problems))
     }

@@ -1,11 +1,15 @@
 //! The providers of each capability, in query order.
 
 use crate::plan::{Rank, Roster};
-use linkhost_sdk::__private::{AnyList, Export, ExportList, Offer};
-use linkhost_sdk::Precedence;
+use linkhost_sdk::__private::{AnyList, Export, ExportList, Exports, Metadata, Offer};
+use linkhost_sdk::{Manifest, Precedence};
 use rustc_hash::FxHashMap;
 use std::any::TypeId;
 use std::sync::Arc;
+
+/// Stands as the provider of the capabilities that the application itself gives.
+static THE_APPLICATION: Metadata =
+    Metadata { id: "(application)", name: "The application", version: "0.0.0", ..Metadata::BLANK };
 
 /// Stands among the members for the application.
 const APPLICATION: u32 = u32::MAX;
@@ -144,6 +148,32 @@ impl Shelf {
         }
         Arc::get_mut(&mut self.providers).expect("the list was just made unique")
     }
+}
+
+/// A query's answer, with more providers of the application's after those that it has already.
+pub(crate) fn with_the_applications(
+    list: Option<Arc<dyn AnyList>>,
+    more: Vec<Export>,
+    capability: Offer,
+    roster: &Roster,
+) -> Arc<dyn AnyList> {
+    let mut list = list.map_or_else(|| (capability.new_list)().into(), |list| list.copy(&|_| true));
+    let is_ahead = |owner: &&Manifest| {
+        let stated =
+            roster.find(owner.id()).and_then(|at| roster.stated_place(capability.info.key(), at));
+        stated.is_some()
+            || owner.precedence() < Precedence::Default
+            || owner.id() == THE_APPLICATION.id
+    };
+    let first = (0..).map_while(|index| list.owner(index)).take_while(is_ahead).count();
+    let providers = Arc::get_mut(&mut list).expect("the list was just made");
+    (first..).zip(more).for_each(|(index, export)| providers.insert(index, export));
+    list
+}
+
+/// A capability of the application's own, as a catalog keeps it.
+pub(crate) fn from_the_application<S: ?Sized + Send + Sync + 'static>(value: Arc<S>) -> Export {
+    Exports::one(&Manifest::declared(&THE_APPLICATION), value)
 }
 
 /// By the stated order, then precedence, then the application's own, then load order.

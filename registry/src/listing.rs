@@ -68,10 +68,8 @@ impl Listing {
             let handled = manifest.commands().iter().filter(|command| {
                 self.handler_of(command.id).is_ok_and(|(handler, _)| handler == member)
             });
-            commands.extend(handled.map(|command| CommandInfo {
-                id: command.id,
-                title: command.title,
-                extension: manifest.id().to_owned(),
+            commands.extend(handled.map(|command| {
+                CommandInfo::new(command.id, command.title, manifest.id().to_owned())
             }));
         }
         commands
@@ -107,12 +105,13 @@ impl Listing {
 }
 
 fn info(blueprint: &Blueprint, report: Report) -> ExtensionInfo {
-    ExtensionInfo {
-        manifest: blueprint.manifest.clone(),
-        capabilities: blueprint.offers().iter().map(|offer| offer.info.declaration.name).collect(),
-        isolated: blueprint.worker.is_some(),
+    let capabilities = blueprint.offers().iter().map(|offer| offer.info.declaration.name);
+    ExtensionInfo::new(
+        blueprint.manifest.clone(),
+        capabilities.collect(),
+        blueprint.worker.is_some(),
         report,
-    }
+    )
 }
 
 fn rejected_info(Rejected { blueprint, status, reason }: &Rejected) -> ExtensionInfo {

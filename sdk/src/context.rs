@@ -1,13 +1,17 @@
 //! An extension's view of its host.
 
-use crate::__private::{Link, Offer, RelationKind};
+use crate::__private::{Link, Offer, RelationKind, command_argument, command_result};
 use crate::facet::{State, StateChange, Transaction};
-use crate::{BoxError, Capability, Code, Manifest, Problem, Provider, Providers, Resources};
+use crate::{
+    BoxError, Capability, Code, CommandInfo, ExtensionInfo, Manifest, Problem, Provider, Providers,
+    Resources,
+};
+use serde::{Serialize, de::DeserializeOwned};
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
-/// What an extension may know and do: its identity and settings, queries, tasks, facets and
-/// resources.
+/// What an extension may know and do: its identity and settings, queries, commands, tasks,
+/// facets and resources.
 ///
 /// It cannot enable, disable or unload anything. It is cheap to clone, and a clone does not keep
 /// the host alive.
@@ -70,6 +74,45 @@ impl Context {
             let message = format!("it asked for `dyn {name}`, and sees no provider");
             Problem::new(Code::MissingDependency, message).with_fix(fix).about(self.manifest())
         })
+    }
+
+    /// Every extension that the host knows, this one included: in load order, and then those that
+    /// it rejected.
+    pub fn infos(&self) -> Vec<ExtensionInfo> {
+        self.0.infos()
+    }
+
+    /// The commands of every extension that can run, by precedence. Listing starts nothing.
+    pub fn commands(&self) -> Vec<CommandInfo> {
+        self.0.commands()
+    }
+
+    /// Runs a command, with its extension started for as long as that takes. Pass `()` to one that
+    /// takes no argument, and ask for `serde_json::Value` to take any result.
+    ///
+    /// Call it from a command or a [task](Self::spawn). A constructor, a hook or a watcher gets the
+    /// error [`Reentrant`](Code::Reentrant), whether or not the other extension is running, as its
+    /// start could be waiting for that very hook. So does a command that is nested 64 deep in
+    /// others. Drop the future to cancel the command. From a worker, it has the time of any call.
+    ///
+    /// ```
+    /// # use linkhost_sdk::{BoxError, Context};
+    /// # struct Palette;
+    /// impl Palette {
+    ///     async fn run(&self, cx: &Context, title: String) -> Result<serde_json::Value, BoxError> {
+    ///         let commands = cx.commands();
+    ///         let chosen = commands.iter().find(|command| command.title() == title);
+    ///         Ok(cx.run_command(chosen.ok_or("no such command")?.id(), ()).await?)
+    ///     }
+    /// }
+    /// ```
+    pub async fn run_command<R: DeserializeOwned>(
+        &self,
+        id: &str,
+        argument: impl Serialize,
+    ) -> Result<R, Problem> {
+        let argument = command_argument(id, argument)?;
+        command_result(id, self.0.run_command(id, argument).await?)
     }
 
     /// The current settings.

@@ -32,7 +32,12 @@ impl Origin {
     #[track_caller]
     pub const fn caller() -> Self {
         let caller = Location::caller();
-        Self { package: None, file: caller.file(), line: caller.line() }
+        Self::at(caller.file(), caller.line())
+    }
+
+    #[doc(hidden)]
+    pub const fn at(file: &'static str, line: u32) -> Self {
+        Self { package: None, file, line }
     }
 
     /// The package's name, as in `Cargo.toml`. `None` for something made at run time.

@@ -1,11 +1,13 @@
 //! The five levels that order queries and contributions.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// Decides who comes first in queries and contributions. Within a level, load order decides.
 ///
 /// Levels sort as they are listed: `Highest` is the least.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Precedence {
     /// Ahead of everything. Best left to the application and its user.

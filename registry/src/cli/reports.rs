@@ -162,6 +162,7 @@ pub(super) fn capabilities(host: &Host, skips_linked: bool) -> Report {
             .lock()
             .instances
             .provided()
+            .chain(host.driver.options.per_caller.offers())
             .map(|offer| (Default::default(), *offer, "(application)", Status::Running)),
     );
     for member in listing.roster.in_load_order() {

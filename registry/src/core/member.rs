@@ -116,7 +116,7 @@ pub(super) struct Ending {
 }
 
 /// Names one instance, so that its context cannot act for a later one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct InstanceId {
     pub(crate) member: usize,
     pub(super) number: u64,

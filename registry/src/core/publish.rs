@@ -80,6 +80,20 @@ impl Core {
         (!std::mem::take(&mut self.unpublished.is_replanned)).then_some(moved)
     }
 
+    /// Makes the reports of the last snapshot those of the next.
+    pub(crate) fn update_reports(&self, reports: &mut SharedVec<Report>) {
+        let (changed, known) = (&self.unpublished.changed, reports.len());
+        if changed.len() > self.members.len() / 2 {
+            return *reports =
+                SharedVec::from_fn(self.members.len(), |at| self.standing_report(at));
+        }
+        for member in
+            changed.iter().copied().filter(|&at| at < known).chain(known..self.members.len())
+        {
+            reports.put(member, self.standing_report(member));
+        }
+    }
+
     /// Brings `reports` up to date. Without a `listener`, only events that carry a problem are made.
     pub(crate) fn publish(
         &mut self,
@@ -88,15 +102,8 @@ impl Core {
     ) -> Publication {
         self.unpublished.is_due = false;
         self.contributions.is_settled |= self.consent.lacking.is_empty();
+        self.update_reports(reports);
         let mut changed = std::mem::take(&mut self.unpublished.changed);
-        if changed.len() > self.members.len() / 2 {
-            *reports = SharedVec::from_fn(self.members.len(), |at| self.standing_report(at));
-        } else {
-            changed.sort_unstable();
-            changed
-                .iter()
-                .for_each(|&member| drop(reports.put(member, self.standing_report(member))));
-        }
 
         let id = |member: usize| self.roster[member].id().to_owned();
         let event = |news| match news {

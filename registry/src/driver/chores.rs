@@ -76,6 +76,7 @@ impl Driver {
         locked.unlocked(|| {
             inside::enter(frame, || {
                 self.subscribers.close();
+                self.options.per_caller.close();
                 roster.iter().filter_map(Blueprint::take_instance).for_each(drop_quietly);
                 drop_quietly(remains);
             });

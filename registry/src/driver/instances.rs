@@ -2,7 +2,9 @@
 //! each one's sight.
 
 use crate::core::{Core, Side, Sight};
-use crate::{catalog::Catalog, loaded::Loaded, plan::Roster, workers::Remote};
+use crate::{
+    catalog::Catalog, loaded::Loaded, per_caller::Enrolment, plan::Roster, workers::Remote,
+};
 use linkhost_sdk::__private::{BoxFuture, Export, ExportList, Offer};
 use linkhost_sdk::{Manifest, Problem};
 use serde_json::Value;
@@ -53,6 +55,7 @@ impl Residents {
 pub(super) struct Resident {
     pub(super) body: Body,
     pub(super) exports: ExportList,
+    pub(super) enrolment: Option<Box<Enrolment>>,
 }
 
 #[derive(Clone)]
@@ -63,7 +66,7 @@ pub(super) enum Body {
 
 impl Resident {
     pub(super) fn here(loaded: Loaded, manifest: &Manifest) -> Self {
-        Self { exports: loaded.exports(manifest), body: Body::Here(loaded) }
+        Self { exports: loaded.exports(manifest), body: Body::Here(loaded), enrolment: None }
     }
 }
 

@@ -138,15 +138,16 @@ impl Driver {
             blueprint.worker.as_ref().and_then(|_| self.options.isolation.workers.clone());
         let (manifest, line) = (blueprint.manifest.clone(), Arc::clone(&self.line));
         let load = Load { blueprint, instance, settings, time_limit: self.time_limit(&manifest) };
+        let enrolment = self.options.per_caller.enrol(instance, &manifest);
         async move {
             let load = async {
                 let Some(workers) = workers else {
                     let loaded = Loaded::load(load, line, given_up).await?;
-                    return Ok(Resident::here(loaded, &manifest));
+                    return Ok(Resident { enrolment, ..Resident::here(loaded, &manifest) });
                 };
                 let (remote, exports) =
                     workers.load(load, HostLine::clone(&line), Box::pin(given_up)).await?;
-                Ok(Resident { body: Body::InWorker(remote), exports })
+                Ok(Resident { body: Body::InWorker(remote), exports, enrolment })
             };
             let began = Instant::now();
             load_outcome(trace::load(manifest.id(), load).await, began.elapsed())
@@ -186,7 +187,7 @@ impl Driver {
         member: usize,
     ) -> impl Future<Output = Done> + use<> {
         let shared = &mut **locked;
-        let Resident { body, exports } = shared.instances.take(&mut shared.core, member);
+        let Resident { body, exports, enrolment } = shared.instances.take(&mut shared.core, member);
         let manifest: Manifest = shared.core.manifest(member).clone();
         let (still_read, driver) = (shared.still_read(), Arc::downgrade(self));
         let time_limit = self.time_limit(&manifest);
@@ -199,6 +200,7 @@ impl Driver {
                 driver.upgrade().inspect(|driver| driver.lock().drop_retired());
             }
             drop_quietly(exports);
+            let _until_it_is_gone = enrolment;
             match body {
                 Body::Here(loaded) => loaded.unload(time_limit).await,
                 Body::InWorker(remote) => remote.unload().await,

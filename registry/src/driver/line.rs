@@ -1,20 +1,25 @@
 //! The host, as contexts, workers and the application's `Resources` reach it.
 
-use super::{Driver, Patience, Shared};
+use super::{Driver, Patience, Shared, reentrant};
 use crate::core::{Core, InstanceId, Outlook};
+use crate::inside::{self, Frame, WorkId};
 use crate::loaded::{Asker, Line, Notice};
-use crate::{event::Event, executor::Thread, inside::WorkId};
+use crate::{catalog::with_the_applications, event::Event, executor::Thread};
 use linkhost_sdk::__private::{
     AnyList, BoxFuture, Cleanup, Export, Offer, ResourceLink, ResourceQuery, ResourceRequest,
-    Watcher,
+    Running, Watcher,
 };
 use linkhost_sdk::facet::{State, Transaction};
-use linkhost_sdk::{Code, Problem, Resource, Resources};
-use std::sync::atomic::Ordering;
+use linkhost_sdk::{Code, CommandInfo, ExtensionInfo, Problem, Resource, Resources};
+use serde_json::Value;
+use std::any::TypeId;
 use std::sync::{Arc, Weak};
 
 /// How many notifications, and other changes, an instance may get ahead of the hooks that hear them.
 const LEAD: (usize, usize) = (16, 1024);
+
+/// Each command is polled inside its caller's poll, so without a limit the stack could overflow.
+const MAX_NESTING: usize = 64;
 
 /// Weak, because the driver owns the instances that own the contexts.
 #[derive(Clone)]
@@ -34,8 +39,24 @@ impl Driver {
         });
     }
 
-    fn is_changing(&self) -> bool {
-        self.is_changing.load(Ordering::Acquire)
+    /// The catalog's part of what a context's query gives.
+    fn seen_by(&self, asker: InstanceId, capability: TypeId) -> Option<Arc<dyn AnyList>> {
+        if !self.is_changing() {
+            return self.snapshot.load().catalog.all(capability);
+        }
+        let (Shared { core, instances, .. }, member) = (&mut *self.lock(), asker.member);
+        match core.outlook(asker) {
+            Outlook::Running => instances.running(core).all(capability),
+            Outlook::Stopping => instances.seen_by_stopping(core, member).all(capability),
+            Outlook::Retiring => instances.seen_by_retiring(core).all(capability),
+            Outlook::Standing(None) => instances.shown(core).all(capability),
+            Outlook::Standing(Some(ticket)) => {
+                instances.shown(core).some(capability, |other| core.may_see(member, ticket, other))
+            }
+            Outlook::Loading(ticket) => instances
+                .running(core)
+                .some(capability, |other| core.may_see(member, ticket, other)),
+        }
     }
 }
 
@@ -65,23 +86,14 @@ impl HostLine {
 
 impl Line for HostLine {
     fn all(&self, asker: &Asker, capability: Offer) -> Option<Arc<dyn AnyList>> {
-        let (driver, capability) = (self.0.upgrade()?, capability.info.key());
-        if !driver.is_changing() {
-            return driver.snapshot.load().catalog.all(capability);
+        let driver = self.0.upgrade()?;
+        let shared = driver.seen_by(asker.instance, capability.info.key());
+        let per_caller = &driver.options.per_caller;
+        let own = per_caller.made_for(asker.instance, capability, |problem| driver.report(problem));
+        if own.is_empty() {
+            return shared;
         }
-        let (Shared { core, instances, .. }, member) = (&mut *driver.lock(), asker.instance.member);
-        match core.outlook(asker.instance) {
-            Outlook::Running => instances.running(core).all(capability),
-            Outlook::Stopping => instances.seen_by_stopping(core, member).all(capability),
-            Outlook::Retiring => instances.seen_by_retiring(core).all(capability),
-            Outlook::Standing(None) => instances.shown(core).all(capability),
-            Outlook::Standing(Some(ticket)) => {
-                instances.shown(core).some(capability, |other| core.may_see(member, ticket, other))
-            }
-            Outlook::Loading(ticket) => instances
-                .running(core)
-                .some(capability, |other| core.may_see(member, ticket, other)),
-        }
+        Some(with_the_applications(shared, own, capability, &driver.listing().roster))
     }
 
     fn get(&self, asker: &Asker, capability: Offer, id: &str) -> Option<Export> {
@@ -108,6 +120,31 @@ impl Line for HostLine {
             Outlook::Retiring => instances.seen_by_retiring(core),
         };
         catalog.get(&roster, capability, other)
+    }
+
+    fn infos(&self) -> Vec<ExtensionInfo> {
+        self.0.upgrade().map(|driver| driver.current_listing().infos()).unwrap_or_default()
+    }
+
+    fn commands(&self) -> Vec<CommandInfo> {
+        self.0.upgrade().map(|driver| driver.current_listing().commands()).unwrap_or_default()
+    }
+
+    fn run_command<'a>(&'a self, asker: InstanceId, id: &'a str, argument: Value) -> Running<'a> {
+        Box::pin(async move {
+            let driver = self.driver()?;
+            driver.lock().core.check_asker(Some(asker))?;
+            // Even if its extension is running, or the result would hang on who loaded first.
+            if driver.is_waiting_for_this_thread() {
+                return Err(reentrant(&format!("run the command `{id}`")));
+            }
+            if inside::frames(<[Frame]>::len) >= MAX_NESTING {
+                let message = format!("`{id}` would be nested in {MAX_NESTING} other commands");
+                let fix = "look for commands that run each other";
+                return Err(Problem::new(Code::Reentrant, message).with_fix(fix));
+            }
+            driver.run_command(id, argument).await
+        })
     }
 
     fn state(&self, asker: &Asker) -> State {

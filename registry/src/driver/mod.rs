@@ -5,6 +5,7 @@
 
 mod background;
 mod chores;
+mod commands;
 mod facets;
 mod instances;
 mod jobs;
@@ -13,6 +14,7 @@ mod pool;
 mod subscribers;
 mod wait;
 
+pub use commands::Hold;
 pub(crate) use line::HostLine;
 pub(crate) use subscribers::Subscribers;
 pub use subscribers::Subscription;
@@ -21,6 +23,7 @@ pub(crate) use wait::{Patience, reentrant};
 use crate::core::{Contributor, Core};
 use crate::executor::{Executor, Thread};
 use crate::inside::{HostId, WorkId};
+use crate::per_caller::PerCaller;
 use crate::{catalog::Catalog, consent, listing::Listing, snapshot::Snapshot, workers::Isolation};
 use arc_swap::ArcSwap;
 use instances::Instances;
@@ -55,6 +58,7 @@ pub(crate) struct Options {
     pub(crate) consent: Option<consent::Handler>,
     pub(crate) executor: Executor,
     pub(crate) isolation: Isolation,
+    pub(crate) per_caller: Arc<PerCaller>,
 }
 
 pub(crate) struct Shared {
@@ -83,6 +87,7 @@ impl Default for Options {
             consent: None,
             executor: Executor::None,
             isolation: Isolation::default(),
+            per_caller: Arc::default(),
         }
     }
 }
@@ -126,6 +131,21 @@ impl Driver {
 
     pub(crate) fn listing(&self) -> Listing {
         self.snapshot.load().listing.clone()
+    }
+
+    /// The listing with the changes that no snapshot shows yet, for code that runs amid them.
+    fn current_listing(&self) -> Listing {
+        if !self.is_changing() {
+            return self.listing();
+        }
+        let core = &self.lock().core;
+        let mut reports = self.listing().reports;
+        core.update_reports(&mut reports);
+        Listing { roster: Arc::clone(core.standing_roster()), reports }
+    }
+
+    fn is_changing(&self) -> bool {
+        self.is_changing.load(Ordering::Acquire)
     }
 }
 

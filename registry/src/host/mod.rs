@@ -7,5 +7,4 @@ mod handle;
 mod settings;
 mod start;
 
-pub use commands::Hold;
 pub use handle::Host;

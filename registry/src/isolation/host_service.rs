@@ -1,6 +1,6 @@
 //! What a host does for the contexts in its workers.
 
-use super::protocol::{Owner, ToHost};
+use super::protocol::{SentInfo, SentManifest, ToHost};
 use crate::core::InstanceId;
 use crate::driver::HostLine;
 use crate::loaded::{Asker, Line};
@@ -14,6 +14,15 @@ impl Served for HostService {
         match arguments.read(0)? {
             ToHost::Query { asker, capability, only } => {
                 return self.query(asker, &capability, only.as_deref());
+            }
+            ToHost::Infos => {
+                return Outgoing::of(&Vec::from_iter(self.0.infos().iter().map(SentInfo::from)));
+            }
+            ToHost::Commands => return Outgoing::of(&self.0.commands()),
+            ToHost::Run(asker, id, argument) => {
+                return wait(Box::pin(async {
+                    Outgoing::of(&self.0.run_command(asker, &id, argument).await?)
+                }));
             }
             ToHost::Change(asker, request) => {
                 return wait(Box::pin(async {
@@ -43,12 +52,9 @@ impl HostService {
         };
         let (manifests, objects): (Vec<_>, _) =
             exports.into_iter().filter_map(remote.served).unzip();
-        let owner = |manifest: &Manifest| Owner {
-            id: manifest.id().to_owned(),
-            name: manifest.name().to_owned(),
-            version: manifest.version().to_owned(),
-            origin: manifest.origin().to_string(),
-        };
-        Ok(Outgoing { objects, ..Outgoing::of(&Vec::from_iter(manifests.iter().map(owner)))? })
+        Ok(Outgoing {
+            objects,
+            ..Outgoing::of(&Vec::from_iter(manifests.iter().map(SentManifest::from)))?
+        })
     }
 }

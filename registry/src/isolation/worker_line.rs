@@ -1,15 +1,17 @@
 //! The line from a worker's contexts to the host.
 
 use super::peer::Executor;
-use super::protocol::{Owner, ToHost, ask};
+use super::protocol::{SentCommand, SentInfo, SentManifest, ToHost, ask};
 use crate::loaded::{Asker, Line, Notice};
 use crate::{core::InstanceId, executor::Thread, inside::WorkId};
 use linkhost_sdk::__private::{
-    AnyList, BoxFuture, Cleanup, Descriptor, EXTENSIONS, Endpoint, Export, Exports, Identity,
-    Incoming, Metadata, Offer, Outgoing, RemoteInfo, ResourceQuery, ResourceRequest, Watcher,
+    AnyList, BoxFuture, Cleanup, Descriptor, EXTENSIONS, Endpoint, Export, Exports, Incoming,
+    Offer, Outgoing, RemoteInfo, ResourceQuery, ResourceRequest, Running, Watcher,
 };
 use linkhost_sdk::facet::{State, Transaction};
-use linkhost_sdk::{Code, Manifest, Problem, Resource};
+use linkhost_sdk::{Code, CommandInfo, ExtensionInfo, Problem, Resource};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 use std::pin::pin;
 use std::sync::Arc;
 use std::task::Poll;
@@ -34,6 +36,13 @@ impl WorkerLine {
         self.report(facets_stay_in_host().warning().about(&asker.manifest));
     }
 
+    /// What goes wrong is reported, as a listing cannot fail.
+    fn list<Sent: DeserializeOwned + Into<T>, T>(&self, request: &ToHost) -> Vec<T> {
+        let sent = self.ask("a listing", request).and_then(|reply| reply.read::<Vec<Sent>>(0));
+        let sent = sent.map_err(|problem| self.report(problem)).unwrap_or_default();
+        sent.into_iter().map(Into::into).collect()
+    }
+
     /// Proxies for the host's providers. What goes wrong is reported, as a query cannot fail.
     fn query(&self, asker: &Asker, capability: Offer, only: Option<&str>) -> Vec<Export> {
         let providers = || {
@@ -53,14 +62,14 @@ impl WorkerLine {
                     only: only.map(str::to_owned),
                 },
             )?;
-            let proxy = |(owner, endpoint): (Owner, _)| {
-                Exports::collect(&manifest(owner), |exports| (remote.add_proxy)(exports, endpoint))
+            let proxy = |(owner, endpoint): (SentManifest, _)| {
+                Exports::collect(&owner.into(), |exports| (remote.add_proxy)(exports, endpoint))
                     .iter()
                     .next()
                     .cloned()
             };
             Ok(reply
-                .read::<Vec<Owner>>(0)?
+                .read::<Vec<SentManifest>>(0)?
                 .into_iter()
                 .zip(reply.objects)
                 .filter_map(proxy)
@@ -80,15 +89,6 @@ pub(super) fn declared(id: &str, origin: &str) -> Option<&'static Descriptor> {
         .find(|found| found.metadata.id == id && found.metadata.origin.to_string() == origin)
 }
 
-fn manifest(Owner { id, name, version, origin }: Owner) -> Manifest {
-    match declared(&id, &origin) {
-        Some(descriptor) => Manifest::declared(&descriptor.metadata),
-        None => {
-            Manifest::made(Identity { id, name, version, ..Identity::default() }, Metadata::BLANK)
-        }
-    }
-}
-
 fn facets_stay_in_host() -> Problem {
     Problem::new(Code::NotRemote, "used the facet state in a worker, where it is empty")
         .with_fix("pass the values as arguments, or offer them through a remote capability")
@@ -105,6 +105,19 @@ impl Line for WorkerLine {
 
     fn get(&self, asker: &Asker, capability: Offer, id: &str) -> Option<Export> {
         self.query(asker, capability, Some(id)).pop()
+    }
+
+    fn infos(&self) -> Vec<ExtensionInfo> {
+        self.list::<SentInfo, _>(&ToHost::Infos)
+    }
+
+    fn commands(&self) -> Vec<CommandInfo> {
+        self.list::<SentCommand, _>(&ToHost::Commands)
+    }
+
+    fn run_command<'a>(&'a self, asker: InstanceId, id: &'a str, argument: Value) -> Running<'a> {
+        let request = ToHost::Run(asker, id.to_owned(), argument);
+        Box::pin(async move { ask(&self.host, "a command", &request).await?.read(0) })
     }
 
     fn state(&self, asker: &Asker) -> State {

@@ -2,11 +2,12 @@
 
 use crate::{core::InstanceId, executor::Thread, inside::WorkId};
 use linkhost_sdk::__private::{
-    AnyList, BoxFuture, Cleanup, Export, Offer, ResourceQuery, ResourceRequest, Watcher,
+    AnyList, BoxFuture, Cleanup, Export, Offer, ResourceQuery, ResourceRequest, Running, Watcher,
 };
 use linkhost_sdk::facet::{State, Transaction};
-use linkhost_sdk::{Manifest, Problem, Resource};
+use linkhost_sdk::{CommandInfo, ExtensionInfo, Manifest, Problem, Resource};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 /// The instance whose context is in use.
 pub(crate) struct Asker {
@@ -18,6 +19,9 @@ pub(crate) struct Asker {
 pub(crate) trait Line: Send + Sync {
     fn all(&self, asker: &Asker, capability: Offer) -> Option<std::sync::Arc<dyn AnyList>>;
     fn get(&self, asker: &Asker, capability: Offer, id: &str) -> Option<Export>;
+    fn infos(&self) -> Vec<ExtensionInfo>;
+    fn commands(&self) -> Vec<CommandInfo>;
+    fn run_command<'a>(&'a self, asker: InstanceId, id: &'a str, argument: Value) -> Running<'a>;
     fn state(&self, asker: &Asker) -> State;
     fn dispatch(&self, asker: &Asker, transaction: Transaction) -> Result<State, Problem>;
     fn watch(&self, asker: &Asker, watcher: Watcher) -> Cleanup;

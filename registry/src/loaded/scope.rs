@@ -5,10 +5,13 @@ use super::tasks::Tasks;
 use crate::{blueprint::Blueprint, core::InstanceId};
 use linkhost_sdk::__private::{
     AnyList, BoxFuture, Cleanup, Export, Link, Offer, ResourceLink, ResourceQuery, ResourceRequest,
-    Watcher, catch, lock,
+    Running, Watcher, catch, lock,
 };
 use linkhost_sdk::facet::{State, Transaction};
-use linkhost_sdk::{BoxError, Code, Context, Manifest, Problem, Resource, Settings};
+use linkhost_sdk::{
+    BoxError, Code, CommandInfo, Context, ExtensionInfo, Manifest, Problem, Resource, Settings,
+};
+use serde_json::Value;
 use std::sync::{Arc, Mutex};
 
 pub(super) struct Scope {
@@ -95,6 +98,18 @@ impl Link for Scope {
 
     fn get(&self, capability: Offer, id: &str) -> Option<Export> {
         self.line.get(&self.asker, capability, id)
+    }
+
+    fn infos(&self) -> Vec<ExtensionInfo> {
+        self.line.infos()
+    }
+
+    fn commands(&self) -> Vec<CommandInfo> {
+        self.line.commands()
+    }
+
+    fn run_command<'a>(&'a self, id: &'a str, argument: Value) -> Running<'a> {
+        self.line.run_command(self.asker.instance, id, argument)
     }
 
     fn state(&self) -> State {

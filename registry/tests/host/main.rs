@@ -7,6 +7,7 @@ mod aliases;
 mod applying;
 mod blame;
 mod by_capability;
+mod commands;
 mod config_edits;
 mod config_file;
 mod consent;
@@ -25,6 +26,7 @@ mod named;
 #[cfg(feature = "tokio")]
 mod on_tokio;
 mod pacing;
+mod per_caller;
 mod queries;
 mod reentry;
 mod restarting;

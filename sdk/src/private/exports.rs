@@ -62,7 +62,11 @@ impl Exports<'_> {
     }
 
     pub fn add<S: ?Sized + Send + Sync + 'static>(&mut self, value: Arc<S>) {
-        self.list.push(Arc::new(Entry { value, owner: self.owner.clone() }));
+        self.list.push(Self::one(self.owner, value));
+    }
+
+    pub fn one<S: ?Sized + Send + Sync + 'static>(owner: &Manifest, value: Arc<S>) -> Export {
+        Arc::new(Entry { value, owner: owner.clone() })
     }
 }
 
@@ -88,6 +92,7 @@ pub(crate) struct List<C: ?Sized, S: ?Sized>(pub(crate) Vec<Provider<C, S>>);
 pub trait AnyList: Send + Sync {
     fn into_any(self: Arc<Self>) -> Arc<dyn Any + Send + Sync>;
     fn get(&self, index: usize) -> Option<Export>;
+    fn owner(&self, index: usize) -> Option<&Manifest>;
     fn insert(&mut self, index: usize, export: Export);
     fn remove(&mut self, index: usize);
     /// A copy of the providers whose indices `keeps` accepts.
@@ -101,6 +106,10 @@ impl<C: Capability + ?Sized> AnyList for List<C, C::Shared> {
 
     fn get(&self, index: usize) -> Option<Export> {
         Some(self.0.get(index)?.0.clone())
+    }
+
+    fn owner(&self, index: usize) -> Option<&Manifest> {
+        self.0.get(index).map(Provider::provided_by)
     }
 
     fn insert(&mut self, index: usize, export: Export) {

@@ -1,9 +1,13 @@
 //! What is behind a context, and behind `Resources`.
 
-use super::{AnyList, BoxFuture, Export, Offer};
+use super::{AnyList, BoxFuture, Export, Offer, Running};
 use crate::facet::{State, StateChange, Transaction};
-use crate::{BoxError, Manifest, Notification, Problem, Resource, ResourceId, Settings, TagChange};
+use crate::{
+    BoxError, CommandInfo, ExtensionInfo, Manifest, Notification, Problem, Resource, ResourceId,
+    Settings, TagChange,
+};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use std::sync::Arc;
 
 /// Undoes something when an extension unloads.
@@ -21,6 +25,9 @@ pub trait Link: Send + Sync {
     fn spawn(self: Arc<Self>, task: BoxFuture<'static, Result<(), BoxError>>);
     fn all(&self, capability: Offer) -> Option<Arc<dyn AnyList>>;
     fn get(&self, capability: Offer, id: &str) -> Option<Export>;
+    fn infos(&self) -> Vec<ExtensionInfo>;
+    fn commands(&self) -> Vec<CommandInfo>;
+    fn run_command<'a>(&'a self, id: &'a str, argument: Value) -> Running<'a>;
     fn state(&self) -> State;
     fn dispatch(&self, transaction: Transaction) -> Result<State, Problem>;
     fn watch(&self, watcher: Watcher);

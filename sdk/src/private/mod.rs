@@ -3,6 +3,7 @@
 
 mod capability;
 mod chunks;
+mod command;
 mod construct;
 mod data;
 mod descriptor;
@@ -17,6 +18,7 @@ mod text;
 
 pub use capability::{CAPABILITIES, CapabilityInfo, Declaration, ProvidedBy};
 pub(crate) use chunks::Chunks;
+pub use command::{command_argument, command_result};
 pub use construct::{
     Construct, Erased, Maker, ThreadSafe, Upcast, by_default, by_function, given_a_context,
 };
@@ -36,6 +38,7 @@ pub use settings::{Complaint, DATE_KEY, Reading, Rejection, SettingsSpec, Unclai
 pub(crate) use text::Named;
 pub use text::Plain;
 
+pub use crate::info::Report;
 pub use crate::origin::Package;
 #[cfg(feature = "isolation")]
 pub use crate::remote::private::*;

@@ -1,5 +1,9 @@
 //! What a host and a worker ask of each other, beside the calls of capabilities.
 
+mod described;
+
+pub(super) use described::{SentCommand, SentInfo, SentManifest};
+
 use crate::{core::InstanceId, loaded::Notice};
 use linkhost_sdk::__private::{Endpoint, Incoming, Outgoing, ResourceQuery, ResourceRequest};
 use linkhost_sdk::{Notification, Problem, Resource};
@@ -44,24 +48,19 @@ pub(super) enum ToInstance {
 /// To a host's root.
 #[derive(Serialize, Deserialize)]
 pub(super) enum ToHost {
-    /// The reply lists [`Owner`]s, and carries one object for each.
+    /// The reply lists the owners' manifests, and carries one object for each.
     Query {
         asker: InstanceId,
         capability: String,
         only: Option<String>,
     },
+    Infos,
+    Commands,
+    Run(InstanceId, String, Value),
     Change(InstanceId, ResourceRequest),
     Find(ResourceQuery),
     Notice(InstanceId, Notice),
     Report(Problem),
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Owner {
-    pub(super) id: String,
-    pub(super) name: String,
-    pub(super) version: String,
-    pub(super) origin: String,
 }
 
 /// `name` appears in problems, such as a time-out's.

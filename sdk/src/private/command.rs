@@ -1,0 +1,23 @@
+//! The typed ends of a call of a command.
+
+use crate::{Code, Problem};
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
+
+/// What the command `id` is handed.
+pub fn command_argument(id: &str, argument: impl Serialize) -> Result<Value, Problem> {
+    serde_json::to_value(argument).map_err(|error| {
+        Problem::failure(
+            Code::InvalidValue,
+            format!("writing the argument of `{id}`"),
+            error.into(),
+        )
+    })
+}
+
+/// What the caller of the command `id` gets.
+pub fn command_result<R: DeserializeOwned>(id: &str, result: Value) -> Result<R, Problem> {
+    serde_json::from_value(result).map_err(|error| {
+        Problem::failure(Code::InvalidValue, format!("reading the result of `{id}`"), error.into())
+    })
+}
