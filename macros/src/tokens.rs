@@ -1,8 +1,8 @@
 //! Reads tokens that have not been parsed.
 
-use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::{Expr, parse::Parse};
+use syn::{Expr, parse::Parse, spanned::Spanned};
 
 pub(crate) fn parse<T: Parse>(tokens: &[TokenTree]) -> Option<T> {
     syn::parse2(tokens.iter().cloned().collect()).ok()
@@ -11,6 +11,11 @@ pub(crate) fn parse<T: Parse>(tokens: &[TokenTree]) -> Option<T> {
 /// A path or a type, in the form in which it is compared and shown.
 pub(crate) fn spelled(tokens: impl ToTokens) -> String {
     tokens.to_token_stream().to_string().replace(' ', "")
+}
+
+/// A span that reports on the user's token, yet marks the code as generated for lints.
+pub(crate) fn generated_at(token: &impl Spanned) -> Span {
+    Span::call_site().located_at(token.span())
 }
 
 pub(crate) fn mentions(tokens: &TokenStream, word: &str) -> bool {

@@ -1,6 +1,7 @@
 //! The generated code of `#[capability(remote)]`: the proxy's impl, and the callee's dispatch.
 
 use super::signature::{Method, Parameter};
+use crate::tokens::generated_at;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{FnArg, ItemTrait, Path, TypeParamBound, parse_quote, spanned::Spanned};
@@ -21,7 +22,8 @@ pub(super) fn implement(
     // The `for`s below defer the supertraits' bounds to this one place, where they are reported once.
     let mut checked = name.clone();
     checked.set_span(name.span().located_at(parents.first().map_or(name.span(), Spanned::span)));
-    let checked = quote_spanned!(checked.span()=> dyn #checked);
+    let object = quote_spanned!(checked.span()=> dyn #checked);
+    let info = quote_spanned!(generated_at(&checked)=> __sdk::RemoteInfo::of::<#object>);
     let key = format!("::{name}@");
     quote! {
         #[allow(clippy::all, clippy::pedantic)]
@@ -37,28 +39,34 @@ pub(super) fn implement(
             impl __sdk::Remote for dyn #name
             where
                 #(for<'deferred> __sdk::Proxy: #parents,)*
-                #(for<'deferred> dyn #parents: __sdk::Remote<Shared = dyn #parents + __sdk::Send + __sdk::Sync>,)*
+                #(for<'deferred> dyn #parents: __sdk::Serves<dyn #name + __sdk::Send + __sdk::Sync>,)*
             {
                 fn proxy(__proxy: __sdk::Proxy) -> __sdk::Arc<Self::Shared> {
                     __sdk::Arc::new(__proxy)
                 }
+            }
 
+            impl<__Object> __sdk::Serves<__Object> for dyn #name
+            where
+                __Object: ?::core::marker::Sized + #name + __sdk::Send + __sdk::Sync + 'static,
+                #(dyn #parents: __sdk::Serves<__Object>,)*
+            {
                 fn serve(
-                    __this: &Self::Shared,
+                    __this: &__Object,
                     __method: &__sdk::str,
                     __arguments: &__sdk::Incoming,
                     __wait: __sdk::Wait<'_>,
                 ) -> __sdk::Option<__sdk::Reply> {
                     match __method {
                         #(#arms)*
-                        _ => __sdk::None #(.or_else(|| <dyn #parents as __sdk::Remote>::serve(__this, __method, __arguments, __wait)))*,
+                        _ => __sdk::None #(.or_else(|| <dyn #parents as __sdk::Serves<__Object>>::serve(__this, __method, __arguments, __wait)))*,
                     }
                 }
             }
 
             #[__sdk::linkme::distributed_slice(__sdk::REMOTES)]
             #[linkme(crate = __sdk::linkme)]
-            static __ENTRY: __sdk::RemoteInfo = __sdk::RemoteInfo::of::<#checked>(
+            static __ENTRY: __sdk::RemoteInfo = #info(
                 ::core::concat!(::core::module_path!(), #key, ::core::env!("CARGO_PKG_VERSION")),
             );
         };
@@ -87,9 +95,9 @@ fn wire_name(capability: &Ident, method: &Method) -> TokenStream {
 
 fn result_codec(Method { one_way, returned, .. }: &Method) -> TokenStream {
     if *one_way {
-        quote!(__sdk::unanswered::<#returned>())
+        quote_spanned!(generated_at(returned)=> __sdk::unanswered::<#returned>())
     } else {
-        quote!(__sdk::returned::<#returned>())
+        quote_spanned!(generated_at(returned)=> __sdk::returned::<#returned>())
     }
 }
 
@@ -108,7 +116,7 @@ impl Parameter {
             quote!(__sdk::bytes())
         } else {
             let inferred = quote_spanned!(ty.span()=> _);
-            quote!(__sdk::argument::<#ty, #inferred>())
+            quote_spanned!(generated_at(ty)=> __sdk::argument::<#ty, #inferred>())
         }
     }
 

@@ -6,7 +6,8 @@ use super::lifetime::{Command, Syntax};
 use super::model::{Construction, Extension};
 use super::relations::{Need, Relation, Relations};
 use crate::arguments::Text;
-use proc_macro2::{Span, TokenStream};
+use crate::tokens::generated_at;
+use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{DeriveInput, Expr, spanned::Spanned};
 
@@ -173,7 +174,9 @@ fn behaviour(extension: &Extension<'_>) -> TokenStream {
         quote!(__sdk::Maker(|__cx| __sdk::by_function::<#ty, #inferred>(#function, __cx)).construct())
     };
     let construct = match &extension.construction {
-        Construction::ByDefault => Some(quote!(__sdk::Construct::Plain(__sdk::by_default::<#ty>))),
+        Construction::ByDefault => Some(
+            quote_spanned!(generated_at(ty)=> __sdk::Construct::Plain(__sdk::by_default::<#ty>)),
+        ),
         Construction::By(function) => Some(by_function(quote!(#function))),
         Construction::Closure(closure) => {
             Some(by_function(quote_spanned!(closure.span()=> __sdk::given_a_context(#closure))))
@@ -210,11 +213,6 @@ fn behaviour(extension: &Extension<'_>) -> TokenStream {
         field("handlers", slice(handlers)),
     ];
     quote!(hooks: __sdk::Probe::<#ty>::HOOKS, #(#fields)* ..__sdk::Descriptor::BLANK)
-}
-
-/// A span that reports on the user's token, yet marks the code as generated for lints.
-fn generated_at(token: &impl Spanned) -> Span {
-    Span::call_site().located_at(token.span())
 }
 
 fn field(name: &str, value: Option<impl ToTokens>) -> Option<TokenStream> {

@@ -46,7 +46,7 @@ pub(crate) mod private {
     pub use super::codec::{argument, bytes, returned, unanswered};
     pub use super::info::{REMOTES, RemoteInfo};
     pub use super::message::{Endpoint, Incoming, Outgoing, Reply, Served, Wait};
-    pub use super::proxy::{Proxy, Remote, remote_offer};
+    pub use super::proxy::{Proxy, Remote, Serves, remote_offer};
     pub use core::{option::Option, primitive::str, result::Result::Ok};
     pub use std::boxed::Box;
 }

@@ -14,18 +14,15 @@ use std::sync::Arc;
     label = "cannot be called in another process",
     note = "put `#[capability(remote)]` on the trait, and on each supertrait but `Send`, `Sync` and `Debug`"
 )]
-pub trait Remote: Capability {
+pub trait Remote: Capability + Serves<Self::Shared> {
     #[doc(hidden)]
     fn proxy(proxy: Proxy) -> Arc<Self::Shared>;
+}
 
+/// Calls a capability's methods by name. `Object` may be a subtrait's, which Rust 1.85 cannot upcast.
+pub trait Serves<Object: ?Sized> {
     /// `None` if the trait has no such method.
-    #[doc(hidden)]
-    fn serve(
-        this: &Self::Shared,
-        method: &str,
-        arguments: &Incoming,
-        wait: Wait<'_>,
-    ) -> Option<Reply>;
+    fn serve(this: &Object, method: &str, arguments: &Incoming, wait: Wait<'_>) -> Option<Reply>;
 }
 
 /// The offer of an extension that is `isolated`, which compiles only for a remote capability.
