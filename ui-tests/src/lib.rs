@@ -75,17 +75,21 @@ impl Project {
 
     /// Runs cargo in the project.
     pub fn try_cargo(&self, arguments: &[&str]) -> Output {
-        let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-        cargo.args(arguments).current_dir(&self.root).env("CARGO_TARGET_DIR", &self.target);
-        cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_TERM_COLOR", "never");
-        cargo.env("CARGO_INCREMENTAL", "0");
-        cargo.output().expect("cargo can be started")
+        cargo_in(&self.root, &self.target).args(arguments).output().expect("cargo can be started")
     }
 
     /// Runs cargo, which must succeed, and gives its standard output.
     pub fn cargo(&self, arguments: &[&str]) -> String {
         stdout(self.try_cargo(arguments))
     }
+}
+
+/// Cargo, set to build no more than a test needs.
+pub fn cargo_in(folder: &Path, target: &Path) -> Command {
+    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo.current_dir(folder).env("CARGO_TARGET_DIR", target).env("CARGO_TERM_COLOR", "never");
+    cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_INCREMENTAL", "0");
+    cargo
 }
 
 /// The standard output of a command that must have succeeded.

@@ -1,4 +1,5 @@
-//! Makes doctests of the Rust blocks in the README and the manual.
+//! Makes doctests of the Rust blocks in the README and the manual. The tutorial spans several
+//! crates, so `ui-tests` builds it.
 
 macro_rules! pages {
     ($($name:ident)+) => {$(
