@@ -1,20 +1,21 @@
 //! Starts this very binary again, and makes sure that it is the same one.
 
-use super::{control::Quiet, limits::Limits, peer::Executor};
+use super::system::{self, Control, Identity};
+use super::{lane::Timed, limits::Limits, peer::Executor};
 use linkhost_sdk::__private::linkme;
 use linkhost_sdk::{Code, Problem};
+use std::ffi::OsStr;
 use std::io::{self, Read, Write};
-use std::os::fd::OwnedFd;
-use std::os::unix::{fs::MetadataExt, net::UnixStream, process::CommandExt};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::pin::Pin;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Marks a worker. It is an argument, as the worker's own children would inherit a variable.
 pub(super) const MARKER: &str = "linkhost-worker-process";
-const START_LIMIT: Duration = Duration::from_secs(20);
+/// Names the emulator that starts a test's workers, where the system cannot run the binary itself.
+const TEST_RUNNER: &str = "LINKHOST_TEST_RUNNER";
 
 /// A `test_worker!()`: its module's path, and how it runs futures.
 pub type TestEntry = (&'static str, fn(Pin<&mut dyn Future<Output = ()>>));
@@ -34,17 +35,6 @@ pub(super) struct Binary {
     pub(super) executor: Executor,
 }
 
-/// A file's device, inode and size. A running binary's inode cannot be reused.
-type Identity = [u64; 3];
-
-fn identity(path: &Path) -> Option<Identity> {
-    path.metadata().ok().map(|file| [file.dev(), file.ino(), file.len()])
-}
-
-fn own_identity() -> Option<Identity> {
-    identity("/proc/self/exe".as_ref()).or_else(|| identity(&std::env::current_exe().ok()?))
-}
-
 pub(super) fn become_host(executor: Executor) {
     BINARY.get_or_init(|| Some(Binary::new(executor, None)));
 }
@@ -55,12 +45,8 @@ pub(super) fn become_worker() {
 
 impl Binary {
     fn new(executor: Executor, test_entry: Option<&'static str>) -> Self {
-        Self {
-            path: std::env::current_exe().unwrap_or_default(),
-            identity: own_identity(),
-            test_entry,
-            executor,
-        }
+        let (path, identity) = system::own_binary();
+        Self { path, identity, test_entry, executor }
     }
 
     pub(super) fn get() -> Result<&'static Self, Problem> {
@@ -79,14 +65,20 @@ impl Binary {
         }
     }
 
-    /// The command that starts a worker, with its end of the control socket as standard input.
-    pub(super) fn command(&self, control: UnixStream) -> Result<Command, Problem> {
-        if identity(&self.path).is_none_or(|on_disk| Some(on_disk) != self.identity) {
+    pub(super) fn is_test(&self) -> bool {
+        self.test_entry.is_some()
+    }
+
+    /// The command that starts a worker.
+    pub(super) fn command(&self) -> Result<Command, Problem> {
+        let on_disk = self.path.metadata().map_err(|_| self.replaced())?;
+        if Some(system::identity(&on_disk)) != self.identity {
             return Err(self.replaced());
         }
-        let mut command = Command::new(&self.path);
-        // In its own group, it is spared the terminal's Ctrl-C and can be killed with its children.
-        command.arg(MARKER).stdin(OwnedFd::from(control)).process_group(0);
+        let runner = std::env::var(TEST_RUNNER).ok().filter(|_| self.is_test()).unwrap_or_default();
+        let mut words = runner.split_whitespace().map(OsStr::new).chain([self.path.as_os_str()]);
+        let mut command = Command::new(words.next().unwrap_or_default());
+        command.args(words).arg(MARKER);
         if let Some(module) = self.test_entry {
             let test = module
                 .split("::")
@@ -94,31 +86,25 @@ impl Binary {
                 .chain(["linkhost_worker"])
                 .collect::<Vec<_>>()
                 .join("::");
-            command.args([&test, "--exact", "--ignored", "--nocapture"]).stdout(Stdio::null());
+            command.args([&test, "--exact", "--ignored", "--nocapture"]);
         }
         Ok(command)
     }
 
     /// The host's half of the handshake. The file may have changed since `command` looked at it.
-    pub(super) fn greet(&self, control: &UnixStream, limits: &Limits) -> Result<(), Problem> {
-        let silent = |error: io::Error| {
-            Problem::failure(Code::WorkerUnavailable, "greeting the worker", error.into())
-                .with_fix("make sure that nothing in `main` comes before `isolation::init()`; a test needs `test_worker!()` instead")
-        };
-        control.set_read_timeout(Some(START_LIMIT)).map_err(silent)?;
-        if Some(read_numbers(control).map_err(silent)?) != self.identity {
+    pub(super) fn greet(
+        &self,
+        control: &Control,
+        limits: &Limits,
+        deadline: Instant,
+    ) -> Result<(), Problem> {
+        let mut worker = Timed { socket: control.greeting(), deadline: Some(deadline) };
+        if Some(read_numbers(&mut worker).map_err(silent)?) != self.identity {
             return Err(self.replaced());
         }
         let time = limits.call_time;
-        write_numbers(
-            control,
-            &[time.as_secs(), time.subsec_nanos().into(), limits.frame_bytes.into()],
-        )
-        .map_err(silent)?;
-        control
-            .set_read_timeout(None)
-            .and_then(|()| control.set_write_timeout(Some(time)))
-            .map_err(silent)
+        let limits = [time.as_secs(), time.subsec_nanos().into(), limits.frame_bytes.into()];
+        write_numbers(&mut worker, limits).map_err(silent)
     }
 
     fn replaced(&self) -> Problem {
@@ -133,22 +119,29 @@ impl Binary {
     }
 }
 
+/// The problem of a worker that has not come to the handshake.
+pub(super) fn silent(error: io::Error) -> Problem {
+    Problem::failure(Code::WorkerUnavailable, "greeting the worker", error.into())
+        .with_fix("make sure that nothing in `main` comes before `isolation::init()`; a test needs `test_worker!()` instead")
+}
+
 /// The worker's half of the handshake.
-pub(super) fn introduce(control: &UnixStream) -> io::Result<Limits> {
-    write_numbers(control, &own_identity().unwrap_or_default())?;
-    let [seconds, nanoseconds, frame_bytes] = read_numbers(control)?;
+pub(super) fn introduce(control: &Control) -> io::Result<Limits> {
+    let mut host = Timed { socket: control.greeting(), deadline: None };
+    write_numbers(&mut host, system::own_binary().1.unwrap_or_default())?;
+    let [seconds, nanoseconds, frame_bytes] = read_numbers(&mut host)?;
     let call_time = Duration::from_secs(seconds).saturating_add(Duration::from_nanos(nanoseconds));
     Ok(Limits::default()
         .call_time(call_time)
         .frame_bytes(frame_bytes.try_into().unwrap_or(u32::MAX)))
 }
 
-fn write_numbers(control: &UnixStream, numbers: &[u64; 3]) -> io::Result<()> {
-    Quiet(control).write_all(numbers.map(u64::to_le_bytes).as_flattened())
+fn write_numbers(other: &mut Timed, numbers: [u64; 3]) -> io::Result<()> {
+    other.write_all(numbers.map(u64::to_le_bytes).as_flattened())
 }
 
-fn read_numbers(mut control: &UnixStream) -> io::Result<[u64; 3]> {
+fn read_numbers(other: &mut Timed) -> io::Result<[u64; 3]> {
     let mut bytes = [[0; 8]; 3];
-    control.read_exact(bytes.as_flattened_mut())?;
+    other.read_exact(bytes.as_flattened_mut())?;
     Ok(bytes.map(u64::from_le_bytes))
 }

@@ -1,12 +1,8 @@
 //! Where a process finds out whether it is the application or one of its workers.
 
 use super::binary::{self, MARKER};
-use super::{peer::Executor, process::EXIT_LIMIT, worker};
-use rustix::process::{Signal, getpid, kill_process};
-use std::fs::File;
+use super::{peer::Executor, process::EXIT_LIMIT, system, worker};
 use std::io::{self, Write};
-use std::os::fd::AsFd;
-use std::os::unix::net::UnixStream;
 use std::pin::Pin;
 use std::sync::Arc;
 
@@ -63,8 +59,7 @@ macro_rules! __linkhost_test_worker {
 /// The body of the test that `test_worker!()` defines.
 pub fn enter_test_worker((_, block_on): binary::TestEntry) {
     if is_worker() {
-        // The host threw away the test harness's own output. The extension's is worth seeing.
-        rustix::stdio::dup2_stdout(io::stderr()).ok();
+        system::show_test_output();
         init_with(block_on);
     }
 }
@@ -78,29 +73,19 @@ fn start(executor: Executor) {
         return binary::become_host(executor);
     }
     binary::become_worker();
-    let served = take_control_socket().and_then(|control| {
-        // This covers a worker that is stopped, and so cannot notice that its socket has closed.
-        #[cfg(target_os = "linux")]
-        rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
+    let served = system::join_host().and_then(|control| {
         let limits = binary::introduce(&control)?;
         worker::serve(control, limits, executor);
         Ok(())
     });
-    if let Err(error) = &served {
+    if let Err(error) = served {
         writeln!(io::stderr(), "`{MARKER}` is for a host to pass, and there is none: {error}").ok();
+        std::process::exit(1);
     }
     // An orderly exit can block on what an extension has left behind, such as a full pipe.
     let last_resort = std::thread::Builder::new().spawn(|| {
         std::thread::sleep(EXIT_LIMIT);
-        kill_process(getpid(), Signal::KILL).ok();
+        system::end_abruptly()
     });
-    std::process::exit(i32::from(served.is_err() || last_resort.is_err()));
-}
-
-/// Moves the socket away from standard input, so that nothing an extension reads can disturb it.
-fn take_control_socket() -> io::Result<UnixStream> {
-    let control = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    control.local_addr()?;
-    rustix::stdio::dup2_stdin(File::open("/dev/null")?)?;
-    Ok(control)
+    std::process::exit(last_resort.is_err().into());
 }

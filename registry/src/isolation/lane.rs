@@ -3,12 +3,9 @@
 //! Calls that overlap or nest take further lanes. So nothing is multiplexed, nothing waits behind
 //! a slow call, and a blocking call costs one write and one read on each side.
 
-use super::control::Quiet;
 use super::frame::{Failure, Frame};
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::net::SendFlags;
-use std::io::{self, BufReader, ErrorKind, IoSlice, Read, Write};
-use std::os::unix::net::UnixStream;
+use super::system::Socket;
+use std::io::{self, BufReader, IoSlice, Read, Write};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -18,7 +15,7 @@ pub(super) struct Lane {
 }
 
 impl Lane {
-    pub(super) fn new(number: u64, socket: Arc<UnixStream>) -> Self {
+    pub(super) fn new(number: u64, socket: Arc<Socket>) -> Self {
         Self { number, reader: BufReader::new(Timed { socket, deadline: None }) }
     }
 
@@ -27,7 +24,7 @@ impl Lane {
         Self::new(self.number, Arc::clone(self.socket()))
     }
 
-    pub(super) fn socket(&self) -> &Arc<UnixStream> {
+    pub(super) fn socket(&self) -> &Arc<Socket> {
         &self.reader.get_ref().socket
     }
 
@@ -46,30 +43,16 @@ impl Lane {
     }
 }
 
-/// A socket's own time-outs would not do, as every signal to the thread restarts them.
-struct Timed {
+/// A socket whose reads and writes fail at a deadline.
+pub(super) struct Timed {
     /// Shared, so that the peer can shut it while a call is waiting on it.
-    socket: Arc<UnixStream>,
-    deadline: Option<Instant>,
-}
-
-impl Timed {
-    fn wait_for(&self, readiness: PollFlags) -> io::Result<()> {
-        let left = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        let left = left.and_then(|left| Timespec::try_from(left).ok());
-        match poll(&mut [PollFd::new(&self.socket, readiness)], left.as_ref())? {
-            0 => Err(ErrorKind::TimedOut.into()),
-            _ => Ok(()),
-        }
-    }
+    pub(super) socket: Arc<Socket>,
+    pub(super) deadline: Option<Instant>,
 }
 
 impl Read for Timed {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.deadline.is_some() {
-            self.wait_for(PollFlags::IN)?;
-        }
-        (&*self.socket).read(buffer)
+        self.socket.read(buffer, self.deadline)
     }
 }
 
@@ -79,14 +62,7 @@ impl Write for Timed {
     }
 
     fn write_vectored(&mut self, parts: &[IoSlice<'_>]) -> io::Result<usize> {
-        loop {
-            match Quiet(&self.socket).send(parts, SendFlags::DONTWAIT) {
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    self.wait_for(PollFlags::OUT)?
-                }
-                written => return written,
-            }
-        }
+        self.socket.write(parts, self.deadline)
     }
 
     fn flush(&mut self) -> io::Result<()> {

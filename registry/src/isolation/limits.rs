@@ -30,7 +30,7 @@ impl Limits {
     /// How long a call may take, in either direction, hooks and commands included. The default is
     /// 30 seconds. A call that then ignores its cancellation for a second gets its worker killed.
     pub fn call_time(mut self, limit: Duration) -> Self {
-        // A socket takes no time-out of zero, and a deadline must not overflow.
+        // No call could meet a limit of zero, and a deadline must not overflow.
         self.call_time =
             limit.clamp(Duration::from_millis(1), Duration::from_secs(u32::MAX.into()));
         self

@@ -18,13 +18,9 @@
 //!
 //! This guards against crashes and hangs. It is no sandbox: a worker has the application's rights.
 
-#[cfg(not(unix))]
-compile_error!("the `isolation` feature of linkhost-registry needs Unix");
-
 mod binary;
 mod builder;
 mod chain;
-mod control;
 mod entry;
 mod frame;
 mod host_service;
@@ -36,6 +32,7 @@ mod process;
 mod processes;
 mod protocol;
 mod route;
+mod system;
 mod worker;
 mod worker_line;
 

@@ -56,7 +56,11 @@ impl Placement {
             home: Mutex::default(),
         };
         let move_in = async { Ok(placement.move_in(instance, settings, &mut given_up).await) };
-        limit::timed(LOAD, time_limit, move_in).await.map_err(Unfinished::Failed)??;
+        let moved_in = limit::timed(LOAD, time_limit, move_in).await.map_err(Unfinished::Failed);
+        if let Err(unfinished) = moved_in.and_then(|outcome| outcome) {
+            placement.move_out().await;
+            return Err(unfinished);
+        }
         placement.open();
         let exports = Exports::collect(&blueprint.manifest, |exports| {
             for (remote, index) in blueprint.offers().iter().filter_map(RemoteInfo::find).zip(1..) {
@@ -163,6 +167,13 @@ impl Placement {
         });
     }
 
+    /// The last to leave a worker waits for its end.
+    async fn move_out(&self) {
+        let home = lock(&self.home).take();
+        drop(home);
+        self.processes.wait_if_dismissed(&self.worker).await;
+    }
+
     fn home(&self) -> Option<Home> {
         lock(&self.home).clone().filter(|home| home.process.is_alive())
     }
@@ -241,6 +252,8 @@ impl Remote for Placement {
                 let flush = async { ask(&peer.root(None), "a flush", &ToWorker::Flush).await };
                 self.wait_until_served(peer.queue(false), flush).await;
             }
+            drop(process);
+            self.move_out().await;
             Vec::from_iter(problem)
         })
     }

@@ -1,25 +1,24 @@
 //! One worker process, from its start to its reaping.
 
-use super::{binary::Binary, host_service::HostService, limits::Limits, peer::Peer};
+use super::binary::{Binary, silent};
+use super::system::{Control, Signal, Worker};
+use super::{host_service::HostService, limits::Limits, peer::Peer};
 use crate::driver::HostLine;
 use linkhost_sdk::__private::lock;
 use linkhost_sdk::{Code, Problem};
-use rustix::process::{Pid, Signal, kill_process_group};
 use std::collections::BTreeMap;
-use std::os::fd::{AsFd, OwnedFd};
-use std::os::unix::net::UnixStream;
-use std::process::Child;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+const START_LIMIT: Duration = Duration::from_secs(20);
 /// How long a worker with no extension left gets to exit.
 pub(super) const EXIT_LIMIT: Duration = Duration::from_secs(2);
 
 /// Told of a crash, on the thread that watched the process. It may take its time.
 type Mourner = Box<dyn FnOnce(&Problem) -> Box<dyn FnOnce() + Send> + Send>;
 
-/// Dropping this ends the process.
+/// Dropping this ends the process, and does not wait for that.
 pub(super) struct Process {
     pub(super) peer: Arc<Peer>,
     watch: Arc<Watch>,
@@ -27,6 +26,7 @@ pub(super) struct Process {
 
 #[derive(Default)]
 struct Watch {
+    greeted: AtomicBool,
     dismissed: AtomicBool,
     /// One for each member. `None` once they have been told.
     mourners: Mutex<Option<BTreeMap<usize, Mourner>>>,
@@ -39,9 +39,8 @@ impl Process {
         let unavailable = |error: std::io::Error| {
             Problem::failure(Code::WorkerUnavailable, "starting a worker", error.into())
         };
-        let (control, theirs) = UnixStream::pair().map_err(unavailable)?;
-        let mut command = binary.command(theirs)?;
-        let greeting = control.try_clone().map_err(unavailable)?;
+        let command = binary.command()?;
+        let (control, invitation) = Control::new().map_err(unavailable)?;
         let service = HostService(host.clone());
         let peer = Peer::new(
             control,
@@ -61,24 +60,22 @@ impl Process {
 
         let (watch, started) = (Arc::clone(&process.watch), Arc::new(async_lock::OnceCell::new()));
         let outcome = Arc::clone(&started);
-        // The thread that starts a worker must outlive it: on Linux, its end kills the worker.
         let supervise = move || {
-            let child = command.spawn().map_err(unavailable);
-            drop(command);
-            peer.worker.get_or_init(|| child.as_ref().map_or(0, Child::id));
-            let greeted = child
-                .as_ref()
-                .map_err(Problem::clone)
-                .and_then(|_| binary.greet(&greeting, &limits));
-            drop(greeting);
+            let mut worker =
+                Worker::spawn(command, invitation, binary.is_test()).map_err(unavailable);
+            let greeted = worker.as_mut().map_err(|problem| problem.clone()).and_then(|worker| {
+                peer.worker.get_or_init(|| worker.id());
+                let deadline = Instant::now() + START_LIMIT;
+                worker.connect(&peer.control, deadline).map_err(silent)?;
+                binary.greet(&peer.control, &limits, deadline)
+            });
+            watch.greeted.store(greeted.is_ok(), Ordering::SeqCst);
             started.set_blocking(greeted.clone()).ok();
             match greeted {
-                Ok(()) => {
-                    peer.listen(child.as_ref().ok().and_then(exit_of).as_ref().map(AsFd::as_fd))
-                }
+                Ok(()) => peer.listen(),
                 Err(problem) => peer.hang_up(problem),
             }
-            watch.bury(child.ok(), &peer);
+            watch.bury(worker.ok(), &peer);
         };
         if let Err(error) =
             std::thread::Builder::new().name("linkhost-watch".to_owned()).spawn(supervise)
@@ -104,29 +101,10 @@ impl Process {
     }
 }
 
-/// What becomes readable when the child exits, where the system has such a thing.
-fn exit_of(_child: &Child) -> Option<OwnedFd> {
-    #[cfg(target_os = "linux")]
-    return rustix::process::pidfd_open(
-        Pid::from_child(_child),
-        rustix::process::PidfdFlags::empty(),
-    )
-    .ok();
-    #[cfg(not(target_os = "linux"))]
-    None
-}
-
 impl Watch {
-    fn bury(&self, child: Option<Child>, peer: &Peer) {
+    fn bury(&self, worker: Option<Worker>, peer: &Peer) {
         let is_orderly = self.dismissed.load(Ordering::SeqCst) && peer.verdict().is_none();
-        let status = child.and_then(|mut child| {
-            // One that is already exiting keeps the status that it has.
-            if !is_orderly {
-                kill_process_group(Pid::from_child(&child), Signal::KILL).ok();
-            }
-            child.kill().ok();
-            child.wait().ok()
-        });
+        let status = worker.and_then(|worker| worker.end(is_orderly).ok());
         let cause = match (peer.verdict(), status) {
             (Some(verdict), _) => verdict.clone(),
             _ if is_orderly => Problem::new(Code::Unloaded, "its worker has been stopped"),
@@ -150,11 +128,22 @@ impl Drop for Process {
             return;
         }
         self.watch.dismissed.store(true, Ordering::SeqCst);
-        self.peer.say_goodbye();
-        if self.peer.wait_for_end(EXIT_LIMIT).is_none() {
-            self.peer
-                .hang_up(Problem::new(Code::TimedOut, "its worker did not exit, and was killed"));
-            self.peer.wait_for_end(EXIT_LIMIT);
+        if !self.watch.greeted.load(Ordering::SeqCst) {
+            return self.peer.hang_up(Problem::new(Code::Unloaded, "its start was given up"));
+        }
+        self.peer.signal(Signal::Goodbye);
+        let peer = Arc::clone(&self.peer);
+        let insist = move || {
+            if peer.wait_for_end(EXIT_LIMIT).is_none() {
+                peer.hang_up(Problem::new(
+                    Code::TimedOut,
+                    "its worker did not exit, and was killed",
+                ));
+            }
+        };
+        let thread = std::thread::Builder::new().name("linkhost-dismiss".to_owned());
+        if thread.spawn(insist.clone()).is_err() {
+            insist();
         }
     }
 }

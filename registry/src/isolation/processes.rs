@@ -1,8 +1,10 @@
 //! A host's worker processes, by name.
 
-use super::{binary::Binary, limits::Limits, placement::Placement, process::Process};
+use super::process::{EXIT_LIMIT, Process};
+use super::{binary::Binary, limits::Limits, peer::Peer, placement::Placement};
+use crate::loaded::{Load, limit::within};
 use crate::workers::{Placed, Workers};
-use crate::{blueprint::Blueprint, driver::HostLine, loaded::Load};
+use crate::{blueprint::Blueprint, driver::HostLine};
 use linkhost_sdk::__private::{BoxFuture, RemoteInfo, lock};
 use linkhost_sdk::{Code, Problem};
 use rustc_hash::FxHashMap;
@@ -10,8 +12,14 @@ use std::sync::{Arc, Mutex, Weak};
 
 pub(super) struct Processes {
     pub(super) limits: Limits,
-    /// Each lasts as long as an instance is placed in it. Its lock is held while it starts.
-    by_name: Mutex<FxHashMap<String, Arc<async_lock::Mutex<Weak<Process>>>>>,
+    by_name: Mutex<FxHashMap<String, Arc<Slot>>>,
+}
+
+#[derive(Default)]
+struct Slot {
+    starting: async_lock::Mutex<()>,
+    /// A process lasts as long as an instance is placed in it, and its peer until it has exited.
+    latest: Mutex<(Weak<Process>, Weak<Peer>)>,
 }
 
 pub(crate) fn workers(limits: Limits) -> Arc<dyn Workers> {
@@ -21,14 +29,29 @@ pub(crate) fn workers(limits: Limits) -> Arc<dyn Workers> {
 impl Processes {
     /// The worker of this name, which is started if it is not running.
     pub(super) async fn get(&self, name: &str, host: &HostLine) -> Result<Arc<Process>, Problem> {
-        let known = Arc::clone(lock(&self.by_name).entry(name.to_owned()).or_default());
-        let mut known = known.lock().await;
-        if let Some(process) = known.upgrade().filter(|process| process.is_alive()) {
+        let slot = self.slot(name);
+        let _starting = slot.starting.lock().await;
+        let running = lock(&slot.latest).0.upgrade();
+        if let Some(process) = running.filter(|process| process.is_alive()) {
             return Ok(process);
         }
+        self.wait_if_dismissed(name).await;
         let process = Arc::new(Process::start(self.limits.clone(), host.clone()).await?);
-        *known = Arc::downgrade(&process);
+        *lock(&slot.latest) = (Arc::downgrade(&process), Arc::downgrade(&process.peer));
         Ok(process)
+    }
+
+    /// Waits for the end of the worker of this name, if no instance is left in it.
+    pub(super) async fn wait_if_dismissed(&self, name: &str) {
+        let (process, peer) = lock(&self.slot(name).latest).clone();
+        if let Some(peer) = peer.upgrade().filter(|_| process.strong_count() == 0) {
+            // It is killed half way through this.
+            within(2 * EXIT_LIMIT, peer.until_end()).await;
+        }
+    }
+
+    fn slot(&self, name: &str) -> Arc<Slot> {
+        Arc::clone(lock(&self.by_name).entry(name.to_owned()).or_default())
     }
 }
 

@@ -3,6 +3,7 @@
 use super::limits::Limits;
 use super::peer::{Executor, Peer};
 use super::protocol::{self, ToInstance, ToWorker};
+use super::system::Control;
 use super::worker_line::{WorkerLine, declared};
 use crate::loaded::{Load, Loaded, Unfinished};
 use crate::{blueprint::Blueprint, core::InstanceId, settings};
@@ -13,7 +14,6 @@ use linkhost_sdk::__private::{
 use linkhost_sdk::remote::is_cancelled;
 use linkhost_sdk::{Code, Problem, Settings};
 use serde_json::Value;
-use std::os::unix::net::UnixStream;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
@@ -21,7 +21,7 @@ use std::time::Duration;
 const NO_LIMIT: Duration = Duration::MAX;
 
 /// Serves the host until it hangs up.
-pub(super) fn serve(control: UnixStream, limits: Limits, executor: Executor) {
+pub(super) fn serve(control: Control, limits: Limits, executor: Executor) {
     let host = Arc::new(OnceLock::<Arc<WorkerLine>>::new());
     let reporter = Arc::clone(&host);
     // The line is set before the peer hears or says anything.
@@ -41,7 +41,7 @@ pub(super) fn serve(control: UnixStream, limits: Limits, executor: Executor) {
         given_up: Mutex::default(),
         gave_up: Event::new(),
     }));
-    peer.listen(None);
+    peer.listen();
 }
 
 fn read_settings(descriptor: &Descriptor, values: &Value) -> Result<Settings, Problem> {

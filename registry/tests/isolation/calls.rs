@@ -2,10 +2,10 @@
 
 use crate::lab::*;
 use crate::relay::*;
+use crate::system::exists;
 use linkhost_registry::testing::TestHost;
 use linkhost_registry::{Code, Status, block_on};
 use linkhost_sdk::{Problem, capability, extension, remote::Handle};
-use rustix::process::{Pid, Resource, Rlimit, getrlimit, prlimit};
 use serde_json::json;
 use std::time::Duration;
 
@@ -267,28 +267,34 @@ fn a_supertrait_of_the_same_name_keeps_its_own_methods() {
     assert_eq!((old::Store::version(&*store), Store::version(&*store)), (Ok(1), Ok(2)));
 }
 
-/// Gives the limit that the process had.
-fn limit_descriptors(pid: u32, current: Option<u64>) -> Option<u64> {
-    let limit = Rlimit { current, ..getrlimit(Resource::Nofile) };
-    prlimit(Pid::from_raw(pid.try_into().unwrap()), Resource::Nofile, limit).unwrap().current
-}
+#[cfg(target_os = "linux")]
+mod out_of_descriptors {
+    use super::*;
+    use rustix::process::{Pid, Resource, Rlimit, getrlimit, prlimit};
 
-#[test]
-fn a_worker_that_is_out_of_descriptors_fails_only_the_call_that_needs_one() {
-    let rig = Rig::plain();
-    let pid = rig.pid("lab");
-    limit_descriptors(pid, Some(3));
-    assert_eq!(rig.lab().tell("on a new lane").unwrap_err().code(), Code::WorkerUnavailable);
-    assert_eq!(rig.pid("lab"), pid);
-}
+    /// Gives the limit that the process had.
+    fn limit_descriptors(pid: u32, current: Option<u64>) -> Option<u64> {
+        let limit = Rlimit { current, ..getrlimit(Resource::Nofile) };
+        prlimit(Pid::from_raw(pid.try_into().unwrap()), Resource::Nofile, limit).unwrap().current
+    }
 
-#[test]
-fn a_release_that_finds_no_descriptor_is_sent_again() {
-    let rig = Rig::plain();
-    let (counter, pid) = (rig.lab().counter().unwrap(), rig.pid("lab"));
-    let usual = limit_descriptors(pid, Some(3));
-    drop(counter);
-    rig.lab().tell("this fails as the release does").unwrap_err();
-    limit_descriptors(pid, usual);
-    rig.until("released");
+    #[test]
+    fn a_worker_that_is_out_of_descriptors_fails_only_the_call_that_needs_one() {
+        let rig = Rig::plain();
+        let pid = rig.pid("lab");
+        limit_descriptors(pid, Some(3));
+        assert_eq!(rig.lab().tell("on a new lane").unwrap_err().code(), Code::WorkerUnavailable);
+        assert_eq!(rig.pid("lab"), pid);
+    }
+
+    #[test]
+    fn a_release_that_finds_no_descriptor_is_sent_again() {
+        let rig = Rig::plain();
+        let (counter, pid) = (rig.lab().counter().unwrap(), rig.pid("lab"));
+        let usual = limit_descriptors(pid, Some(3));
+        drop(counter);
+        rig.lab().tell("this fails as the release does").unwrap_err();
+        limit_descriptors(pid, usual);
+        rig.until("released");
+    }
 }

@@ -2,6 +2,7 @@
 
 use crate::lab::*;
 use crate::relay::*;
+use crate::system::*;
 use linkhost_registry::{Code, Event, Status, block_on};
 use serde_json::json;
 use std::time::Duration;
@@ -17,7 +18,7 @@ fn after_an_abort_the_worker_returns_with_its_settings_and_bindings() {
 
     let crash = lab.perform(Stunt::Abort).unwrap_err();
     assert_eq!((crash.code(), crash.extension()), (Code::WorkerDied, Some("lab")));
-    assert!(crash.message().contains("SIGABRT") && !exists(pid), "{crash}");
+    assert!(crash.message().contains(ABORTED) && !exists(pid), "{crash}");
     lab.tell("next").unwrap();
     assert_eq!(
         rig.until("next"),
@@ -38,12 +39,12 @@ fn a_kill_in_mid_call_fails_every_pending_call_in_a_shared_worker() {
         let waiting =
             scope.spawn(|| block_on(lab.wait_for_ever(lab.counter().unwrap())).unwrap_err());
         rig.until("waiting");
-        signal("KILL", pid);
+        kill(pid);
         assert!(
             [blocking, waiting]
                 .map(|call| call.join().unwrap())
                 .iter()
-                .all(|problem| problem.message().contains("SIGKILL"))
+                .all(|problem| problem.message().contains(KILLED))
         );
     });
     assert_ne!(rig.pid("roommate"), pid);
@@ -101,6 +102,7 @@ fn a_shutdown_ends_the_back_off() {
         Rig::start(|builder| builder.worker_limits(brisk().back_off(Duration::from_secs(3600))));
     let lab = rig.lab();
     lab.perform(Stunt::Abort).unwrap_err();
+    rig.until("died lab");
     assert_eq!(rig.host.info("lab").unwrap().status(), Status::Restarting);
     std::thread::scope(|scope| {
         let waiting = scope.spawn(|| lab.pid().unwrap_err());
@@ -111,14 +113,16 @@ fn a_shutdown_ends_the_back_off() {
 
 #[test]
 fn a_shutdown_asks_waits_and_then_kills() {
-    for is_stopped in [false, true] {
+    for hinder in [
+        |_| (),
+        #[cfg(unix)]
+        |pid| signal("STOP", pid),
+    ] {
         let rig = Rig::start(|builder| {
             builder.config(trapped("unload", Stunt::Spin)).hook_time_limit(Duration::from_secs(2))
         });
         let pid = rig.pid("lab");
-        if is_stopped {
-            signal("STOP", pid);
-        }
+        hinder(pid);
         assert_eq!(block_on(rig.host.shutdown()).unwrap_err()[0].code(), Code::TimedOut);
         assert!(!exists(pid));
     }
@@ -138,7 +142,7 @@ fn the_host_stops_serving_a_worker_that_has_died() {
     let pid = rig.pid("lab");
     rig.lab().perform_later(Stunt::AwaitTheApplication).unwrap();
     rig.until("lingering");
-    signal("KILL", pid);
+    kill(pid);
     rig.until("lingered");
 }
 
@@ -175,7 +179,7 @@ fn a_restart_brings_a_crashed_dependency_back_first() {
     let admirer = rig.pid("admirer");
     rig.lab().perform(Stunt::Abort).unwrap_err();
     rig.lab().perform(Stunt::Abort).unwrap_err();
-    signal("KILL", admirer);
+    kill(admirer);
     rig.until("died admirer");
     rig.pid("admirer");
     assert!(rig.so_far().contains(&"load 0".to_owned()));
@@ -191,8 +195,9 @@ fn a_hang_costs_only_the_worker_that_hangs_and_not_its_callers() {
     assert_eq!(relay.pid(), pid);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_crash_is_noticed_while_a_fork_holds_the_channel() {
     let crash = Rig::plain().lab().perform(Stunt::ForkAndAbort).unwrap_err();
-    assert!(crash.message().contains("SIGABRT"), "{crash}");
+    assert!(crash.message().contains(ABORTED), "{crash}");
 }

@@ -57,6 +57,7 @@ pub(crate) enum Stunt {
     MeetOthers,
     OpenThroughTheApplication,
     AwaitTheApplication,
+    #[cfg(unix)]
     ForkAndAbort,
 }
 
@@ -255,6 +256,7 @@ impl Lab for Bench {
             Stunt::AwaitTheApplication => {
                 block_on(self.0.first::<dyn Journal>().unwrap().linger())?
             }
+            #[cfg(unix)]
             Stunt::ForkAndAbort => match fork::fork().unwrap() {
                 fork::Fork::Parent(_) => std::process::abort(),
                 fork::Fork::Child => loop {
@@ -443,16 +445,6 @@ impl Rig {
         };
         std::iter::repeat_with(next).take_while(|line| line != wanted).collect()
     }
-}
-
-/// A zombie counts too.
-pub(crate) fn exists(pid: u32) -> bool {
-    std::path::Path::new(&format!("/proc/{pid}")).exists()
-}
-
-pub(crate) fn signal(name: &str, pid: u32) {
-    let script = format!("kill -s {name} {pid}");
-    assert!(std::process::Command::new("sh").args(["-c", &script]).status().unwrap().success());
 }
 
 /// Has the lab perform a stunt in one of its hooks.

@@ -1,7 +1,7 @@
 //! Tests of isolation, with real worker processes.
-#![cfg(target_os = "linux")]
 
 mod calls;
+mod children;
 mod constructors;
 mod crashes;
 mod lab;
@@ -9,6 +9,9 @@ mod one_way;
 mod processes;
 mod relay;
 mod settings;
+#[cfg(unix)]
+mod signals;
+mod system;
 mod tasks;
 
 static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {

@@ -2,6 +2,7 @@
 
 use crate::lab::*;
 use crate::relay::*;
+use crate::system::kill;
 use linkhost_registry::{Code, Problem, Status, block_on};
 use linkhost_sdk::remote::Handle;
 use std::sync::Arc;
@@ -64,7 +65,7 @@ fn what_was_sent_to_a_worker_that_crashes_is_reported_lost() {
     let (rig, relay) = with_relay(patient);
     let (slow, gate) = gated();
     (0..3).for_each(|_| relay.call_later(slow.clone()).unwrap());
-    signal("KILL", relay.pid().unwrap());
+    kill(relay.pid().unwrap());
     rig.until("problem WorkerDied");
     let lost = "the one-way call `Relay::call_later` was lost, with the 2 after it";
     assert!(rig.host.problems().iter().any(|problem| problem.message() == lost));
@@ -128,7 +129,7 @@ fn a_handle_that_comes_home_in_the_queue_outlives_its_sender() {
         .send(slow, 1)
         .and_then(|()| relay.send_through(Handle::new(Arc::new(Station::default())), own))
         .unwrap();
-    signal("KILL", relay.pid().unwrap());
+    kill(relay.pid().unwrap());
     rig.until("died relay");
     gate.set_blocking(()).unwrap();
     has_run().unwrap();

@@ -2,19 +2,16 @@
 
 use super::connection::{MAX_CALLS, Peer, out_of_resources};
 use crate::isolation::chain::Chain;
-use crate::isolation::control::Signal;
 use crate::isolation::frame::{Failure, Frame};
 use crate::isolation::lane::Lane;
+use crate::isolation::system::{Signal, Socket};
 use crate::loaded::limit::within;
 use async_lock::{Semaphore, SemaphoreGuardArc};
 use futures_lite::future;
 use linkhost_sdk::__private::{Cancellation, lock};
 use linkhost_sdk::{Code, Problem};
-use std::net::Shutdown;
-use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::task::Poll;
-use std::thread;
 use std::time::{Duration, Instant};
 
 /// How long the other side gets to answer a cancellation, or to turn out to be dead.
@@ -91,18 +88,11 @@ impl Peer {
 
     /// A host waits on, to find out whether the worker hangs. A worker has no such duty, and must
     /// get free at once, or it would be taken to hang itself.
-    fn cancel(self: &Arc<Self>, lane: u64, socket: &UnixStream) {
+    fn cancel(self: &Arc<Self>, lane: u64, socket: &Socket) {
         if self.is_worker {
-            socket.shutdown(Shutdown::Read).ok();
+            socket.stop_reading();
         }
-        let peer = Arc::clone(self);
-        // If this fails the other side is gone, and the call learns that from its own lane.
-        let signal = move || drop(peer.signal(Signal { lane, socket: None }));
-        // This may be a listener's thread, and two that wait to write would never read.
-        if thread::Builder::new().name("linkhost-cancel".to_owned()).spawn(signal.clone()).is_err()
-        {
-            signal();
-        }
+        self.signal(Signal::Cancel(lane));
     }
 
     /// Cancels a call that is late. Whether that is the end of it.
@@ -141,9 +131,9 @@ impl Peer {
     /// Gives a lane that a thread of the other process has begun to serve.
     pub(super) fn open_lane(&self, number: u64) -> Result<Lane, Failure> {
         let (own, other) =
-            UnixStream::pair().map_err(|error| Failure::Invalid(out_of_resources(error)))?;
+            self.control.pair().map_err(|error| Failure::Invalid(out_of_resources(error)))?;
         let mut lane = self.adopt(number, own);
-        self.signal(Signal { lane: number, socket: Some(other) })?;
+        let _kept = self.control.hand_over(number, other, self.write_deadline())?;
         lane.receive(self.limits.frame_bytes, self.deadline())?;
         Ok(lane)
     }

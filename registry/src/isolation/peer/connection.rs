@@ -3,17 +3,15 @@
 use super::outbox::Outbox;
 use crate::isolation::{
     chain::{Chain, Queue},
-    control::Signal,
     lane::Lane,
     limits::Limits,
+    system::{Control, Signal, Socket},
 };
 use async_lock::Semaphore;
 use event_listener::{Event, Listener};
 use linkhost_sdk::__private::{Served, drop_quietly, lock};
 use linkhost_sdk::{Code, Problem};
 use rustc_hash::FxHashMap;
-use std::net::Shutdown;
-use std::os::unix::net::UnixStream;
 use std::pin::Pin;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
@@ -31,7 +29,7 @@ pub(in crate::isolation) type Executor =
     Arc<dyn Fn(Pin<&mut dyn Future<Output = ()>>) + Send + Sync>;
 
 pub(in crate::isolation) struct Peer {
-    pub(super) control: UnixStream,
+    pub(in crate::isolation) control: Control,
     pub(super) limits: Limits,
     pub(in crate::isolation) executor: Executor,
     pub(super) is_worker: bool,
@@ -45,8 +43,7 @@ pub(in crate::isolation) struct Peer {
     /// Held by the thread that reads one-way calls, for as long as any can arrive.
     pub(super) receiving: Mutex<()>,
     objects: Mutex<FxHashMap<u64, Arc<dyn Served>>>,
-    sockets: Mutex<Vec<Weak<UnixStream>>>,
-    signalling: Mutex<()>,
+    sockets: Mutex<Vec<Weak<Socket>>>,
     numbers: AtomicU64,
     /// Why this side hung up, if it did.
     verdict: OnceLock<Problem>,
@@ -56,7 +53,7 @@ pub(in crate::isolation) struct Peer {
 
 impl Peer {
     pub(in crate::isolation) fn new(
-        control: UnixStream,
+        control: Control,
         limits: Limits,
         executor: Executor,
         is_worker: bool,
@@ -75,7 +72,6 @@ impl Peer {
             receiving: Mutex::default(),
             objects: Mutex::default(),
             sockets: Mutex::default(),
-            signalling: Mutex::default(),
             numbers: AtomicU64::new(ROOT + 1),
             verdict: OnceLock::new(),
             cause_of_end: OnceLock::new(),
@@ -120,7 +116,7 @@ impl Peer {
         self.deadline().filter(|_| !self.is_worker)
     }
 
-    pub(super) fn adopt(&self, number: u64, socket: UnixStream) -> Lane {
+    pub(super) fn adopt(&self, number: u64, socket: Socket) -> Lane {
         let socket = Arc::new(socket);
         let mut sockets = lock(&self.sockets);
         sockets.retain(|known| known.strong_count() > 0);
@@ -128,20 +124,21 @@ impl Peer {
         Lane::new(number, socket)
     }
 
-    pub(super) fn signal(&self, signal: Signal) -> std::io::Result<()> {
-        let _one_at_a_time = lock(&self.signalling);
-        signal.send(&self.control)
-    }
-
-    /// Tells the other side that there will be no more calls. A worker then exits.
-    pub(in crate::isolation) fn say_goodbye(&self) {
-        self.control.shutdown(Shutdown::Write).ok();
+    /// Never waits: this may be a listener's thread, and two that wait to write would never read.
+    pub(in crate::isolation) fn signal(self: &Arc<Self>, signal: Signal) {
+        let peer = Arc::clone(self);
+        // If this fails the other side is gone or hangs, and whoever waits for it learns that.
+        let send = move || drop(peer.control.signal(signal, peer.write_deadline()));
+        let thread = std::thread::Builder::new().name("linkhost-signal".to_owned());
+        if thread.spawn(send.clone()).is_err() {
+            send();
+        }
     }
 
     /// Gives up on the other side. That ends this side's `listen`, and with it the worker.
     pub(in crate::isolation) fn hang_up(&self, why: Problem) {
         self.verdict.get_or_init(|| why);
-        self.control.shutdown(Shutdown::Both).ok();
+        self.control.shut();
     }
 
     pub(in crate::isolation) fn verdict(&self) -> Option<&Problem> {
@@ -153,7 +150,7 @@ impl Peer {
         self.cause_of_end.get_or_init(|| cause);
         self.ended.notify(usize::MAX);
         for socket in lock(&self.sockets).drain(..).filter_map(|socket| socket.upgrade()) {
-            socket.shutdown(Shutdown::Both).ok();
+            socket.shut();
         }
         lock(&self.idle_lanes).clear();
         self.outbox.close();
@@ -173,6 +170,13 @@ impl Peer {
             listener.wait_timeout(limit);
         }
         self.cause_of_end()
+    }
+
+    pub(in crate::isolation) async fn until_end(&self) {
+        let listener = self.ended.listen();
+        if self.cause_of_end().is_none() {
+            listener.await;
+        }
     }
 }
 

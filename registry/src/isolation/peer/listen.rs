@@ -2,12 +2,10 @@
 
 use super::connection::{MAX_CALLS, ONE_WAY_LANE, Peer};
 use super::serve::spawn_server;
-use crate::isolation::control::Signal;
 use crate::isolation::frame::Failure;
+use crate::isolation::system::{self, Received, Signal, Socket};
 use linkhost_sdk::__private::Cancellation;
 use rustc_hash::FxHashMap;
-use std::os::fd::BorrowedFd;
-use std::os::unix::net::UnixStream;
 use std::sync::{Arc, Weak};
 
 /// Nested calls, and those that a worker has given up on, come on top of `MAX_CALLS`.
@@ -16,16 +14,19 @@ const MAX_LANES: usize = 16 * MAX_CALLS;
 type Lanes = FxHashMap<u64, Weak<Cancellation>>;
 
 impl Peer {
-    /// Returns when either side has hung up, or `exit` is readable. It runs no extension's code, so
-    /// it always notices.
-    pub(in crate::isolation) fn listen(self: &Arc<Self>, exit: Option<BorrowedFd<'_>>) {
+    /// Returns when either side has hung up, or the other has ended. It runs no extension's code, so
+    /// it always notices. A worker returns only after a goodbye, and otherwise ends here.
+    pub(in crate::isolation) fn listen(self: &Arc<Self>) {
         let mut lanes = Lanes::default();
-        while let Ok(Signal { lane, socket }) = Signal::receive(&self.control, exit) {
-            match socket {
-                Some(socket) => self.accept(lane, socket, &mut lanes),
-                None => {
+        loop {
+            match self.control.receive() {
+                Ok(Received::Lane(number, socket)) => self.accept(number, socket, &mut lanes),
+                Ok(Received::Signal(Signal::Cancel(lane))) => {
                     lanes.get(&lane).and_then(Weak::upgrade).iter().for_each(|call| call.cancel())
                 }
+                // A cancelled call could crash it, and leave its children behind.
+                Err(_) if self.is_worker => system::end_abruptly(),
+                Ok(Received::Signal(Signal::Goodbye)) | Err(_) => break,
             }
         }
         lanes.values().filter_map(Weak::upgrade).for_each(|call| call.cancel());
@@ -33,14 +34,15 @@ impl Peer {
 
     /// A lane that there is no room for is closed without a greeting, which fails only its call.
     /// The kernel does the same when this process has no descriptor left.
-    fn accept(self: &Arc<Self>, number: u64, socket: UnixStream, lanes: &mut Lanes) {
+    fn accept(self: &Arc<Self>, number: u64, socket: Socket, lanes: &mut Lanes) {
         lanes.retain(|_, lane| lane.strong_count() > 0);
         if lanes.len() >= MAX_LANES {
-            return;
+            return socket.shut();
         }
         let (peer, lane, cancellation) =
             (Arc::clone(self), self.adopt(number, socket), Arc::default());
         lanes.insert(number, Arc::downgrade(&cancellation));
+        let socket = Arc::clone(lane.socket());
         let serve = move || {
             let ending = match number {
                 ONE_WAY_LANE => peer.receive_in_order(lane),
@@ -50,6 +52,6 @@ impl Peer {
                 peer.hang_up(problem);
             }
         };
-        spawn_server(serve).ok();
+        spawn_server(serve).unwrap_or_else(|_| socket.shut());
     }
 }

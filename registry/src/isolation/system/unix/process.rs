@@ -1,0 +1,157 @@
+//! Starting, watching and ending a worker.
+
+use super::{control::Control, descendants, socket::Socket};
+use crate::isolation::system::Identity;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::retry_on_intr;
+use rustix::process::{Pid, getpid, getppid, setsid};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
+use std::fs::{File, Metadata};
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::{fs::MetadataExt, net::UnixStream};
+use std::path::PathBuf;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::time::Instant;
+
+/// What service managers and `pkill` send to all of an application's processes.
+const FOR_THE_HOST: [i32; 6] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2];
+
+/// How often to look for the other process, where its end cannot be waited for.
+const LOOK_EVERY: Timespec = Timespec { tv_sec: 1, tv_nsec: 0 };
+
+pub(in crate::isolation) struct Worker(Child);
+
+impl Worker {
+    /// The calling thread must outlive the worker, which hears of that thread's end on Linux.
+    pub(in crate::isolation) fn spawn(
+        mut command: Command,
+        invitation: Socket,
+        is_test: bool,
+    ) -> io::Result<Self> {
+        if is_test {
+            command.stdout(Stdio::null());
+        }
+        command.stdin(OwnedFd::from(invitation.0)).spawn().map(Self)
+    }
+
+    pub(in crate::isolation) fn id(&self) -> u32 {
+        self.0.id()
+    }
+
+    pub(in crate::isolation) fn connect(
+        &mut self,
+        control: &Control,
+        _: Instant,
+    ) -> io::Result<()> {
+        control.other.get_or_init(|| Watched::new(Pid::from_child(&self.0), has_exited));
+        Ok(())
+    }
+
+    /// One that is already exiting keeps the status that it has.
+    pub(in crate::isolation) fn end(mut self, spares_children: bool) -> io::Result<ExitStatus> {
+        if !spares_children {
+            descendants::kill_with(Pid::from_child(&self.0));
+        }
+        self.0.kill().ok();
+        self.0.wait()
+    }
+}
+
+/// Makes this process a worker, and gives its end of the control socket.
+pub(in crate::isolation) fn join_host() -> io::Result<Control> {
+    // The socket moves away from standard input, so that nothing an extension reads can disturb it.
+    let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
+    socket.local_addr()?;
+    rustix::stdio::dup2_stdin(File::open("/dev/null")?)?;
+    // The programs that it starts would inherit an ignored or blocked signal, but not a handler.
+    for signal in FOR_THE_HOST {
+        signal_hook::flag::register(signal, Arc::default())?;
+    }
+    // With no controlling terminal it gets no Ctrl-C, and is not stopped for using the host's.
+    setsid()?;
+    // A worker that has been stopped must wake up, to end what it has started. Some sandboxes
+    // refuse this, and all else works without it.
+    #[cfg(any(target_os = "linux", target_os = "android", target_os = "freebsd"))]
+    rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::CONT)).ok();
+    let control = Control::on(Socket(socket));
+    let host = getppid().ok_or(ErrorKind::NotFound)?;
+    control.other.get_or_init(|| Watched::new(host, |host| getppid() != Some(host)));
+    Ok(control)
+}
+
+/// Ends this worker and all that it has started, and runs none of its code.
+pub(in crate::isolation) fn end_abruptly() -> ! {
+    descendants::kill_with(getpid());
+    std::process::abort()
+}
+
+/// The host threw away the test harness's own output. The extension's is worth seeing.
+pub(in crate::isolation) fn show_test_output() {
+    rustix::stdio::dup2_stdout(io::stderr()).ok();
+}
+
+/// The other process. A fork of it may keep its sockets open after it has died.
+pub(super) struct Watched {
+    process: Pid,
+    has_ended: fn(Pid) -> bool,
+    /// Becomes readable when it ends, where the system has such a thing.
+    exit: Option<OwnedFd>,
+}
+
+impl Watched {
+    fn new(process: Pid, has_ended: fn(Pid) -> bool) -> Self {
+        #[cfg(target_os = "linux")]
+        let exit = rustix::process::pidfd_open(process, rustix::process::PidfdFlags::empty()).ok();
+        #[cfg(not(target_os = "linux"))]
+        let exit = None;
+        Self { process, has_ended, exit }
+    }
+
+    /// Fails if the process has ended, and has left nothing to read.
+    pub(super) fn wait_to_read(&self, socket: &Socket) -> io::Result<()> {
+        let sources = [socket.0.as_fd()].into_iter().chain(self.exit.as_ref().map(AsFd::as_fd));
+        let mut sources =
+            Vec::from_iter(sources.map(|source| PollFd::from_borrowed_fd(source, PollFlags::IN)));
+        loop {
+            let limit = self.exit.is_none().then_some(&LOOK_EVERY);
+            let ready = retry_on_intr(|| poll(&mut sources, limit))?;
+            if !sources[0].revents().is_empty() {
+                return Ok(());
+            }
+            if ready > 0 || (self.has_ended)(self.process) {
+                return Err(ErrorKind::UnexpectedEof.into());
+            }
+        }
+    }
+}
+
+/// It leaves the child unreaped, so that its number stays its own until its group is killed.
+#[cfg(not(target_os = "openbsd"))]
+fn has_exited(child: Pid) -> bool {
+    use rustix::process::{WaitId, WaitIdOptions as Options, waitid};
+    let exit = waitid(WaitId::Pid(child), Options::EXITED | Options::NOHANG | Options::NOWAIT);
+    matches!(exit, Ok(Some(_)) | Err(rustix::io::Errno::CHILD))
+}
+
+#[cfg(target_os = "openbsd")]
+fn has_exited(_: Pid) -> bool {
+    false
+}
+
+/// The path and the identity of the file that this process runs.
+pub(in crate::isolation) fn own_binary() -> (PathBuf, Option<Identity>) {
+    // On macOS it is the path that was run, which may be a link that an upgrade points elsewhere.
+    let path = std::env::current_exe().unwrap_or_default();
+    let path = path.canonicalize().unwrap_or(path);
+    // An emulator shows its program to `open`, but itself to `stat`.
+    let running = File::open("/proc/self/exe").and_then(|file| file.metadata());
+    let running = running.or_else(|_| path.metadata()).ok();
+    (path, running.as_ref().map(identity))
+}
+
+/// A running binary's inode cannot be reused.
+pub(in crate::isolation) fn identity(file: &Metadata) -> Identity {
+    [file.dev(), file.ino(), file.len()]
+}
