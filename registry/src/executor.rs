@@ -1,9 +1,15 @@
 //! Where work runs that no caller is waiting for: on the application's spawner, or on a thread.
+//!
+//! The host reaches threads and time only through here, as a JavaScript engine has its own of both.
 
-use async_task::Runnable;
-use linkhost_sdk::__private::{BoxFuture, catch, lock};
-use linkhost_sdk::{Code, Problem};
-use std::sync::{Arc, Mutex, Weak, mpsc};
+#[cfg_attr(all(target_arch = "wasm32", target_os = "unknown"), path = "executor/event_loop.rs")]
+#[cfg_attr(not(all(target_arch = "wasm32", target_os = "unknown")), path = "executor/threads.rs")]
+mod platform;
+
+pub(crate) use platform::{Delay, HAS_THREADS, Instant, Thread, block_on};
+
+use linkhost_sdk::__private::{BoxFuture, catch};
+use linkhost_sdk::Problem;
 
 #[derive(Default)]
 pub(crate) enum Executor {
@@ -23,7 +29,7 @@ impl Executor {
             let current = tokio::runtime::Handle::try_current().ok();
             current.into_iter().for_each(|runtime| drop(known.set(runtime)));
             return known.get().map(drop).ok_or_else(|| {
-                Problem::new(Code::NoRuntime, "`on_tokio` found no runtime to run on")
+                Problem::new(linkhost_sdk::Code::NoRuntime, "`on_tokio` found no runtime to run on")
                     .with_fix("await `start` inside one, or enter one with `Runtime::enter`")
             });
         }
@@ -71,41 +77,5 @@ impl Executor {
                 None => fallback.spawn(work),
             },
         }
-    }
-}
-
-/// A thread that polls futures, and exists only while it has any.
-#[derive(Default)]
-pub(crate) struct Thread(Mutex<Weak<mpsc::Sender<Runnable>>>);
-
-impl Thread {
-    pub(crate) fn spawn(&self, work: BoxFuture<'static, ()>) -> Result<(), Problem> {
-        let queue = self.queue()?;
-        let weak = Arc::downgrade(&queue);
-        // Only the futures keep the queue open, as a waker can outlast its future by far.
-        let work = async move {
-            work.await;
-            drop(queue);
-        };
-        let schedule = move |runnable| drop(weak.upgrade().map(|queue| queue.send(runnable)));
-        let (runnable, task) = async_task::spawn(work, schedule);
-        task.detach();
-        runnable.schedule();
-        Ok(())
-    }
-
-    fn queue(&self) -> Result<Arc<mpsc::Sender<Runnable>>, Problem> {
-        let mut known = lock(&self.0);
-        if let Some(queue) = known.upgrade() {
-            return Ok(queue);
-        }
-        let (queue, runnables) = mpsc::channel::<Runnable>();
-        let run_all = move || runnables.into_iter().for_each(|runnable| _ = runnable.run());
-        std::thread::Builder::new().name("linkhost".to_owned()).spawn(run_all).map_err(
-            |error| Problem::failure(Code::NoRuntime, "starting a thread", error.into()),
-        )?;
-        let queue = Arc::new(queue);
-        *known = Arc::downgrade(&queue);
-        Ok(queue)
     }
 }

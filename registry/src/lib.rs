@@ -32,6 +32,9 @@
 //! | `toml` | `Config::load` and `Config::save` |
 //! | `tracing` | a span for each load, unload and command |
 
+// The feature is accepted there, as another crate in the build may have turned it on.
+#![cfg_attr(all(feature = "isolation", target_arch = "wasm32"), allow(dead_code, unused_imports))]
+
 mod applied;
 mod blueprint;
 mod builder;
@@ -49,7 +52,7 @@ mod host;
 mod info;
 mod inside;
 mod instance;
-#[cfg(feature = "isolation")]
+#[cfg(all(feature = "isolation", not(target_arch = "wasm32")))]
 pub mod isolation;
 mod listing;
 mod loaded;
@@ -81,6 +84,9 @@ pub use linkhost_sdk::{
 };
 
 /// Runs a future to its end on this thread, for applications that have no executor.
+///
+/// On wasm32 nothing can wait. There it finishes a future that never has to, such as the start of
+/// extensions whose hooks await nothing. Any other is dropped, and a JavaScript `Error` says so.
 pub fn block_on<T>(future: impl Future<Output = T>) -> T {
-    futures_lite::future::block_on(future)
+    executor::block_on(future)
 }

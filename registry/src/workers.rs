@@ -46,15 +46,15 @@ pub(crate) struct Isolation {
     pub(crate) named: BTreeMap<String, String>,
     /// A test of an extension's logic wants that.
     pub(crate) ignores_attributes: bool,
-    /// `None` without the `isolation` feature.
+    /// `None` without the `isolation` feature, and on wasm32.
     pub(crate) workers: Option<Arc<dyn Workers>>,
 }
 
 impl Default for Isolation {
     fn default() -> Self {
-        #[cfg(feature = "isolation")]
+        #[cfg(all(feature = "isolation", not(target_arch = "wasm32")))]
         let workers = Some(crate::isolation::workers(Default::default()));
-        #[cfg(not(feature = "isolation"))]
+        #[cfg(any(not(feature = "isolation"), target_arch = "wasm32"))]
         let workers = None;
         Self { named: BTreeMap::new(), ignores_attributes: false, workers }
     }
@@ -83,6 +83,11 @@ impl Isolation {
             (Some(_), _) => {
                 let message = "was handed over as an instance, so it cannot move to a worker";
                 Some(Problem::new(Code::NotRemote, message).with_fix("add it by its type"))
+            }
+            (None, None) if cfg!(target_arch = "wasm32") => {
+                let message = "is isolated, but wasm32 has no processes to run a worker in";
+                let fix = r#"leave it out of this build, or have it run in the host there: `#[cfg(not(target_arch = "wasm32"))] isolated`"#;
+                Some(Problem::new(Code::IsolationNotSetUp, message).with_fix(fix))
             }
             (None, None) => {
                 let message = "is isolated, but this program cannot run workers";

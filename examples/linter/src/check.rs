@@ -3,7 +3,7 @@
 use crate::Outcome;
 use crate::terminal::{complain, print};
 use linkhost_sdk::Providers;
-use linter_api::{Document, Report, Rule, Severity};
+use linter_api::{Rule, findings};
 use std::path::{Path, PathBuf};
 use std::{fs, io, thread};
 
@@ -35,32 +35,10 @@ pub(crate) fn files(paths: &[PathBuf], rules: &Providers<dyn Rule>) -> io::Resul
     Ok(outcome)
 }
 
-/// A line for each finding, from the top of the file down.
 fn file(path: &Path, rules: &Providers<dyn Rule>) -> io::Result<Vec<String>> {
-    let text = read(path)?;
-    let document = Document::parse(&text);
-    let mut findings = Vec::new();
-    for rule in rules {
-        let mut report = Report::default();
-        rule.check(&document, &mut report);
-        findings.extend(report.findings.into_iter().map(|found| (found, rule.provided_by())));
-    }
-    findings.sort_by_key(|&((offset, _), _)| offset);
-    let lines = findings.into_iter().map(|((offset, message), rule)| {
-        let (line, column) = document.position(offset);
-        let severity = rule.data::<Severity>().copied().unwrap_or_default();
-        format!("{}:{line}:{column}: {severity}[{}] {message}", path.display(), rule.id())
-    });
-    Ok(lines.collect())
-}
-
-/// The file's text with plain line feeds, and no byte-order mark.
-fn read(path: &Path) -> io::Result<String> {
-    match String::from_utf8(fs::read(path)?) {
-        // UTF-16 can pass for UTF-8, but for its zero bytes.
-        Ok(text) if !text.contains('\0') => {
-            Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
-        }
-        _ => Err(io::Error::other("it is not UTF-8 text; save it as UTF-8")),
-    }
+    // UTF-16 can pass for UTF-8, but for its zero bytes.
+    let text = String::from_utf8(fs::read(path)?).ok().filter(|text| !text.contains('\0'));
+    let text = text.ok_or_else(|| io::Error::other("it is not UTF-8 text; save it as UTF-8"))?;
+    let findings = findings(&text, rules).into_iter();
+    Ok(findings.map(|finding| format!("{}:{finding}", path.display())).collect())
 }

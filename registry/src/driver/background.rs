@@ -3,7 +3,7 @@
 use super::pool::{Alarm, Moment};
 use super::{Driver, Locked};
 use crate::core::{InstanceId, Ticket};
-use futures_timer::Delay;
+use crate::executor::{Delay, block_on};
 use linkhost_sdk::__private::{BoxFuture, drop_quietly};
 use std::pin::Pin;
 use std::sync::Arc;
@@ -83,7 +83,7 @@ impl Driver {
             Box::pin(Substitute { driver: Arc::clone(self), ticket: Some(ticket), looks })
         };
         if self.fallback.spawn(substitute()).is_err() {
-            futures_lite::future::block_on(substitute());
+            block_on(substitute());
         }
     }
 }

@@ -4,6 +4,7 @@ use super::instances::{Body, Resident};
 use super::pool::{Alarm, InFlight};
 use super::{Driver, HostLine, Locked, Shared};
 use crate::core::{InstanceId, Job, Letter, Message, Outcome, Subject, Ticket, Work};
+use crate::executor::Instant;
 use crate::inside::{self, Frame, Role};
 use crate::loaded::{Load, Loaded, Unfinished, limit};
 use crate::{blueprint::Blueprint, consent::ConsentRequest, trace};
@@ -13,7 +14,7 @@ use linkhost_sdk::{Manifest, Problem, Settings};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::task::{Context, Poll, Waker};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// How a job went, and the instance if it made one.
 pub(super) type Done = (Outcome, Option<Resident>);

@@ -5,6 +5,7 @@
 
 use crate::core::Ticket;
 use crate::event::Event;
+use crate::executor::HAS_THREADS;
 use crate::inside::{self, Frame, HostId, Role};
 use linkhost_sdk::__private::{catch, drop_quietly, lock};
 use linkhost_sdk::{Code, Manifest, Problem};
@@ -182,7 +183,7 @@ impl<'a> Delivery<'a> {
     /// Waits for earlier events, or leaves its own behind if the subscriber may be waiting for it.
     fn wait(&self, mut inner: MutexGuard<'a, Inner>) -> MutexGuard<'a, Inner> {
         let is_distant = matches!(inside::call_of(self.host), Some((_, Role::Distant)));
-        let is_stuck = is_distant || inner.stuck_at == Some(inner.events_delivered);
+        let is_stuck = is_distant || !HAS_THREADS || inner.stuck_at == Some(inner.events_delivered);
         if inner.is_delivering && is_stuck && inner.queue.len() < MAX_LEFT_BEHIND {
             let own = inner.queue.iter_mut().filter(|batch| batch.delivery == Some(self.number));
             own.for_each(|batch| batch.delivery = None);

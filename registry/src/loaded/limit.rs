@@ -1,11 +1,11 @@
 //! Runs an extension's future, catching its panics and limiting its time, on any executor.
 
+use crate::executor::{Delay, Instant};
 use futures_lite::future;
-use futures_timer::Delay;
 use linkhost_sdk::__private::{BoxFuture, catch, drop_quietly};
 use linkhost_sdk::{BoxError, Code, Problem};
 use std::task::Poll;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// Makes and awaits a future. A panic anywhere in that becomes a problem that names `what`.
 pub(crate) async fn contained<'a, T>(

@@ -1,8 +1,10 @@
 //! What the linter's rules implement, and what they are given.
 
 mod document;
+mod findings;
 
 pub use document::{Document, Element};
+pub use findings::findings;
 
 use std::fmt::{self, Display};
 
