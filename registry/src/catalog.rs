@@ -109,6 +109,15 @@ impl Catalog {
         self.0.get(&capability).map(|shelf| Arc::clone(&shelf.providers))
     }
 
+    /// [`all`](Self::all), under a reference count that nobody else has.
+    pub(crate) fn share(&self, capability: TypeId) -> Option<Arc<dyn AnyList>> {
+        self.0.get(&capability).map(|shelf| shelf.providers.share())
+    }
+
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     /// The application's providers, and those of the members that `includes` accepts.
     pub(crate) fn some(
         &self,
@@ -144,7 +153,7 @@ impl Shelf {
     /// Copies the list only if a snapshot or a query's answer still refers to it.
     fn providers_mut(&mut self) -> &mut dyn AnyList {
         if Arc::strong_count(&self.providers) > 1 {
-            self.providers = self.providers.copy(&|_| true);
+            self.providers = self.providers.share();
         }
         Arc::get_mut(&mut self.providers).expect("the list was just made unique")
     }
@@ -157,7 +166,7 @@ pub(crate) fn with_the_applications(
     capability: Offer,
     roster: &Roster,
 ) -> Arc<dyn AnyList> {
-    let mut list = list.map_or_else(|| (capability.new_list)().into(), |list| list.copy(&|_| true));
+    let mut list = list.map_or_else(|| (capability.new_list)().into(), |list| list.share());
     let is_ahead = |owner: &&Manifest| {
         let stated =
             roster.find(owner.id()).and_then(|at| roster.stated_place(capability.info.key(), at));

@@ -38,6 +38,7 @@
 mod applied;
 mod blueprint;
 mod builder;
+mod cached;
 mod catalog;
 #[cfg(feature = "cli")]
 pub mod cli;
@@ -69,6 +70,7 @@ mod workers;
 
 pub use applied::Applied;
 pub use builder::HostBuilder;
+pub use cached::{Cached, LentProvider, LentProviders};
 pub use config::Config;
 pub use consent::ConsentRequest;
 pub use driver::{Hold, Subscription};

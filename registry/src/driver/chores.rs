@@ -55,7 +55,7 @@ impl Driver {
     }
 
     pub(super) fn replace_snapshot(&self, locked: &mut Locked<'_>, snapshot: Snapshot) {
-        let old = self.snapshot.swap(Arc::new(snapshot));
+        let old = self.swap_snapshot(snapshot);
         locked.retired.push(old);
         locked.drop_retired();
     }

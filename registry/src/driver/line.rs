@@ -42,7 +42,7 @@ impl Driver {
     /// The catalog's part of what a context's query gives.
     fn seen_by(&self, asker: InstanceId, capability: TypeId) -> Option<Arc<dyn AnyList>> {
         if !self.is_changing() {
-            return self.snapshot.load().catalog.all(capability);
+            return self.providers(capability);
         }
         let (Shared { core, instances, .. }, member) = (&mut *self.lock(), asker.member);
         match core.outlook(asker) {

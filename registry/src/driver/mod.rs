@@ -9,6 +9,7 @@ mod commands;
 mod facets;
 mod instances;
 mod jobs;
+mod leases;
 mod line;
 mod pool;
 mod subscribers;
@@ -43,6 +44,7 @@ pub(crate) struct Driver {
     /// Why the application's own contributions did not resolve.
     pub(crate) root_problem: OnceLock<Problem>,
     id: HostId,
+    leases: leases::Leases,
     line: Arc<HostLine>,
     /// Never held while others' code runs.
     shared: Mutex<Shared>,
@@ -117,6 +119,7 @@ impl Driver {
             options,
             root_problem: OnceLock::new(),
             id: HostId::new(),
+            leases: Default::default(),
             line: Arc::new(HostLine(driver.clone())),
             shared: Mutex::new(shared),
             is_changing: AtomicBool::new(true),

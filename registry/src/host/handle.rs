@@ -1,7 +1,7 @@
 //! The host itself, and all that reads from it.
 
-use crate::core::Core;
-use crate::core::Expectations;
+use crate::cached::Cached;
+use crate::core::{Core, Expectations};
 use crate::driver::{Driver, Subscription};
 use crate::event::Event;
 use crate::info::{ExtensionInfo, SyntaxInfo};
@@ -54,14 +54,22 @@ impl Host {
 
     /// Every running provider of a capability, by precedence and then load order. A query starts
     /// nothing, so a dormant extension is not among them.
+    ///
+    /// Borrow the answer, as in `for layer in &host.all::<dyn Layer>()`, and threads that query at
+    /// once do not slow each other. Only a thread's first query after a change allocates.
     #[inline]
     pub fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
-        self.driver.snapshot.load().all()
+        Providers::from_list(self.driver.providers(C::INFO.key()))
+    }
+
+    /// A handle on [`all`](Self::all) for the hottest paths, where it costs about what a `Vec` does.
+    pub fn cached<C: Capability + ?Sized>(&self) -> Cached<C> {
+        Cached::new(Arc::clone(&self.driver))
     }
 
     /// The first of [`all`](Self::all).
     pub fn first<C: Capability + ?Sized>(&self) -> Option<Provider<C>> {
-        self.driver.snapshot.load().first()
+        self.all().next()
     }
 
     /// The extension `id`, if it is running and provides the capability. Letter case is ignored.

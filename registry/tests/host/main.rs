@@ -7,6 +7,7 @@ mod aliases;
 mod applying;
 mod blame;
 mod by_capability;
+mod cached;
 mod commands;
 mod config_edits;
 mod config_file;

@@ -81,11 +81,11 @@ pub struct Offer {
 #[allow(missing_docs)]
 impl Offer {
     pub const fn of<C: Capability + ?Sized>() -> Self {
-        Self { info: C::INFO, new_list: || Box::new(List::<C, C::Shared>(Vec::new())) }
+        Self { info: C::INFO, new_list: || Box::new(List::<C, C::Shared>(Arc::default())) }
     }
 }
 
-pub(crate) struct List<C: ?Sized, S: ?Sized>(pub(crate) Vec<Provider<C, S>>);
+pub(crate) struct List<C: ?Sized, S: ?Sized>(pub(crate) Arc<Vec<Provider<C, S>>>);
 
 /// A typed list of providers that a host edits without knowing the type.
 #[allow(missing_docs)]
@@ -95,6 +95,8 @@ pub trait AnyList: Send + Sync {
     fn owner(&self, index: usize) -> Option<&Manifest>;
     fn insert(&mut self, index: usize, export: Export);
     fn remove(&mut self, index: usize);
+    /// The same providers under a reference count of their own, until one of the two is edited.
+    fn share(&self) -> Arc<dyn AnyList>;
     /// A copy of the providers whose indices `keeps` accepts.
     fn copy(&self, keeps: &dyn Fn(usize) -> bool) -> Arc<dyn AnyList>;
 }
@@ -114,16 +116,21 @@ impl<C: Capability + ?Sized> AnyList for List<C, C::Shared> {
 
     fn insert(&mut self, index: usize, export: Export) {
         let provider = Provider::from_export(export);
-        self.0.insert(index, provider.expect("exports are made in the order of their offers"));
+        let provider = provider.expect("exports are made in the order of their offers");
+        Arc::make_mut(&mut self.0).insert(index, provider);
     }
 
     fn remove(&mut self, index: usize) {
-        self.0.remove(index);
+        Arc::make_mut(&mut self.0).remove(index);
+    }
+
+    fn share(&self) -> Arc<dyn AnyList> {
+        Arc::new(Self(Arc::clone(&self.0)))
     }
 
     fn copy(&self, keeps: &dyn Fn(usize) -> bool) -> Arc<dyn AnyList> {
         let mut copy = Vec::with_capacity(self.0.len() + 1);
         copy.extend((0..self.0.len()).filter(|&at| keeps(at)).map(|at| self.0[at].clone()));
-        Arc::new(Self(copy))
+        Arc::new(Self(Arc::new(copy)))
     }
 }

@@ -40,6 +40,7 @@ pub use text::Plain;
 
 pub use crate::info::Report;
 pub use crate::origin::Package;
+pub use crate::provider::WeakProviders;
 #[cfg(feature = "isolation")]
 pub use crate::remote::private::*;
 pub use crate::{__linkhost_origin as origin, Capability, Extension, Origin, Precedence};
