@@ -1,11 +1,16 @@
 //! Writes as much of a settings value as JSON can hold.
 
+use crate::__private::{Room, within};
 use serde::ser::{Error as _, Impossible, SerializeMap, SerializeStruct};
 use serde::{Serialize, Serializer};
 use serde_json::{Error, Map, Value};
 
-/// A table leaves out each entry that cannot be written, such as a path that is not UTF-8.
 pub(super) fn written<T: Serialize + ?Sized>(value: &T) -> Option<Value> {
+    within(Room::JSON, value, |value| salvaged(&value)).ok()?
+}
+
+/// A table leaves out each entry that cannot be written, such as a path that is not UTF-8.
+fn salvaged<T: Serialize + ?Sized>(value: &T) -> Option<Value> {
     serde_json::to_value(value).or_else(|_| value.serialize(Salvage::default())).ok()
 }
 
@@ -91,7 +96,7 @@ impl SerializeMap for Salvage {
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Error> {
-        self.table.extend(self.key.take().zip(written(value)));
+        self.table.extend(self.key.take().zip(salvaged(value)));
         Ok(())
     }
 
