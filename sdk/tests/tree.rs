@@ -5,6 +5,7 @@ use linkhost_sdk::tree::{Block, Condition, Item, Otherwise, Outcome, Path, Tree}
 use linkhost_sdk::{Code, Severity};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use serde_json::{Value, json};
 
 /// The caller's context is a number, for conditions to test.
 const MENU: Path<String, u8> = Path::new("/app/menu");
@@ -309,6 +310,210 @@ fn cycles_that_share_an_item_name_all_their_items() {
         MENU.build(&State::new(items.map(|item| MENU.add([item]))).unwrap(), &0).problems;
     let mentions = ["`a`", "`b`", "`c`", "`d`"].map(|id| problems[0].message().matches(id).count());
     assert_eq!((problems.len(), mentions), (1, [1, 1, 1, 0]));
+}
+
+fn define_range() -> Contribution {
+    #[derive(serde::Deserialize)]
+    struct Range {
+        from: u8,
+        to: Option<u8>,
+    }
+    Condition::define_with("range", |number: &u8, _, Range { from, to }: &Range| {
+        (*from..=to.unwrap_or(u8::MAX)).contains(number)
+    })
+}
+
+#[test]
+fn each_use_of_a_named_condition_has_its_own_argument() {
+    let is = |number: u64| Condition::named_with("is", number);
+    let root = Contribution::from([
+        MENU.add([
+            item("one").when(is(1)),
+            item("zero").when(Condition::named("is")),
+            item("few").when(Condition::named_with("range", (2, 3))),
+            item("many").when(Condition::named_with("range", json!({ "from": 3 }))),
+            item("odd").when(Condition::named("odd")),
+        ]),
+        is(1).or(is(3)).define("odd"),
+        Condition::define_with("is", |&number: &u8, _, it: &Option<u8>| number == it.unwrap_or(0)),
+        define_range(),
+    ]);
+    for (number, expected) in (0..).zip(["zero", "one odd", "few", "few many odd", "many"]) {
+        assert_eq!(build(root.clone(), number), clean(expected));
+    }
+}
+
+#[test]
+fn a_wrong_or_missing_argument_is_known_without_a_build() {
+    let deep = (0..20_000).fold(json!(0), |inner, _| Value::Array(vec![inner]));
+    for (condition, words, fix) in [
+        (Condition::named("range"), "needs an argument of type `tree::", "`Condition::named_with`"),
+        (Condition::named("ranged"), "needs an argument of type", "`Condition::named_with`"),
+        (
+            Condition::named_with("range", json!({ "from": "rs" })),
+            "cannot read its argument: from: invalid type: string \"rs\", expected u8",
+            "Range`",
+        ),
+        (Condition::named_with("plain", 1), "takes no argument", "`Condition::named`"),
+        (Condition::named_with("range", deep), "`range` failed: the value is nested more", ""),
+    ] {
+        let menu = MENU.add([item("a"), item("x").when((!above(0)).or(condition))]);
+        let names = [Condition::<u8>::named("range").define("ranged"), above(0).define("plain")];
+        let state = State::new([menu, define_range(), names.into()]).unwrap();
+        let built = MENU.build(&state, &0);
+        assert_eq!(built.items, ["a"]);
+        assert_eq!(built.problems, Tree::of(&state).problems());
+        let [problem] = &built.problems[..] else { panic!("{}", built.problems) };
+        assert_eq!(problem.code(), Code::InvalidValue);
+        assert!(problem.message().starts_with("the item `/app/menu/x` is left out: "), "{problem}");
+        assert!(problem.message().contains(words), "{problem}");
+        assert!(problem.fix().unwrap_or_default().ends_with(fix), "{problem}");
+    }
+}
+
+#[test]
+fn a_condition_on_a_path_covers_all_below_it_however_that_is_reached() {
+    let (file, recent) = (MENU.under("file"), MENU.under("file").under("recent"));
+    let relies_on_the_cover = Condition::new(|number: &u8, _| 10 / number > 0);
+    let state = State::new([
+        file.when(above(0)),
+        MENU.when_or(above(1), Otherwise::Disable),
+        MENU.add([item("file"), item("help")]),
+        Path::at("/app/menu/file").add([item("recent").when(relies_on_the_cover)]),
+        recent.add([item("one")]),
+        TOOLS.add([recent.include_all("all"), file.include("recent")]),
+    ])
+    .unwrap();
+    for (number, expected) in (0..).zip([
+        ["file! help!", "", ""],
+        ["file!(recent!(one!)) help!", "one!", "one! recent!(one!)"],
+        ["file(recent(one)) help", "one", "one recent(one)"],
+    ]) {
+        let built = [&MENU, &recent, &TOOLS].map(|path| path.build(&state, &number));
+        assert!(built.iter().all(|built| built.problems.is_empty()), "{built:?}");
+        assert_eq!(built.map(|built| built.items.join(" ")), expected);
+    }
+}
+
+#[test]
+fn a_bad_condition_on_a_path_is_one_problem() {
+    for (cover, expected, words) in [
+        (
+            MENU.under("file").when(Condition::named("absent")),
+            "file",
+            "`/app/menu/file` is left empty",
+        ),
+        (MENU.under("fil").when(above(0)), "file(a b)", "did you mean `file`?"),
+        (
+            Path::<String, u8>::at("/app/meun").when(above(0)),
+            "file(a b)",
+            "did you mean `/app/menu`?",
+        ),
+        (
+            Path::<u8, u8>::at("/app/menu").when(above(0)),
+            "file(a b)",
+            "a condition on `/app/menu` is for `u8`",
+        ),
+    ] {
+        let items = [MENU.add([item("file")]), MENU.under("file").add(["a", "b"].map(item))];
+        let state = State::new([items.into(), cover]).unwrap();
+        assert_eq!(MENU.build(&state, &0).items, [expected]);
+        let problems = Tree::of(&state).problems();
+        assert!(problems.len() == 1 && problems.to_string().contains(words), "{problems}");
+        assert!(problems[0].location().unwrap().starts_with(file!()));
+    }
+}
+
+#[test]
+fn the_children_of_an_item_that_is_not_there_are_a_warning_however_they_are_asked_for() {
+    let (pasta, nothing) = (TOOLS.under("pasta"), Contribution::default);
+    let tools = || TOOLS.add([item("paste")]);
+    for (path, others, is_missing) in [
+        (TOOLS.under("paste"), tools(), false),
+        (Path::at("/app/tools/paste"), tools(), false),
+        (Path::new("/app/tools/paste"), nothing(), false),
+        (pasta.clone(), tools(), true),
+        (pasta.clone(), nothing(), true),
+        (pasta.clone(), [tools(), pasta.add([])].into(), true),
+        (pasta.clone(), pasta.add([item("lost")]), true),
+        (pasta.clone(), Path::at("/app/tools/pasta").add([item("lost")]), true),
+        (pasta.under("lost"), pasta.add([item("lost")]), true),
+        (TOOLS.under("paste").under("deeper"), tools(), true),
+        (Path::at("/app/tools/pasta"), tools(), true),
+        (Path::new("/app/tools/pasta"), tools(), true),
+    ] {
+        let state = State::new([MENU.add([path.include_all("x")]), others]).unwrap();
+        for built in [MENU.build(&state, &0), path.build(&state, &0)] {
+            let found = built.problems.iter().map(|problem| (problem.code(), problem.severity()));
+            let expected = is_missing.then_some((Code::MissingItem, Severity::Warning));
+            assert_eq!(
+                (built.items.len(), Vec::from_iter(found)),
+                (0, Vec::from_iter(expected)),
+                "{path:?}"
+            );
+        }
+        assert_eq!(Tree::of(&state).problems().is_empty(), !is_missing, "{path:?}");
+    }
+    let state = State::new([MENU.add([pasta.include_all("x")]), tools()]).unwrap();
+    assert_eq!(Tree::of(&state).problems()[0].fix(), Some("did you mean `paste`?"));
+}
+
+#[test]
+fn an_include_with_the_wrong_types_is_the_one_to_blame() {
+    const NUMBERS: Path<u8, u8> = Path::new("/app/numbers");
+    let numbers = NUMBERS.add(["1", "2"].map(|id| Item::new(id, |_, _| 0)));
+    let state =
+        State::new([numbers, MENU.add([Path::at("/app/numbers").include_all("x")])]).unwrap();
+    let problems = MENU.build(&state, &0).problems;
+    assert!(problems.len() == 1 && problems[0].message().contains("`/app/menu/x`"), "{problems}");
+    assert_eq!(problems, Tree::of(&state).problems());
+}
+
+#[test]
+fn a_fault_is_reported_once_however_often_its_path_is_included() {
+    let panics = || Condition::new(|_, _| std::panic::resume_unwind(Box::new("planned")));
+    let below = TOOLS.under("t");
+    for (bad, code) in [
+        (below.add([item("x").after("absent")]), Code::MissingItem),
+        (below.add([item("u")]), Code::DuplicateItem),
+        (below.add([item("x").after("y"), item("y")]), Code::OrderCycle),
+        (below.add([item("x").when(Condition::named("absent"))]), Code::UnknownCondition),
+        (below.add([Item::try_new("x", |_, _| Err("no".into()))]), Code::BuilderFailed),
+        (below.add([item("x").when(panics())]), Code::Panicked),
+        (TOOLS.when(panics()), Code::Panicked),
+        (Path::<u8, u8>::at("/app/tools/t").add([Item::new("x", |_, _| 1)]), Code::WrongItemType),
+        (below.add([MENU.include_all("x"), MENU.include_all("y")]), Code::IncludeCycle),
+    ] {
+        let includes = [
+            below.include_all("a"),
+            below.include("u"),
+            TOOLS.include_all("b"),
+            TOOLS.include("t"),
+        ];
+        let root = [MENU.add(includes), TOOLS.add([item("t")]), below.add([item("u")]), bad];
+        assert_eq!(build(root.clone(), 0).1, [code]);
+        assert!(Tree::of(&State::new(root).unwrap()).problems().len() <= 1);
+    }
+    let orphans = [MENU.add(["a", "b"].map(|id| below.include_all(id))), below.add([item("u")])];
+    assert_eq!(build(orphans, 0).1, [Code::MissingItem]);
+}
+
+#[test]
+fn only_the_first_of_many_unknown_names_get_a_suggestion() {
+    let defined = (0..1000).map(|n| above(0).define(format!("known-{n}")));
+    let items = (0..1000).map(|n| {
+        item(format!("item-{n}"))
+            .when(Condition::named(format!("knwon-{n}")))
+            .after(format!("itme-{}", 999 - n))
+    });
+    let state = State::new([defined.collect(), MENU.add(items)]).unwrap();
+    let problems = MENU.build(&state, &0).problems;
+    let fixes = problems.iter().filter_map(|problem| problem.fix());
+    let suggested = Vec::from_iter(fixes.filter(|fix| fix.starts_with("did you mean")));
+    assert_eq!(
+        (problems.len(), suggested.len(), suggested[0]),
+        (2000, 64, "did you mean `item-999`?")
+    );
 }
 
 #[test]

@@ -1,13 +1,15 @@
 //! Builds the items of a path.
 
-use super::condition::{Otherwise, Outcome};
-use super::entry::{MAX_DEPTH, Types};
+use super::check::Presence;
+use super::condition::{Guard, Otherwise, Outcome};
+use super::entry::{MAX_DEPTH, Mention, Types, normalised};
 use super::item::{Builder, BuilderFn, Parts, Recipe};
-use super::layout::{Anchor, Branch, Layout, Site, TREE};
+use super::layout::{Anchor, Branch, Layout, TREE};
 use crate::__private::catch;
 use crate::facet::State;
 use crate::problem::{Code, Problem, Problems};
 use linkhost_rules::spelling;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// The result of a build. One bad item never costs the others, so there can be both.
@@ -27,10 +29,26 @@ pub(super) struct Build<'a, C> {
     context: &'a C,
     types: Types,
     problems: Vec<Problem>,
+    reported: FxHashSet<Fault>,
+}
+
+/// Includes can lead a build past one fault many times, and it is reported once.
+#[derive(PartialEq, Eq, Hash)]
+enum Fault {
+    /// All that the layout knows to be wrong there.
+    Site(usize),
+    IncludeCycle(usize),
+    /// The failure of an item or a cover.
+    Failure {
+        site: usize,
+        index: usize,
+        message: String,
+    },
 }
 
 /// A branch, with its items' recipes cast to their types.
 struct Typed<'a, T, C> {
+    site: usize,
     path: &'a str,
     branch: &'a Branch,
     recipes: &'a [Arc<Recipe<T, C>>],
@@ -41,8 +59,8 @@ struct Typed<'a, T, C> {
 type Leaf<T, C> = Option<BuilderFn<C, T, T>>;
 
 impl<'a, T: 'static, C: 'static> Typed<'a, T, C> {
-    fn of(site: &'a Site, types: Types) -> Option<Self> {
-        let branch = site.branch(types)?;
+    fn of(layout: &'a Layout, site: usize, types: Types) -> Option<Self> {
+        let branch = layout.sites[site].branch(types)?;
         let cast = branch.recipes.get_or_init(|| {
             let cast = branch
                 .items
@@ -60,7 +78,7 @@ impl<'a, T: 'static, C: 'static> Typed<'a, T, C> {
             Arc::new((Vec::from_iter(leaves), recipes))
         });
         let (leaves, recipes) = cast.downcast_ref::<(Vec<_>, Vec<_>)>()?;
-        Some(Self { path: &site.path, branch, recipes, leaves })
+        Some(Self { site, path: &layout.sites[site].path, branch, recipes, leaves })
     }
 }
 
@@ -73,8 +91,8 @@ impl<'a, C: 'static> Build<'a, C> {
         only: Option<&str>,
     ) -> Built<T> {
         let layout = &**state.facet(&TREE);
-        let mut build =
-            Self { layout, state, context, types: Types::of::<T, C>(), problems: Vec::new() };
+        let (types, problems, reported) = (Types::of::<T, C>(), Vec::new(), FxHashSet::default());
+        let mut build = Self { layout, state, context, types, problems, reported };
         let site = layout.site(path);
         if let Some(problem) =
             site.and_then(|site| layout.obstacle(site, build.types, defined_root))
@@ -100,10 +118,16 @@ impl<'a, C: 'static> Build<'a, C> {
         } else if let Some(site) = site {
             build.add_from_afar(site, index, Outcome::Met, 0, &mut items);
         }
+        if items.is_empty() && build.problems.is_empty() {
+            let (path, root) = (normalised(path), defined_root.map(normalised));
+            if layout.presence(&path, types, root.as_deref()) == Presence::Missing {
+                build.problems.push(layout.missing(&path, types));
+            }
+        }
         Built { items, problems: build.problems.into_iter().collect() }
     }
 
-    /// Builds a site that was not reached from its parent, so the items above it are yet to be tested.
+    /// Builds a site that was not reached from its parent, so all above it is yet to be tested.
     fn add_from_afar<T: 'static>(
         &mut self,
         site: usize,
@@ -112,20 +136,23 @@ impl<'a, C: 'static> Build<'a, C> {
         depth: usize,
         out: &mut Vec<T>,
     ) {
-        let mut outcome = outcome;
-        let mut branch = self.layout.sites[site].branch(self.types);
-        while let Some(Branch { anchor, problems, .. }) = branch {
-            let (site, item) = match *anchor {
+        let (mut above, mut top) = (Vec::new(), site);
+        while let Some(branch) = self.layout.sites[top].branch(self.types) {
+            match branch.anchor {
                 Anchor::Root => break,
-                Anchor::Orphaned => return self.problems.extend_from_slice(problems),
-                Anchor::Under { site, item } => (site, item),
-            };
-            let Some(parent) = Typed::<T, C>::of(&self.layout.sites[site], self.types) else {
-                return;
-            };
-            let Some(own) = self.test(&parent, item, outcome) else { return };
-            (outcome, branch) = (own, Some(parent.branch));
+                Anchor::Orphaned => return self.report_site(top),
+                Anchor::Under { site, item } => {
+                    above.push((site, item));
+                    top = site;
+                }
+            }
         }
+        let outcome = above.into_iter().try_rfold(outcome, |outcome, (site, item)| {
+            let parent = Typed::<T, C>::of(self.layout, site, self.types)?;
+            let outcome = self.test_covers(&parent, outcome)?;
+            self.test(&parent, item, outcome)
+        });
+        let Some(outcome) = outcome else { return };
         self.add(site, only, outcome, depth, out);
     }
 
@@ -137,10 +164,9 @@ impl<'a, C: 'static> Build<'a, C> {
         depth: usize,
         out: &mut Vec<T>,
     ) {
-        let site = &self.layout.sites[site];
-        self.problems.extend(site.misfits(self.types));
-        let Some(typed) = Typed::of(site, self.types) else { return };
-        self.problems.extend_from_slice(&typed.branch.problems);
+        self.report_site(site);
+        let Some(typed) = Typed::of(self.layout, site, self.types) else { return };
+        let Some(inherited) = self.test_covers(&typed, inherited) else { return };
         let (mut next, end) = only.map_or((0, typed.leaves.len()), |index| (index, index + 1));
         out.reserve(end - next);
         while next < end {
@@ -159,7 +185,7 @@ impl<'a, C: 'static> Build<'a, C> {
             if let Err(cause) =
                 run.and_then(|()| self.add_item(&typed, next, inherited, depth, out))
             {
-                self.problems.push(typed.branch.items[next].left_out(typed.path, cause));
+                self.report(site, next, typed.branch.items[next].left_out(typed.path, cause));
             }
             next += 1;
         }
@@ -211,21 +237,66 @@ impl<'a, C: 'static> Build<'a, C> {
         inherited: Outcome,
     ) -> Option<Outcome> {
         let item = &typed.branch.items[index];
-        let (guards, names) = (&typed.recipes[index].guards, &self.layout.names);
-        // An unknown name counts even where the tests would stop short of it.
-        let outcome =
-            names.check_all(&item.entry.condition_names, self.types.context).and_then(|()| {
-                let mut outcome = inherited;
-                for (condition, otherwise) in guards {
-                    match (condition.holds(self.context, self.state, names, 0)?, otherwise) {
-                        (true, _) => {}
-                        (false, Otherwise::Exclude) => return Ok(None),
-                        (false, Otherwise::Disable) => outcome = Outcome::Disabled,
-                        (false, Otherwise::Nothing) => outcome = outcome.max(Outcome::Unmet),
-                    }
-                }
-                Ok(Some(outcome))
-            });
-        outcome.map_err(|cause| self.problems.push(item.left_out(typed.path, cause))).ok()?
+        let outcome = self.outcome(&typed.recipes[index].guards, &item.entry.mentions, inherited);
+        outcome
+            .map_err(|cause| self.report(typed.site, index, item.left_out(typed.path, cause)))
+            .ok()?
+    }
+
+    /// The outcome of the conditions on a path, or `None` if its items are excluded.
+    fn test_covers<T>(&mut self, typed: &Typed<'_, T, C>, inherited: Outcome) -> Option<Outcome> {
+        typed.branch.covers.iter().enumerate().try_fold(inherited, |outcome, (index, cover)| {
+            let guard = cover.guard.downcast_ref().expect("a cover has the types of its branch");
+            let outcome = self.outcome(std::slice::from_ref(guard), &cover.mentions, outcome);
+            outcome
+                .map_err(|cause| self.report(typed.site, index, cover.left_out(typed.path, cause)))
+                .ok()?
+        })
+    }
+
+    fn outcome(
+        &self,
+        guards: &[Guard<C>],
+        mentions: &[Arc<Mention>],
+        mut outcome: Outcome,
+    ) -> Result<Option<Outcome>, Problem> {
+        // A name that cannot be used counts even where the tests would stop short of it.
+        self.layout.names.check_all(mentions)?;
+        for (condition, otherwise) in guards {
+            match (condition.holds(self.context, self.state, &self.layout.names, 0)?, otherwise) {
+                (true, _) => {}
+                (false, Otherwise::Exclude) => return Ok(None),
+                (false, Otherwise::Disable) => outcome = Outcome::Disabled,
+                (false, Otherwise::Nothing) => outcome = outcome.max(Outcome::Unmet),
+            }
+        }
+        Ok(Some(outcome))
+    }
+
+    #[cold]
+    fn report(&mut self, site: usize, index: usize, problem: Problem) {
+        if self.reported.insert(Fault::Failure { site, index, message: problem.message().into() }) {
+            self.problems.push(problem);
+        }
+    }
+
+    fn report_site(&mut self, index: usize) {
+        let site = &self.layout.sites[index];
+        let is_sound = |branch: &Branch| {
+            branch.types == self.types
+                && branch.problems.is_empty()
+                && branch.include_cycles.is_empty()
+        };
+        if site.branches.iter().all(is_sound) || !self.reported.insert(Fault::Site(index)) {
+            return;
+        }
+        self.problems.extend(site.misfits(self.types));
+        let Some(branch) = site.branch(self.types) else { return };
+        self.problems.extend_from_slice(&branch.problems);
+        for &cycle in &branch.include_cycles {
+            if self.reported.insert(Fault::IncludeCycle(cycle)) {
+                self.problems.push(self.layout.include_cycles[cycle].clone());
+            }
+        }
     }
 }

@@ -1,15 +1,21 @@
 //! Conditions: tests that decide, at each build, whether an item is there and enabled.
 
-use super::entry::{Addition, Definition, MAX_DEPTH, TypeTag};
+use super::entry::{Addition, Definition, MAX_DEPTH, Mention, Parameter, TypeTag, Untyped};
 use super::{layout::TREE, names::Names};
-use crate::__private::catch;
+use crate::__private::{catch, to_json};
 use crate::facet::{Contribution, State};
 use crate::problem::{Code, Problem};
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
+use std::any::type_name;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
 /// A test of the caller's context `C` and the facets. Combine tests with [`and`](Self::and),
 /// [`or`](Self::or) and `!`.
+///
+/// It runs at each build. One that panics, or that nests more than 64 deep, leaves out what it
+/// stands on, with a problem.
 #[must_use]
 pub struct Condition<C> {
     test: Test<C>,
@@ -20,13 +26,15 @@ type Predicate<C> = dyn Fn(&C, &State) -> bool + Send + Sync;
 
 enum Test<C> {
     Function(Arc<Predicate<C>>),
-    Named(String),
+    Named(Arc<Mention>),
     Not(Box<Condition<C>>),
     All(Vec<Condition<C>>),
     Any(Vec<Condition<C>>),
     /// Stands for one that could not even be dropped without the risk of a stack overflow.
     TooDeep,
 }
+
+pub(super) type Guard<C> = (Condition<C>, Otherwise);
 
 /// What happens to an item whose condition fails. Where several fail, the first listed here wins.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -41,7 +49,7 @@ pub enum Otherwise {
     Nothing,
 }
 
-/// How the conditions on an item, its block and the items above it came out.
+/// How the conditions on an item, its block, and the items and paths above it came out.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Outcome {
@@ -61,8 +69,22 @@ impl<C: 'static> Condition<C> {
     }
 
     /// The condition that some extension [defines](Self::define) under this name.
+    ///
+    /// If none does, what the condition stands on is left out with an `UnknownCondition`, even where
+    /// `and` or `or` would not have reached the name.
     pub fn named(name: impl Into<String>) -> Self {
-        Self::nested(Test::Named(name.into()), 0)
+        Self::named_with(name, ())
+    }
+
+    /// Like [`named`](Self::named), for a condition that [takes an argument](Self::define_with).
+    /// Pass several as a tuple or a struct.
+    pub fn named_with(name: impl Into<String>, argument: impl Serialize) -> Self {
+        let name = name.into();
+        let argument = to_json(argument).map_err(|error| {
+            let what = format_args!("writing the argument of the condition `{name}`");
+            Problem::failure(Code::InvalidValue, what, error.into())
+        });
+        Self::nested(Test::Named(Arc::new(Mention { name, argument })), 0)
     }
 
     /// Holds if both do. `other` is not tested if this one fails.
@@ -87,26 +109,68 @@ impl<C: 'static> Condition<C> {
         Self::nested(test, first_depth.max(second_depth))
     }
 
-    /// Offers this condition to every extension under a name.
+    /// Offers this condition to every extension under a name. Of two with one name, the first by
+    /// precedence counts, and the other is a problem.
     #[track_caller]
     pub fn define(self, name: impl Into<String>) -> Contribution {
-        let mut names = Vec::new();
-        self.collect_names(&mut names);
-        TREE.of(Addition::Condition(Definition {
-            name: name.into(),
-            names,
-            context: TypeTag::of::<C>(),
-            condition: Arc::new(self),
-        }))
+        let mut mentions = Vec::new();
+        self.collect_mentions(&mut mentions);
+        Self::definition(name.into(), mentions, Parameter::None(Arc::new(self)))
     }
 
-    pub(super) fn collect_names(&self, names: &mut Vec<String>) {
+    /// Offers a condition that takes an argument, for use with [`named_with`](Self::named_with).
+    ///
+    /// ```
+    /// # use linkhost_sdk::facet::State;
+    /// # use linkhost_sdk::tree::{Condition, Item, Path};
+    /// const MENU: Path<&str, String> = Path::new("/menu");
+    ///
+    /// let state = State::new([
+    ///     Condition::define_with("file-type", |file: &String, _, suffix: &String| {
+    ///         file.rsplit('.').next() == Some(suffix)
+    ///     }),
+    ///     MENU.add([Item::new("fmt", |_, _| "Format").when(Condition::named_with("file-type", "rs"))]),
+    /// ])?;
+    /// assert_eq!(MENU.build(&state, &"main.rs".into()).items, ["Format"]);
+    /// assert!(MENU.build(&state, &"main.c".into()).items.is_empty());
+    /// # Ok::<(), linkhost_sdk::Problem>(())
+    /// ```
+    ///
+    /// The argument passes through serde, as a command's does, so the two sides need share no type.
+    /// It is read when the tree changes, and not at each build. Make `A` an `Option` if it may be
+    /// left out. One that is missing, unwanted or does not read as an `A` is an `InvalidValue`: what
+    /// the condition stands on is left out, and [`Tree::problems`](super::Tree::problems) has it too.
+    #[track_caller]
+    pub fn define_with<A: DeserializeOwned + Send + Sync + 'static>(
+        name: impl Into<String>,
+        test: impl Fn(&C, &State, &A) -> bool + Send + Sync + 'static,
+    ) -> Contribution {
+        let test = Arc::new(test);
+        let bind = Box::new(move |argument: &Value| {
+            let (argument, test) = (serde_path_to_error::deserialize(argument)?, Arc::clone(&test));
+            Ok(Arc::new(Self::new(move |context, state| test(context, state, &argument)))
+                as Untyped)
+        });
+        Self::definition(
+            name.into(),
+            Vec::new(),
+            Parameter::Typed { type_name: type_name::<A>(), bind },
+        )
+    }
+
+    #[track_caller]
+    fn definition(name: String, mentions: Vec<Arc<Mention>>, parameter: Parameter) -> Contribution {
+        let context = TypeTag::of::<C>();
+        TREE.of(Addition::Condition(Arc::new(Definition { name, mentions, context, parameter })))
+    }
+
+    pub(super) fn collect_mentions(&self, mentions: &mut Vec<Arc<Mention>>) {
         match &self.test {
             Test::Function(_) | Test::TooDeep => {}
-            Test::Named(name) => names.push(name.clone()),
-            Test::Not(inner) => inner.collect_names(names),
+            Test::Named(mention) => mentions.push(Arc::clone(mention)),
+            Test::Not(inner) => inner.collect_mentions(mentions),
             Test::All(parts) | Test::Any(parts) => {
-                parts.iter().for_each(|part| part.collect_names(names))
+                parts.iter().for_each(|part| part.collect_mentions(mentions))
             }
         }
     }
@@ -125,8 +189,8 @@ impl<C: 'static> Condition<C> {
             Test::TooDeep => Err(too_deep()),
             _ if depth > MAX_DEPTH => Err(too_deep()),
             Test::Function(test) => catch("its condition", || test(context, state)),
-            Test::Named(name) => {
-                let named = names.find(name, TypeTag::of::<C>())?;
+            Test::Named(mention) => {
+                let named = names.find(mention)?;
                 holds(named.downcast_ref().expect("the context's type was checked"))
             }
             Test::Not(inner) => holds(inner).map(|holds| !holds),
@@ -161,7 +225,7 @@ impl<C> Clone for Condition<C> {
     fn clone(&self) -> Self {
         let test = match &self.test {
             Test::Function(test) => Test::Function(Arc::clone(test)),
-            Test::Named(name) => Test::Named(name.clone()),
+            Test::Named(mention) => Test::Named(Arc::clone(mention)),
             Test::Not(inner) => Test::Not(inner.clone()),
             Test::All(parts) => Test::All(parts.clone()),
             Test::Any(parts) => Test::Any(parts.clone()),
@@ -176,7 +240,10 @@ impl<C> Debug for Condition<C> {
         match &self.test {
             Test::Function(_) => out.write_str("Condition"),
             Test::TooDeep => out.write_str("TooDeep"),
-            Test::Named(name) => write!(out, "Named({name:?})"),
+            Test::Named(mention) => match &mention.argument {
+                Ok(Value::Null) | Err(_) => write!(out, "Named({:?})", mention.name),
+                Ok(argument) => write!(out, "Named({:?}, {argument})", mention.name),
+            },
             Test::Not(inner) => write!(out, "Not({inner:?})"),
             Test::All(parts) => write!(out, "All({parts:?})"),
             Test::Any(parts) => write!(out, "Any({parts:?})"),

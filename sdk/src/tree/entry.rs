@@ -1,8 +1,10 @@
 //! The tree's contributions without their types: all that ordering and checking need.
 
+use super::cover::Cover;
 use crate::facet::contributor;
 use crate::manifest::Manifest;
-use crate::problem::{Code, Problem};
+use crate::problem::{BoxError, Code, Problem};
+use serde_json::Value;
 use std::any::{Any, TypeId, type_name};
 use std::fmt::{self, Display};
 use std::panic::Location;
@@ -16,25 +18,48 @@ pub(super) type Untyped = Arc<dyn Any + Send + Sync>;
 /// An input to the tree's facet.
 pub(super) enum Addition {
     Block(RawBlock),
-    Condition(Definition),
+    Cover(Place, Cover),
+    Condition(Arc<Definition>),
 }
 
 /// A named condition.
-#[derive(Clone)]
 pub(super) struct Definition {
     pub(super) name: String,
     /// The named conditions that it is made of.
-    pub(super) names: Vec<String>,
+    pub(super) mentions: Vec<Arc<Mention>>,
     pub(super) context: TypeTag,
-    pub(super) condition: Untyped,
+    pub(super) parameter: Parameter,
 }
 
-pub(super) struct RawBlock {
+/// What a named condition takes, and the condition itself.
+pub(super) enum Parameter {
+    None(Untyped),
+    Typed { type_name: &'static str, bind: Box<Bind> },
+}
+
+/// Gives the condition for one argument.
+type Bind = dyn Fn(&Value) -> Result<Untyped, BoxError> + Send + Sync;
+
+/// A use of a named condition.
+pub(super) struct Mention {
+    pub(super) name: String,
+    /// `null` if there is none.
+    pub(super) argument: Result<Value, Problem>,
+}
+
+/// A path without its type parameters.
+pub(super) struct Place {
     pub(super) path: String,
     /// The path that `Path::new` defined, if this one came from that and not from a string.
     pub(super) defined_root: Option<String>,
     pub(super) types: Types,
+}
+
+pub(super) struct RawBlock {
+    pub(super) place: Place,
     pub(super) has_includes: bool,
+    /// Those of all its entries.
+    pub(super) mentions: Vec<Arc<Mention>>,
     pub(super) entries: Vec<Arc<Entry>>,
 }
 
@@ -42,17 +67,15 @@ pub(super) struct Entry {
     pub(super) id: String,
     pub(super) before: Vec<String>,
     pub(super) after: Vec<String>,
-    pub(super) condition_names: Vec<String>,
-    pub(super) include: Option<Include>,
+    pub(super) mentions: Vec<Arc<Mention>>,
+    pub(super) include: Option<Box<Include>>,
     pub(super) location: &'static Location<'static>,
     /// The conditions and the builder.
     pub(super) recipe: Untyped,
 }
 
 pub(super) struct Include {
-    pub(super) path: String,
-    /// Whether a typed constant vouches for the path, which may then well be empty.
-    pub(super) is_defined: bool,
+    pub(super) place: Place,
     pub(super) item: Option<String>,
 }
 
@@ -120,10 +143,16 @@ impl Owned {
     }
 
     pub(super) fn wrong_type(&self, path: &str, found: Types, wanted: Types) -> Problem {
-        let complaint = format!("builds {found}, but its path builds {wanted}");
-        self.problem(Code::WrongItemType, path, &complaint)
-            .with_fix("add it through the path's typed constant, so that the compiler checks it")
+        self.blame(wrong_type(
+            &format!("the item `{path}/{}` builds {found}", self.entry.id),
+            wanted,
+        ))
     }
+}
+
+pub(super) fn wrong_type(finding: &str, wanted: Types) -> Problem {
+    Problem::new(Code::WrongItemType, format!("{finding}, but its path builds {wanted}"))
+        .with_fix("add it through the path's typed constant, so that the compiler checks it")
 }
 
 /// The one spelling of a path: a slash before each segment, and none at the end.

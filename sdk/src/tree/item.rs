@@ -1,6 +1,6 @@
 //! One item: its id, its neighbours, its conditions and how to build it.
 
-use super::condition::{Condition, Otherwise, Outcome};
+use super::condition::{Condition, Guard, Otherwise, Outcome};
 use super::entry::{Entry, Include};
 use crate::problem::BoxError;
 use std::fmt::{self, Debug};
@@ -19,12 +19,19 @@ use std::sync::Arc;
 ///     Item::new(id, move |_, parts| format!("{title}: {}", parts.children.join(", ")))
 /// }
 /// ```
+///
+/// # Order
+///
+/// Items start in contribution order, and those of one `add` keep their order. Then each item pulls
+/// those that must come before it just ahead of itself. So `[1, 2, 3]`, `[4, 5, 6]` and
+/// `[7 after 3, 8, 9 before 4]` give `1 2 3 7 8 9 4 5 6`. An excluded item still anchors its
+/// neighbours. The order is worked out once for each configuration.
 #[must_use]
 pub struct Item<T, C> {
     id: String,
     before: Vec<String>,
     after: Vec<String>,
-    include: Option<Include>,
+    include: Option<Box<Include>>,
     location: &'static Location<'static>,
     recipe: Recipe<T, C>,
 }
@@ -32,7 +39,7 @@ pub struct Item<T, C> {
 pub(super) type BuilderFn<C, T, Output> = Arc<dyn Fn(&C, Parts<T>) -> Output + Send + Sync>;
 
 pub(super) struct Recipe<T, C> {
-    pub(super) guards: Vec<(Condition<C>, Otherwise)>,
+    pub(super) guards: Vec<Guard<C>>,
     pub(super) builder: Builder<T, C>,
 }
 
@@ -89,7 +96,7 @@ impl<T: 'static, C: 'static> Item<T, C> {
     pub(super) fn with_builder(
         id: String,
         builder: Builder<T, C>,
-        include: Option<Include>,
+        include: Option<Box<Include>>,
     ) -> Self {
         let recipe = Recipe { guards: Vec::new(), builder };
         Self {
@@ -127,12 +134,9 @@ impl<T: 'static, C: 'static> Item<T, C> {
 
     pub(super) fn into_entry(self) -> Entry {
         let Self { id, before, after, include, location, recipe } = self;
-        let mut condition_names = Vec::new();
-        recipe
-            .guards
-            .iter()
-            .for_each(|(condition, _)| condition.collect_names(&mut condition_names));
-        Entry { id, before, after, condition_names, include, location, recipe: Arc::new(recipe) }
+        let mut mentions = Vec::new();
+        recipe.guards.iter().for_each(|(condition, _)| condition.collect_mentions(&mut mentions));
+        Entry { id, before, after, mentions, include, location, recipe: Arc::new(recipe) }
     }
 }
 

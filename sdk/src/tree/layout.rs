@@ -1,10 +1,12 @@
 //! The whole tree in order. It is a facet's output, so it is worked out once for each configuration.
 
-use super::entry::{Addition, Owned, RawBlock, Types, Untyped, normalised};
+use super::cover::Cover;
+use super::entry::{Addition, Owned, Place, RawBlock, Types, Untyped, normalised};
 use super::names::Names;
 use super::order::{Lent, order};
 use crate::facet::{Facet, Inputs, Shared};
 use crate::problem::{Code, Problem};
+use linkhost_rules::spelling::Budget;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -20,12 +22,15 @@ pub(super) struct Layout {
     pub(super) sites: Vec<Site>,
     site_indices: FxHashMap<String, usize>,
     pub(super) names: Names,
+    pub(super) include_cycles: Vec<Problem>,
 }
 
 /// A path. It has more than one branch only if someone got its types wrong.
 pub(super) struct Site {
     pub(super) path: String,
     pub(super) branches: Vec<Branch>,
+    /// The highest site from which items lead down to this one, or else this one.
+    pub(super) top: usize,
 }
 
 /// The items of one path that agree on its types.
@@ -34,9 +39,12 @@ pub(super) struct Branch {
     pub(super) known_by: KnownBy,
     pub(super) anchor: Anchor,
     pub(super) items: Vec<Owned>,
+    pub(super) covers: Vec<Cover>,
     /// Only for the items that have any.
     pub(super) links: FxHashMap<usize, Links>,
     pub(super) problems: Vec<Problem>,
+    /// Those of the layout's that its items are in.
+    pub(super) include_cycles: Vec<usize>,
     /// The items' recipes, cast to their types by the first build.
     pub(super) recipes: OnceLock<Untyped>,
     indices: OnceLock<FxHashMap<String, usize>>,
@@ -75,11 +83,14 @@ impl Site {
         self.branches.iter().find(|branch| branch.types == types)
     }
 
-    /// A problem for each item here that does not have the `wanted` types.
+    /// A problem for each item or condition here that does not have the `wanted` types.
     pub(super) fn misfits(&self, wanted: Types) -> impl Iterator<Item = Problem> {
         let others = self.branches.iter().filter(move |branch| branch.types != wanted);
         others.flat_map(move |branch| {
-            branch.items.iter().map(move |item| item.wrong_type(&self.path, branch.types, wanted))
+            let (path, found) = (&self.path, branch.types);
+            let items = branch.items.iter().map(move |item| item.wrong_type(path, found, wanted));
+            items
+                .chain(branch.covers.iter().map(move |cover| cover.wrong_type(path, found, wanted)))
         })
     }
 }
@@ -87,6 +98,17 @@ impl Site {
 impl Branch {
     pub(super) fn is_defined(&self) -> bool {
         self.known_by != KnownBy::String
+    }
+
+    /// A warning that the path is wrong, for the first who put something there.
+    pub(super) fn misplaced(&self, path: &str, reason: &str) -> Option<Problem> {
+        let problem = match self.items.first() {
+            Some(item) => {
+                item.problem(Code::MissingItem, path, &format!("hangs under `{path}`, {reason}"))
+            }
+            None => self.covers.first()?.misplaced(path, reason),
+        };
+        Some(problem.warning())
     }
 
     pub(super) fn links(&self, item: usize) -> Links {
@@ -110,26 +132,40 @@ impl Layout {
             match input.value() {
                 Addition::Block(block) => {
                     blocks
-                        .entry(layout.place(block))
+                        .entry(layout.place(&block.place))
                         .or_default()
                         .push((&block.entries, input.provided_by()));
+                }
+                Addition::Cover(place, cover) => {
+                    let (site, branch) = layout.place(place);
+                    let cover = Cover { owner: input.provided_by().cloned(), ..cover.clone() };
+                    layout.sites[site].branches[branch].covers.push(cover);
                 }
                 Addition::Condition(definition) => layout.names.define(definition, input),
             }
         }
         layout.names.check();
+        for addition in additions.iter() {
+            if let Addition::Block(RawBlock { place, mentions, .. })
+            | Addition::Cover(place, Cover { mentions, .. }) = addition
+            {
+                layout.names.bind_all(mentions, place.types.context);
+            }
+        }
         for ((site, branch), blocks) in blocks {
-            let Site { path, branches } = &mut layout.sites[site];
+            let Site { path, branches, .. } = &mut layout.sites[site];
             let branch = &mut branches[branch];
             branch.items = order(path, &blocks, &mut branch.problems);
         }
         let branches = layout.branch_indices();
-        branches.iter().for_each(|&branch| layout.anchor(branch));
+        let mut suggestions = Budget::default();
+        branches.iter().for_each(|&branch| layout.anchor(branch, &mut suggestions));
+        layout.find_tops();
         if additions
             .iter()
             .any(|addition| matches!(addition, Addition::Block(block) if block.has_includes))
         {
-            branches.iter().for_each(|&branch| layout.link_includes(branch));
+            branches.iter().for_each(|&branch| layout.link_includes(branch, &mut suggestions));
             layout.break_include_cycles();
         }
         layout
@@ -153,19 +189,20 @@ impl Layout {
         self.sites.iter().enumerate().flat_map(of_site).collect()
     }
 
-    fn place(&mut self, block: &RawBlock) -> BranchIndex {
-        let Some(root) = &block.defined_root else {
-            return self.branch_at(&block.path, block.types, KnownBy::String);
+    fn place(&mut self, Place { path, defined_root, types }: &Place) -> BranchIndex {
+        let Some(root) = defined_root else {
+            return self.branch_at(path, *types, KnownBy::String);
         };
-        self.branch_at(root, block.types, KnownBy::Constant);
-        self.branch_at(&block.path, block.types, KnownBy::ConstantAbove)
+        self.branch_at(root, *types, KnownBy::Constant);
+        self.branch_at(path, *types, KnownBy::ConstantAbove)
     }
 
     fn branch_at(&mut self, path: &str, types: Types, known_by: KnownBy) -> BranchIndex {
         let site = self.site_indices.get(path).copied().unwrap_or_else(|| {
-            self.site_indices.insert(path.to_owned(), self.sites.len());
-            self.sites.push(Site { path: path.to_owned(), branches: Vec::new() });
-            self.sites.len() - 1
+            let site = self.sites.len();
+            self.site_indices.insert(path.to_owned(), site);
+            self.sites.push(Site { path: path.to_owned(), branches: Vec::new(), top: site });
+            site
         });
         let branches = &mut self.sites[site].branches;
         let branch =
@@ -175,6 +212,8 @@ impl Layout {
                     known_by,
                     anchor: Anchor::Root,
                     items: Vec::new(),
+                    covers: Vec::new(),
+                    include_cycles: Vec::new(),
                     links: FxHashMap::default(),
                     problems: Vec::new(),
                     recipes: OnceLock::new(),
@@ -187,7 +226,7 @@ impl Layout {
     }
 
     /// Hangs a branch under the item that its path names, if a path above it has the same types.
-    fn anchor(&mut self, (site, branch): BranchIndex) {
+    fn anchor(&mut self, (site, branch): BranchIndex, suggestions: &mut Budget) {
         let path = self.sites[site].path.clone();
         let Branch { types, known_by, .. } = self.sites[site].branches[branch];
         // A path with a constant of its own needs nothing above it. It gives way to a path of its own
@@ -209,19 +248,28 @@ impl Layout {
                 anchor = item.map_or(Anchor::Orphaned, |item| Anchor::Under { site: above, item });
             }
         }
-        let branch = &mut self.sites[site].branches[branch];
-        branch.anchor = anchor;
-        if let (Anchor::Orphaned, Some(first)) = (anchor, branch.items.first()) {
-            let problem = first.problem(
-                Code::MissingItem,
-                &path,
-                &format!("hangs under `{path}`, which is not there"),
-            );
-            branch.problems.push(
-                problem
-                    .with_fix("check the path, or enable the extension that adds that item")
-                    .warning(),
-            );
+        self.sites[site].branches[branch].anchor = anchor;
+        if let Anchor::Orphaned = anchor {
+            let fix = self.fix_for_missing(&path, types, suggestions);
+            let branch = &mut self.sites[site].branches[branch];
+            let problem = branch.misplaced(&path, "which is not there");
+            branch.problems.extend(problem.map(|problem| problem.with_fix(fix)));
+        }
+    }
+
+    fn find_tops(&mut self) {
+        let mut downwards = Vec::from_iter(0..self.sites.len());
+        downwards.sort_by_key(|&site| self.sites[site].path.len());
+        for site in downwards {
+            let Some((parent, id)) = self.ancestors(&self.sites[site].path).next() else {
+                continue;
+            };
+            let has_children = |branch: &Branch| {
+                branch.index_of(id).is_some_and(|item| branch.links(item).children.is_some())
+            };
+            if self.sites[parent].branches.iter().any(has_children) {
+                self.sites[site].top = self.sites[parent].top;
+            }
         }
     }
 }

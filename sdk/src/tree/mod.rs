@@ -25,10 +25,27 @@
 //! assert_eq!(MENU.build(&state, &Editor { dirty: false }).items, ["Open", "Quit"]);
 //! # Ok::<(), linkhost_sdk::Problem>(())
 //! ```
+//!
+//! # When an item is wrong
+//!
+//! The rest of the path still builds, and [`Built::problems`] names the item and its extension. A
+//! fault is there once, however many includes lead to it. [`Tree::problems`] has what can be known
+//! without a build, and so has a host's list of problems.
+//!
+//! | Fault | Effect |
+//! |---|---|
+//! | an ordering cycle | the `before`s and `after`s in it are dropped; cycles that share an item are one problem, which names all their items |
+//! | an include cycle | those includes give nothing; cycles that touch are one problem |
+//! | a duplicate id | the first by precedence stays |
+//! | an unknown condition, a wrong argument, or a builder or condition that fails or panics | the item is left out |
+//! | a neighbour, a parent or an included item that is not there | a warning |
+//!
+//! Where many names are unknown, only the first few dozen get a suggested spelling.
 
 mod build;
 mod check;
 mod condition;
+mod cover;
 mod entry;
 mod includes;
 mod item;

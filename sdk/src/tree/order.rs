@@ -3,7 +3,7 @@
 use super::entry::{Entry, Owned};
 use crate::manifest::Manifest;
 use crate::problem::{Code, Problem};
-use linkhost_rules::{graph::Graph, spelling};
+use linkhost_rules::{graph::Graph, spelling::Budget};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::ops::Range;
 use std::sync::Arc;
@@ -87,12 +87,12 @@ fn constraints<'a>(
         spans.push(first..items.len());
     }
 
-    let mut edges = Vec::new();
+    let (mut edges, mut suggestions) = (Vec::new(), Budget::default());
     for (index, item) in constrained.into_iter().map(|index| (index, items[index])) {
         let mut sibling = |side: &str, id: &String| {
             let found = indices.get(id.as_str()).copied();
             if found.is_none() {
-                problems.push(missing_neighbour(path, item, side, id, &items));
+                problems.push(missing_neighbour(path, item, side, id, &items, &mut suggestions));
             }
             found
         };
@@ -119,13 +119,13 @@ fn missing_neighbour(
     side: &str,
     id: &str,
     siblings: &[Borrowed<'_>],
+    suggestions: &mut Budget,
 ) -> Problem {
-    // Looking for a likely spelling in a very long list would make ordering quadratic.
-    let known = siblings.iter().take(256).map(|sibling| sibling.entry.id.as_str());
+    let known = siblings.iter().map(|sibling| sibling.entry.id.as_str());
     let known = known.filter(|&sibling| sibling != item.entry.id);
     item.owned()
         .problem(Code::MissingItem, path, &format!("asks to be {side} `{id}`, which is not there"))
-        .with_fix(spelling::suggest(
+        .with_fix(suggestions.suggest(
             id,
             known,
             "none is needed if that item's extension is optional",

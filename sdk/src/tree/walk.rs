@@ -41,15 +41,7 @@ impl<'a> Tree<'a> {
     /// The items under a path, in order.
     pub fn items(self, path: &str) -> Vec<Node<'a>> {
         let Some(site) = self.0.site(path) else { return Vec::new() };
-        let types = self.0.rightful_branch(site).types;
-        let mut above = site;
-        loop {
-            match self.0.sites[above].branch(types).map(|branch| branch.anchor) {
-                Some(Anchor::Under { site, .. }) => above = site,
-                Some(Anchor::Root) => return self.nodes(site, types),
-                Some(Anchor::Orphaned) | None => return Vec::new(),
-            }
-        }
+        self.reachable(site, self.0.rightful_branch(site).types, None)
     }
 
     /// Everything that is wrong with the tree and can be known without building it.
@@ -57,12 +49,21 @@ impl<'a> Tree<'a> {
         self.0.problems().into_iter().collect()
     }
 
-    fn nodes(self, site: usize, types: Types) -> Vec<Node<'a>> {
+    /// Like [`nodes`](Self::nodes), for a site that may hang under an item that is not there.
+    fn reachable(self, site: usize, types: Types, only: Option<usize>) -> Vec<Node<'a>> {
+        match self.0.sites[site].branch(types).and_then(|branch| self.0.orphan_at_top(branch)) {
+            None => self.nodes(site, types, only),
+            Some(_) => Vec::new(),
+        }
+    }
+
+    fn nodes(self, site: usize, types: Types, only: Option<usize>) -> Vec<Node<'a>> {
         let branches = self.0.sites[site].branches.iter().enumerate();
         let found = branches.filter(|(_, branch)| branch.types == types);
         found
             .flat_map(|(branch, found)| {
-                (0..found.items.len()).map(move |index| Node { tree: self, site, branch, index })
+                let indices = only.map_or(0..found.items.len(), |index| index..index + 1);
+                indices.map(move |index| Node { tree: self, site, branch, index })
             })
             .collect()
     }
@@ -91,17 +92,16 @@ impl<'a> Node<'a> {
     /// The items under this one, in order.
     pub fn children(self) -> Vec<Node<'a>> {
         let site = self.branch().links(self.index).children;
-        site.map_or_else(Vec::new, |site| self.tree.nodes(site, self.branch().types))
+        site.map_or_else(Vec::new, |site| self.tree.nodes(site, self.branch().types, None))
     }
 
     /// For an item that includes others, those that a build puts in its place.
     pub fn included(self) -> Option<Vec<Node<'a>>> {
         self.branch().items[self.index].entry.include.as_ref()?;
-        let of_site = |(site, only): (usize, Option<usize>)| {
-            let nodes = self.tree.items(&self.tree.0.sites[site].path).into_iter();
-            nodes.filter(move |node| only.is_none_or(|index| index == node.index))
+        let Some((site, only)) = self.branch().links(self.index).included else {
+            return Some(Vec::new());
         };
-        Some(self.branch().links(self.index).included.into_iter().flat_map(of_site).collect())
+        Some(self.tree.reachable(site, self.branch().types, only))
     }
 }
 
