@@ -189,13 +189,23 @@ impl Core {
         !self.contributions.is_stale
     }
 
-    /// The contributions do not resolve, and this member is to blame.
-    pub(crate) fn blame(&mut self, member: usize, problem: Problem) {
+    /// The contributions do not resolve, and this member is to blame. So are the `others`, unless it
+    /// takes them along.
+    pub(crate) fn blame(&mut self, member: usize, problem: Problem, others: Vec<(usize, Problem)>) {
         self.contributions.is_busy = false;
         if std::mem::replace(&mut self.contributions.is_stale, true) {
-            return self.throw_away(problem);
+            return self.throw_away((problem, others));
         }
+        // A trial ends with its first failure, and then other contributions count.
+        let is_trial = self.trial.is_some();
         self.on_behalf_of(self.chore_ticket(), |core| core.fail(member, problem));
+        for (member, problem) in others {
+            if is_trial || !self.members[member].is_available() {
+                self.throw_away(problem);
+            } else {
+                self.on_behalf_of(self.chore_ticket(), |core| core.fail(member, problem));
+            }
+        }
     }
 
     /// The contributions do not resolve, and no one's inputs are to blame.

@@ -7,6 +7,8 @@ use crate::{event::Event, snapshot::Snapshot};
 use linkhost_sdk::__private::lock;
 use linkhost_sdk::facet::{Contribution, State, StateChange, Transaction};
 use linkhost_sdk::{Code, Problem};
+use rustc_hash::FxHashMap;
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 impl Driver {
@@ -82,7 +84,9 @@ impl Driver {
         {
             Ok(after) => after,
             Err((Some(member), problem)) => {
-                locked.core.blame(member, problem);
+                let mut problems = problem.unbundled();
+                let first = problems.next().expect("a problem is the first of its bundle");
+                locked.core.blame(member, first, subjects(problems, &contributors));
                 return locked.core.throw_away((contributors, before));
             }
             Err((None, problem)) => {
@@ -173,6 +177,14 @@ fn culprit(problem: &Problem, old: &[Contributor], new: &[Contributor]) -> Optio
         |one: &&Contributor| !old.iter().any(|was| was.member == one.member && was.is_present);
     let involved = new.iter().filter(|one| one.is_present && problem.involves(one.manifest.id()));
     involved.max_by_key(is_new).map(|suspect| suspect.member)
+}
+
+/// Each problem, with the extension that it is about.
+fn subjects(problems: impl Iterator<Item = Problem>, all: &[Contributor]) -> Vec<(usize, Problem)> {
+    let members = LazyCell::new(|| {
+        FxHashMap::from_iter(all.iter().map(|one| (one.manifest.id(), one.member)))
+    });
+    problems.filter_map(|problem| Some((*members.get(problem.extension()?)?, problem))).collect()
 }
 
 fn meddling(what: &str) -> Problem {

@@ -2,7 +2,7 @@
 
 use crate::stage::*;
 use linkhost_registry::facet::{Contribution, Facet, Field, State, Transaction};
-use linkhost_registry::{Code, Host, Precedence, block_on};
+use linkhost_registry::{Code, Host, Precedence, Status, block_on};
 use proptest::prelude::*;
 use std::cell::Cell;
 
@@ -151,6 +151,18 @@ fn a_derived_state_keeps_its_own_inputs_or_refuses_to_rebase() {
     assert_eq!(document.rebase(&host.state()).unwrap_err().code(), Code::Absent);
     let emptied = document.update(Transaction::new().reconfigure([])).unwrap();
     assert!(emptied.rebase(&host.state()).unwrap().field(&ZOOM).is_err());
+}
+
+#[test]
+fn many_extensions_that_read_an_absent_field_each_fail_once() {
+    let reader = || COLUMNS.compute(&ZOOM, |&zoom| zoom);
+    let readers = (0..300).map(|_| [reader(), reader()].into());
+    let host = host([], [ZOOM.init(), COLUMNS.of(7)].into_iter().chain(readers));
+    block_on(host.load_instance(plain("needy").requires("e002", "*").contributes(reader()))).unwrap();
+    block_on(host.disable("e000")).unwrap();
+    assert_eq!(failed(&host), Vec::from_iter(2..302));
+    assert_eq!(host.state().facet(&COLUMNS), &[7]);
+    assert_eq!(status(&host, "needy"), Status::Blocked);
 }
 
 static INDENT: Field<usize> = Field::new("indent", || 0);

@@ -17,6 +17,12 @@ use std::sync::atomic::AtomicUsize;
 /// assert_eq!(french.facet(&WORDS), &["oui"]);
 /// # Ok::<(), linkhost_sdk::Problem>(())
 /// ```
+///
+/// It keeps its content for as long as it stays in the configuration, where it may have only one
+/// place. A disabled extension's compartment cannot be read. It can still be replaced, and has its
+/// content again when the extension is enabled. After an unload or a failure it starts afresh.
+///
+/// Replacing is quickest where only values change: the same fixed inputs to the same facets.
 #[derive(Debug)]
 pub struct Compartment {
     name: &'static str,

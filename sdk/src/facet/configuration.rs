@@ -60,9 +60,14 @@ impl Sources {
             };
             match attempt() {
                 Ok(resolved) => break resolved,
-                Err(faults) => match faults.fatal(may_fail) {
-                    Some(problem) => return Err(problem.clone()),
-                    None => left_out.add(faults),
+                Err(faults) => match (faults.fatal(may_fail), cause) {
+                    // A host would otherwise resolve the whole again for each of them.
+                    (Some(first), Cause::Extensions) if first.extension().is_some() => {
+                        let all = [first].into_iter().chain(faults.of_others(first)).cloned();
+                        return Err(Problem::of_all(all).expect("there is a first"));
+                    }
+                    (Some(problem), _) => return Err(problem.clone()),
+                    (None, _) => left_out.add(faults),
                 },
             }
         };

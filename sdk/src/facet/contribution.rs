@@ -11,8 +11,19 @@ use std::sync::{Arc, LazyLock};
 /// Something added to a [`State`](super::State): an input, a field, a compartment, tree items, or
 /// a group of those. Arrays, vectors and iterators of contributions convert into a group.
 ///
-/// A clone is the same contribution. Used twice, it counts once, at its best position. To share
-/// one between crates, put it in a `static` [`LazyLock`](std::sync::LazyLock) and clone that.
+/// A clone is the same contribution. Used twice, it counts once, at its best position:
+/// `[x, a, high(b), high(x)]` gives `b, x, a`. To share one between crates, put it in a `static`
+/// [`LazyLock`](std::sync::LazyLock) and clone that.
+///
+/// # In a host
+///
+/// The state is the application's contributions, and then the extensions' in load order. An
+/// extension's precedence applies to all of its own.
+///
+/// Contributions need no instance. They join when the extension is enabled, before it loads and while
+/// it is dormant. They leave in the same snapshot as its capabilities. An extension that is stopping
+/// still has its own fields and its dependencies'. At shutdown they stay until the last `on_unload`
+/// has run.
 #[derive(Clone)]
 #[must_use = "a contribution does nothing until it is part of a state"]
 pub struct Contribution(Arc<Counted>);

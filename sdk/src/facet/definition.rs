@@ -16,6 +16,9 @@ use std::sync::{Arc, OnceLock, atomic::AtomicUsize};
 /// A facet has an identity, so define it as a `static`; with `const` its uses do not
 /// compile. One that is made at run time needs `Box::leak`.
 ///
+/// Outputs are compared, to find out what changed. Wrap closures and trait objects in
+/// [`Shared`](super::Shared), which compares by identity.
+///
 /// ```
 /// # use linkhost_sdk::facet::Facet;
 /// static KEYWORDS: Facet<&str> = Facet::list("keywords");
@@ -56,7 +59,9 @@ impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Facet<I, O>
         Self::define(name, default, Combine::Infallible(combine))
     }
 
-    /// Like [`new`](Self::new), where combining can fail. That fails the update which caused it.
+    /// Like [`new`](Self::new), where combining can fail. That fails the update which caused it,
+    /// or in a host [whoever is at fault](super#who-is-at-fault). For inputs that are partial options,
+    /// see [`Inputs::merge`].
     pub const fn try_new(
         name: &'static str,
         default: fn() -> O,

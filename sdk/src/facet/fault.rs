@@ -2,6 +2,7 @@
 
 use super::contribution::{Contribution, PlacedInput};
 use crate::problem::Problem;
+use rustc_hash::FxHashSet;
 
 /// Whether an input of the application's is left out if it fails. If not, its failure is an error.
 pub(super) type MayFail<'a> = &'a dyn Fn(&Contribution) -> bool;
@@ -29,6 +30,13 @@ impl Faults {
     pub(super) fn fatal(&self, may_fail: MayFail<'_>) -> Option<&Problem> {
         let fatal = self.0.iter().find(|fault| !fault.own_input.as_ref().is_some_and(may_fail));
         fatal.map(|fault| &fault.problem)
+    }
+
+    /// The faults of other extensions than the one that `first` is about, one for each.
+    pub(super) fn of_others<'a>(&'a self, first: &'a Problem) -> impl Iterator<Item = &'a Problem> {
+        let mut seen = FxHashSet::from_iter(first.extension());
+        let problems = self.0.iter().map(|fault| &fault.problem);
+        problems.filter(move |problem| problem.extension().is_some_and(|id| seen.insert(id)))
     }
 }
 

@@ -23,6 +23,10 @@ use std::sync::{Arc, Once};
 /// assert_eq!(*state.field(&LENGTH)?, 5);
 /// # Ok::<(), linkhost_sdk::Problem>(())
 /// ```
+///
+/// It keeps its value for as long as it stays in the configuration. A disabled extension's field
+/// cannot be read. It can still be set, and has its value again when the extension is enabled. After
+/// an unload or a failure it starts afresh.
 pub struct Field<T> {
     name: &'static str,
     create: fn() -> T,

@@ -210,6 +210,7 @@ impl Layout {
     }
 
     fn add_computed(&mut self) -> Result<(), Faults> {
+        let mut refused = Vec::new();
         for index in 0..self.facets.len() {
             let FacetInputs { facet, ref inputs, is_dynamic: true, .. } = self.facets[index] else {
                 continue;
@@ -220,13 +221,13 @@ impl Layout {
                     let problem = Problem::new(Code::StaticFacet, message).with_fix(
                         "give it a fixed value with `of`, in a `Compartment` if it must change",
                     );
-                    return Err(Fault::of(input, problem).into());
+                    refused.push(Fault::of(input, problem));
                 }
                 self.add_slot(Slot::Input(input.clone()));
             }
             self.add_slot(Slot::Facet(index));
         }
-        Ok(())
+        if refused.is_empty() { Ok(()) } else { Err(Faults(refused)) }
     }
 
     /// Each `(slot, a slot that it reads)`.

@@ -17,6 +17,24 @@
 //! assert_eq!(*zoomed.facet(&TAB_SIZE), 6);
 //! # Ok::<(), linkhost_sdk::Problem>(())
 //! ```
+//!
+//! # Who is at fault
+//!
+//! If a host's contributions do not resolve, the one at fault goes and the rest stay.
+//!
+//! | What happens | Result |
+//! |---|---|
+//! | an extension's input fails beside all those that work together | that extension fails |
+//! | two extensions conflict | the newcomer fails, or else the later one |
+//! | a newcomer changes a facet, and that breaks an input of the application's or of an extension already there | the newcomer fails |
+//! | an input of the application's breaks when an extension leaves | that input is left out, with a problem, until it works again |
+//! | an input of the application's fails at the start, whichever extensions stay | `start` fails |
+//!
+//! A [computed first value](Field::init_from) counts as an input of whoever gave it.
+//!
+//! The host finds out by calling combine and compute functions again with some inputs missing, so keep
+//! them free of side effects. It does not try every subset. Have an error name the value that is wrong:
+//! where several extensions are bad and others need each other, that tells them apart.
 
 mod blame;
 mod compartment;

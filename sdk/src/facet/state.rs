@@ -59,7 +59,11 @@ impl State {
         self.contents().get(&compartment.number())
     }
 
-    /// The state after a transaction. After an error, as ever, this one is as it was.
+    /// The state after a transaction. Only what depends on a change is computed again, and that stops
+    /// where a value comes out equal.
+    ///
+    /// A cycle, an absent field or compartment, a compartment in two places, and a function that fails
+    /// or panics are all errors. After one, as ever, this state is as it was.
     pub fn update(&self, transaction: Transaction) -> Result<Self, Problem> {
         if transaction.changes_configuration()
             || self.sources().shelf.holds_a_field_of(&transaction)
@@ -87,8 +91,9 @@ impl State {
     /// Brings a derived state up to date with the configuration of `parent`, compartments
     /// included. Its own contributions, its fields' values and the contents that it has replaced stay.
     ///
-    /// If an input of its own no longer works, as when it reads a disabled extension's field, that is
-    /// an error. Remove the input with a transaction, and rebase again.
+    /// A derived state has no list of problems, so none of its own inputs is left out. One that no
+    /// longer works is an error: `Absent`, if it reads a disabled extension's field. Remove the input
+    /// with a transaction, and rebase again.
     pub fn rebase(&self, parent: &State) -> Result<Self, Problem> {
         let mut contents = self.contents().clone();
         let inherited = parent.contents().clone().into_iter();
@@ -168,6 +173,8 @@ impl State {
     ///
     /// An extension must be able to leave whatever the application has built on it. So unless the
     /// root is new, an input of the application's that stops working is [left out](Self::left_out).
+    ///
+    /// The error's [`others`](Problem::others) are about further extensions, which fail whoever goes.
     pub fn with_base(
         &self,
         root: Option<Contribution>,

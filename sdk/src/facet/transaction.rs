@@ -8,6 +8,9 @@ use std::sync::Arc;
 /// Changes that apply to a state together, or not at all.
 ///
 /// The configuration changes first. Then fields are set, and then they hear the effects.
+///
+/// In a host, an extension may replace only its own compartments, and only the application may
+/// append or reconfigure.
 #[derive(Default)]
 #[must_use = "a transaction does nothing until it is applied"]
 pub struct Transaction {

@@ -176,7 +176,7 @@ impl World {
             Some(Chore::Compose(composition)) => {
                 match composition.contributors.iter().find(|one| one.is_present) {
                     Some(culprit) if fails(&mut self.rng) => {
-                        self.core.blame(culprit.member, failure())
+                        self.core.blame(culprit.member, failure(), Vec::new())
                     }
                     _ if self.core.composed() => self.publish(),
                     _ => {}
