@@ -22,6 +22,7 @@
 
 use crate::{builder::HostBuilder, core::Enabling, event::Event, host::Host, instance::Instance};
 use linkhost_sdk::__private::lock;
+use linkhost_sdk::__private::to_json;
 use linkhost_sdk::{Capability, Code, Extension, Problem, Problems};
 use serde::Serialize;
 use std::ops::Deref;
@@ -108,7 +109,7 @@ impl TestHostBuilder {
 
     /// Configures an extension, with its settings type or any serde map.
     pub fn configure(mut self, id: &str, values: impl Serialize) -> Self {
-        match serde_json::to_value(values) {
+        match to_json(values) {
             Ok(values) => self.settings.push((id.to_owned(), values)),
             Err(error) => self.builder.mistakes.push(Problem::failure(
                 Code::InvalidSettings,

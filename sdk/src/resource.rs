@@ -176,7 +176,7 @@ impl Resources {
         name: &str,
         payload: impl Serialize,
     ) -> Result<(), Problem> {
-        let payload = serde_json::to_value(payload).map_err(|error| {
+        let payload = crate::__private::to_json(payload).map_err(|error| {
             Problem::failure(
                 Code::InvalidValue,
                 format!("writing the payload of `{name}`"),

@@ -145,12 +145,16 @@ fn stub(capability: &Ident, method: &Method) -> TokenStream {
         (false, Some(_)) => quote!(__sdk::Proxy::call_async(self, #name, __message).await),
         (false, None) => quote!(__sdk::Proxy::call(self, #name, __message)),
     };
+    let mutable = (!variables.is_empty()).then(|| quote!(mut));
     quote! {
         #signature {
-            let __message = __sdk::Outgoing::written(|__message| {
-                #((#codecs.write)(__message, &#variables)?;)*
-                __sdk::Ok(())
-            });
+            let __message = {
+                let #mutable __draft = <__sdk::Draft as ::core::default::Default>::default();
+                #(if !__sdk::Draft::add(&mut __draft, |__message| (#codecs.write)(__message, &#variables)) {
+                    __sdk::abandon(#variables);
+                })*
+                __sdk::Draft::finish(__draft)
+            };
             let __reply = #call;
             (#result.read)(__reply)
         }

@@ -4,6 +4,7 @@ use super::handle::Host;
 use crate::driver::reentrant;
 use crate::{config::Config, info::SettingsInfo, settings};
 use linkhost_sdk::__private::SettingsSpec;
+use linkhost_sdk::__private::to_json;
 use linkhost_sdk::{Code, Manifest, Problem, Problems, Settings};
 use serde::Serialize;
 use std::sync::Arc;
@@ -60,13 +61,15 @@ impl Host {
     /// makes saving an error. A default that is skipped or infinite serialises as `None` does, so a
     /// `None` over it is not saved.
     pub async fn configure(&self, id: &str, values: impl Serialize) -> Result<(), Problems> {
+        // Ahead of all that can return, as that would drop values which may be too deep to drop.
+        let given = to_json(values);
         let member = self.driver.lock().core.member(id)?;
         let (manifest, spec, known) = self.settings_of(member)?;
         let about = |problem: Problem| problem.about(&manifest);
         if self.driver.is_waiting_for_this_thread() {
             return Err(about(reentrant("change settings")).into());
         }
-        let given = serde_json::to_value(values).map_err(|error| {
+        let given = given.map_err(|error| {
             about(Problem::failure(Code::InvalidSettings, "writing the new settings", error.into()))
         })?;
         let current = known.or_else(|| self.configured_settings(&manifest, &spec));

@@ -1,5 +1,6 @@
 //! The limits on workers and on calls to them.
 
+use linkhost_sdk::__private::Outgoing;
 use std::time::Duration;
 
 /// Limits for all of a host's workers. Pass them to
@@ -19,7 +20,7 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             call_time: Duration::from_secs(30),
-            frame_bytes: 64 << 20,
+            frame_bytes: Outgoing::DEFAULT_FRAME_BYTES,
             crashes: 5,
             first_back_off: Duration::from_millis(50),
         }
@@ -39,6 +40,7 @@ impl Limits {
     /// The size of the largest call or result. The default is 64 MiB, and the least is 64 KiB.
     pub fn frame_bytes(mut self, limit: u32) -> Self {
         self.frame_bytes = limit.max(64 << 10);
+        Outgoing::allow_frames_of(limit);
         self
     }
 

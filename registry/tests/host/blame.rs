@@ -158,7 +158,8 @@ fn many_extensions_that_read_an_absent_field_each_fail_once() {
     let reader = || COLUMNS.compute(&ZOOM, |&zoom| zoom);
     let readers = (0..300).map(|_| [reader(), reader()].into());
     let host = host([], [ZOOM.init(), COLUMNS.of(7)].into_iter().chain(readers));
-    block_on(host.load_instance(plain("needy").requires("e002", "*").contributes(reader()))).unwrap();
+    block_on(host.load_instance(plain("needy").requires("e002", "*").contributes(reader())))
+        .unwrap();
     block_on(host.disable("e000")).unwrap();
     assert_eq!(failed(&host), Vec::from_iter(2..302));
     assert_eq!(host.state().facet(&COLUMNS), &[7]);

@@ -4,6 +4,7 @@ mod calls;
 mod children;
 mod constructors;
 mod crashes;
+mod excess;
 mod lab;
 mod one_way;
 mod processes;

@@ -1,12 +1,13 @@
 //! The typed ends of a call of a command.
 
+use super::to_json;
 use crate::{Code, Problem};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
 /// What the command `id` is handed.
 pub fn command_argument(id: &str, argument: impl Serialize) -> Result<Value, Problem> {
-    serde_json::to_value(argument).map_err(|error| {
+    to_json(argument).map_err(|error| {
         Problem::failure(
             Code::InvalidValue,
             format!("writing the argument of `{id}`"),

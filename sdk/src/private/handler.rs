@@ -1,6 +1,6 @@
 //! Calls a command's typed handler with untyped arguments.
 
-use super::BoxFuture;
+use super::{BoxFuture, to_json};
 use crate::{BoxError, Code, Context, Problem};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
@@ -60,7 +60,7 @@ fn finish<'a, R: Serialize, E: Into<BoxError>>(
 ) -> Running<'a> {
     Box::pin(async {
         let failed = |error: E| Problem::failure(Code::CommandFailed, "the command", error.into());
-        serde_json::to_value(work.await.map_err(failed)?).map_err(|error| {
+        to_json(work.await.map_err(failed)?).map_err(|error| {
             Problem::failure(Code::InvalidValue, "writing the command's result", error.into())
         })
     })

@@ -1,7 +1,7 @@
 //! What generated code and `linkhost-registry` need. None of it is stable: both are pinned to
 //! this exact version.
 
-mod bounded;
+pub(crate) mod bounded;
 mod capability;
 mod chunks;
 mod command;
@@ -17,7 +17,6 @@ mod metadata;
 mod settings;
 mod text;
 
-pub(crate) use bounded::{Room, within};
 pub use bounded::{abandon, to_json};
 pub use capability::{CAPABILITIES, CapabilityInfo, Declaration, ProvidedBy};
 pub(crate) use chunks::Chunks;

@@ -65,7 +65,7 @@ pub enum Code {
     InvalidSettings,
     /// The configuration cannot be read or written.
     InvalidConfig,
-    /// Computed facet inputs depend on each other in a circle.
+    /// Computed facet inputs or first values depend on each other in a circle.
     FacetCycle,
     /// A facet's combine function returned an error.
     CombineFailed,
@@ -109,7 +109,7 @@ pub enum Code {
     DuplicateCommand,
     /// A command's handler returned an error.
     CommandFailed,
-    /// A value does not fit the type that its receiver expects.
+    /// A value does not fit the type that its receiver expects, or is too deep or too large to write.
     InvalidValue,
     /// Something that cannot cross to a worker process was asked to.
     NotRemote,

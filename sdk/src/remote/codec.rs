@@ -1,7 +1,8 @@
 //! How each argument and result crosses. Both sides of a call ask for the same codec on the same
 //! token, so a type that cannot cross gives one error.
 
-use super::message::{Incoming, Outgoing, Reply};
+use super::message::{Draft, Incoming, Outgoing, Reply};
+use crate::__private::abandon;
 use crate::problem::Problem;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::any::Any;
@@ -71,18 +72,21 @@ where
 {
     /// The error if there is one, and otherwise an empty value and then the result.
     fn write(self) -> Reply {
-        let mut message = Outgoing::default();
-        match &self {
-            Err(error) => message.write(error)?,
+        let mut draft = Draft::default();
+        let can_be_dropped = draft.add(|message| match &self {
+            Err(error) => message.write(error),
             Ok(value) => {
                 message.write_bytes(&[])?;
                 match (value as &dyn Any).downcast_ref::<Vec<u8>>() {
-                    Some(bytes) => message.write_bytes(bytes)?,
-                    None => message.write(value)?,
+                    Some(bytes) => message.write_bytes(bytes),
+                    None => message.write(value),
                 }
             }
+        });
+        if !can_be_dropped {
+            abandon(self);
         }
-        Ok(message)
+        draft.finish()
     }
 
     fn read(reply: Result<Incoming, Problem>) -> Self {

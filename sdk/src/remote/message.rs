@@ -1,6 +1,7 @@
 //! Arguments and results in transit: MessagePack values, and the objects that they refer to.
 
 use super::buffer::Buffer;
+use crate::__private::bounded::{Excess, Room, within};
 use crate::__private::{BoxFuture, Upcast};
 use crate::problem::{Code, Problem};
 use serde::{Deserialize, Serialize};
@@ -8,6 +9,7 @@ use std::cell::RefCell;
 use std::fmt::{self, Debug};
 use std::pin::Pin;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread::LocalKey;
 
 /// What a callee sends back.
@@ -58,6 +60,10 @@ pub type Outgoing = Message<dyn Served>;
 /// A message that has arrived.
 pub type Incoming = Message<dyn Endpoint>;
 
+/// A message is written before its connection is known. So a value that never ends is given up at
+/// the highest limit that any connection of this process may have.
+static LARGEST_FRAME: AtomicU32 = AtomicU32::new(Outgoing::DEFAULT_FRAME_BYTES);
+
 type Objects<T> = RefCell<Option<Vec<Arc<T>>>>;
 
 // Serde gives a handle no other way to reach the message that it is part of.
@@ -91,13 +97,15 @@ fn with_objects<O: ?Sized, T>(
 
 #[allow(missing_docs)]
 impl Outgoing {
-    pub fn of(value: &impl Serialize) -> Reply {
-        Self::written(|message| message.write(value))
+    pub const DEFAULT_FRAME_BYTES: u32 = 64 << 20;
+
+    pub fn allow_frames_of(bytes: u32) {
+        LARGEST_FRAME.fetch_max(bytes, Ordering::Relaxed);
     }
 
-    pub fn written(write: impl FnOnce(&mut Self) -> Result<(), Problem>) -> Reply {
+    pub fn of(value: &impl Serialize) -> Reply {
         let mut message = Self::default();
-        write(&mut message).map(|()| message)
+        message.write(value).map(|()| message)
     }
 
     pub fn write<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Problem> {
@@ -106,9 +114,13 @@ impl Outgoing {
         // Named fields and the human-readable forms are what `flatten` and untagged enums expect.
         let mut serializer =
             rmp_serde::Serializer::new(&mut self.bytes).with_struct_map().with_human_readable();
-        with_objects(&WRITING, &mut self.objects, || value.serialize(&mut serializer)).map_err(
-            |error| Problem::failure(Code::InvalidValue, "encoding a value", error.into()),
-        )?;
+        // No value takes less than this, so none is refused here that would fit in a frame.
+        let bytes = LARGEST_FRAME.load(Ordering::Relaxed) as usize;
+        let room = Room { bytes, per_value: 1, per_table: 0 };
+        let write = || within(room, value, |value| value.serialize(&mut serializer));
+        with_objects(&WRITING, &mut self.objects, write)
+            .map_err(excessive)?
+            .map_err(|error| Problem::failure(Code::InvalidValue, ENCODING, error.into()))?;
         let length = length_prefix(self.bytes.len() - start - 4)?;
         self.bytes[start..start + 4].copy_from_slice(&length);
         Ok(())
@@ -120,6 +132,43 @@ impl Outgoing {
         self.bytes.extend(length_prefix(bytes.len())?);
         self.bytes.extend_from_slice(bytes);
         Ok(())
+    }
+}
+
+const ENCODING: &str = "encoding a value";
+
+#[cold]
+fn excessive(excess: Excess) -> Problem {
+    match excess {
+        Excess::TooDeep => Problem::failure(Code::InvalidValue, ENCODING, excess.into()),
+        Excess::TooLarge { .. } => Problem::failure(Code::FrameTooLarge, ENCODING, excess.into())
+            .with_fix("send it in parts, or raise `Limits::frame_bytes`"),
+    }
+}
+
+/// A message whose values are written one by one, and the first thing that went wrong with them.
+#[derive(Debug, Default)]
+pub struct Draft {
+    message: Outgoing,
+    problem: Option<Problem>,
+}
+
+#[allow(missing_docs)]
+impl Draft {
+    /// False if the value is too deep to drop, so that its owner must
+    /// [`abandon`](crate::__private::abandon) it. To tell that, it writes even after a failure.
+    #[must_use]
+    pub fn add(&mut self, write: impl FnOnce(&mut Outgoing) -> Result<(), Problem>) -> bool {
+        let Err(problem) = write(&mut self.message) else { return true };
+        let excess = problem.error().and_then(|error| error.downcast_ref());
+        let can_be_dropped = excess != Some(&Excess::TooDeep);
+        self.problem.get_or_insert(problem);
+        can_be_dropped
+    }
+
+    #[inline]
+    pub fn finish(self) -> Reply {
+        self.problem.map_or(Ok(self.message), Err)
     }
 }
 

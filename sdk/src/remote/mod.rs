@@ -25,6 +25,8 @@
 //!   crash, a time-out or a panic arrives.
 //! - A `#[one_way]` method is blocking and returns `Result<(), _>` once it is sent. Such calls keep
 //!   their order among themselves, but an ordinary call can overtake them.
+//! - A value that nests more than 256 deep is an `InvalidValue`. If it was passed by value, it is
+//!   leaked, as dropping it could overflow the stack. One that never ends is a `FrameTooLarge`.
 //! - Supertraits other than `Send`, `Sync` and `Debug` must be remote capabilities too.
 
 mod buffer;
@@ -45,8 +47,8 @@ pub(crate) mod private {
     pub use super::cancel::Cancellation;
     pub use super::codec::{argument, bytes, returned, unanswered};
     pub use super::info::{REMOTES, RemoteInfo};
-    pub use super::message::{Endpoint, Incoming, Outgoing, Reply, Served, Wait};
+    pub use super::message::{Draft, Endpoint, Incoming, Outgoing, Reply, Served, Wait};
     pub use super::proxy::{Proxy, Remote, Serves, remote_offer};
-    pub use core::{option::Option, primitive::str, result::Result::Ok};
+    pub use core::{option::Option, primitive::str};
     pub use std::boxed::Box;
 }

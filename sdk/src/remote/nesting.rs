@@ -1,10 +1,11 @@
 //! Limits how deep a MessagePack value nests. Decoding recurses, so without a limit the other
 //! process could overflow this one's stack. The decoder's own limit does not count enums.
 
+use crate::__private::bounded;
 use crate::problem::{Code, Problem};
 use rmp::Marker;
 
-const MAX_DEPTH: usize = 256;
+const MAX_DEPTH: usize = bounded::MAX_DEPTH as usize;
 
 /// A value that is cut short passes, for the decoder to report.
 pub(super) fn check(mut bytes: &[u8]) -> Result<(), Problem> {

@@ -1,6 +1,6 @@
 //! Writes as much of a settings value as JSON can hold.
 
-use crate::__private::{Room, within};
+use crate::__private::bounded::{Room, within};
 use serde::ser::{Error as _, Impossible, SerializeMap, SerializeStruct};
 use serde::{Serialize, Serializer};
 use serde_json::{Error, Map, Value};
