@@ -128,6 +128,8 @@ impl HostBuilder {
 
     /// Where several crates claim `id`, loads the one from this crate. Write `name@version` to
     /// choose between versions of one crate.
+    ///
+    /// Without a pick, none of them loads.
     pub fn pick(mut self, id: &str, crate_name: impl Into<String>) -> Self {
         self.sources.picks.insert(id::folded(id).into_owned(), crate_name.into());
         self
@@ -153,6 +155,9 @@ impl HostBuilder {
 
     /// With `false`, an extension runs only if the configuration has an entry for it, and that does
     /// not say `enabled = false`. By default, each runs unless its attribute or its entry says that.
+    ///
+    /// With `false`, a dependency that has no entry blocks its dependents, and the problem says
+    /// what to add. [`Host::apply`] refuses such a configuration.
     pub fn enabled_by_default(mut self, enabled: bool) -> Self {
         self.setup.enabling = if enabled { Enabling::AsDeclared } else { Enabling::OnlyNamed };
         self
@@ -196,6 +201,11 @@ impl HostBuilder {
     ///
     /// This is no sandbox. An approved extension can do all that the process can, and any linked
     /// crate has already run its build script and can run code before `main`.
+    ///
+    /// Every crate that is not trusted is put to the handler, the application's own included: in
+    /// one batch at the start, or when a dormant extension is first needed. Until it is approved,
+    /// its extensions have no contributions. An approval becomes part of [`Host::config`], and a
+    /// refusal is the status [`Refused`](crate::Status::Refused).
     pub fn ask_consent<F>(
         mut self,
         handler: impl Fn(Vec<ConsentRequest>) -> F + Send + Sync + 'static,
@@ -249,6 +259,8 @@ impl HostBuilder {
     /// future, [`Hold`](crate::Hold) or host, a failed task or a worker's crash. By default such work
     /// is begun on the spot and finished by a plain thread, which is no place for a hook that needs
     /// a runtime. For tokio, `on_tokio` does this and more.
+    ///
+    /// Without a spawner, the callers who are waiting run the hooks.
     pub fn spawner(
         mut self,
         spawn: impl Fn(Pin<Box<dyn Future<Output = ()> + Send>>) + Send + Sync + 'static,

@@ -4,6 +4,9 @@ use crate::info::Status;
 use linkhost_sdk::{Problem, facet::StateChange};
 
 /// Something that happened in a host. By the time it is delivered, queries show the change.
+///
+/// Events are delivered in order. The loads that one call causes become visible together, at its
+/// end. A slow subscriber slows only those who cause events.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum Event {

@@ -156,6 +156,8 @@ impl Context {
     ///     }
     /// }
     /// ```
+    ///
+    /// Tasks work on any executor, and in a worker process.
     pub fn spawn(&self, task: impl Future<Output = Result<(), BoxError>> + Send + 'static) {
         Arc::clone(&self.0).spawn(Box::pin(task));
     }

@@ -33,6 +33,10 @@ use std::task::{self, Poll};
 ///     }
 /// }
 /// ```
+///
+/// Until it is dropped, an extension that is stopping can still reach its dependencies, its own
+/// fields and its own resources. If its constructor fails, its tasks end and its clean-ups run as
+/// they do when `on_load` fails.
 #[allow(unused_variables)]
 pub trait Lifecycle {
     /// Runs once, before anyone else can see the instance. Clone `cx` to use it later.
@@ -51,6 +55,10 @@ pub trait Lifecycle {
     }
 
     /// A resource has come to match the extension.
+    ///
+    /// The extension is told of each bind and unbind once and in order, and gets a resource's
+    /// notifications only in between. Disabling it unbinds it, and enabling it binds it to the
+    /// resources that are open.
     fn on_bind(&self, resource: &Resource) -> impl Future<Output = Result<(), BoxError>> + Send {
         ready(Ok(()))
     }

@@ -24,6 +24,17 @@ use std::sync::Arc;
 ///     }
 /// }
 /// ```
+///
+/// # When it runs
+///
+/// The host validates the settings each time that it reads them, even if nothing is configured:
+///
+/// - When the host is built, before any constructor. An error fails the extension. For one that is
+///   disabled, blocked or not yet approved, this waits until it can run.
+/// - In `Host::configure`, before `on_settings`, and in `Host::apply`. An error refuses the change.
+/// - When an extension that has failed or was unloaded gets another try.
+///
+/// It may run several times for one value, so it should have no side effects.
 pub trait Validate {
     /// An error rejects the settings. Name the key in its text, and the host points at that line
     /// of the configuration file. A configured value that the text quotes is masked.
@@ -31,6 +42,46 @@ pub trait Validate {
 }
 
 /// A checked value of an extension's settings type. `Debug` shows only the type's name.
+///
+/// A settings type derives `Deserialize`, and serde's rules hold. A missing key, an unknown key or
+/// a bad value fails the extension.
+///
+/// # Defaults
+///
+/// If the type is also `Default + Serialize`, no key is required, and the host can show its current
+/// and default values as it serialises them. Configured values go over the defaults at any depth:
+///
+/// | The default is | A configured value |
+/// |---|---|
+/// | a struct | keeps the defaults of the fields that it leaves out |
+/// | a map, a list, a `Duration`, or another variant of an enum | replaces it whole |
+///
+/// The exception is an enum that is flattened or untagged, or is inside an untagged one. serde does
+/// not show where its variants end, so a field that another variant shares with the default one
+/// keeps that default.
+///
+/// The host learns the defaults by serialising them. Put `#[serde(default)]` on the struct if that
+/// would lose one: a skipped field, a masked one, an infinite number, or a path that is not UTF-8.
+/// Without it, a masked field that is not configured gets the mask as its value.
+///
+/// # Secrets
+///
+/// The host puts no value of any setting into a problem, an event, a trace or a `Debug`. It gives
+/// the key, the place and the expected type, and it masks a value that `Deserialize` or
+/// [`Validate`] quotes in an error. What a constructor or a hook puts into its own error is passed
+/// on as it is. A configuration that is serialised or saved has the real values.
+///
+/// Of a type that is not `Default + Serialize`, the host shows only the configured keys, with
+/// `"***"` for every value. A mask that is handed back to `Host::configure` keeps the value that it
+/// stands for, so a settings form can change one key without knowing the others.
+///
+/// # Dates and keys
+///
+/// A TOML date reads into a `String` or a `toml::value::Datetime`. Inside a flattened struct, or an
+/// enum that is untagged or has its tag inside, it reads only as text.
+///
+/// A key of a map that is not text is written as JSON, such as `"80"` for a number or `"[1, 2]"`
+/// for a tuple.
 #[derive(Clone)]
 pub struct Settings {
     pub(crate) typed: Arc<dyn Any + Send + Sync>,

@@ -59,6 +59,10 @@ impl ExtensionsCommand {
     ///
     /// `builder` is the application's own, not yet started. `config_file` is loaded into it, and is
     /// the file that `enable` and `disable` edit. Those two run no extension's code.
+    ///
+    /// Nor does `schema` construct any. The others start a host, as the application would. `check`
+    /// also starts each dormant extension, warns of each that is disabled or refused, and exits
+    /// with 1 on an error.
     pub async fn run(self, builder: HostBuilder, config_file: Option<&Path>) -> ExitCode {
         let outcome = match self.action {
             Action::Inspect(inspection) => {

@@ -26,6 +26,15 @@ pub(super) const MAX_DEPTH: usize = 32;
 /// assert!(!config.is_enabled("acme.hello"));
 /// # Ok::<(), serde_json::Error>(())
 /// ```
+///
+/// # Inside another configuration
+///
+/// - An id may be spelled as a chain of tables, `gw` and then `auth`, as an environment variable
+///   has to. Such a chain goes over the entry `gw.auth` key by key, whichever source it comes from.
+/// - An entry with nothing in it, such as YAML's `gw.cache:`, is still an entry.
+/// - The host does not turn text into numbers, or numbers into text. With the `config` crate, a
+///   number from the environment needs `try_parsing(true)`. With that, a token of only digits
+///   arrives as a number, and is refused.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
@@ -97,6 +106,9 @@ impl Config {
     }
 
     /// Makes the entry `id` an instance of the extension `type_id`.
+    ///
+    /// The host reports a problem, with the file's line if there is one, for an unknown type, a
+    /// type that allows only one instance, and an `id` that a linked extension has.
     pub fn set_type(&mut self, id: &str, type_id: &str) {
         self.edit(id, Subject::Type).type_id = Some(type_id.to_owned());
     }

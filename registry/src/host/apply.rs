@@ -28,6 +28,16 @@ impl Host {
     /// The contributions of an extension that is switched on join before it loads, and so ahead of
     /// the swap. Approvals are added, and never taken away. An instance that was handed to the host
     /// cannot be made again, so it is an error if the change would have to.
+    ///
+    /// What a new instance does in `on_load`, such as setting a field or opening a file, is not
+    /// taken back. A caller that took its providers before the swap can still call them after their
+    /// `on_unload`.
+    ///
+    /// An extension that has failed gets another try only if its entry differs. Otherwise, call
+    /// [`retry`](Self::retry).
+    ///
+    /// Other calls go on in the meantime. From a hook or a subscriber, this one is the error
+    /// [`Reentrant`](crate::Code::Reentrant).
     pub async fn apply(&self, config: Config) -> Result<Applied, Problems> {
         let unable = || reentrant("apply a configuration");
         if self.driver.is_waiting_for_this_thread() {

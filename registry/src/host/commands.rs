@@ -18,6 +18,10 @@ impl Host {
     /// Commands run side by side, with a time limit only in a worker. Drop the future to cancel one.
     /// An unload or a shutdown cancels it too, at its next `.await`. If nothing else needs the
     /// extension, this returns once that has stopped, unless its hooks are queued behind another's.
+    ///
+    /// If two extensions declare one id, that is a problem, and the first by precedence handles it.
+    /// From a hook or a subscriber, a command whose extension would have to start is the error
+    /// [`Reentrant`](crate::Code::Reentrant).
     pub async fn run_command<R: DeserializeOwned>(
         &self,
         id: &str,
@@ -28,6 +32,9 @@ impl Host {
     }
 
     /// Starts an extension, if it is dormant, and keeps it running until the hold ends.
+    ///
+    /// From a hook or a subscriber, a hold that would have to start it is the error
+    /// [`Reentrant`](crate::Code::Reentrant).
     pub async fn hold(&self, id: &str) -> Result<Hold, Problem> {
         let member = self.driver.lock().core.member(id)?;
         Ok(self.driver.hold(member, |_| {}).await?.0)

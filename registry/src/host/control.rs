@@ -20,6 +20,8 @@ impl Host {
     ///
     /// Each keeps its instance, unless that has a live [task](linkhost_sdk::Context::spawn), requires
     /// one that has, or runs on demand and no hold or command is using it.
+    ///
+    /// Dropping the future does not take this back.
     pub async fn disable(&self, id: &str) -> Result<(), Problem> {
         self.set_enabled([(id, false)]).await.or_else(as_one)
     }
@@ -50,6 +52,8 @@ impl Host {
     }
 
     /// Gives an extension that failed, was refused or was unloaded another try.
+    ///
+    /// Dropping the future takes the request back.
     pub async fn retry(&self, id: &str) -> Result<(), Problem> {
         let retry =
             |core: &mut Core| Ok(vec![core.member(id).inspect(|&member| core.retry(member))?]);

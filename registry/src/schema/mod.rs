@@ -20,6 +20,10 @@ impl Host {
     /// assert_eq!(schema["properties"]["version"]["const"], 1);
     /// # Ok::<(), linkhost_registry::Problems>(())
     /// ```
+    ///
+    /// The schema is draft 7. It has each `type` that an entry may have, and the keys and doc
+    /// comments of each settings type. It knows nothing of `Validate`, and it flags a key that is
+    /// written under a serde alias.
     pub fn config_schema(&self) -> Value {
         let (roster, mut schema) = (self.driver.listing().roster, FileSchema::new());
         let settings_of = |blueprint: &Blueprint| {
