@@ -1,4 +1,4 @@
-//! A host on tokio that switches an extension off, and asks why another has gone with it.
+//! A host on tokio that calls its extensions, switches one off, and asks why another has gone with it.
 
 use linkhost_registry::{Host, Status};
 use linkhost_sdk::{BoxError, capability, extension};
@@ -6,12 +6,12 @@ use linkhost_sdk::{BoxError, capability, extension};
 #[capability]
 trait Stage {}
 
-#[extension(id = "acme.parse", name = "Parse", version = "1.2.0", capabilities(Stage))]
+#[extension(id = "acme.parse", name = "Parse", capabilities(Stage))]
 #[derive(Default)]
 struct Parse;
 impl Stage for Parse {}
 
-#[extension(id = "acme.lint", name = "Lint", capabilities(Stage), requires("acme.parse" = "^1"))]
+#[extension(id = "acme.lint", name = "Lint", capabilities(Stage), requires("acme.parse"))]
 #[derive(Default)]
 struct Lint;
 impl Stage for Lint {}
@@ -20,14 +20,12 @@ linkhost_registry::link_extensions!();
 
 #[tokio::main]
 async fn main() -> Result<(), BoxError> {
-    let host = Host::builder()
-        .on_tokio()
-        .require("acme.parse")
-        .subscribe(|event| println!("{event:?}"))
-        .start()
-        .await?;
-    assert_eq!(host.first::<dyn Stage>().unwrap().provided_by().id(), "acme.parse");
+    let host = Host::builder().on_tokio().start().await?;
+    for stage in &host.all::<dyn Stage>() {
+        println!("{} is running", stage.provided_by().name());
+    }
 
+    // Lint requires Parse, so it goes too, and the host can say why.
     host.disable("acme.parse").await?;
     let lint = host.info("acme.lint")?;
     assert_eq!(lint.status(), Status::Blocked);

@@ -1,5 +1,6 @@
 //! Tests of isolation, with real worker processes.
 
+mod callers;
 mod calls;
 mod children;
 mod constructors;
