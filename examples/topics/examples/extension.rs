@@ -1,51 +1,40 @@
-//! An extension with settings, a constructor and a hook, run by the test kit.
+//! An extension with a constructor and a hook, run by the test kit.
 
 use linkhost_registry::{block_on, testing::TestHost};
-use linkhost_sdk::{BoxError, Context, Lifecycle, capability, extension};
+use linkhost_sdk::{BoxError, Lifecycle, capability, extension};
 
 #[capability]
 trait Greeter {
     fn greet(&self, who: &str) -> String;
 }
 
-#[derive(Default, serde::Serialize, serde::Deserialize)]
-struct Options {
-    shout: bool,
-}
-
-#[extension(
-    id = "acme.hello",
-    name = "Hello",
-    capabilities(Greeter),
-    settings = Options,
-    constructor = Self::new,
-)]
+/// Greets people in English.
+#[extension(id = "acme.hello", name = "Hello", capabilities(Greeter), constructor = Self::new)]
 struct Hello {
-    shout: bool,
+    word: String,
 }
 
 impl Hello {
-    fn new(cx: &Context) -> Result<Self, BoxError> {
-        Ok(Self { shout: cx.settings::<Options>()?.shout })
+    fn new() -> Self {
+        Self { word: "Hello".to_owned() }
     }
 }
 
 impl Greeter for Hello {
     fn greet(&self, who: &str) -> String {
-        format!("Hello, {who}{}", if self.shout { "!" } else { "." })
+        format!("{}, {who}!", self.word)
     }
 }
 
 impl Lifecycle for Hello {
-    async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
-        cx.defer(|| println!("Goodbye."));
+    async fn on_unload(&self) -> Result<(), BoxError> {
+        println!("Goodbye.");
         Ok(())
     }
 }
 
 fn main() -> Result<(), BoxError> {
-    let kit = TestHost::of::<Hello>().configure("acme.hello", Options { shout: true });
-    let host = block_on(kit.start())?;
+    let host = block_on(TestHost::of::<Hello>().start())?;
     assert_eq!(host.first::<dyn Greeter>().unwrap().greet("world"), "Hello, world!");
     Ok(block_on(host.shutdown())?)
 }
