@@ -1,8 +1,9 @@
 //! `Instance::builder` says what the attribute can, under the same rules.
 
-use linkhost_registry::{Host, Instance, InstanceBuilder, block_on};
+use linkhost_registry::{Config, Host, Instance, InstanceBuilder, Status, block_on};
 use linkhost_sdk::{BoxError, Code, Context, Lifecycle, Problem, Validate, capability};
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 use std::time::Duration;
 
 #[capability]
@@ -79,9 +80,60 @@ fn commands_run_on_the_value_with_its_settings() {
 }
 
 #[test]
+fn a_wrong_argument_or_result_type_says_what_to_write() {
+    let told = script().command("get", "Get", Script::get).command("add", "Add", Script::add);
+    let host = load(told).unwrap();
+    let missing = block_on(host.run_command::<u32>("add", ())).unwrap_err();
+    let wrong = block_on(host.run_command::<u32>("add", "two")).unwrap_err();
+    assert_eq!(missing.message(), "`add`: the command needs an argument");
+    assert_eq!([missing.fix(), wrong.fix()], [Some("pass a value that reads as `u32`"); 2]);
+    let ignored = block_on(host.run_command::<()>("get", ())).unwrap_err();
+    assert!(ignored.fix().unwrap().contains("`serde_json::Value`"), "{ignored}");
+}
+
+#[test]
 fn settings_are_validated() {
     let problem = load(script().binds("source").settings::<Options<false>>()).unwrap_err();
     assert!(problem.to_string().contains("no bonus will do"), "{problem}");
+}
+
+#[test]
+fn plain_settings_can_be_required_and_are_validated_and_masked() {
+    #[derive(Deserialize)]
+    struct Login {
+        token: String,
+    }
+
+    impl Validate for Login {
+        fn validate(&self) -> Result<(), BoxError> {
+            if self.token.is_empty() { Err("`token` is empty".into()) } else { Ok(()) }
+        }
+    }
+
+    let start = |values: Value| {
+        let mut config = Config::default();
+        config.set_settings("script", values);
+        let told = script().binds("source").plain_settings::<Login>();
+        block_on(Host::builder().config(config).with_instance(told).start()).unwrap()
+    };
+    let host = start(json!({ "token": "s3cret" }));
+    assert_eq!(host.info("script").unwrap().status(), Status::Running);
+    assert_eq!(host.settings()[0].current(), Some(&json!({ "token": "***" })));
+    for (values, words) in [(json!({}), "`token` is missing"), (json!({ "token": "" }), "is empty")]
+    {
+        let problems = start(values).problems();
+        assert_eq!(problems[0].code(), Code::InvalidSettings);
+        assert!(problems.to_string().contains(words), "{problems}");
+    }
+}
+
+#[test]
+fn one_that_is_off_by_default_waits_to_be_enabled() {
+    let told = script().capability::<dyn Banner>().enabled(false);
+    let host = block_on(Host::builder().with_instance(told).start()).unwrap();
+    assert_eq!(host.info("script").unwrap().status(), Status::Disabled);
+    block_on(host.enable("script")).unwrap();
+    assert_eq!(host.all::<dyn Banner>().len(), 1);
 }
 
 #[test]

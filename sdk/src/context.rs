@@ -58,15 +58,15 @@ impl Context {
     /// remains, this extension runs on; ask again to get the other.
     pub fn require<C: Capability + ?Sized>(&self) -> Result<Provider<C>, Problem> {
         self.first().ok_or_else(|| {
+            if let Some(obstacle) = self.0.obstacle_to(Offer::of::<C>()) {
+                return obstacle.about(self.manifest());
+            }
             let name = C::INFO.declaration.name;
             let is_declared = self.manifest().needs().iter().any(|need| {
                 need.capability.key() == C::INFO.key() && need.kind == RelationKind::Requires
             });
             let fix = match is_declared {
-                true => {
-                    "ask while the extension runs; in a worker, the capability must be `remote`"
-                        .to_owned()
-                }
+                true => "ask while the extension runs".to_owned(),
                 false => format!(
                     "add `requires(dyn {name})` to its attribute, so that a provider loads first"
                 ),

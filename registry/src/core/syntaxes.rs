@@ -19,11 +19,30 @@ impl Core {
     pub(super) fn set_syntax(&mut self, id: ResourceId, scope: &str) -> Result<Resource, Problem> {
         let triggers = &self.roster.triggers;
         let chosen = self.best_of(triggers.syntaxes_named(scope).to_vec()).ok_or_else(|| {
-            let otherwise = "pass the `scope` of one of `Host::syntaxes`, such as \"source.rust\"";
             Problem::new(Code::UnknownSyntax, format!("no extension has the syntax `{scope}`"))
-                .with_fix(spelling::suggest(scope, triggers.syntax_names(), otherwise))
+                .with_fix(self.suggest_scope(scope))
         })?;
         self.choose(id, chosen)
+    }
+
+    /// What was typed may be a syntax's name, a suffix or its provider's id, or else a slip.
+    fn suggest_scope(&self, typed: &str) -> String {
+        let triggers = &self.roster.triggers;
+        let is_meant = |&&(member, syntax): &&Choice| {
+            [syntax.name, self.manifest(member).id()]
+                .iter()
+                .chain(syntax.suffixes)
+                .any(|word| word.eq_ignore_ascii_case(typed.trim_start_matches('.')))
+        };
+        let all = triggers.syntax_names().flat_map(|name| triggers.syntaxes_named(name));
+        match all.filter(is_meant).map(|(_, syntax)| syntax.scope).min() {
+            Some(scope) => format!("pass its scope, `{scope}`"),
+            None => spelling::suggest(
+                typed,
+                triggers.syntax_names(),
+                "pass the `scope` of one of `Host::syntaxes`, such as \"source.rust\"",
+            ),
+        }
     }
 
     /// `name` is a provider's id, or else the scope or the tag of a syntax that fits the file.

@@ -46,14 +46,7 @@ impl WorkerLine {
     /// Proxies for the host's providers. What goes wrong is reported, as a query cannot fail.
     fn query(&self, asker: &Asker, capability: Offer, only: Option<&str>) -> Vec<Export> {
         let providers = || {
-            let remote = RemoteInfo::find(&capability).ok_or_else(|| {
-                let message = format!(
-                    "asked for `{}` in a worker, where that has no providers",
-                    capability.info.declaration.name
-                );
-                Problem::new(Code::NotRemote, message)
-                    .with_fix("mark the trait `#[capability(remote)]`")
-            })?;
+            let remote = remote(capability)?;
             let reply = self.ask(
                 "query",
                 &ToHost::Query {
@@ -89,6 +82,14 @@ pub(super) fn declared(id: &str, origin: &str) -> Option<&'static Descriptor> {
         .find(|found| found.metadata.id == id && found.metadata.origin.to_string() == origin)
 }
 
+fn remote(capability: Offer) -> Result<&'static RemoteInfo, Problem> {
+    RemoteInfo::find(&capability).ok_or_else(|| {
+        let name = capability.info.declaration.name;
+        let message = format!("asked for `{name}` in a worker, where that has no providers");
+        Problem::new(Code::NotRemote, message).with_fix("mark the trait `#[capability(remote)]`")
+    })
+}
+
 fn facets_stay_in_host() -> Problem {
     Problem::new(Code::NotRemote, "used the facet state in a worker, where it is empty")
         .with_fix("pass the values as arguments, or offer them through a remote capability")
@@ -105,6 +106,10 @@ impl Line for WorkerLine {
 
     fn get(&self, asker: &Asker, capability: Offer, id: &str) -> Option<Export> {
         self.query(asker, capability, Some(id)).pop()
+    }
+
+    fn obstacle_to(&self, capability: Offer) -> Option<Problem> {
+        remote(capability).err()
     }
 
     fn infos(&self) -> Vec<ExtensionInfo> {

@@ -32,6 +32,11 @@ pub(crate) trait Line: Send + Sync {
     ) -> BoxFuture<'_, Result<Resource, Problem>>;
     fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem>;
 
+    /// Why no query on this line could find a provider, whatever is running.
+    fn obstacle_to(&self, _: Offer) -> Option<Problem> {
+        None
+    }
+
     fn notice(&self, asker: InstanceId, notice: Notice);
     /// Polls a task to its end, on `fallback` if there is no better place.
     fn spawn(&self, task: BoxFuture<'static, ()>, fallback: &Thread) -> Result<(), Problem>;

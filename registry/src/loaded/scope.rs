@@ -100,6 +100,10 @@ impl Link for Scope {
         self.line.get(&self.asker, capability, id)
     }
 
+    fn obstacle_to(&self, capability: Offer) -> Option<Problem> {
+        self.line.obstacle_to(capability)
+    }
+
     fn infos(&self) -> Vec<ExtensionInfo> {
         self.line.infos()
     }

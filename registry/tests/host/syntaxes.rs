@@ -38,6 +38,10 @@ in_each_mode! {
 
         let slip = resources.set_syntax(id, "source.cp").await.unwrap_err();
         assert_eq!((slip.code(), slip.fix()), (Code::UnknownSyntax, Some("did you mean `source.c`?")));
+        for (typed, scope) in [("C++", "source.cpp"), ("markdown", "text.md"), (".md", "text.md"), ("lang.md", "text.md")] {
+            let slip = resources.set_syntax(id, typed).await.unwrap_err();
+            assert_eq!(slip.fix().unwrap(), format!("pass its scope, `{scope}`"));
+        }
         assert_eq!(tags(&host, id), ["dirty", "source.c.lang/rival"]);
         resources.close(id).await.unwrap();
         assert_eq!(resources.set_syntax(id, "source.c").await.unwrap_err().code(), Code::UnknownResource);

@@ -10,6 +10,11 @@ trait Log {
     fn line(&self, text: &str) -> Result<(), Problem>;
 }
 
+#[capability]
+trait Storage {}
+
+impl Storage for () {}
+
 struct Prefixed(String, mpsc::Sender<String>);
 
 impl Log for Prefixed {
@@ -36,6 +41,7 @@ impl Doubler {
     name = "Palette",
     command(id = "far.list", title = "List", run = Self::list),
     command(id = "far.run", title = "Run", run = Self::run),
+    command(id = "far.store", title = "Store", run = Self::store),
     isolated
 )]
 #[derive(Default)]
@@ -48,6 +54,10 @@ impl Palette {
 
     async fn run(&self, cx: &Context, id: String) -> Result<u32, Problem> {
         cx.run_command(&id, 4).await
+    }
+
+    async fn store(&self, cx: &Context) -> Result<(), Problem> {
+        cx.require::<dyn Storage>().map(drop)
     }
 }
 
@@ -109,5 +119,16 @@ fn a_palette_in_a_worker_lists_what_the_host_does_and_starts_another_worker() {
     assert_eq!(block_on(host.run_command("far.run", "doubler.run")), Ok(8));
     let slip = block_on(host.run_command::<u32>("far.run", "doubler.rn")).unwrap_err();
     assert_eq!(slip.causes().last().unwrap().code(), Code::UnknownCommand);
+    block_on(host.shutdown()).unwrap();
+}
+
+#[test]
+fn requiring_what_is_not_remote_says_so() {
+    let builder = Host::builder().skip_linked().with::<Palette>();
+    let host = block_on(builder.provide_each::<dyn Storage>(|_| Arc::new(())).start()).unwrap();
+    let failure = block_on(host.run_command::<()>("far.store", ())).unwrap_err();
+    let cause = failure.causes().last().unwrap();
+    assert_eq!(cause.code(), Code::NotRemote);
+    assert_eq!(cause.fix(), Some("mark the trait `#[capability(remote)]`"));
     block_on(host.shutdown()).unwrap();
 }

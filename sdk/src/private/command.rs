@@ -20,5 +20,6 @@ pub fn command_argument(id: &str, argument: impl Serialize) -> Result<Value, Pro
 pub fn command_result<R: DeserializeOwned>(id: &str, result: Value) -> Result<R, Problem> {
     serde_json::from_value(result).map_err(|error| {
         Problem::failure(Code::InvalidValue, format!("reading the result of `{id}`"), error.into())
+            .with_fix("ask for the type that it gives, or for `serde_json::Value` to take any")
     })
 }

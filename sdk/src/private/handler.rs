@@ -4,7 +4,7 @@ use super::{BoxFuture, to_json};
 use crate::{BoxError, Code, Context, Problem};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
-use std::any::Any;
+use std::any::{Any, type_name};
 
 /// A command that has started.
 pub type Running<'a> = BoxFuture<'a, Result<Value, Problem>>;
@@ -48,11 +48,19 @@ where
     E: Into<BoxError>,
 {
     fn start(self, this: &'a T, cx: &'a Context, argument: Value) -> Result<Running<'a>, Problem> {
-        let argument = serde_path_to_error::deserialize(argument).map_err(|error| {
-            Problem::failure(Code::InvalidValue, "reading the command's argument", error.into())
-        })?;
+        let is_left_out = argument.is_null();
+        let argument = serde_path_to_error::deserialize(argument)
+            .map_err(|error| unfit_argument(error.into(), is_left_out, type_name::<A>()))?;
         Ok(finish(self(this, cx, argument)))
     }
+}
+
+fn unfit_argument(error: BoxError, is_left_out: bool, type_name: &str) -> Problem {
+    let problem = match is_left_out {
+        true => Problem::new(Code::InvalidValue, "the command needs an argument"),
+        false => Problem::failure(Code::InvalidValue, "reading the command's argument", error),
+    };
+    problem.with_fix(format!("pass a value that reads as `{type_name}`"))
 }
 
 fn finish<'a, R: Serialize, E: Into<BoxError>>(

@@ -25,6 +25,8 @@ pub trait Link: Send + Sync {
     fn spawn(self: Arc<Self>, task: BoxFuture<'static, Result<(), BoxError>>);
     fn all(&self, capability: Offer) -> Option<Arc<dyn AnyList>>;
     fn get(&self, capability: Offer, id: &str) -> Option<Export>;
+    /// Why no query of this instance could find a provider, whatever is running.
+    fn obstacle_to(&self, capability: Offer) -> Option<Problem>;
     fn infos(&self) -> Vec<ExtensionInfo>;
     fn commands(&self) -> Vec<CommandInfo>;
     fn run_command<'a>(&'a self, id: &'a str, argument: Value) -> Running<'a>;
