@@ -1,12 +1,11 @@
 //! What a new configuration has changed.
 
-use serde::Serialize;
 use std::fmt::{self, Display};
 
 /// What [`Host::apply`](crate::Host::apply) did, as ids in load order.
 ///
 /// It displays as one line, such as `started audit; replaced gw.auth, gw.cache`.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Applied {
     started: Vec<String>,
     replaced: Vec<String>,

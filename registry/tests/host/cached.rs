@@ -51,6 +51,17 @@ fn only_what_is_in_use_keeps_an_instance() {
 }
 
 #[test]
+fn what_is_left_of_a_load_can_be_borrowed() {
+    let host = start_with([plain("one"), plain("two")]);
+    let mut cached = host.cached::<dyn Marker>();
+    let mut providers = cached.load();
+    assert_eq!(providers.iter().as_slice().len(), 2);
+    providers.next();
+    let left = Vec::from_iter((&providers).into_iter().map(|one| one.provided_by().id()));
+    assert_eq!(left, ["two"]);
+}
+
+#[test]
 fn its_providers_can_be_held_across_an_await_in_a_task() {
     let host = start_with([plain("one"), plain("two")]);
     let mut cached = host.cached::<dyn Marker>();

@@ -3,7 +3,7 @@
 use crate::stage::*;
 use futures_lite::future::poll_once;
 use linkhost_registry::facet::{Field, Transaction};
-use linkhost_registry::{Event, block_on};
+use linkhost_registry::{Code, Event, block_on};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -103,5 +103,22 @@ fn a_subscriber_that_waits_for_another_caller_does_not_deadlock_it() {
         });
         host.dispatch(Transaction::new().set(&COUNT, 1)).unwrap();
         assert_eq!(stage.take_only("event"), ["event z disabled"]);
+    });
+}
+
+#[test]
+fn a_subscriber_that_causes_events_without_end_is_refused() {
+    run_in(Mode::OneAtATime, |stage| async move {
+        let host = stage.builder().contribute(COUNT.init()).start().await.unwrap();
+        let (inner, (refused, refusals)) = (host.clone(), std::sync::mpsc::channel());
+        let is_first = AtomicBool::new(true);
+        let _subscription = host.subscribe(move |_| {
+            if is_first.swap(false, Ordering::Relaxed) {
+                let set = |count| inner.dispatch(Transaction::new().set(&COUNT, count)).err();
+                refused.send((2..200_000).find_map(set)).unwrap();
+            }
+        });
+        host.dispatch(Transaction::new().set(&COUNT, 1)).unwrap();
+        assert_eq!(refusals.recv().unwrap().map(|problem| problem.code()), Some(Code::Overloaded));
     });
 }

@@ -33,7 +33,7 @@ in_each_mode! {
     async fn a_hold_or_a_command_before_the_start_is_an_error(stage) {
         let host = stage.builder().with::<Viewer>().build().unwrap();
         let refusal = host.hold("viewer").await.unwrap_err();
-        assert_ne!(refusal.code(), Code::Reentrant);
+        assert_eq!(refusal.code(), Code::NotStarted);
         assert_eq!(host.run_command::<String>("viewer.show", ()).await.unwrap_err().code(), refusal.code());
         host.start().await.unwrap();
         assert_eq!((status(&host, "viewer"), stage.take().len()), (Status::Dormant, 0));
