@@ -9,7 +9,7 @@
 //!
 //! fn main() -> Result<(), Box<dyn std::error::Error>> {
 //!     let host = block_on(Host::builder().start())?; // or `.await`, on any executor
-//!     for greeter in host.all::<dyn Greeter>() {
+//!     for greeter in &host.all::<dyn Greeter>() {
 //!         println!("{}", greeter.greet("world"));
 //!     }
 //!     for problem in host.problems() {
@@ -86,6 +86,9 @@ pub use linkhost_sdk::{
 };
 
 /// Runs a future to its end on this thread, for applications that have no executor.
+///
+/// Do not call it inside a tokio task, or in a `Drop` that runs in one. It blocks a thread that the
+/// work it waits for may need, so it can stall for ever. Use `.await` there.
 ///
 /// On wasm32 nothing can wait. There it finishes a future that never has to, such as the start of
 /// extensions whose hooks await nothing. Any other is dropped, and a JavaScript `Error` says so.

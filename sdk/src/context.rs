@@ -55,7 +55,8 @@ impl Context {
     /// The [first](Self::first) provider, or a problem that names the trait.
     ///
     /// With `requires(dyn Trait)` in the attribute there is always one. If it leaves while another
-    /// remains, this extension runs on; ask again to get the other.
+    /// remains, this extension runs on; ask again to get the other. In a worker, a capability that
+    /// is not `remote` is the error [`NotRemote`](Code::NotRemote).
     pub fn require<C: Capability + ?Sized>(&self) -> Result<Provider<C>, Problem> {
         self.first().ok_or_else(|| {
             if let Some(obstacle) = self.0.obstacle_to(Offer::of::<C>()) {

@@ -119,6 +119,8 @@ impl Notification {
 /// The tag `plugin.<id>.enabled` binds the extension `id`. It is kept as it is written, and means
 /// the same with the id's dots or with `/` in their place.
 ///
+/// A resource stays open until someone closes it, whoever opened it.
+///
 /// An extension that fails to start does not fail the change that needed it. That is reported in
 /// the host's problems and events.
 #[derive(Clone)]
@@ -142,6 +144,9 @@ impl Resources {
     /// Suffixes match in any letter case, and may be a whole name such as `Makefile`. The longest
     /// wins, and then precedence. If no provider that can run has the file, the first that is
     /// enabled or loaded later takes it, unless its syntax has been set or removed since.
+    ///
+    /// The tag is the syntax's scope and then its provider's id: `source.rust.acme/rust`. The id is
+    /// one atom, with `/` for its dots, so the extension `acme` never binds on the tags of `acme.rust`.
     pub async fn open_file(&self, path: impl AsRef<Path>) -> Result<Resource, Problem> {
         let path = path.as_ref().to_string_lossy().into_owned();
         self.0.change(ResourceRequest::OpenFile { path }).await
@@ -156,7 +161,8 @@ impl Resources {
     ///
     /// The resource is left with exactly one syntax: a tag that is another's tag or scope goes. If
     /// several extensions have the scope, the first by precedence that can run is taken. To choose
-    /// another, pass its `SyntaxInfo::tag`, such as `source.c.acme/c`.
+    /// another, pass its `SyntaxInfo::tag`, such as `source.c.acme/c`. If none of them can run, the
+    /// resource is tagged all the same, and is bound once that extension is enabled.
     pub async fn set_syntax(&self, id: ResourceId, scope: &str) -> Result<Resource, Problem> {
         self.0.change(ResourceRequest::SetSyntax { id, scope: scope.to_owned() }).await
     }

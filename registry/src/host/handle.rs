@@ -21,6 +21,9 @@ use std::sync::Arc;
 /// asked later. One that is made from inside a hook or a subscriber returns at once, and the call
 /// which runs that hook or subscriber waits in its place.
 ///
+/// A call that needs no hook never waits for one, and a call that is not being polled holds up no
+/// other.
+///
 /// Dropping the last clone shuts the host down, but cannot wait for a slow `on_unload` or report
 /// a failed one. Prefer [`shutdown`](Self::shutdown).
 #[derive(Clone)]

@@ -15,6 +15,8 @@ use std::sync::Arc;
 
 /// A place in the tree whose items build a `T` from the caller's context `C`.
 ///
+/// Any crate can define one. `C` must be `'static`, so a context cannot borrow.
+///
 /// A path below another with the same types is the children of an item there: `/menu/file` hangs
 /// under the item `file` of `/menu`, and is empty while that item is absent or excluded. Name it with
 /// [`under`](Self::under).
