@@ -36,9 +36,14 @@ pub(crate) fn files(paths: &[PathBuf], rules: &Providers<dyn Rule>) -> io::Resul
 }
 
 fn file(path: &Path, rules: &Providers<dyn Rule>) -> io::Result<Vec<String>> {
+    let text = String::from_utf8(fs::read(path)?)
+        .map_err(|_| io::Error::other("it is not UTF-8 text; save it as UTF-8"))?;
     // UTF-16 can pass for UTF-8, but for its zero bytes.
-    let text = String::from_utf8(fs::read(path)?).ok().filter(|text| !text.contains('\0'));
-    let text = text.ok_or_else(|| io::Error::other("it is not UTF-8 text; save it as UTF-8"))?;
+    if text.contains('\0') {
+        return Err(io::Error::other(
+            "it has a NUL character; remove that, or if the file is UTF-16, save it as UTF-8",
+        ));
+    }
     let findings = findings(&text, rules).into_iter();
     Ok(findings.map(|finding| format!("{}:{finding}", path.display())).collect())
 }

@@ -260,6 +260,7 @@ fn a_file_that_cannot_be_read_does_not_stop_the_others() {
         assert_trouble(&outcome, &format!("cannot read {name:?}: "));
         assert_eq!(outcome.out, "doc.md:1:1: error[empty-link] \"a\" leads nowhere\n");
     }
+    assert_trouble(&desk.linter("check utf16.md"), "has a NUL character");
 }
 
 #[cfg(unix)]
