@@ -206,9 +206,9 @@ macro_rules! link_extensions {
         $crate::__private::link_dependencies!($($crates)*);
 
         const _: () = {
-            #[$crate::__private::linkme::distributed_slice($crate::__private::LINK_CALLS)]
-            #[linkme(crate = $crate::__private::linkme)]
-            static CALL: bool = true;
+            use $crate::__private::{LinkCall, enlist};
+
+            enlist!($crate::__private::LINK_CALLS, "(call)", LinkCall, &LinkCall);
         };
     };
 }

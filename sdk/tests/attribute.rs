@@ -249,3 +249,17 @@ fn a_condition_does_not_move_the_origin() {
     let origin = *manifest::<Placed>().origin();
     assert_eq!((origin.file(), origin.line()), (file!(), line));
 }
+
+#[allow(unsafe_code)]
+mod own_slice {
+    #[linkme::distributed_slice]
+    pub(super) static EXTENSIONS: [u8];
+    #[linkme::distributed_slice(EXTENSIONS)]
+    static OWN: u8 = 7;
+}
+
+#[test]
+fn an_application_can_have_a_slice_of_its_own_named_extensions() {
+    assert_eq!(*own_slice::EXTENSIONS, [7]);
+    assert!(linkhost_sdk::__private::EXTENSIONS.iter().any(|one| one.metadata.id == "bare"));
+}

@@ -97,9 +97,7 @@ fn implement(object: &Object, sdk: &TokenStream) -> TokenStream {
                 neighbour: ::core::any::type_name::<__Neighbour>,
             };
 
-            #[__sdk::linkme::distributed_slice(__sdk::CAPABILITIES)]
-            #[linkme(crate = __sdk::linkme)]
-            static __ENTRY: &__sdk::Declaration = __DECLARATION;
+            __sdk::enlist!(__sdk::CAPABILITIES, #name, __sdk::Declaration, __DECLARATION);
 
             impl<#(#parameters),*> __sdk::Capability for dyn #bound where #(#predicates),* {
                 type Shared = #shared;

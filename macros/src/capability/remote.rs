@@ -64,11 +64,9 @@ pub(super) fn implement(
                 }
             }
 
-            #[__sdk::linkme::distributed_slice(__sdk::REMOTES)]
-            #[linkme(crate = __sdk::linkme)]
-            static __ENTRY: __sdk::RemoteInfo = #info(
+            __sdk::enlist!(__sdk::REMOTES, #key, __sdk::RemoteInfo, &#info(
                 ::core::concat!(::core::module_path!(), #key, ::core::env!("CARGO_PKG_VERSION")),
-            );
+            ));
         };
     }
 }

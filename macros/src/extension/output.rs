@@ -1,4 +1,4 @@
-//! The generated code: a descriptor, its linkme entry, and the casts to each capability.
+//! The generated code: a descriptor, its entry in the list, and the casts to each capability.
 //!
 //! Each bound is required in one place, on the user's own token, so one mistake gives one error.
 
@@ -9,10 +9,11 @@ use crate::arguments::Text;
 use crate::tokens::generated_at;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::{DeriveInput, Expr, spanned::Spanned};
+use syn::{DeriveInput, Expr, LitStr, spanned::Spanned};
 
 pub(super) fn descriptor(extension: &Extension<'_>, sdk: &TokenStream) -> TokenStream {
     let ty = extension.ty;
+    let id = extension.id.as_ref().map(LitStr::value).unwrap_or_default();
     let metadata = metadata(extension);
     let behaviour = behaviour(extension);
     let exports = extension.capabilities.iter().zip(1..).map(|(capability, count)| {
@@ -43,9 +44,7 @@ pub(super) fn descriptor(extension: &Extension<'_>, sdk: &TokenStream) -> TokenS
                 };
             }
 
-            #[__sdk::linkme::distributed_slice(__sdk::EXTENSIONS)]
-            #[linkme(crate = __sdk::linkme)]
-            static __ENTRY: &__sdk::Descriptor = <#ty as __sdk::Extension>::DESCRIPTOR;
+            __sdk::enlist!(__sdk::EXTENSIONS, #id, __sdk::Descriptor, <#ty as __sdk::Extension>::DESCRIPTOR);
         };
     }
 }

@@ -1,4 +1,4 @@
-//! What `#[capability]` records about a trait, and the slice that collects it.
+//! What `#[capability]` records about a trait.
 
 use crate::{Capability, Origin};
 use std::any::TypeId;
@@ -46,7 +46,3 @@ impl CapabilityInfo {
         (self.key)()
     }
 }
-
-/// Every capability in the binary, in the linker's order.
-#[linkme::distributed_slice]
-pub static CAPABILITIES: [&'static Declaration];

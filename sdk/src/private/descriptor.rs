@@ -1,4 +1,4 @@
-//! All that `#[extension]` records about a type, and the slice that collects it.
+//! All that `#[extension]` records about a type.
 
 use super::{Construct, Handler, Hooks, Metadata, Offer, SettingsSpec};
 use crate::facet::Contribution;
@@ -32,14 +32,6 @@ impl Descriptor {
         unset: (),
     };
 }
-
-/// Every extension in the binary, in the linker's order, which must never show.
-#[linkme::distributed_slice]
-pub static EXTENSIONS: [&'static Descriptor];
-
-/// One entry for each `link_extensions!()`, so that a host can tell when it was forgotten.
-#[linkme::distributed_slice]
-pub static LINK_CALLS: [bool];
 
 #[diagnostic::on_unimplemented(
     message = "this function cannot give an extension's contributions",

@@ -13,25 +13,27 @@ mod guard;
 mod handler;
 mod hooks;
 mod link;
+mod linked;
 mod metadata;
 mod settings;
 mod text;
 
 pub use bounded::{abandon, to_json};
-pub use capability::{CAPABILITIES, CapabilityInfo, Declaration, ProvidedBy};
+pub use capability::{CapabilityInfo, Declaration, ProvidedBy};
 pub(crate) use chunks::Chunks;
 pub use command::{command_argument, command_result};
 pub use construct::{
     Construct, Erased, Maker, ThreadSafe, Upcast, by_default, by_function, given_a_context,
 };
 pub use data::{Datum, Different, Pair, datum};
-pub use descriptor::{Descriptor, EXTENSIONS, LINK_CALLS, contributions};
+pub use descriptor::{Descriptor, contributions};
 pub(crate) use exports::List;
 pub use exports::{AnyList, Export, ExportList, Exports, Offer};
 pub use guard::{BoxFuture, catch, drop_quietly, lock, panic_problem};
 pub use handler::{Handler, HandlerFn, Running, run_handler};
 pub use hooks::{Absent, Call, Hooks, Probe};
 pub use link::{Cleanup, Link, ResourceLink, ResourceQuery, ResourceRequest, Watcher};
+pub use linked::*;
 pub use metadata::{
     CommandSpec, Extras, Identity, Metadata, Need, Relation, RelationKind, SyntaxSpec, described,
     is_blank,
@@ -49,6 +51,5 @@ pub use crate::{__linkhost_origin as origin, Capability, Extension, Origin, Prec
 pub use core::marker::{Send, Sync};
 pub use core::option::Option::{None, Some};
 pub use linkhost_macros::{capability, extension, link_dependencies};
-pub use linkme;
 pub use std::borrow::Cow;
 pub use std::sync::Arc;

@@ -3,7 +3,7 @@
 use super::handle::Handle;
 use super::message::{Endpoint, Served};
 use super::proxy::{Proxy, Remote};
-use crate::__private::{Export, Exports, Offer};
+use crate::__private::{Export, Exports, Offer, list};
 use crate::manifest::Manifest;
 use crate::provider::Provider;
 use std::sync::Arc;
@@ -40,10 +40,13 @@ impl RemoteInfo {
     }
 
     pub fn find(offer: &Offer) -> Option<&'static Self> {
-        REMOTES.iter().find(|remote| remote.offer.info.key() == offer.info.key())
+        REMOTES.iter().copied().find(|remote| remote.offer.info.key() == offer.info.key())
     }
 }
 
-/// Every remote capability in the binary.
-#[linkme::distributed_slice]
-pub static REMOTES: [RemoteInfo];
+pub use LINKHOST_REMOTES as REMOTES;
+
+list! {
+    /// Every remote capability in the binary.
+    LINKHOST_REMOTES: RemoteInfo
+}
