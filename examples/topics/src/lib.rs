@@ -1,5 +1,5 @@
 //! Makes doctests of the Rust blocks in the README and the manual. The tutorial spans several
-//! crates, so `ui-tests` builds it.
+//! crates, so `ui-tests` builds it. `.ci/wasm` builds the example of the page on wasm.
 
 macro_rules! pages {
     ($($name:ident)+) => {$(

@@ -28,6 +28,14 @@ fn each_example_stands_in_the_manual_word_for_word() {
 }
 
 #[test]
+fn the_page_on_wasm_shows_the_module_that_is_run() {
+    let [source, page] = ["../linter/web/src/lib.rs", "../../docs/wasm.md"]
+        .map(|file| fs::read_to_string(path(file)).unwrap());
+    let code = &source[source.find("\nuse ").unwrap()..];
+    assert!(page.contains(&format!("```rust,ignore{code}```")));
+}
+
+#[test]
 fn each_page_is_tested_and_listed() {
     let [tested, readme] =
         ["src/lib.rs", "../../README.md"].map(|file| fs::read_to_string(path(file)).unwrap());
