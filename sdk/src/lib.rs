@@ -154,6 +154,23 @@ pub use linkhost_macros::capability;
 /// A string may be made with `concat!`, `env!` and `stringify!`, and is checked all the same. `name`,
 /// `description`, `author`, `homepage` and `license` also take a `const`. A key, or an entry of a list,
 /// may have a `#[cfg]` or a `#[cfg_attr]`: `capabilities(Store, #[cfg(feature = "admin")] Page)`.
+///
+/// An application can wrap this attribute in a macro of its own, which passes `crate = $crate::sdk`.
+///
+/// # Dependencies
+///
+/// - With `requires(dyn Cache)`, all providers load first, and those that run on demand are started.
+///   The application's own provider counts, and the extension itself does not. It runs on while any
+///   provider remains. Restarting a provider restarts it too.
+/// - An `optional` dependency is ignored where it would close a cycle.
+/// - With `conflicts`, this extension yields while the other can run. If both declare it, both yield.
+/// - `api` asks for the same major version and no lower minor one. Below 1.0, cargo's rule holds.
+///
+/// # Renaming
+///
+/// An id in `aliases` works wherever the id does: in users' configuration, in others' `requires` and
+/// in the host's calls. A save keeps the entry under the name that the file has. It is a problem if
+/// one file has both names, or if another extension claims the alias.
 pub use linkhost_macros::extension;
 
 /// Links every dependency of the calling crate, so that the extensions in them are found.
