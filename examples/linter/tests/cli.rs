@@ -164,6 +164,15 @@ mod style {
     }
 
     #[test]
+    fn the_readme_shows_real_output() {
+        let blocks = Vec::from_iter(include_str!("../README.md").split("```"));
+        let desk = Desk::with("").and("notes.md", blocks[1].strip_prefix("markdown\n").unwrap());
+        let typed = ["check notes.md", "explain line-length"]
+            .map(|arguments| format!("$ linter {arguments}\n{}", desk.linter(arguments).out));
+        assert_eq!(blocks[3], format!("console\n{}", typed.concat()));
+    }
+
+    #[test]
     fn the_manual_is_clean() {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
         let pages = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
