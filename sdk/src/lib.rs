@@ -206,6 +206,11 @@ pub use linkhost_macros::extension;
 /// `link_extensions!(acme_hello, acme_bye)` links those and no others. If a build system gives the
 /// macro no list of dependencies, the build fails and asks for this form.
 ///
+/// # A crate that depends on itself
+///
+/// A crate that is its own dev-dependency (`path = "."`) has two copies in its unit tests, and so
+/// two of each extension and capability. Move the tests that start a host to `tests/`.
+///
 /// # Kinds of output
 ///
 /// The same extensions are found in the same order in dev and release builds, with thin and fat
