@@ -1,17 +1,16 @@
 //! Sets a host up, and starts it.
 
+mod assemble;
+
 use crate::catalog::from_the_application;
 use crate::config::Config;
-use crate::consent::{ConsentRequest, same_crate};
+use crate::consent::ConsentRequest;
 use crate::core::{Core, Enabling, Expectations, Setup};
-use crate::discover::{Discovery, Sources, absent, discover};
-use crate::driver::{Driver, Options, Subscribers};
-use crate::host::Host;
-use crate::per_caller::{Make, PerCaller};
-use crate::plan::{Roster, Rules, cannot_run};
-use crate::{event::Event, executor::Executor, instance::Instance};
-use linkhost_rules::{id, spelling, version};
-use linkhost_sdk::__private::{CapabilityInfo, Export, Offer};
+use crate::discover::Sources;
+use crate::driver::{Options, Subscribers};
+use crate::{event::Event, executor::Executor, host::Host, instance::Instance, per_caller::Make};
+use linkhost_rules::{id, version};
+use linkhost_sdk::__private::{Export, Offer};
 use linkhost_sdk::{Capability, Code, Extension, Manifest, Problem, Problems, facet::Contribution};
 use std::fmt::{self, Debug};
 use std::pin::Pin;
@@ -287,61 +286,6 @@ impl HostBuilder {
         // As one request, they spare the snapshot of a host that nobody can ask yet.
         host.start_after(Core::introduce).await.map(|()| host)
     }
-
-    fn assemble(self) -> Result<Host, Problems> {
-        let Self {
-            sources,
-            mut setup,
-            mut options,
-            provided,
-            makers,
-            subscribers,
-            expectations,
-            mut mistakes,
-        } = self;
-        let Discovery { mut admitted, rejected, mut problems } = discover(sources, &setup.rules);
-        admitted.iter_mut().for_each(|blueprint| options.isolation.place(blueprint));
-        let mut roster = Roster::new(&admitted, rejected.into());
-        roster.teach_aliases(&mut setup.config);
-        let instance = |key| roster.instance_for(&setup.config, key);
-        let mut instances = Vec::from_iter(setup.config.ids().filter_map(instance));
-        if !instances.is_empty() {
-            instances.iter_mut().for_each(|blueprint| options.isolation.place(blueprint));
-            admitted.append(&mut instances);
-            admitted.sort_by(|a, b| a.id().cmp(b.id()));
-            roster = Roster::new(&admitted, roster.rejected);
-        }
-        drop(admitted);
-
-        let consenting = setup.trusted.iter().flatten().chain(setup.config.approved());
-        problems.extend(consenting.filter_map(|name| id_for_crate(name, &roster)));
-        let unknown = |id: &String| {
-            (roster.find(id).is_none() && roster.find_rejected(id).is_none())
-                .then(|| roster.unknown(id))
-        };
-        let misordered = setup.rules.stated_order.iter().filter_map(unknown);
-        problems.extend(misordered.map(|problem| problem.prefixed("in the load order").warning()));
-        for (capability, id) in &setup.rules.query_orders {
-            let place = format!("in the query order of `dyn {}`", capability.declaration.name);
-            let problem = unknown(id).or_else(|| not_a_provider(id, capability, &roster));
-            problems.extend(problem.map(|problem| problem.prefixed(&place).warning()));
-        }
-        mistakes.extend(
-            expectations.required.iter().filter_map(|id| absence(id, &roster, &setup.rules)),
-        );
-        mistakes.extend(options.isolation.named.keys().filter_map(unknown));
-        let isolated = roster.iter().find(|blueprint| blueprint.worker.is_some());
-        if let Some((first, workers)) = isolated.zip(options.isolation.workers.as_ref()) {
-            mistakes
-                .extend(workers.check_set_up().err().map(|problem| problem.about(&first.manifest)));
-        }
-        Problems::from_iter(mistakes).into_result()?;
-
-        options.executor.find_runtime().ok();
-        options.per_caller = Arc::new(PerCaller::new(makers));
-        let driver = Driver::new(Core::new(setup, roster), provided, subscribers, options);
-        Ok(Host::new(driver, expectations, problems))
-    }
 }
 
 impl Debug for HostBuilder {
@@ -351,38 +295,4 @@ impl Debug for HostBuilder {
             .field("strict", &self.expectations.is_strict)
             .finish_non_exhaustive()
     }
-}
-
-/// Why a required id is not among the members, if it is not.
-fn absence(id: &str, roster: &Roster, rules: &Rules) -> Option<Problem> {
-    if roster.find(id).is_some() {
-        return None;
-    }
-    if let Some(rejected) = roster.find_rejected(id) {
-        return Some(cannot_run(id, &rejected.reason));
-    }
-    let message = format!(
-        "the application requires `{id}`, which is not among the {} extensions found",
-        roster.len()
-    );
-    let fix = absent::by_id(id, spelling::nearest(id, roster.ids()), rules);
-    Some(Problem::new(Code::RequiredExtension, message).with_fix(fix))
-}
-
-fn not_a_provider(id: &str, capability: &CapabilityInfo, roster: &Roster) -> Option<Problem> {
-    let blueprint = &roster[roster.find(id)?];
-    let problem = Problem::new(Code::NoCapability, format!("`{id}` does not have this capability"))
-        .with_fix("take it out of the order, or add the trait to its `capabilities`");
-    (!blueprint.provides(capability.key())).then(|| problem.about(&blueprint.manifest))
-}
-
-/// A warning if an extension's id was given where consent needs the name of its crate.
-fn id_for_crate(name: &str, roster: &Roster) -> Option<Problem> {
-    let manifest = &roster[roster.find(name)?].manifest;
-    let meant = manifest.origin().crate_name().filter(|meant| !same_crate(meant, name))?;
-    let problem = Problem::new(
-        Code::InvalidConfig,
-        "is trusted or approved by its id, but consent goes by crate",
-    );
-    Some(problem.with_fix(format!("write {meant:?}")).about(manifest).warning())
 }

@@ -55,12 +55,24 @@ impl Catalog {
                 .iter()
                 .zip(exports(member).into_iter().flat_map(ExportList::iter))
         };
-        let is_ordered =
-            |member: usize, offer: &Offer| roster.stated_place(offer.info.key(), member).is_some();
+        let stated_place = |member, offer: &Offer| roster.stated_place(offer.info.key(), member);
+        let mut stated = Vec::new();
+        if !roster.query_orders.is_empty() {
+            for &member in &members {
+                let placed =
+                    |(offer, export)| Some((stated_place(member, offer)?, member, offer, export));
+                stated.extend(offers_of(member).filter_map(placed));
+            }
+            stated.sort_by_key(|&(place, ..)| place);
+        }
+        stated
+            .into_iter()
+            .for_each(|(_, member, offer, export)| append(member as u32, offer, export));
         for (members, own) in [(ahead, own), (behind, &[])] {
             for &member in members {
-                let offers = offers_of(member).filter(|(offer, _)| !is_ordered(member, offer));
-                offers.for_each(|(offer, export)| append(member as u32, offer, export));
+                let rest =
+                    offers_of(member).filter(|(offer, _)| stated_place(member, offer).is_none());
+                rest.for_each(|(offer, export)| append(member as u32, offer, export));
             }
             own.iter().for_each(|(offer, export)| append(APPLICATION, offer, export));
         }
@@ -68,13 +80,9 @@ impl Catalog {
             members: members.into(),
             providers: providers.into(),
         };
-        let mut catalog = Self(Arc::new(
+        Self(Arc::new(
             shelves.into_iter().map(|(capability, one)| (capability, shelf(one))).collect(),
-        ));
-        for &member in roster.query_orders.values().flatten().filter(|&at| members.contains(at)) {
-            exports(member).into_iter().for_each(|exports| catalog.insert(roster, member, exports));
-        }
-        catalog
+        ))
     }
 
     /// Adds the member's providers, in place of any that it has here.

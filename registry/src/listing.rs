@@ -27,7 +27,7 @@ impl Listing {
     pub(crate) fn info(&self, id: &str) -> Result<ExtensionInfo, Problem> {
         let found = self.roster.find(id).map(|member| self.member_info(member));
         found
-            .or_else(|| self.roster.find_rejected(id).map(rejected_info))
+            .or_else(|| self.roster.rejected.find(id).map(rejected_info))
             .ok_or_else(|| self.roster.unknown(id))
     }
 

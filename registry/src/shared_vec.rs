@@ -62,6 +62,13 @@ impl<T, const LEAF: usize> Default for SharedVec<T, LEAF> {
     }
 }
 
+impl<T, const LEAF: usize> From<Vec<T>> for SharedVec<T, LEAF> {
+    fn from(items: Vec<T>) -> Self {
+        let mut items = items.into_iter();
+        Self::from_fn(items.len(), |_| items.next().expect("there is one for each index"))
+    }
+}
+
 impl<T, const LEAF: usize> Index<usize> for SharedVec<T, LEAF> {
     type Output = T;
 

@@ -2,7 +2,12 @@
 
 use super::layout::Report;
 use super::{flags, graph, reports};
-use crate::{builder::HostBuilder, config::Config, discover::discover, plan::Roster};
+use crate::{
+    builder::HostBuilder,
+    config::Config,
+    discover::discover,
+    plan::{Rejects, Roster},
+};
 use linkhost_sdk::{Code, Problem, Problems, Severity};
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -163,7 +168,7 @@ fn switch(
             .with_fix("name one; `--help` shows how")
     })?;
     let found = discover(builder.sources, &builder.setup.rules);
-    let roster = Roster::new(&found.admitted, found.rejected.into());
+    let roster = Roster::new(found.admitted, Rejects::new(found.rejected).into());
     let mut config = Config::load(path)?;
     roster.teach_aliases(&mut config);
     let instance = roster.instance_for(&config, &linkhost_rules::id::folded(id));

@@ -51,7 +51,7 @@ impl Config {
         let problem =
             Problem::new(Code::InvalidConfig, format!("is configured under several names: {all}"))
                 .with_fix(format!("merge the entries into one for `{}`", names[0]));
-        Some(self.locate_under(second, &[]).into_iter().fold(problem, Problem::at))
+        Some(problem.at_any(self.locate_under(second, &[])))
     }
 
     /// The name that an extension's entry has here, or would get.

@@ -390,7 +390,7 @@ impl Setup {
         };
         let problem = Problem::new(Code::Disabled, message).with_fix(fix);
         let location = self.config.locate(id, &["enabled".to_owned()]);
-        location.into_iter().fold(problem, Problem::at).warning().about(manifest)
+        problem.at_any(location).warning().about(manifest)
     }
 }
 

@@ -2,9 +2,12 @@
 
 use super::{links::Rules, needs::Choice, roster::Roster};
 use crate::discover::absent;
-use linkhost_rules::{spelling, version};
+use linkhost_rules::{spelling::Budget, version};
 use linkhost_sdk::__private::{CapabilityInfo, Relation, RelationKind};
 use linkhost_sdk::{Code, Manifest, Problem, Severity};
+
+/// Each member of a cycle has the problem, so whole lists would make a report quadratic.
+const MOST_IDS: usize = 24;
 
 pub(super) fn fits(relation: &Relation, target: &Manifest) -> bool {
     // `*` is how a builder says "any", and in semver it would rule out pre-releases.
@@ -41,13 +44,13 @@ pub(super) fn missing(
     asker: &Manifest,
     roster: &Roster,
     rules: &Rules,
-    suggests: bool,
+    suggestions: &mut Budget,
 ) -> Problem {
-    if let Some(rejected) = roster.find_rejected(id) {
+    if let Some(rejected) = roster.rejected.find(id) {
         return unavailable(id, &rejected.reason);
     }
-    let known = roster.ids().take_while(|_| suggests).filter(|&known| known != asker.id());
-    let fix = absent::by_id(id, spelling::nearest(id, known), rules);
+    let known = roster.ids().filter(|&known| known != asker.id());
+    let fix = absent::by_id(id, suggestions.nearest(id, known), rules);
     Problem::new(Code::MissingDependency, format!("requires `{id}`, which is not in this build"))
         .with_fix(fix)
 }
@@ -73,7 +76,7 @@ pub(crate) fn no_provider_can_run<'a>(
     capability: &CapabilityInfo,
     providers: impl Iterator<Item = (&'a str, &'a Problem)> + Clone,
 ) -> Problem {
-    let ids = Vec::from_iter(providers.clone().map(|(id, _)| format!("`{id}`"))).join(", ");
+    let ids = listed(providers.clone().map(|(id, _)| id), "`", ", ");
     let name = capability.declaration.name;
     let message = format!("requires `dyn {name}`, and no provider of it can run: {ids}");
     let problem = Problem::new(Code::DependencyUnavailable, message);
@@ -84,11 +87,11 @@ pub(crate) fn no_provider_can_run<'a>(
 }
 
 pub(super) fn providers_come_later(choice: &Choice, roster: &Roster) -> Problem {
-    let ids = choice.providers.iter().map(|&provider| format!("`{}`", roster[provider].id()));
+    let ids = choice.providers.iter().map(|&provider| roster[provider].id());
     let message = format!(
         "requires `dyn {}`, but each of its providers is on a cycle of requirements with it: {}",
         choice.capability.declaration.name,
-        Vec::from_iter(ids).join(", ")
+        listed(ids, "`", ", ")
     );
     Problem::new(Code::DependencyCycle, message)
         .with_fix("make one of these requirements `optional`, or add another provider")
@@ -105,7 +108,7 @@ pub(super) fn api_mismatch(manifest: &Manifest, rules: &Rules) -> Option<Problem
 }
 
 pub(super) fn cycle<'a>(ids: impl Iterator<Item = &'a str>) -> Problem {
-    let message = format!("is on a cycle of requirements: {}", Vec::from_iter(ids).join(" -> "));
+    let message = format!("is on a cycle of requirements: {}", listed(ids, "", " -> "));
     Problem::new(Code::DependencyCycle, message)
         .with_fix("make one of these requirements `optional`")
 }
@@ -118,4 +121,15 @@ pub(crate) fn conflict(rival: &Manifest) -> Problem {
 pub(crate) fn cannot_run(id: &str, reason: &Problem) -> Problem {
     let message = format!("the application requires `{id}`, which cannot run");
     Problem::new(Code::RequiredExtension, message).because(reason.clone())
+}
+
+/// The first few ids, the number of those that follow, and the last.
+fn listed<'a>(mut ids: impl Iterator<Item = &'a str>, quote: &str, separator: &str) -> String {
+    let quoted = |id| format!("{quote}{id}{quote}");
+    let mut shown = Vec::from_iter(ids.by_ref().take(MOST_IDS - 1).map(quoted));
+    if let Some((skipped, last)) = ids.enumerate().last() {
+        shown.extend((skipped > 0).then(|| format!("… {skipped} more")));
+        shown.push(quoted(last));
+    }
+    shown.join(separator)
 }

@@ -17,7 +17,7 @@ impl Ids {
             let slot = slots(id, table.len()).find(|&slot| table[slot] == VACANT);
             slot.into_iter().for_each(|slot| table[slot] = member);
         }
-        Self(SharedVec::from_fn(table.len(), |slot| table[slot]))
+        Self(table.into())
     }
 
     /// The members that may have this id.

@@ -4,16 +4,13 @@ use super::needs::{self, Choice};
 use super::order::{Order, Rank, load_order};
 use super::{flaws, roster::Roster, triggers::Triggers};
 use crate::{blueprint::Blueprint, shared_vec::SharedVec};
-use linkhost_rules::{graph::Graph, id};
+use linkhost_rules::{graph::Graph, id, spelling::Budget};
 use linkhost_sdk::__private::{CapabilityInfo, Need, RelationKind};
 use linkhost_sdk::{Code, Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
 use semver::Version;
 use std::any::TypeId;
 use std::sync::Arc;
-
-/// Searching for a likely spelling costs a pass over all ids, so only this many get one.
-const SUGGESTIONS: usize = 32;
 
 /// What the application says about all of its extensions.
 #[derive(Default)]
@@ -97,7 +94,8 @@ impl Plan {
         }
         let mut linked = Vec::from_iter(roster.members_that(Blueprint::has_conditions));
         linked.sort_by_key(|&member| roster[member].id());
-        linked.iter().for_each(|&member| plan.resolve(roster, member, rules));
+        let suggestions = &mut Budget::default();
+        linked.iter().for_each(|&member| plan.resolve(roster, member, rules, suggestions));
 
         let stated = Vec::from_iter(rules.stated_order.iter().filter_map(|id| roster.find(id)));
         let required = plan.edges(&linked, |links| &links.requires);
@@ -197,7 +195,7 @@ impl Plan {
             roster.is_in_load_order = false;
         }
         self.flaws.remove(&member);
-        self.resolve(roster, member, rules);
+        self.resolve(roster, member, rules, &mut Budget::default());
         let fits =
             self.links(member).dependencies().all(|at| roster.rank(at) < roster.rank(member));
         self.link_back(roster, member);
@@ -205,15 +203,14 @@ impl Plan {
     }
 
     /// Looks up what a member names.
-    fn resolve(&mut self, roster: &Roster, member: usize, rules: &Rules) {
+    fn resolve(&mut self, roster: &Roster, member: usize, rules: &Rules, suggestions: &mut Budget) {
         let Blueprint { manifest, worker, .. } = &roster[member];
         let mut own = Vec::from_iter(flaws::api_mismatch(manifest, rules));
         own.extend(worker.as_ref().and_then(|worker| worker.flaw.clone()));
         for relation in manifest.relations() {
             self.named.insert(relation.id.to_string());
             let Some(target) = roster.find(&relation.id) else {
-                let suggests = self.flaws.len() < SUGGESTIONS;
-                let missing = || flaws::missing(&relation.id, manifest, roster, rules, suggests);
+                let missing = || flaws::missing(&relation.id, manifest, roster, rules, suggestions);
                 own.extend((relation.kind == RelationKind::Requires).then(missing));
                 continue;
             };
@@ -296,12 +293,12 @@ impl Plan {
     }
 }
 
-fn query_orders(roster: &Roster, rules: &Rules) -> FxHashMap<TypeId, Vec<usize>> {
-    let mut orders = FxHashMap::<TypeId, Vec<usize>>::default();
-    for (capability, id) in &rules.query_orders {
-        let order = orders.entry(capability.key()).or_default();
-        let member = roster.find(id).filter(|member| !order.contains(member));
-        order.extend(member);
+fn query_orders(roster: &Roster, rules: &Rules) -> FxHashMap<(TypeId, usize), usize> {
+    let mut places = FxHashMap::default();
+    for (place, (capability, id)) in rules.query_orders.iter().enumerate() {
+        if let Some(member) = roster.find(id) {
+            places.entry((capability.key(), member)).or_insert(place);
+        }
     }
-    orders
+    places
 }

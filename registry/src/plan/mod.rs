@@ -8,6 +8,7 @@ mod links;
 mod named;
 mod needs;
 mod order;
+mod rejects;
 mod roster;
 mod triggers;
 
@@ -16,4 +17,5 @@ pub(crate) use links::{Plan, Rules};
 pub(crate) use named::only_as_instances;
 pub(crate) use needs::Choice;
 pub(crate) use order::Rank;
-pub(crate) use roster::{Rejected, Roster};
+pub(crate) use rejects::{Rejected, Rejects};
+pub(crate) use roster::Roster;

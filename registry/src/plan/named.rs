@@ -1,8 +1,8 @@
 //! The instances that a configuration names, of extensions that allow many.
 
-use super::roster::{Rejected, Roster};
+use super::{rejects::Rejected, roster::Roster};
 use crate::{blueprint::Blueprint, config::Config, info::Status};
-use linkhost_rules::{id, spelling};
+use linkhost_rules::{id, spelling::Budget};
 use linkhost_sdk::{Code, Manifest, Problem};
 
 impl Rejected {
@@ -26,8 +26,8 @@ pub(crate) fn only_as_instances(template: &Manifest) -> Problem {
 impl Roster {
     /// The instance that the entry `key` asks for. `None` if that has no type, or has a flaw.
     pub(crate) fn instance_for(&self, config: &Config, key: &str) -> Option<Blueprint> {
-        let template = self.template_for(config, key, config.type_of(key)?).ok()?;
-        Some(Blueprint::named(key, template.descriptor))
+        let template = self.template_for(config, key, config.type_of(key)?, &mut Budget::none());
+        Some(Blueprint::named(key, template.ok()?.descriptor))
     }
 
     pub(crate) fn template_for(
@@ -35,13 +35,12 @@ impl Roster {
         config: &Config,
         key: &str,
         type_id: &str,
+        suggestions: &mut Budget,
     ) -> Result<&Blueprint, Problem> {
-        let at = |path: &[String], problem| {
-            config.locate(key, path).into_iter().fold(problem, Problem::at)
-        };
-        let template = self.find_rejected(type_id).filter(|one| one.status == Status::Template);
-        let template =
-            template.ok_or_else(|| at(&["type".to_owned()], self.no_template(key, type_id)))?;
+        let at = |path: &[String], problem: Problem| problem.at_any(config.locate(key, path));
+        let template = self.rejected.find(type_id).filter(|one| one.status == Status::Template);
+        let template = template
+            .ok_or_else(|| at(&["type".to_owned()], self.no_template(key, type_id, suggestions)))?;
         if let Err(violation) = id::check(key) {
             return Err(at(
                 &[],
@@ -50,7 +49,7 @@ impl Roster {
         }
         let member = self.find(key).map(|member| &self[member].manifest);
         let linked = member.filter(|manifest| manifest.instance_of().is_none());
-        if let Some(owner) = linked.or_else(|| Some(&self.find_rejected(key)?.blueprint.manifest)) {
+        if let Some(owner) = linked.or_else(|| Some(&self.rejected.find(key)?.blueprint.manifest)) {
             let message =
                 format!("the instance `{key}` takes the id of the extension at {}", owner.origin());
             return Err(at(
@@ -61,14 +60,10 @@ impl Roster {
         Ok(&template.blueprint)
     }
 
-    pub(crate) fn templates(&self) -> impl Iterator<Item = &Blueprint> {
-        self.rejected.iter().filter(|one| one.status == Status::Template).map(|one| &one.blueprint)
-    }
-
-    fn no_template(&self, key: &str, type_id: &str) -> Problem {
+    fn no_template(&self, key: &str, type_id: &str, suggestions: &mut Budget) -> Problem {
         let says = format!("the entry `{key}` has the type `{type_id}`");
         let linked = self.find(type_id).map(|member| &self[member].manifest);
-        match (linked.filter(|one| one.instance_of().is_none()), self.find_rejected(type_id)) {
+        match (linked.filter(|one| one.instance_of().is_none()), self.rejected.find(type_id)) {
             (Some(single), _) => {
                 let fix = format!(
                     "configure it under `[extensions.{:?}]` with no `type`, or add `instances = \"many\"` at {}",
@@ -84,8 +79,11 @@ impl Roster {
             }
             (None, None) => {
                 let otherwise = "check the id, and that its crate is a dependency";
-                let fix =
-                    spelling::suggest(type_id, self.templates().map(Blueprint::id), otherwise);
+                let fix = suggestions.suggest(
+                    type_id,
+                    self.rejected.templates().map(Blueprint::id),
+                    otherwise,
+                );
                 Problem::new(Code::UnknownId, format!("{says}, which is not in this build"))
                     .with_fix(fix)
             }

@@ -1,8 +1,8 @@
 //! The list of a host's extensions, as the core and the snapshots share it.
 
-use super::{aliases::Aliases, ids::Ids, order::Rank, triggers::Triggers};
-use crate::{blueprint::Blueprint, info::Status, shared_vec::SharedVec};
-use linkhost_rules::{id, spelling};
+use super::{aliases::Aliases, ids::Ids, order::Rank, rejects::Rejects, triggers::Triggers};
+use crate::{blueprint::Blueprint, shared_vec::SharedVec};
+use linkhost_rules::{id, spelling::Budget};
 use linkhost_sdk::{Code, Problem};
 use rustc_hash::FxHashMap;
 use std::any::TypeId;
@@ -19,25 +19,18 @@ pub(crate) struct Roster {
     pub(super) ranks: SharedVec<Rank>,
     /// Whether the ranks rise with the indices, as they do unless something holds a member back.
     pub(super) is_in_load_order: bool,
-    /// The providers that lead each capability's queries, where the application has said so.
-    pub(crate) query_orders: Arc<FxHashMap<TypeId, Vec<usize>>>,
-    pub(crate) rejected: Arc<[Rejected]>,
+    /// The place of a member in a capability's queries, where the application has stated one.
+    pub(crate) query_orders: Arc<FxHashMap<(TypeId, usize), usize>>,
+    pub(crate) rejected: Arc<Rejects>,
     pub(crate) triggers: Arc<Triggers>,
-}
-
-/// An extension that is listed, but is no member.
-pub(crate) struct Rejected {
-    pub(crate) blueprint: Blueprint,
-    pub(crate) status: Status,
-    pub(crate) reason: Problem,
 }
 
 impl Roster {
     /// The members must be sorted by id. It has no ranks and no triggers until it has been planned.
-    pub(crate) fn new(members: &[Blueprint], rejected: Arc<[Rejected]>) -> Self {
+    pub(crate) fn new(members: Vec<Blueprint>, rejected: Arc<Rejects>) -> Self {
         let mut roster = Self {
-            members: SharedVec::from_fn(members.len(), |member| members[member].clone()),
             ids: Ids::new(members.len(), members.iter().map(Blueprint::id)),
+            members: members.into(),
             aliases: Arc::default(),
             query_orders: Arc::default(),
             ranks: SharedVec::default(),
@@ -99,7 +92,7 @@ impl Roster {
     /// A member's place in the order that the application has stated for a capability's queries.
     #[inline]
     pub(crate) fn stated_place(&self, capability: TypeId, member: usize) -> Option<usize> {
-        self.query_orders.get(&capability)?.iter().position(|&other| other == member)
+        self.query_orders.get(&(capability, member)).copied()
     }
 
     /// Puts members in load order, each once.
@@ -135,23 +128,21 @@ impl Roster {
         self.ids.candidates(id).find(|&member| self[member].id() == id)
     }
 
-    pub(crate) fn find_rejected(&self, id: &str) -> Option<&Rejected> {
-        self.rejected.iter().find(|Rejected { blueprint, .. }| {
-            let mut names = blueprint.manifest.aliases().chain([blueprint.id()]);
-            names.any(|name| name.eq_ignore_ascii_case(id))
-        })
-    }
-
     /// Like `find`, with the reason why there is no such member.
     pub(crate) fn require(&self, id: &str) -> Result<usize, Problem> {
         self.find(id).ok_or_else(|| {
-            self.find_rejected(id)
+            self.rejected
+                .find(id)
                 .map_or_else(|| self.unknown(id), |rejected| rejected.reason.clone())
         })
     }
 
     pub(crate) fn unknown(&self, id: &str) -> Problem {
-        let fix = spelling::suggest(
+        self.one_of_many_unknown(id, &mut Budget::default())
+    }
+
+    pub(crate) fn one_of_many_unknown(&self, id: &str, suggestions: &mut Budget) -> Problem {
+        let fix = suggestions.suggest(
             id,
             self.ids().filter(|known| !known.is_empty()),
             "check the id, that its crate is a dependency, and that `link_extensions!()` is called",

@@ -45,7 +45,7 @@ impl Host {
                 schema.add_entry(name, &blueprint.manifest);
             }
         }
-        for template in roster.templates() {
+        for template in roster.rejected.templates() {
             schema.define(template.id(), settings_of(template));
             schema.add_type(&template.manifest);
         }

@@ -74,7 +74,7 @@ impl Wording<'_> {
         let problem = self.invalid(path, format!("the required setting `{name}` is missing"));
         let file = self.entry.and_then(|(config, _)| config.file());
         let file = file.filter(|_| problem.location().is_none());
-        file.into_iter().fold(problem, Problem::at).with_fix(fix)
+        problem.at_any(file).with_fix(fix)
     }
 
     /// Where the keys at `path` go in a file.
@@ -115,7 +115,7 @@ impl Wording<'_> {
 
     fn invalid(&self, path: &[String], message: String) -> Problem {
         let problem = Problem::new(Code::InvalidSettings, message);
-        (self.locate)(path).into_iter().fold(problem, Problem::at)
+        problem.at_any((self.locate)(path))
     }
 }
 

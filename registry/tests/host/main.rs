@@ -22,6 +22,7 @@ mod global_arguments;
 mod inspection;
 mod kit;
 mod lifetimes;
+mod many_mistakes;
 mod model;
 mod named;
 #[cfg(feature = "tokio")]

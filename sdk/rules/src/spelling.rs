@@ -42,6 +42,11 @@ pub struct Budget {
 }
 
 impl Budget {
+    /// For a caller that will not show the suggestion.
+    pub fn none() -> Self {
+        Self { spent: SEARCHES }
+    }
+
     /// Pays for one search, if it still can.
     pub fn spend(&mut self) -> bool {
         self.spent = self.spent.saturating_add(1);

@@ -29,6 +29,8 @@ struct Details {
     facts: Facts,
     involved: Vec<String>,
     cause: Option<Problem>,
+    /// The last of the causes, and how many there are, so that showing a chain does not walk it.
+    root: Option<(Problem, usize)>,
     others: Vec<Problem>,
     error: Option<Arc<dyn Error + Send + Sync>>,
 }
@@ -113,11 +115,10 @@ impl Problem {
 
     /// The causes to show, and how many are left out ahead of the last.
     fn shown_causes(&self) -> (Vec<&Facts>, usize) {
-        let mut causes = self.causes().map(|cause| &cause.0.facts);
-        let mut shown: Vec<_> = causes.by_ref().take(SHOWN_CAUSES - 1).collect();
-        let (skipped, root) = causes.enumerate().last().unzip();
-        shown.extend(root);
-        (shown, skipped.unwrap_or(0))
+        let Some((root, count)) = &self.0.root else { return (Vec::new(), 0) };
+        let nearest = self.causes().take(SHOWN_CAUSES.min(*count) - 1);
+        let shown = nearest.chain([root]).map(|cause| &cause.0.facts).collect();
+        (shown, count.saturating_sub(SHOWN_CAUSES))
     }
 }
 
@@ -197,6 +198,10 @@ impl Problem {
         self.edit(|details| details.facts.location = Some(location.to_string()))
     }
 
+    pub fn at_any(self, location: Option<impl Display>) -> Self {
+        location.into_iter().fold(self, Self::at)
+    }
+
     pub fn prefixed(self, prefix: impl Display) -> Self {
         self.edit(|Details { facts, .. }| {
             facts.message = format!("{prefix}: {}", facts.message).into()
@@ -223,7 +228,8 @@ impl Problem {
     }
 
     pub fn because(self, cause: Problem) -> Self {
-        self.edit(|details| details.cause = Some(cause))
+        let (root, count) = cause.0.root.clone().unwrap_or_else(|| (cause.clone(), 0));
+        self.edit(|details| (details.cause, details.root) = (Some(cause), Some((root, count + 1))))
     }
 
     /// Records the extensions whose contributions may be to blame.
@@ -241,6 +247,7 @@ impl Problem {
             facts,
             involved: Vec::new(),
             cause: None,
+            root: None,
             others: Vec::new(),
             error: None,
         }))
@@ -347,7 +354,7 @@ impl<'de> Deserialize<'de> for Problem {
         let Flat { facts, causes, others } = Flat::<Facts>::deserialize(deserializer)?;
         let chain = causes.into_iter().rev().map(Self::from_facts);
         let cause = chain.reduce(|cause, effect| effect.because(cause));
-        Ok(Self::from_facts(facts)
-            .edit(|details| (details.cause, details.others) = (cause, others)))
+        let problem = cause.into_iter().fold(Self::from_facts(facts), Self::because);
+        Ok(problem.edit(|details| details.others = others))
     }
 }

@@ -2,8 +2,9 @@
 
 use std::process::Command;
 
-const TOPICS: [&str; 10] = [
+const TOPICS: [&str; 11] = [
     "start",
+    "mistakes",
     "engine",
     "reload",
     "query",

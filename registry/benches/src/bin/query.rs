@@ -1,26 +1,68 @@
 //! Asking for providers and calling them.
 
 use linkhost_benches::{Number, compare, curious, report, time_each};
-use linkhost_registry::block_on;
+use linkhost_registry::{Host, block_on};
 use std::hint::black_box;
-use std::sync::Arc;
+use std::sync::{Arc, Barrier};
+
+const BESIDE: &str = "a loop over a `Vec<Arc<dyn T>>`";
+
+/// The seconds for one request in the slowest of `threads` that run at once. Each makes its own
+/// `request`, and has run it before the time begins.
+fn time_on<R: FnMut() -> u64>(threads: usize, request: impl Fn() -> R + Sync) -> f64 {
+    let together = Barrier::new(threads);
+    let run = || {
+        let mut request = request();
+        black_box(request());
+        together.wait();
+        time_each(100_000, &mut request)
+    };
+    std::thread::scope(|scope| {
+        let running = Vec::from_iter((0..threads).map(|_| scope.spawn(run)));
+        running.into_iter().map(|thread| thread.join().unwrap()).fold(0.0, f64::max)
+    })
+}
+
+fn host_and_list(count: u64) -> (Host, Vec<Arc<dyn Number>>) {
+    let host = block_on(curious(count).start()).unwrap();
+    let list = host.all::<dyn Number>().map(|one| one.to_arc() as _).collect();
+    (host, list)
+}
+
+fn borrowed(host: &Host) -> u64 {
+    black_box(host).all::<dyn Number>().iter().map(|one| one.number()).sum()
+}
+
+fn plain(list: &Vec<Arc<dyn Number>>) -> u64 {
+    black_box(list).iter().map(|one| one.number()).sum()
+}
+
+fn a_handful() {
+    let (host, list) = host_and_list(5);
+    let cached = || {
+        let mut numbers = host.cached::<dyn Number>();
+        move || black_box(&mut numbers).load().into_iter().map(|one| one.number()).sum()
+    };
+    for (threads, how) in [(1, "on one thread"), (2, "on two threads at once")] {
+        let peer = || time_on(threads, || || plain(&list));
+        let pair = compare(201, || time_on(threads, cached), peer);
+        report(&format!("call 5 through `cached`, {how}"), BESIDE, pair, Some(1.3));
+        let pair = compare(201, || time_on(threads, || || borrowed(&host)), peer);
+        report(&format!("call 5 through `&host.all()`, {how}"), BESIDE, pair, Some(3.0));
+    }
+}
+
+fn a_hundred() {
+    let (host, list) = host_and_list(100);
+    let peer = || time_each(2000, || plain(&list));
+    let pair = compare(501, || time_each(2000, || borrowed(&host)), peer);
+    report("call 100 through `&host.all()`", BESIDE, pair, Some(1.2));
+    let owned = || black_box(&host).all::<dyn Number>().map(|one| one.number()).sum::<u64>();
+    let pair = compare(501, || time_each(2000, owned), peer);
+    report("call 100 through `host.all()`, owned", BESIDE, pair, Some(1.2));
+}
 
 fn main() {
-    let host = block_on(curious(100).start()).unwrap();
-    let plain: Vec<Arc<dyn Number>> =
-        host.all::<dyn Number>().map(|one| one.to_arc() as _).collect();
-    let peer = || time_each(2000, || black_box(&plain).iter().map(|one| one.number()).sum::<u64>());
-    let borrowed = || {
-        time_each(2000, || {
-            black_box(&host).all::<dyn Number>().iter().map(|one| one.number()).sum::<u64>()
-        })
-    };
-    let owned = || {
-        time_each(2000, || {
-            black_box(&host).all::<dyn Number>().map(|one| one.number()).sum::<u64>()
-        })
-    };
-    let beside = "a loop over a `Vec<Arc<dyn T>>`";
-    report("query and call 100, borrowed", beside, compare(501, borrowed, peer), Some(1.2));
-    report("query and call 100, owned", beside, compare(501, owned, peer), Some(1.2));
+    a_handful();
+    a_hundred();
 }

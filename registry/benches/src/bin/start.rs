@@ -92,7 +92,7 @@ fn main() {
     let (work, beside) = ("start 1,000 linked extensions", "bevy_app, 1,000 empty plugins");
     report(&format!("{work}, cold"), beside, cold("linkhost", "bevy"), Some(0.5));
     let work = &format!("{work}, warm");
-    report(work, beside, compare(301, || time(start), || time(bevy)), Some(0.5));
+    report(work, beside, compare(301, || time(start), || time(bevy)), Some(0.3));
     report(
         work,
         "linkme: sort by id, construct",

@@ -1,0 +1,117 @@
+//! Makes a host of what its builder was told, and finds the mistakes in that.
+
+use super::HostBuilder;
+use crate::core::{Core, Setup};
+use crate::discover::{Discovery, absent, discover};
+use crate::plan::{Rejects, Roster, Rules, cannot_run};
+use crate::{consent::same_crate, driver::Driver, host::Host, per_caller::PerCaller};
+use linkhost_rules::spelling::Budget;
+use linkhost_sdk::__private::CapabilityInfo;
+use linkhost_sdk::{Code, Problem, Problems};
+use std::sync::Arc;
+
+impl HostBuilder {
+    pub(super) fn assemble(mut self) -> Result<Host, Problems> {
+        let (roster, mut problems) = self.enlist();
+        problems.extend(warnings(&self.setup, &roster));
+        self.check(&roster)?;
+
+        let Self { setup, mut options, provided, makers, subscribers, expectations, .. } = self;
+        options.executor.find_runtime().ok();
+        options.per_caller = Arc::new(PerCaller::new(makers));
+        let driver = Driver::new(Core::new(setup, roster), provided, subscribers, options);
+        Ok(Host::new(driver, expectations, problems))
+    }
+
+    /// The extensions that were found, and the instances that the configuration names.
+    fn enlist(&mut self) -> (Roster, Vec<Problem>) {
+        let (config, isolation) = (&mut self.setup.config, &self.options.isolation);
+        let Discovery { mut admitted, rejected, problems } =
+            discover(std::mem::take(&mut self.sources), &self.setup.rules);
+        admitted.iter_mut().for_each(|blueprint| isolation.place(blueprint));
+        let roster = Roster::new(admitted, Rejects::new(rejected).into());
+        roster.teach_aliases(config);
+
+        let mut members =
+            Vec::from_iter(config.ids().filter_map(|id| roster.instance_for(config, id)));
+        if members.is_empty() {
+            return (roster, problems);
+        }
+        members.iter_mut().for_each(|blueprint| isolation.place(blueprint));
+        members.extend(roster.iter().cloned());
+        members.sort_by(|a, b| a.id().cmp(b.id()));
+        (Roster::new(members, roster.rejected), problems)
+    }
+
+    fn check(&mut self, roster: &Roster) -> Result<(), Problems> {
+        let (mut mistakes, suggestions) =
+            (std::mem::take(&mut self.mistakes), &mut Budget::default());
+        let (required, isolation) = (&self.expectations.required, &self.options.isolation);
+        mistakes.extend(
+            required.iter().filter_map(|id| absence(id, roster, &self.setup.rules, suggestions)),
+        );
+        mistakes.extend(isolation.named.keys().filter_map(|id| unknown(id, roster, suggestions)));
+        if let Some(workers) = &isolation.workers {
+            let first = roster.iter().find(|blueprint| blueprint.worker.is_some());
+            mistakes.extend(
+                first.and_then(|first| Some(workers.check_set_up().err()?.about(&first.manifest))),
+            );
+        }
+        Problems::from_iter(mistakes).into_result()
+    }
+}
+
+/// The names in the set-up that have no effect.
+fn warnings(Setup { rules, config, trusted, .. }: &Setup, roster: &Roster) -> Vec<Problem> {
+    let consenting = trusted.iter().flatten().chain(config.approved());
+    let mut warnings = Vec::from_iter(consenting.filter_map(|name| id_for_crate(name, roster)));
+    let suggestions = &mut Budget::default();
+    let misordered = rules.stated_order.iter().filter_map(|id| unknown(id, roster, suggestions));
+    warnings.extend(misordered.map(|problem| problem.prefixed("in the load order").warning()));
+    for (capability, id) in &rules.query_orders {
+        let problem =
+            unknown(id, roster, suggestions).or_else(|| not_a_provider(id, capability, roster));
+        let place = format!("in the query order of `dyn {}`", capability.declaration.name);
+        warnings.extend(problem.map(|problem| problem.prefixed(place).warning()));
+    }
+    warnings
+}
+
+fn unknown(id: &str, roster: &Roster, suggestions: &mut Budget) -> Option<Problem> {
+    let is_listed = roster.find(id).is_some() || roster.rejected.find(id).is_some();
+    (!is_listed).then(|| roster.one_of_many_unknown(id, suggestions))
+}
+
+/// Why a required id is not among the members, if it is not.
+fn absence(id: &str, roster: &Roster, rules: &Rules, suggestions: &mut Budget) -> Option<Problem> {
+    if roster.find(id).is_some() {
+        return None;
+    }
+    if let Some(rejected) = roster.rejected.find(id) {
+        return Some(cannot_run(id, &rejected.reason));
+    }
+    let message = format!(
+        "the application requires `{id}`, which is not among the {} extensions found",
+        roster.len()
+    );
+    let fix = absent::by_id(id, suggestions.nearest(id, roster.ids()), rules);
+    Some(Problem::new(Code::RequiredExtension, message).with_fix(fix))
+}
+
+fn not_a_provider(id: &str, capability: &CapabilityInfo, roster: &Roster) -> Option<Problem> {
+    let blueprint = &roster[roster.find(id)?];
+    let problem = Problem::new(Code::NoCapability, format!("`{id}` does not have this capability"))
+        .with_fix("take it out of the order, or add the trait to its `capabilities`");
+    (!blueprint.provides(capability.key())).then(|| problem.about(&blueprint.manifest))
+}
+
+/// A warning if an extension's id was given where consent needs the name of its crate.
+fn id_for_crate(name: &str, roster: &Roster) -> Option<Problem> {
+    let manifest = &roster[roster.find(name)?].manifest;
+    let meant = manifest.origin().crate_name().filter(|meant| !same_crate(meant, name))?;
+    let problem = Problem::new(
+        Code::InvalidConfig,
+        "is trusted or approved by its id, but consent goes by crate",
+    );
+    Some(problem.with_fix(format!("write {meant:?}")).about(manifest).warning())
+}

@@ -1,0 +1,45 @@
+//! The extensions that a host lists, but that are no members.
+
+use crate::{blueprint::Blueprint, info::Status};
+use linkhost_rules::id;
+use linkhost_sdk::Problem;
+use rustc_hash::FxHashMap;
+
+pub(crate) struct Rejected {
+    pub(crate) blueprint: Blueprint,
+    pub(crate) status: Status,
+    pub(crate) reason: Problem,
+}
+
+pub(crate) struct Rejects {
+    all: Vec<Rejected>,
+    /// The first that has each id or alias.
+    by_name: FxHashMap<String, usize>,
+    templates: Vec<usize>,
+}
+
+impl Rejects {
+    pub(crate) fn new(all: Vec<Rejected>) -> Self {
+        let mut by_name = FxHashMap::default();
+        for (index, Rejected { blueprint, .. }) in all.iter().enumerate() {
+            for name in blueprint.manifest.aliases().chain([blueprint.id()]) {
+                by_name.entry(id::folded(name).into_owned()).or_insert(index);
+            }
+        }
+        let templates = (0..all.len()).filter(|&at| all[at].status == Status::Template).collect();
+        Self { all, by_name, templates }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Rejected> {
+        self.all.iter()
+    }
+
+    pub(crate) fn find(&self, id: &str) -> Option<&Rejected> {
+        self.by_name.get(&*id::folded(id)).map(|&index| &self.all[index])
+    }
+
+    /// The extensions that run only as named instances.
+    pub(crate) fn templates(&self) -> impl Iterator<Item = &Blueprint> {
+        self.templates.iter().map(|&index| &self.all[index].blueprint)
+    }
+}
