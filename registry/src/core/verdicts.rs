@@ -12,8 +12,7 @@ impl Core {
     pub(super) fn judge_doubted(&mut self) {
         let mut reached = 0;
         while let Some(&member) = self.review.doubted.get(reached) {
-            let links = self.plan.links(member);
-            for other in links.requirers().chain(links.yielders.iter().copied()) {
+            for other in self.plan.links(member).judged_after() {
                 self.review.doubt(&mut self.members, other);
             }
             reached += 1;
@@ -24,9 +23,9 @@ impl Core {
         // Dependencies come first, so one pass decides all who do not wait for a later rival.
         let mut open = Vec::from_iter(doubted.iter().copied().filter(|&at| !self.try_judge(at)));
         while !open.is_empty() {
-            let before = open.len();
-            open.retain(|&member| !self.try_judge(member));
-            if open.len() == before {
+            self.judge_outwards(open.clone());
+            open.retain(|&member| self.is_open(member));
+            if !open.is_empty() {
                 self.break_stalemate(&open);
             }
         }
@@ -37,12 +36,25 @@ impl Core {
         self.review.touch_all(doubted.into_iter());
     }
 
+    /// Tries these, and after each verdict those that may have waited for it.
+    fn judge_outwards(&mut self, mut pending: Vec<usize>) {
+        while let Some(member) = pending.pop() {
+            if self.is_open(member) && self.try_judge(member) {
+                pending.extend(self.plan.links(member).judged_after());
+            }
+        }
+    }
+
     /// Whether it has a verdict now.
     fn try_judge(&mut self, member: usize) -> bool {
-        if matches!(self.members[member].verdict, Verdict::Open) {
+        if self.is_open(member) {
             self.members[member].verdict = self.verdict_on(member);
         }
-        !matches!(self.members[member].verdict, Verdict::Open)
+        !self.is_open(member)
+    }
+
+    fn is_open(&self, member: usize) -> bool {
+        matches!(self.members[member].verdict, Verdict::Open)
     }
 
     fn verdict_on(&self, member: usize) -> Verdict {
@@ -83,7 +95,7 @@ impl Core {
 
     /// Some who are left wait for each other in a circle. Each on it that declared a conflict yields.
     fn break_stalemate(&mut self, open: &[usize]) {
-        let is_open = |&(_, to): &(usize, usize)| matches!(self.members[to].verdict, Verdict::Open);
+        let is_open = |&(_, to): &(usize, usize)| self.is_open(to);
         let (mut conflicts, mut requirements) = (Vec::new(), Vec::new());
         for &member in open {
             let links = self.plan.links(member);

@@ -75,6 +75,11 @@ impl Links {
         self.dependents.iter().chain(&self.choosers).copied()
     }
 
+    /// Those whose verdicts rest on its own.
+    pub(crate) fn judged_after(&self) -> impl Iterator<Item = usize> {
+        self.requirers().chain(self.yielders.iter().copied())
+    }
+
     /// Those that have it among their dependencies.
     pub(crate) fn users(&self) -> impl Iterator<Item = usize> {
         self.dependents.iter().chain(&self.followers).copied()

@@ -2,12 +2,13 @@
 
 use std::process::Command;
 
-const TOPICS: [&str; 11] = [
+const TOPICS: [&str; 12] = [
     "start",
     "mistakes",
     "engine",
     "reload",
     "query",
+    "gateway",
     "memory",
     "facets",
     "tree",

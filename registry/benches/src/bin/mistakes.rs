@@ -2,7 +2,7 @@
 
 use linkhost_benches::{Number, compare, curious, host_of, numbered, report, time};
 use linkhost_registry::{Config, Host, HostBuilder, block_on};
-use linkhost_sdk::Validate;
+use linkhost_sdk::{BoxError, Validate};
 
 #[derive(serde::Deserialize)]
 struct Options {
@@ -10,7 +10,11 @@ struct Options {
     _width: u32,
 }
 
-impl Validate for Options {}
+impl Validate for Options {
+    fn validate(&self) -> Result<(), BoxError> {
+        Ok(())
+    }
+}
 
 fn id(n: u64) -> String {
     format!("bench.n{n}")
