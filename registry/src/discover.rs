@@ -44,28 +44,18 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
         }
     }
     let declared = linked.iter().chain(&sources.types).map(|&found| Blueprint::from(found));
-    let found = Vec::from_iter(declared.chain(handed));
-    let mut order = Vec::from_iter(found.iter().map(|one| prefix(one.id())).zip(0..found.len()));
-    order.sort_unstable_by_key(|&(prefix, _)| prefix);
-    let mut has_rivals = false;
-    for alike in order.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
-        alike.sort_unstable_by_key(|&(_, at)| found[at].id());
-        has_rivals |= alike.windows(2).any(|two| found[two[0].1].id() == found[two[1].1].id());
-    }
-    let is_rival = |a: &Blueprint, b: &Blueprint| a.id() == b.id();
-    let candidates = Vec::from_iter(order.into_iter().map(|(_, at)| found[at].clone()));
-    if has_rivals {
-        let mut candidates = candidates.into_iter().peekable();
-        while let Some(first) = candidates.next() {
-            let mut claims = Vec::from_iter(std::iter::from_fn(|| {
-                candidates.next_if(|next| is_rival(next, &first))
-            }));
-            let pick = sources.picks.get(first.manifest.id());
-            claims.push(first);
-            discovery.settle_claims(claims, pick);
-        }
+    let mut found = Vec::from_iter(declared.chain(handed));
+    found.sort_by_cached_key(|one| prefix(one.id()));
+    if found.is_sorted_by(|a, b| a.id() < b.id()) {
+        discovery.admitted = found;
     } else {
-        discovery.admitted = candidates;
+        found.sort_by(|a, b| a.id().cmp(b.id()));
+        for claims in found.chunk_by(|a, b| a.id() == b.id()) {
+            match claims {
+                [only] => discovery.admitted.push(only.clone()),
+                _ => discovery.settle_claims(claims.to_vec(), sources.picks.get(claims[0].id())),
+            }
+        }
     }
     if discovery.admitted.iter().any(Blueprint::is_template) {
         let (templates, rest): (Vec<_>, _) =

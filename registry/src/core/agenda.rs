@@ -287,7 +287,8 @@ impl Core {
 
     /// Ends at one that others may be waiting for, as they may come before the next.
     fn begin_plain_loads(&mut self, call: usize, first: usize) -> Vec<usize> {
-        let (ticket, mut batch, mut next) = (self.calls.open[call].ticket, Vec::new(), Some(first));
+        let (ticket, mut next) = (self.calls.open[call].ticket, Some(first));
+        let mut batch = Vec::with_capacity(BATCH);
         while let Some(member) = next.filter(|_| batch.len() < BATCH) {
             self.job_began(ticket, member);
             self.begin_life(ticket, member);

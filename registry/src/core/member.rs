@@ -48,6 +48,8 @@ pub(super) struct Traits {
     pub(super) is_plain: bool,
 }
 
+/// A tag of its own is quicker to read than one that is folded into a field, and every step reads it.
+#[repr(u8)]
 pub(super) enum State {
     /// Its crate needs consent, so none of its code may run.
     Unapproved,

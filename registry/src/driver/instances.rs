@@ -35,7 +35,9 @@ impl Residents {
 
     fn place(&mut self, side: Side, member: usize) -> &mut Option<Resident> {
         let all = &mut self.0[side.index()];
-        all.resize_with(all.len().max(member + 1), || None);
+        while all.len() <= member {
+            all.push(None);
+        }
         &mut all[member]
     }
 
