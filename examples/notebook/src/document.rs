@@ -18,18 +18,17 @@ pub(crate) fn read(path: &Path) -> Result<String, String> {
         std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     let encoding = Encoding::for_bom(&bytes).map_or(UTF_8, |(encoding, _)| encoding);
     let (text, malformed) = encoding.decode_with_bom_removal(&bytes);
-    match text
-        .lines()
-        .position(|line| line.contains('\0') || (malformed && line.contains('\u{fffd}')))
-    {
-        Some(line) => Err(format!(
-            "{}:{} is not {} text; save the file as UTF-8",
-            path.display(),
-            line + 1,
-            encoding.name()
-        )),
-        None => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
+    for (number, line) in (1..).zip(text.lines()) {
+        let flaw = if malformed && line.contains('\u{fffd}') {
+            format!("is not {} text; save the file as UTF-8", encoding.name())
+        } else if line.contains('\0') {
+            "has a NUL character; remove it, or if the file is UTF-16, save it as UTF-8".to_owned()
+        } else {
+            continue;
+        };
+        return Err(format!("{}:{number} {flaw}", path.display()));
     }
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 pub(crate) fn cells(text: &str) -> Vec<Cell> {

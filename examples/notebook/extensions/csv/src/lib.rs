@@ -16,13 +16,41 @@ pub struct Csv;
 
 impl Kernel for Csv {
     fn run(&self, code: &str) -> Result<Value, Failure> {
-        let mut reader = csv::ReaderBuilder::new()
-            .has_headers(false)
-            .trim(csv::Trim::All)
-            .from_reader(code.as_bytes());
-        let rows = reader.deserialize().collect::<Result<_, _>>();
-        rows.map(Value::Table).map_err(|error| Failure(error.to_string()))
+        let mut rows: Vec<Vec<String>> = Vec::new();
+        for record in reader(code, separator(code)).records() {
+            let record = record.map_err(|error| Failure(error.to_string()))?;
+            let (found, expected) = (record.len(), rows.first().map_or(record.len(), Vec::len));
+            if found == expected {
+                rows.push(record.iter().map(str::to_owned).collect());
+            } else if !record.as_slice().is_empty() {
+                let row = rows.len() + 1;
+                return Err(Failure(format!(
+                    "row {row} has {found} fields, and the first has {expected}"
+                )));
+            }
+        }
+        Ok(Value::Table(rows))
     }
+}
+
+/// Spreadsheets copy with tabs, and save with semicolons where the comma is the decimal mark.
+fn separator(code: &str) -> u8 {
+    let splits_first_row = |&separator: &u8| {
+        reader(code, separator)
+            .records()
+            .next()
+            .is_some_and(|row| row.is_ok_and(|row| row.len() > 1))
+    };
+    [b',', b'\t', b';'].into_iter().find(splits_first_row).unwrap_or(b',')
+}
+
+fn reader(code: &str, separator: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(separator)
+        .trim(csv::Trim::All)
+        .from_reader(code.trim_start_matches([' ', '\n']).as_bytes())
 }
 
 impl Formatter for Csv {
