@@ -1,5 +1,6 @@
 //! Puts new content into a file, and leaves all else about the file as it was.
 
+use super::busy::patiently;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -38,9 +39,9 @@ pub(super) fn store(
 ) -> io::Result<()> {
     let replace_with = |mut new: NamedTempFile| {
         new.write_all(bytes)?;
-        new.as_file().sync_all()?;
+        sync(new.as_file())?;
         may_go_ahead()?;
-        Ok::<_, io::Error>(new.persist(path).map(drop).map_err(|refusal| refusal.error))
+        Ok::<_, io::Error>(rename(new, path))
     };
     let Some(old) = open_to_write(path)? else {
         replace_with(NamedTempFile::new_in(folder(path))?)??;
@@ -49,7 +50,40 @@ pub(super) fn store(
     // Nothing tells that a file is a mount point, short of the rename that it refuses.
     match stand_in(&old, folder(path)).map(replace_with).transpose()? {
         Some(Ok(())) => sync_folder(folder(path)),
-        Some(Err(_)) | None => may_go_ahead().and_then(|()| overwrite(old, bytes)),
+        Some(Err(_)) | None => overwrite(claim(old, path, may_go_ahead)?, bytes),
+    }
+}
+
+fn rename(new: NamedTempFile, path: &Path) -> io::Result<()> {
+    // A virus scanner opens a new file at once.
+    let mut unmoved = Some(new);
+    patiently(|| match unmoved.take().map(|new| new.persist(path)) {
+        Some(Err(refusal)) => {
+            unmoved = Some(refusal.file);
+            Err(refusal.error)
+        }
+        _ => Ok(()),
+    })
+}
+
+/// The file to write in place.
+#[cfg(not(windows))]
+fn claim(old: File, _: &Path, may_go_ahead: impl Fn() -> io::Result<()>) -> io::Result<File> {
+    may_go_ahead().map(|()| old)
+}
+
+/// The file to write in place. Nobody can read half of it, unless they never close it.
+#[cfg(windows)]
+fn claim(old: File, path: &Path, may_go_ahead: impl Fn() -> io::Result<()>) -> io::Result<File> {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    drop(old);
+    let open = |options: &mut fs::OpenOptions| {
+        may_go_ahead().and_then(|()| options.write(true).open(path))
+    };
+    match patiently(|| open(File::options().share_mode(0))) {
+        Err(error) if super::busy::is_busy(&error) => open(&mut File::options()),
+        alone => alone,
     }
 }
 
@@ -63,7 +97,7 @@ fn open_to_write(path: &Path) -> io::Result<Option<File>> {
     if fs::metadata(path).is_ok_and(|metadata| metadata.permissions().readonly()) {
         return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
     }
-    match File::options().write(true).open(path) {
+    match patiently(|| File::options().write(true).open(path)) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         opened => opened.map(Some),
     }
@@ -78,8 +112,21 @@ fn overwrite(mut file: File, bytes: &[u8]) -> io::Result<()> {
     }
     file.rewind()?;
     file.write_all(bytes)?;
-    file.set_len(bytes.len() as u64)?;
-    file.sync_all()
+    patiently(|| file.set_len(bytes.len() as u64))?;
+    sync(&file)
+}
+
+fn sync(file: &File) -> io::Result<()> {
+    let synced = file.sync_all();
+    // There it asks for `F_FULLFSYNC`, which network shares and some other file systems lack.
+    #[cfg(target_vendor = "apple")]
+    if let Err(error) = &synced {
+        use rustix::io::Errno;
+        if let Some(Errno::NOTSUP | Errno::INVAL | Errno::NOTTY) = Errno::from_io_error(error) {
+            return Ok(rustix::fs::fsync(file)?);
+        }
+    }
+    synced
 }
 
 /// An empty file with the owner, group, permissions and extended attributes of `old`. On Linux the
@@ -116,7 +163,7 @@ fn stand_in(_: &File, _: &Path) -> Option<NamedTempFile> {
 /// Makes a rename outlast a loss of power, where a folder can be opened and synced at all.
 fn sync_folder(folder: &Path) -> io::Result<()> {
     use ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
+    match File::open(folder).and_then(|folder| sync(&folder)) {
         Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
             Ok(())
         }

@@ -1,5 +1,6 @@
 //! Loading and saving the configuration file.
 
+use super::busy::patiently;
 use super::disk::{prepared_folder, resolved, store};
 use super::{data::Config, encoding::Encoding, history::History, lock::SaveLock, read, write};
 use linkhost_sdk::{Code, Problem, Problems};
@@ -42,8 +43,9 @@ impl Config {
     /// A new file is written beside the old one and renamed, so a crash leaves the old content or
     /// the new. The file is instead written in place, which is not atomic, if it has another hard
     /// link, is a mount point, is in a folder that is not writable, or has an owner, a group or an
-    /// extended attribute that a new file cannot be given. Outside Unix it always is. An ACL is
-    /// kept, except by a rename on macOS and the BSDs, where it is no extended attribute.
+    /// extended attribute that a new file cannot be given. On Windows it always is, and readers
+    /// are kept out meanwhile. An ACL is kept, except by a rename on macOS and the BSDs: there the
+    /// file gets the old one's mode, and whatever ACL its folder hands down.
     ///
     /// # Details
     ///
@@ -52,7 +54,9 @@ impl Config {
     /// - Of an extension's settings, it writes the keys that differ from what this configuration
     ///   or a clone of it last loaded or saved. A list is written whole.
     /// - Saves into one folder take turns, by a lock on it. If something else holds that lock, a
-    ///   save waits two seconds and then goes ahead.
+    ///   save waits two seconds and then goes ahead. On Windows the lock is a file in the folder,
+    ///   `.linkhost-save.lock`, which lasts as long as the save.
+    /// - On Windows, a load or a save waits up to two seconds for a program that has the file open.
     /// - TOML has no null, and no whole number above `i64::MAX`, so either is an error here.
     ///   [`Host::configure`](crate::Host::configure) leaves them out where it can.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Problems> {
@@ -114,7 +118,11 @@ fn check_meaning(written: &Config, wanted: &Config, path: &Path) -> Result<(), P
 
 fn read_text(path: &Path) -> Result<(String, Encoding), Problem> {
     let mut bytes = Vec::new();
-    match File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)) {
+    let read = || {
+        bytes.clear();
+        File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)
+    };
+    match patiently(read) {
         Err(error) if error.kind() != ErrorKind::NotFound => {
             return Err(io_problem("reading", path, error));
         }

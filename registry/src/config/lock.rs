@@ -1,15 +1,10 @@
 //! Lets saves take turns.
 
 use linkhost_sdk::__private::lock;
-use rustix::fs::{FlockOperation, flock};
 use std::fs::File;
+use std::io;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard};
-use std::time::{Duration, Instant};
-
-/// A lock that lasts longer is no save's. An application may hold one to stay a single instance.
-const MAX_WAIT: Duration = Duration::from_secs(2);
-const PAUSE: Duration = Duration::from_millis(2);
 
 /// Keeps other saves out until it is dropped.
 pub(super) struct SaveLock {
@@ -22,19 +17,39 @@ impl SaveLock {
     /// The lock is the folder's, as the file is about to be replaced.
     pub(super) fn wait_for(folder: &Path) -> Self {
         static SAVING: Mutex<()> = Mutex::new(());
-        Self { _among_processes: locked(folder), _among_threads: lock(&SAVING) }
+        Self { _among_processes: locked(folder).ok(), _among_threads: lock(&SAVING) }
     }
 }
 
-fn locked(folder: &Path) -> Option<File> {
-    let (folder, start) = (File::open(folder).ok()?, Instant::now());
-    loop {
-        match flock(&folder, FlockOperation::NonBlockingLockExclusive) {
-            Ok(()) => return Some(folder),
-            Err(rustix::io::Errno::WOULDBLOCK) if start.elapsed() < MAX_WAIT => {
-                std::thread::sleep(PAUSE)
-            }
-            Err(_) => return None,
-        }
-    }
+#[cfg(unix)]
+fn locked(folder: &Path) -> io::Result<File> {
+    use rustix::fs::{FlockOperation, flock};
+
+    let folder = File::open(folder)?;
+    let attempt = || Ok(flock(&folder, FlockOperation::NonBlockingLockExclusive)?);
+    super::busy::retry_while(|error| error.kind() == io::ErrorKind::WouldBlock, attempt)?;
+    Ok(folder)
+}
+
+/// A folder cannot be locked here. The system removes this file when it is closed, even in a crash.
+#[cfg(windows)]
+fn locked(folder: &Path) -> io::Result<File> {
+    use super::busy::{is_busy, retry_while};
+    use std::os::windows::fs::OpenOptionsExt;
+
+    const FILE_FLAG_DELETE_ON_CLOSE: u32 = 0x0400_0000;
+    let mut options = File::options();
+    options.write(true).create(true).share_mode(0).custom_flags(FILE_FLAG_DELETE_ON_CLOSE);
+    // A file that is being removed denies access for a moment, and a read-only folder for ever.
+    let mut denials = 0..25;
+    let may_pass = |error: &io::Error| {
+        is_busy(error)
+            || error.kind() == io::ErrorKind::PermissionDenied && denials.next().is_some()
+    };
+    retry_while(may_pass, || options.open(folder.join(".linkhost-save.lock")))
+}
+
+#[cfg(not(any(unix, windows)))]
+fn locked(_: &Path) -> io::Result<File> {
+    Err(io::ErrorKind::Unsupported.into())
 }

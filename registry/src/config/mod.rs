@@ -1,5 +1,7 @@
 //! What a user decides about extensions, and the file that keeps it.
 
+#[cfg(feature = "toml")]
+mod busy;
 mod data;
 #[cfg(feature = "toml")]
 mod disk;

@@ -93,7 +93,7 @@ fn a_save_that_would_read_back_differently_is_refused() {
 fn saves_go_ahead_in_turn_while_the_application_locks_its_folder() {
     let file = File::of("version = 1\n");
     let guard = std::fs::File::open(file.path.parent().unwrap()).unwrap();
-    guard.lock().unwrap();
+    rustix::fs::flock(&guard, rustix::fs::FlockOperation::LockExclusive).unwrap();
     file.disable_from_many_threads();
 }
 

@@ -246,15 +246,18 @@ fn saves_at_the_same_time_lose_nothing() {
     File::of(CLEAN).disable_from_many_threads();
 }
 
-#[cfg(unix)]
 #[test]
 fn what_is_read_only_or_no_regular_file_is_not_replaced() {
-    use std::os::unix::{fs::PermissionsExt, net::UnixListener};
     let file = File::of(CLEAN);
-    std::fs::set_permissions(&file.path, PermissionsExt::from_mode(0o400)).unwrap();
-    let socket = file.path.with_file_name("socket");
-    let _listener = UnixListener::bind(&socket).unwrap();
-    for (path, why) in [(&file.path, "read-only"), (&socket, "not a regular file")] {
+    let mut permissions = file.path.metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(&file.path, permissions).unwrap();
+    let other = file.path.with_file_name("other");
+    #[cfg(unix)]
+    let _listener = std::os::unix::net::UnixListener::bind(&other).unwrap();
+    #[cfg(not(unix))]
+    std::fs::create_dir(&other).unwrap();
+    for (path, why) in [(&file.path, "read-only"), (&other, "not a regular file")] {
         assert!(Config::default().save(path).unwrap_err()[0].message().contains(why));
     }
     assert_eq!(std::fs::read_to_string(&file.path).unwrap(), CLEAN);

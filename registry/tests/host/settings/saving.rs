@@ -1,10 +1,13 @@
 //! A save reaches the file that the path leads to, and changes nothing but its content.
-#![cfg(all(feature = "toml", unix))]
+#![cfg(feature = "toml")]
 
 use crate::config_file::File;
 use linkhost_registry::Config;
 use std::fs;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+#[cfg(unix)]
+use std::os::unix::fs::{PermissionsExt, symlink};
+#[cfg(windows)]
+use std::os::windows::fs::symlink_file as symlink;
 use std::path::Path;
 
 fn disable(path: &Path) {
@@ -14,6 +17,7 @@ fn disable(path: &Path) {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "a symbolic link needs a privilege on Windows, and wine has none")]
 fn a_chain_of_links_leads_to_a_file_that_is_yet_to_be_made() {
     let file = File::of("");
     fs::remove_file(&file.path).unwrap();
@@ -25,6 +29,7 @@ fn a_chain_of_links_leads_to_a_file_that_is_yet_to_be_made() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "a symbolic link needs a privilege on Windows, and wine has none")]
 fn a_loop_of_links_is_an_error() {
     let file = File::of("");
     let link = file.path.with_file_name("link");
@@ -43,6 +48,7 @@ fn every_hard_link_sees_a_file_grow_and_shrink() {
     assert_eq!(fs::read_to_string(other).unwrap(), "version = 1\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn a_folder_need_not_be_writable() {
     let file = File::of("");
@@ -57,6 +63,8 @@ fn a_folder_need_not_be_writable() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_file_is_replaced_in_one_step_by_one_with_its_own_acl_and_not_the_folders() {
+    use std::os::unix::fs::MetadataExt;
+
     const ACL: &str = "system.posix_acl_access";
     // The kernel's form: a version, then a tag, the rights and an id for each entry.
     let acl = |reader: u32| {
@@ -73,5 +81,70 @@ fn a_file_is_replaced_in_one_step_by_one_with_its_own_acl_and_not_the_folders() 
         let after = file.path.metadata().unwrap();
         assert_eq!((xattr::get(&file.path, ACL).unwrap(), after.mode()), (own, before.mode()));
         assert_ne!(after.ino(), before.ino());
+    }
+}
+
+#[test]
+fn a_save_leaves_nothing_beside_its_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("new").join("app.toml");
+    disable(&path);
+    Config::default().save(&path).unwrap();
+    assert_eq!(fs::read_dir(path.parent().unwrap()).unwrap().count(), 1);
+}
+
+#[cfg(windows)]
+mod while_the_file_is_open_elsewhere {
+    use super::*;
+    use std::os::windows::fs::OpenOptionsExt;
+    use std::time::Duration;
+
+    const SHARE_READ: u32 = 1;
+
+    fn held(path: &Path, sharing: u32) -> fs::File {
+        fs::File::options().read(true).share_mode(sharing).open(path).unwrap()
+    }
+
+    /// Whether `disable` was still waiting when the file was closed.
+    fn waits_for(holder: fs::File, file: &File) -> bool {
+        std::thread::scope(|scope| {
+            let save = scope.spawn(|| disable(&file.path));
+            // This is the moment for which the other program has it. Nothing tells of a retry.
+            std::thread::sleep(Duration::from_millis(100));
+            let is_waiting = !save.is_finished();
+            drop(holder);
+            is_waiting
+        })
+    }
+
+    #[test]
+    fn a_load_and_a_save_wait_for_a_moment() {
+        for sharing in [0, SHARE_READ] {
+            let file = File::of("");
+            assert!(waits_for(held(&file.path, sharing), &file));
+            assert!(!file.load().unwrap().is_enabled("a"));
+        }
+    }
+
+    #[test]
+    fn a_save_waits_for_that_of_another_process() {
+        let file = File::of("");
+        let lock = file.path.with_file_name(".linkhost-save.lock");
+        fs::write(&lock, "").unwrap();
+        assert!(waits_for(held(&lock, 0), &file) && !lock.exists());
+    }
+
+    #[test]
+    fn a_save_fails_in_the_end_only_if_the_other_program_forbids_writing() {
+        let (file, mut config) = (File::of("# Mine.\n"), Config::default());
+        config.set_enabled("a", false);
+        let strict = held(&file.path, SHARE_READ);
+        let refusal = config.save(&file.path).unwrap_err().to_string();
+        assert!(refusal.contains("os error 32") && refusal.contains("app.toml"), "{refusal}");
+        assert_eq!(std::io::read_to_string(strict).unwrap(), "# Mine.\n");
+
+        let _tolerant = fs::File::open(&file.path).unwrap();
+        config.save(&file.path).unwrap();
+        assert!(!file.load().unwrap().is_enabled("a"));
     }
 }
