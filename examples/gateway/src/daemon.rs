@@ -1,12 +1,11 @@
-//! The life of the process: start, reload on SIGHUP, stop on SIGTERM.
+//! The life of the process: start, reload and stop.
 
-use crate::{routes, say};
+use crate::{orders, routes, say};
 use config::{Environment, File, FileFormat};
 use gateway_api::Layer;
 use linkhost_registry::{Applied, Config, Event, Host};
 use linkhost_sdk::BoxError;
 use std::{fs, net::Ipv4Addr, path::Path, pin::pin, time::Duration};
-use tokio::signal::unix::{SignalKind, signal};
 use tokio::{net::TcpListener, select, sync::oneshot, time::timeout};
 
 /// How long the requests in flight may hold up a stop.
@@ -58,9 +57,9 @@ pub(crate) async fn run(path: &Path) -> Result<(), BoxError> {
 
 /// Starts the plugins, and answers requests until it is told to stop.
 async fn serve(host: &Host, path: &Path, port: u16) -> Result<(), BoxError> {
-    // These come first: until then, each of the signals would kill the process.
-    let mut hangups = signal(SignalKind::hangup())?;
-    let mut stop = pin!(stop_signal()?);
+    // This comes first: until then, a signal would kill the process.
+    let (mut reload_orders, stop) = orders::listen()?;
+    let mut stop = pin!(stop);
 
     let progress = host.subscribe(say_progress);
     select! {
@@ -79,12 +78,14 @@ async fn serve(host: &Host, path: &Path, port: u16) -> Result<(), BoxError> {
         tokio::spawn(server.with_graceful_shutdown(async { _ = closed.await }).into_future());
 
     let reloads = async {
-        while hangups.recv().await.is_some() {
+        while reload_orders.recv().await.is_some() {
             match reload(host, path, port).await {
                 Ok(applied) => say(format!("reloaded: {applied}")),
                 Err(error) => say(format!("not reloaded: {error}")),
             }
         }
+        // That nobody can ask for another is no reason to stop.
+        std::future::pending().await
     };
     // A reload that is dropped half way is taken back.
     select! {
@@ -103,18 +104,6 @@ async fn reload(host: &Host, path: &Path, port: u16) -> Result<Applied, BoxError
         return Err("a new `port` needs a restart".into());
     }
     Ok(host.apply(new.plugins).await?)
-}
-
-/// Listens for SIGTERM and Ctrl-C from now on.
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    let mut terminate = signal(SignalKind::terminate())?;
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    Ok(async move {
-        select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-    })
 }
 
 fn say_progress(event: &Event) {

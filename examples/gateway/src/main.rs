@@ -1,8 +1,7 @@
 //! An HTTP service whose plugins are chosen in a file. Only `Cargo.toml` names their crates.
 
-#[cfg(unix)]
 mod daemon;
-#[cfg(unix)]
+mod orders;
 mod routes;
 
 use linkhost_sdk::BoxError;
@@ -21,7 +20,6 @@ fn main() -> ExitCode {
     }
 }
 
-#[cfg(unix)]
 fn run() -> Result<(), BoxError> {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     let [path] = &arguments[..] else { return Err("give one argument, the YAML file".into()) };
@@ -30,11 +28,6 @@ fn run() -> Result<(), BoxError> {
     // A load that was given up may have left a thread in `open`, and a drop would wait for it.
     runtime.shutdown_background();
     outcome
-}
-
-#[cfg(not(unix))]
-fn run() -> Result<(), BoxError> {
-    Err("the gateway needs Unix signals".into())
 }
 
 /// Prints one line, whatever the message holds.

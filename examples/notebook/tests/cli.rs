@@ -186,7 +186,14 @@ fn the_shell_runs_only_with_consent() {
         &Desk::with("", "").notebook("extensions check").out,
         &["notebook.shell: was not checked"],
     );
-    assert_has(&run(CELL, "--yes").out, &["```output\n42\n"]);
+    if cfg!(unix) || Command::new("sh").args(["-c", ""]).status().is_ok() {
+        assert_has(&run(CELL, "--yes").out, &["```output\n42\n"]);
+    } else {
+        // This goes past the test harness, which would hide it.
+        let notice = b"left out: the output of a shell cell, as there is no `sh` here\n";
+        std::io::Write::write_all(&mut std::io::stderr(), notice).unwrap();
+        assert_has(&run(CELL, "--yes").out, &["```error\ncannot run sh"]);
+    }
     assert_eq!(
         Desk::with(CELL, "approved = [\"notebook-shell\"]").notebook("run doc.md"),
         run(CELL, "--yes")
@@ -195,6 +202,7 @@ fn the_shell_runs_only_with_consent() {
 
 #[cfg(feature = "shell")]
 #[test]
+#[cfg_attr(windows, ignore = "a shell on Windows cannot signal its parent")]
 fn a_cell_that_kills_its_worker_costs_only_itself() {
     let outcome = run(
         "```sh\nkill -9 $PPID\n```\n\n```sh\necho $((6 * 7))\n```\n",

@@ -1,5 +1,4 @@
 //! The gateway as its operator and its clients see it.
-#![cfg(unix)]
 
 mod process;
 
@@ -7,7 +6,6 @@ use axum::http::{Method, StatusCode, Uri};
 use gateway_api::{Record, Sink};
 use linkhost_registry::Host;
 use process::{Client, Gateway, TOKEN, patiently};
-use std::io::{BufRead, BufReader};
 use std::{collections::BTreeSet, fs, process::Command, thread, time::SystemTime};
 
 linkhost_registry::link_extensions!();
@@ -48,7 +46,7 @@ fn bad_file_of_round(round: usize) -> (String, &'static str) {
     match round / 4 % 6 {
         0 => (file.replace("-other,", "-other: ["), "line 3"),
         1 => (file.replace(&token, ""), "`token`"),
-        2 => (file.replace("all.log", "no/such/folder.log"), "No such file"),
+        2 => (file.replace("all.log", "no/such/folder.log"), "os error"),
         3 => (file.replace("gw.auth: {", "gw.auth: { enabled: false,"), "gw.auth"),
         4 => (file.replace("sink.file", "sink.fiel"), "sink.fiel"),
         _ => (file.replace("port: 0", "port: 1"), "`port`"),
@@ -186,6 +184,7 @@ fn with_fifos(file: &str) -> Gateway {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows has no FIFO, which holds up whoever opens it")]
 fn sigterm_ends_a_start_that_is_held_up() {
     let mut gateway = with_fifos(&held_up());
     let _reader = gateway.open_fifo("begun");
@@ -197,6 +196,7 @@ fn sigterm_ends_a_start_that_is_held_up() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows has no FIFO, which holds up whoever opens it")]
 fn sigterm_ends_a_reload_that_is_held_up() {
     let mut gateway = with_fifos(&guarded(&[&sink("all", "all.log")]));
     let client = gateway.client();
@@ -210,11 +210,15 @@ fn sigterm_ends_a_reload_that_is_held_up() {
 
 #[test]
 fn a_task_flushes_while_the_gateway_runs() {
-    let gateway = with_fifos(&guarded(&[&sink("live", "begun")]));
-    let mut lines = BufReader::new(gateway.open_fifo("begun")).lines();
+    let gateway = Gateway::spawn(&guarded(&[&sink("live", "live.log")]));
     gateway.client().get("/health", TOKEN);
-    let line = patiently(move || lines.next().unwrap().unwrap());
-    assert!(line.ends_with(r#"200 GET "/health""#));
+    let log = gateway.path("live.log");
+    // A file gives no event that is the same on every system.
+    patiently(move || {
+        while !fs::read_to_string(&log).unwrap().ends_with("200 GET \"/health\"\n") {
+            thread::yield_now();
+        }
+    });
 }
 
 #[test]

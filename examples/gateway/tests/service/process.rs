@@ -1,10 +1,9 @@
 //! The real binary, in a folder of its own.
 
-use rustix::process::{Pid, Signal, kill_process};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpStream};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::{fs, thread, time::Duration};
 use tempfile::TempDir;
@@ -31,7 +30,12 @@ impl Gateway {
         fs::write(folder.path().join("gateway.yaml"), yaml).unwrap();
         let (output, into) = std::io::pipe().unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_gateway"));
-        command.arg("gateway.yaml").current_dir(&folder).env_clear();
+        command.arg("gateway.yaml").current_dir(&folder).stdin(Stdio::piped());
+        for (name, _) in std::env::vars_os() {
+            if name.to_string_lossy().to_uppercase().starts_with("GATEWAY") {
+                command.env_remove(name);
+            }
+        }
         command.stdout(into.try_clone().unwrap()).stderr(into);
         prepare(&mut command, folder.path());
         let (sender, lines) = channel();
@@ -64,9 +68,21 @@ impl Gateway {
         Client(self.wait_for("listening on ").parse().unwrap())
     }
 
+    #[cfg(unix)]
+    fn order(&self, order: &str) {
+        use rustix::process::{Pid, Signal, kill_process};
+        let signal = if order == "reload" { Signal::HUP } else { Signal::TERM };
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    #[cfg(windows)]
+    fn order(&self, order: &str) {
+        writeln!(self.child.stdin.as_ref().unwrap(), "{order}").unwrap();
+    }
+
     pub(crate) fn hang_up(&self, yaml: &str) {
         fs::write(self.path("gateway.yaml"), yaml).unwrap();
-        kill_process(Pid::from_child(&self.child), Signal::HUP).unwrap();
+        self.order("reload");
     }
 
     /// Gives the line that says what happened.
@@ -77,7 +93,7 @@ impl Gateway {
 
     /// Gives the rest of the output.
     pub(crate) fn terminate(&mut self) -> Vec<String> {
-        kill_process(Pid::from_child(&self.child), Signal::TERM).unwrap();
+        self.order("stop");
         let rest = self.exits_with(0);
         assert_eq!(rest.last().unwrap(), "stopped");
         rest
