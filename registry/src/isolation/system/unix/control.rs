@@ -4,14 +4,13 @@
 use super::{process::Watched, socket::Socket};
 use crate::isolation::system::{Received, Signal};
 use linkhost_sdk::__private::lock;
-use rustix::io::{FdFlags, fcntl_setfd, retry_on_intr};
+use rustix::io::{Errno, FdFlags, fcntl_setfd};
 use rustix::net::{
     RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendAncillaryBuffer,
     SendAncillaryMessage, recvmsg,
 };
 use std::io::{self, ErrorKind, IoSlice, IoSliceMut};
 use std::mem::MaybeUninit;
-use std::net::Shutdown;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
@@ -95,9 +94,13 @@ impl Control {
             self.other.get().ok_or(ErrorKind::NotConnected)?.wait_to_read(&self.socket)?;
             let mut ancillary = RecvAncillaryBuffer::new(&mut space);
             let rest = &mut [IoSliceMut::new(&mut bytes[filled..])];
-            match retry_on_intr(|| recvmsg(&self.socket.0, rest, &mut ancillary, RECEIVE))?.bytes {
-                0 => return Err(ErrorKind::UnexpectedEof.into()),
-                more => filled += more,
+            match recvmsg(&self.socket.0, rest, &mut ancillary, RECEIVE).map(|read| read.bytes) {
+                Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
+                Ok(more) => filled += more,
+                // With no descriptor to spare, Apple's systems and the BSDs close the one that was
+                // sent and fail once. The number is still there to be read.
+                Err(Errno::MSGSIZE | Errno::MFILE | Errno::INTR | Errno::WOULDBLOCK) => {}
+                Err(error) => return Err(error.into()),
             }
             socket = socket.or(ancillary.drain().find_map(|message| match message {
                 RecvAncillaryMessage::ScmRights(mut sockets) => sockets.next(),
@@ -112,6 +115,6 @@ impl Control {
     }
 
     pub(in crate::isolation) fn shut(&self) {
-        self.socket.0.shutdown(Shutdown::Both).ok();
+        self.socket.shut_at_once();
     }
 }

@@ -131,8 +131,11 @@ impl Watched {
 #[cfg(not(target_os = "openbsd"))]
 fn has_exited(child: Pid) -> bool {
     use rustix::process::{WaitId, WaitIdOptions as Options, waitid};
-    let exit = waitid(WaitId::Pid(child), Options::EXITED | Options::NOHANG | Options::NOWAIT);
-    matches!(exit, Ok(Some(_)) | Err(rustix::io::Errno::CHILD))
+    match waitid(WaitId::Pid(child), Options::EXITED | Options::NOHANG | Options::NOWAIT) {
+        // Apple's systems also report one that is only stopped, though nobody asked for that.
+        Ok(status) => status.is_some_and(|end| end.exited() || end.killed() || end.dumped()),
+        Err(error) => error == rustix::io::Errno::CHILD,
+    }
 }
 
 #[cfg(target_os = "openbsd")]

@@ -18,6 +18,10 @@ const SEND: SendFlags = SendFlags::DONTWAIT;
 const LONGEST_POLL: Duration = Duration::from_secs(24 * 3600);
 /// How long a reader gets to take what has arrived, where shutting a socket would discard that.
 const DRAIN_LIMIT: Duration = Duration::from_millis(200);
+/// Between two looks at something that `poll` cannot wait for.
+const PAUSE: Duration = Duration::from_millis(1);
+/// Apple's systems refuse a write of 2 GiB, where others would take a part of it.
+const LARGEST_WRITE: usize = 1 << 30;
 
 pub(in crate::isolation) struct Socket(pub(super) UnixStream);
 
@@ -55,7 +59,12 @@ impl Socket {
         parts: &[IoSlice<'_>],
         deadline: Option<Instant>,
     ) -> io::Result<usize> {
-        self.write_with(parts, &mut SendAncillaryBuffer::default(), deadline)
+        let ancillary = &mut SendAncillaryBuffer::default();
+        match parts.iter().position(|part| part.len() > LARGEST_WRITE) {
+            None => self.write_with(parts, ancillary, deadline),
+            Some(0) => self.write(&[IoSlice::new(&parts[0][..LARGEST_WRITE])], deadline),
+            Some(large) => self.write_with(&parts[..large], ancillary, deadline),
+        }
     }
 
     pub(super) fn write_with(
@@ -67,6 +76,12 @@ impl Socket {
         loop {
             match sendmsg(&self.0, parts, ancillary, SEND) {
                 Err(Errno::WOULDBLOCK | Errno::INTR) => self.wait_for(PollFlags::OUT, deadline)?,
+                // That is how Apple's systems and the BSDs say that there is no room just now for
+                // a descriptor, or no buffer. The socket still counts as writable.
+                Err(Errno::MSGSIZE | Errno::NOBUFS) => match deadline {
+                    Some(end) if Instant::now() > end => return Err(ErrorKind::TimedOut.into()),
+                    _ => std::thread::sleep(PAUSE),
+                },
                 written => return Ok(written?),
             }
         }
@@ -97,9 +112,15 @@ impl Socket {
             while rustix::io::ioctl_fionread(&self.0).is_ok_and(|unread| unread > 0)
                 && start.elapsed() < DRAIN_LIMIT
             {
-                std::thread::sleep(Duration::from_millis(1));
+                std::thread::sleep(PAUSE);
             }
         }
-        self.0.shutdown(Shutdown::Both).ok();
+        self.shut_at_once();
+    }
+
+    /// Like [`shut`](Self::shut), but what has arrived may be lost.
+    pub(super) fn shut_at_once(&self) {
+        // Apple's systems refuse to end both directions once reading has ended.
+        self.0.shutdown(Shutdown::Both).or_else(|_| self.0.shutdown(Shutdown::Write)).ok();
     }
 }
