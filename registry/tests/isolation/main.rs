@@ -8,6 +8,7 @@ mod crashes;
 mod excess;
 mod lab;
 mod one_way;
+mod privacy;
 mod processes;
 mod relay;
 mod settings;

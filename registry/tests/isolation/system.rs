@@ -14,12 +14,18 @@ pub(crate) fn this_binary() -> PathBuf {
     std::env::current_exe().unwrap()
 }
 
-/// The command that runs one test, in the emulator if this is in one.
-pub(crate) fn one_test(binary: &Path, test: &str) -> Command {
+/// The command that starts a binary, in the emulator if this is in one.
+pub(crate) fn runner_of(binary: &Path) -> Command {
     let runner = std::env::var("LINKHOST_TEST_RUNNER").unwrap_or_default();
     let mut words = runner.split_whitespace().map(Path::new).chain([binary]);
     let mut command = Command::new(words.next().unwrap());
-    command.args(words).args([test, "--exact", "--nocapture", "--include-ignored"]);
+    command.args(words);
+    command
+}
+
+pub(crate) fn one_test(binary: &Path, test: &str) -> Command {
+    let mut command = runner_of(binary);
+    command.args([test, "--exact", "--nocapture", "--include-ignored"]);
     command
 }
 
