@@ -25,8 +25,11 @@ pub fn init() {
 /// }
 /// ```
 ///
+/// Without this, tokio code in a worker panics with "there is no reactor running".
+///
 /// In a worker the calling thread is busy for good, so the runtime needs threads of its own. Blocking
-/// methods run outside it. Only the first call of this or of [`init`] counts.
+/// methods run outside it: to spawn from one, keep tokio's `Handle::current()` in `on_load`. Only the
+/// first call of this or of [`init`] counts.
 pub fn init_with(block_on: impl Fn(Pin<&mut dyn Future<Output = ()>>) + Send + Sync + 'static) {
     start(Arc::new(block_on));
 }
@@ -34,7 +37,11 @@ pub fn init_with(block_on: impl Fn(Pin<&mut dyn Future<Output = ()>>) + Send + S
 /// Does for a test crate what [`init`] does for `main`. Put it anywhere in the crate, once.
 ///
 /// It defines an ignored test, which is what a worker runs. To do what [`init_with`] does, pass a
-/// closure that captures nothing: `test_worker!(|work| RUNTIME.block_on(work))`.
+/// closure that captures nothing: `test_worker!(|work| RUNTIME.block_on(work))`, with a `static`
+/// runtime.
+///
+/// Where the tests run in an emulator, put its command in `LINKHOST_TEST_RUNNER`, such as
+/// `qemu-aarch64`, and workers start in it too. Only tests read that variable.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __linkhost_test_worker {

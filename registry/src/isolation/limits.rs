@@ -44,8 +44,8 @@ impl Limits {
         self
     }
 
-    /// The number of crashes at which an extension stays failed until it is retried. The default
-    /// is 5.
+    /// The number of crashes at which an extension stays failed until it is retried, which alone
+    /// resets the count. The default is 5.
     pub fn crashes(mut self, limit: u32) -> Self {
         self.crashes = limit;
         self

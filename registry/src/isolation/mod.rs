@@ -1,5 +1,5 @@
 //! Runs extensions in worker processes, behind the same traits. Needs the `isolation` feature, and
-//! Unix.
+//! Unix or Windows.
 //!
 //! A worker is the application's own binary, started again. Call [`init`] first thing in `main`,
 //! and mark an extension with `isolated` in its attribute or with
@@ -17,6 +17,53 @@
 //! ```
 //!
 //! This guards against crashes and hangs. It is no sandbox: a worker has the application's rights.
+//!
+//! # Inside a worker
+//!
+//! - Hooks, settings, binds and commands work as in process, within [`Limits::call_time`]. Tasks
+//!   have no limit. Calls in the two directions may nest and overlap.
+//! - Contributions are evaluated in the host, tree builders included. So are a settings type's
+//!   `Default`, `Deserialize` and `Validate`. None of these is isolated.
+//! - The facet state is empty, and a capability that is not remote has no providers. Using either
+//!   is reported as [`NotRemote`](crate::Code::NotRemote).
+//! - Standard output and error are the host's, and standard input is empty.
+//! - The channel is private. On Unix it is a set of socket pairs, which have no name. On Windows it
+//!   is a named pipe that takes one connection, on which each side checks the other's process id.
+//!
+//! # Crashes
+//!
+//! - The calls in progress fail at once, and are never repeated.
+//!   [`Event::WorkerDied`](crate::Event::WorkerDied) fires.
+//! - The extension is [`Restarting`](crate::Status::Restarting), and its dependents keep running.
+//!   It loads again with its settings and bindings, and its providers then work again.
+//! - Calls in the meantime wait for that, except those of a hook, which fail. So a host whose
+//!   [`spawner`](crate::HostBuilder::spawner) has a single thread should call only async methods
+//!   on it: a blocking call would hold up the restart that it waits for.
+//! - A crash in the first load is an ordinary failed load.
+//! - In a shared worker, a crash counts against every member.
+//! - After a failure or an unload the old providers are dead, so query again.
+//! - If the binary on disk has been replaced, no worker starts, and the problem is
+//!   [`BinaryReplaced`](crate::Code::BinaryReplaced).
+//!
+//! # Stopping
+//!
+//! - A worker gets its `on_unload`, then two seconds to exit, and is then killed.
+//!   [`Host::shutdown`](crate::Host::shutdown) waits for that, but a host that is merely dropped at
+//!   the end of `main` does not.
+//! - A worker ends with its host's process, however that ends.
+//! - The programs that it has started are killed if it crashes, hangs or loses its host. They are
+//!   left alone if it stops in order.
+//! - On Unix it leads a session of its own, so it has no controlling terminal, and Ctrl-C reaches
+//!   neither it nor its children. It takes no notice of `SIGHUP`, `SIGINT`, `SIGQUIT`, `SIGTERM`,
+//!   `SIGUSR1` and `SIGUSR2`, which service managers send to all of an application's processes. Its
+//!   children do.
+//! - On Windows it has a process group of its own, and takes no notice of Ctrl-C and Ctrl-Break.
+//!
+//! | On | The programs that are killed with a worker are |
+//! |---|---|
+//! | Linux | all in its session, and in any session whose leader's parent is among them and alive |
+//! | other Unix systems | those in its process group |
+//! | Windows | all, as they are in its job object |
 
 mod binary;
 mod builder;
