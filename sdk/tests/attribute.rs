@@ -255,11 +255,13 @@ mod own_slice {
     #[linkme::distributed_slice]
     pub(super) static EXTENSIONS: [u8];
     #[linkme::distributed_slice(EXTENSIONS)]
-    static OWN: u8 = 7;
+    pub(super) static OWN: u8 = 7;
 }
 
 #[test]
 fn an_application_can_have_a_slice_of_its_own_named_extensions() {
+    // MinGW's linker would drop a plain linkme entry that nothing refers to.
+    std::hint::black_box(&own_slice::OWN);
     assert_eq!(*own_slice::EXTENSIONS, [7]);
     assert!(linkhost_sdk::__private::EXTENSIONS.iter().any(|one| one.metadata.id == "bare"));
 }

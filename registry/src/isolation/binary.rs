@@ -23,7 +23,7 @@ pub type TestEntry = (&'static str, fn(Pin<&mut dyn Future<Output = ()>>));
 /// Each `test_worker!()` in the binary.
 #[linkme::distributed_slice]
 #[linkme(crate = linkme)]
-pub static TEST_ENTRIES: [TestEntry];
+pub static LINKHOST_TEST_ENTRIES: [&'static TestEntry];
 
 /// Set by `init`. It holds `None` in a worker, which must not start workers of its own.
 static BINARY: OnceLock<Option<Binary>> = OnceLock::new();
@@ -50,7 +50,7 @@ impl Binary {
     }
 
     pub(super) fn get() -> Result<&'static Self, Problem> {
-        let binary = match TEST_ENTRIES.iter().min_by_key(|(module, _)| module) {
+        let binary = match LINKHOST_TEST_ENTRIES.iter().copied().min_by_key(|(module, _)| module) {
             Some(&(module, block_on)) => {
                 Some(BINARY.get_or_init(|| Some(Self::new(Arc::new(block_on), Some(module)))))
             }

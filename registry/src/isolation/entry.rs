@@ -54,10 +54,8 @@ macro_rules! __linkhost_test_worker {
         fn linkhost_worker() {
             use $crate::isolation::__private as support;
 
-            #[support::linkme::distributed_slice(support::TEST_ENTRIES)]
-            #[linkme(crate = support::linkme)]
-            static ENTRY: support::TestEntry = (::core::module_path!(), $block_on);
-
+            const ENTRY: support::TestEntry = (::core::module_path!(), $block_on);
+            support::enlist!(support::LINKHOST_TEST_ENTRIES, "(test)", support::TestEntry, &ENTRY);
             support::enter_test_worker(ENTRY);
         }
     };

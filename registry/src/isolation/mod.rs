@@ -90,9 +90,9 @@ pub use limits::Limits;
 
 #[doc(hidden)]
 pub mod __private {
-    pub use super::binary::{TEST_ENTRIES, TestEntry};
+    pub use super::binary::{LINKHOST_TEST_ENTRIES, TestEntry};
     pub use super::entry::enter_test_worker;
-    pub use linkhost_sdk::__private::linkme;
+    pub use linkhost_sdk::__private::enlist;
 }
 
 pub(crate) use processes::workers;

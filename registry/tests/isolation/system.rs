@@ -7,8 +7,8 @@ const IN_OWN_PROCESS: &str = "LINKHOST_TEST_IN_OWN_PROCESS";
 
 /// What the status of a process says after `abort`.
 pub(crate) const ABORTED: &str = if cfg!(unix) { "SIGABRT" } else { "0xc0000409" };
-/// The same after [`kill`].
-pub(crate) const KILLED: &str = if cfg!(unix) { "SIGKILL" } else { "exit code: 1" };
+/// The same after [`kill`]. The code is `taskkill`'s choice, and wine's makes another.
+pub(crate) const KILLED: &str = if cfg!(unix) { "SIGKILL" } else { "exit code: " };
 
 pub(crate) fn this_binary() -> PathBuf {
     std::env::current_exe().unwrap()

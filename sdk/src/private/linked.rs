@@ -26,6 +26,13 @@ mod collector {
             #[$crate::__private::linkme::distributed_slice($list)]
             #[linkme(crate = $crate::__private::linkme)]
             static __ENTRY: &$ty = $entry;
+
+            // MinGW's linker drops an entry that nothing refers to, `#[used]` or not. It always
+            // keeps the sections of start-up code, and this one lies past those that are run.
+            #[cfg(all(windows, target_env = "gnu"))]
+            #[used]
+            #[unsafe(link_section = ".CRT$XCZZ")]
+            static __ANCHOR: &&$ty = &__ENTRY;
         };
     }
 }
