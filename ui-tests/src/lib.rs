@@ -73,6 +73,11 @@ impl Project {
         &self.target
     }
 
+    /// A program that cargo has built, in the target folder's `debug` or `release`.
+    pub fn program(&self, profile: &str, name: &str) -> PathBuf {
+        self.target.join(profile).join(name).with_extension(std::env::consts::EXE_EXTENSION)
+    }
+
     /// Runs cargo in the project.
     pub fn try_cargo(&self, arguments: &[&str]) -> Output {
         cargo_in(&self.root, &self.target).args(arguments).output().expect("cargo can be started")

@@ -1,5 +1,6 @@
 //! Builds real projects, to show that the linker never shows.
 
+use std::collections::BTreeSet;
 use std::process::Command;
 use ui_tests::{Project, stdout};
 
@@ -29,6 +30,11 @@ fn main() {
     }));
 }
 "#;
+
+/// Windows has backslashes in the paths of a report.
+fn with_slashes(report: String) -> String {
+    report.replace('\\', "/")
+}
 
 fn api(project: &Project, folder: &str, name: &str) {
     project.package(folder, name, 2024, "[lib]\nname = \"api\"\n[dependencies]\nSDK");
@@ -118,47 +124,30 @@ fn every_kind_of_dependency_is_found_in_one_order_however_it_is_built() {
     const EXPECTED: &str = "bundle carried here lib-name plain renamed ";
     let zoo = zoo();
     let run = |profile: &str, flags: &[&str]| {
+        let name = if profile == "debug" { "dev" } else { profile };
         zoo.cargo(
-            &[
-                &[
-                    "rustc",
-                    "-p",
-                    "zoo",
-                    "--bin",
-                    "zoo",
-                    "--profile",
-                    if profile == "debug" { "dev" } else { profile },
-                    "--",
-                ],
-                flags,
-            ]
-            .concat(),
+            &[&["rustc", "-p", "zoo", "--bin", "zoo", "--profile", name, "--"], flags].concat(),
         );
-        stdout(Command::new(zoo.target().join(profile).join("zoo")).output().unwrap())
+        stdout(Command::new(zoo.program(profile, "zoo")).output().unwrap())
     };
     assert_eq!(run("debug", &[]), EXPECTED);
     assert_eq!(run("debug", &["-Ccodegen-units=1"]), EXPECTED);
 
-    zoo.write(
-        ".cargo/config.toml",
-        "[profile.release]\nlto = \"thin\"\n[profile.plain]\ninherits = \"release\"\nlto = false\n",
-    );
-    assert_eq!(run("plain", &[]), EXPECTED);
+    // This gives the libraries both machine code and bitcode, so one build of them serves every
+    // kind of LTO. The last `-Clto` is the one that counts.
+    zoo.write(".cargo/config.toml", "[profile.release]\nlto = \"thin\"\n");
     for flag in ["-Cstrip=symbols", "-Ccodegen-units=1", "-Ccodegen-units=256"] {
-        assert_eq!(run("plain", &[flag]), EXPECTED, "with {flag}");
+        assert_eq!(run("release", &["-Clto=off", flag]), EXPECTED, "with {flag}");
     }
-    for lto in ["thin", "fat"] {
-        let setting = format!("profile.release.lto = {lto:?}");
-        assert_eq!(
-            zoo.cargo(&["run", "--release", "--config", &setting]),
-            EXPECTED,
-            "with {lto} LTO"
-        );
-    }
+    let sizes = ["-Clto=off", "-Clto=thin", "-Clto=fat"].map(|flag| {
+        assert_eq!(run("release", &[flag]), EXPECTED, "with {flag}");
+        zoo.program("release", "zoo").metadata().unwrap().len()
+    });
+    assert_eq!(BTreeSet::from(sizes).len(), 3, "a flag had no effect");
 
     #[cfg(target_os = "linux")]
     {
-        let binary = zoo.target().join("debug/zoo");
+        let binary = zoo.program("debug", "zoo");
         let is_from_lld =
             || std::fs::read(&binary).unwrap().windows(11).any(|bytes| bytes == b"Linker: LLD");
         let sysroot =
@@ -375,7 +364,7 @@ fn two_copies_of_a_capability_are_reported_and_namesakes_are_not() {
     project.write("app/src/lib.rs", LIBRARY);
     project.write("app/tests/outside.rs", INTEGRATION);
 
-    let report = project.cargo(&["test", "--tests", "--", "--nocapture"]);
+    let report = with_slashes(project.cargo(&["test", "--tests", "--", "--nocapture"]));
     for part in [
         "error[CapabilityVersions]: the capabilities of the crate copies are compiled more than once",
         "`Named` at app/src/lib.rs:2 ",
@@ -416,7 +405,7 @@ fn what_cargo_drops_or_adds_has_the_remedy_that_the_manual_gives() {
     project.write("app/src/main.rs", &format!("{REPORT}{MAIN}"));
     let build = |packages: &str| {
         project.cargo(&["build", packages]);
-        stdout(Command::new(project.target().join("debug/remedies")).output().unwrap())
+        stdout(Command::new(project.program("debug", "remedies")).output().unwrap())
     };
 
     assert_eq!(build("--workspace"), "also-rust pack unified ");
@@ -449,7 +438,7 @@ fn clashes_between_crates_are_reported_with_both_sides() {
     );
     project.write("app/src/main.rs", &format!("{REPORT}{MAIN}"));
 
-    let report = project.cargo(&["run"]);
+    let report = with_slashes(project.cargo(&["run"]));
     assert!(report.starts_with("error[DuplicateId] same"), "{report}");
     for detail in [
         "left/src/lib.rs:1 (crate left 1.0.0)",
