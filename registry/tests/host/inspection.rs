@@ -6,7 +6,9 @@ use crate::lifetimes::{Library, Rust};
 use crate::stage::*;
 use clap::Parser;
 use linkhost_registry::{Config, block_on, cli::ExtensionsCommand};
-use std::process::Command;
+
+#[path = "../common/runner.rs"]
+mod runner;
 
 const ARGUMENTS: &str = "LINKHOST_TEST_ARGUMENTS";
 const HOSTILE: &str = "\"]; x [<b>\u{1b}[2J\\";
@@ -39,7 +41,7 @@ fn application() {
 
 /// The report, or `None` if the application crashed.
 fn extensions(folder: &tempfile::TempDir, arguments: &str) -> Option<String> {
-    let mut command = Command::new(std::env::current_exe().unwrap());
+    let mut command = runner::runner_of(&std::env::current_exe().unwrap());
     command
         .args(["inspection::application", "--exact", "--ignored"])
         .env(ARGUMENTS, arguments)

@@ -11,6 +11,8 @@ mod one_way;
 mod privacy;
 mod processes;
 mod relay;
+#[path = "../common/runner.rs"]
+mod runner;
 mod settings;
 #[cfg(unix)]
 mod signals;

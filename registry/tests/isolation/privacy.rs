@@ -1,5 +1,6 @@
 //! The channel is for a host and the worker that it started, and for no other process.
 
+use crate::runner::runner_of;
 use crate::system::*;
 use std::process::{Command, Stdio};
 

@@ -1,5 +1,6 @@
 //! What the tests ask of the operating system.
 
+use crate::runner::runner_of;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -12,15 +13,6 @@ pub(crate) const KILLED: &str = if cfg!(unix) { "SIGKILL" } else { "exit code: "
 
 pub(crate) fn this_binary() -> PathBuf {
     std::env::current_exe().unwrap()
-}
-
-/// The command that starts a binary, in the emulator if this is in one.
-pub(crate) fn runner_of(binary: &Path) -> Command {
-    let runner = std::env::var("LINKHOST_TEST_RUNNER").unwrap_or_default();
-    let mut words = runner.split_whitespace().map(Path::new).chain([binary]);
-    let mut command = Command::new(words.next().unwrap());
-    command.args(words);
-    command
 }
 
 pub(crate) fn one_test(binary: &Path, test: &str) -> Command {
