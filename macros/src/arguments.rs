@@ -19,6 +19,11 @@ impl Key {
         self.0.split([' ', '(']).next().unwrap_or_default()
     }
 
+    /// Macros are built without optimisation, where this is far cheaper than comparing `name()`.
+    fn is(self, word: &str) -> bool {
+        self.0.starts_with(word) && self.name() == word
+    }
+
     /// Each use of these declares one more thing.
     fn repeats(self) -> bool {
         matches!(self.name(), "syntax" | "command" | "data")
@@ -76,7 +81,7 @@ impl Arguments {
             [TokenTree::Punct(_), ..] => false,
             // As in `<Self as crate::Make>::make`.
             [_, _, TokenTree::Punct(next), ..] if next.as_char() != '=' => false,
-            [_, TokenTree::Ident(word), ..] => self.keys.iter().any(|key| word == key.name()),
+            [_, TokenTree::Ident(word), ..] => self.key(&word.to_string()).is_some(),
             _ => false,
         };
         while let Some(last) = (0..entry.len()).find(|&index| starts_argument(&entry[index..])) {
@@ -99,7 +104,7 @@ impl Arguments {
             }
         };
         let typed = key.to_string();
-        let Some(known) = self.keys.iter().find(|known| known.name() == typed) else {
+        let Some(known) = self.key(&typed) else {
             let nearest = spelling::nearest(&typed, names());
             let fix = match nearest {
                 Some(name) => format!("did you mean `{name}`?"),
@@ -113,6 +118,10 @@ impl Arguments {
         }
         self.attempted.push(known.name());
         self.given.push(Argument { key, name: known.name(), example: known.0, rest });
+    }
+
+    fn key(&self, name: &str) -> Option<Key> {
+        self.keys.iter().copied().find(|key| key.is(name))
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&Argument> {
@@ -134,7 +143,7 @@ impl Arguments {
         owner: &Ident,
         errors: &mut Errors,
     ) -> Option<&Argument> {
-        let key = self.keys.iter().find(|key| key.name() == name);
+        let key = self.key(name);
         if let Some(Key(example)) = key.filter(|_| !self.attempted(name)) {
             errors.add(
                 owner,

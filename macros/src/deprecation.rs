@@ -8,8 +8,10 @@ use syn::Meta;
 /// Keeps generated code from warning about the parts of an item that it `names`, if they are
 /// deprecated or may use what is. Otherwise there is no `allow`, which is an error under `forbid`.
 pub(crate) fn quiet_if_deprecated(names: &[impl ToTokens], generated: TokenStream) -> TokenStream {
-    let allowance = has_deprecation(quote!(#(#names)*)).then(|| quote!(#[allow(deprecated)]));
-    quote!(#allowance #generated)
+    match has_deprecation(quote!(#(#names)*)) {
+        true => quote!(#[allow(deprecated)] #generated),
+        false => generated,
+    }
 }
 
 fn has_deprecation(tokens: TokenStream) -> bool {

@@ -62,6 +62,9 @@ pub(super) fn stand_in(input: &DeriveInput, sdk: &TokenStream) -> TokenStream {
 
 fn metadata(extension: &Extension<'_>) -> TokenStream {
     let lifetime = &extension.lifetime;
+    let id = extension.id.as_ref().map_or_else(|| quote!(""), ToTokens::to_token_stream);
+    let name = extension.name.as_ref().map_or_else(|| quote!(""), name);
+    let description = extension.description.clone().unwrap_or_else(|| quote!(__sdk::None));
     let version = match &extension.version {
         Some(version) => quote!(#version),
         None => quote!(::core::env!("CARGO_PKG_VERSION")),
@@ -78,9 +81,6 @@ fn metadata(extension: &Extension<'_>) -> TokenStream {
         .iter()
         .map(|Command { id, title, .. }| quote!(__sdk::CommandSpec { id: #id, title: #title }));
     let fields = [
-        field("id", extension.id.as_ref()),
-        field("name", extension.name.as_ref().map(name)),
-        field("description", extension.description.as_ref()),
         field("author", extension.author.as_ref().map(some)),
         field("api", extension.api.as_ref().map(some)),
         field(
@@ -98,13 +98,10 @@ fn metadata(extension: &Extension<'_>) -> TokenStream {
         field("commands", slice(commands)),
         field("extras", extras(extension).map(some)),
     ];
-    quote! {
-        __sdk::Metadata {
-            version: #version,
-            origin: __sdk::origin!(),
-            #(#fields)*
-            ..__sdk::Metadata::BLANK
-        }
+    let usual = quote!(__sdk::Metadata::new(#id, #name, #version, #description, __sdk::origin!()));
+    match fields.iter().any(Option::is_some) {
+        true => quote!(__sdk::Metadata { #(#fields)* ..#usual }),
+        false => usual,
     }
 }
 

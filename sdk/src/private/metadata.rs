@@ -57,6 +57,17 @@ impl Metadata {
         extras: None,
         unset: (),
     };
+
+    /// What most attributes say. A call compiles faster than `..BLANK`, which names every field.
+    pub const fn new(
+        id: &'static str,
+        name: &'static str,
+        version: &'static str,
+        description: Option<&'static str>,
+        origin: Origin,
+    ) -> Self {
+        Self { id, name, version, description, origin, ..Self::BLANK }
+    }
 }
 
 /// The parts of [`Metadata`] that most extensions leave out, and so have no room for.
