@@ -22,8 +22,14 @@ impl Config {
     /// settings = { greeting = "Hi" }
     /// ```
     ///
-    /// UTF-8 and UTF-16 are read, with LF or CRLF. A file over 16 MiB, or nested over 32 deep,
-    /// is refused. Each problem names its line, and none quotes a value.
+    /// Each problem names its line and its key, and none quotes a value.
+    ///
+    /// - A missing `version` means 1, and any other version is refused.
+    /// - UTF-8 and UTF-16 are read, with or without a byte-order mark, and with LF or CRLF. TOML
+    ///   forbids CR alone, and the error says so.
+    /// - Ids are read in any letter case, with or without quotes. An id with a segment `settings`
+    ///   needs them.
+    /// - A file over 16 MiB, or nested over 32 deep, is refused. So are `nan` and `inf`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Problems> {
         let (text, _) = read_text(path.as_ref())?;
         let config = read::parse(&text, &path.as_ref().display().to_string())?.config;
@@ -37,6 +43,10 @@ impl Config {
     /// encoding, owner, group and permissions, and the entries of extensions that this
     /// configuration does not mention. One that cannot be loaded, or that this process may not
     /// write, is left as it is.
+    ///
+    /// It follows symbolic links, and a new file is readable by its owner only. It is an error, with
+    /// the file left as it is, if that is no regular file or changes during the save, or if the new
+    /// text would not read back as it is meant.
     ///
     /// # Atomicity
     ///
