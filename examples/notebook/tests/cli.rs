@@ -89,6 +89,28 @@ fn the_tour_runs_alike_in_every_encoding_and_in_workers() {
         &Desk::with(b"fine\ncaf\xe9", "").notebook("run doc.md").err,
         &["doc.md:2 is not UTF-8 text"],
     );
+    assert_has(&run("fine\nnot\0so", "").err, &["doc.md:2 has a NUL character"]);
+}
+
+#[test]
+fn the_readme_shows_real_output() {
+    let readme = include_str!("../README.md");
+    let block = |fence, end| readme.split_once(fence).unwrap().1.split_once(end).unwrap().0;
+    assert_has(&run(TOUR, "").out, &[block("````markdown\n", "````")]);
+    let exchanges = Vec::from_iter(block("```console\n", "```").split("$ notebook ").skip(1));
+    assert_eq!(exchanges.len(), 3);
+    for (arguments, shown) in exchanges.iter().map(|text| text.split_once('\n').unwrap()) {
+        assert_eq!(Desk::with("", "").notebook(arguments).out, shown);
+    }
+}
+
+#[test]
+fn a_table_reads_alike_with_each_separator_and_with_blank_lines() {
+    let table = |code| run(&format!("```csv\n{code}\n```\n"), "").out;
+    for code in ["a,b\n1,\"2,5\"", "a;b\n1;2,5", "a\tb\n1\t2,5", " \na,b\n  \n1,\"2,5\""] {
+        assert_has(&table(code), &["| a   | b   |\n| --- | --- |\n| 1   | 2,5 |\n"]);
+    }
+    assert_has(&table("a,b\n1,2,5"), &["row 2 has 3 fields, and the first has 2"]);
 }
 
 #[test]
