@@ -25,7 +25,8 @@ impl Application {
         let layered = config::Config::builder()
             .add_source(File::from_str(text.trim_start_matches('\u{feff}'), FileFormat::Yaml))
             .add_source(Environment::with_prefix("GATEWAY").separator("__").try_parsing(true))
-            .build()?;
+            .build()
+            .map_err(|error| format!("{path:?}: {error}"))?;
         Ok(layered.try_deserialize()?)
     }
 }

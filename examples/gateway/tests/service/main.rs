@@ -157,6 +157,7 @@ fn a_bad_file_fails_the_start_and_a_reload_without_showing_the_token() {
     let client = running.client();
     for (file, cause) in [
         ("port: 0".to_owned(), "gw.auth"),
+        ("port: [0".to_owned(), "gateway.yaml"),
         (guarded(&[]).replace("token:", "tokne:"), "tok"),
         (guarded(&[]).replace(TOKEN, &format!("{TOKEN} too")), "without spaces"),
         (guarded(&[]).replace(&format!("{{ token: {TOKEN} }}"), TOKEN), "settings"),
