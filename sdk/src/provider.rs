@@ -6,7 +6,7 @@ use crate::manifest::Manifest;
 use std::fmt::{self, Debug};
 use std::marker::PhantomData;
 use std::ops::{Deref, Range};
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 /// An extension, seen as the capability `C`. It dereferences to the trait.
 ///
@@ -77,38 +77,12 @@ impl<C: Capability + ?Sized> Providers<C> {
     #[doc(hidden)]
     #[inline]
     pub fn from_list(list: Option<Arc<dyn AnyList>>) -> Self {
-        let list = list.and_then(|list| list.into_any().downcast::<List<C, C::Shared>>().ok());
-        Self::whole(list)
-    }
-}
-
-/// [`Providers`] that keep nothing in memory.
-#[derive(Debug)]
-pub struct WeakProviders<C: ?Sized, S: ?Sized = <C as Capability>::Shared>(
-    Option<Weak<List<C, S>>>,
-);
-
-#[allow(missing_docs)]
-impl<C: ?Sized, S: ?Sized> WeakProviders<C, S> {
-    pub fn new(providers: &Providers<C, S>) -> Self {
-        Self(providers.list.as_ref().map(Arc::downgrade))
-    }
-
-    #[inline]
-    pub fn upgrade(&self) -> Option<Providers<C, S>> {
-        match &self.0 {
-            Some(list) => Some(Providers::whole(Some(list.upgrade()?))),
-            None => Some(Providers::whole(None)),
-        }
+        let list = list.and_then(List::downcast);
+        Self { remaining: 0..list.as_ref().map_or(0, |list| list.0.len()), list }
     }
 }
 
 impl<C: ?Sized, S: ?Sized> Providers<C, S> {
-    #[inline]
-    fn whole(list: Option<Arc<List<C, S>>>) -> Self {
-        Self { remaining: 0..list.as_ref().map_or(0, |list| list.0.len()), list }
-    }
-
     /// Borrows the providers that are left.
     #[inline]
     pub fn iter(&self) -> std::slice::Iter<'_, Provider<C, S>> {

@@ -1,70 +1,115 @@
-//! Lends providers one by one without touching their reference counts.
+//! Lends providers one by one, as plain pointers.
 //!
 //! An iterator's items may outlive it. Plain references would so pin the list to the handle until
 //! its next load, which may never come, and owned providers cost 3.5 times the calls. These count
 //! themselves back in with plain stores, and the list goes with whichever is dropped last.
 
-use linkhost_sdk::__private::lock;
-use linkhost_sdk::{Capability, Provider, Providers};
+use linkhost_sdk::__private::{List, lock};
+use linkhost_sdk::{Capability, Manifest, Provider};
 use std::fmt::{self, Debug};
-use std::marker::PhantomData;
 use std::ops::Deref;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicIsize, Ordering};
+use std::sync::{Arc, Mutex, Weak};
 use std::{ptr::NonNull, slice};
 
-/// Keeps account of one load's items.
+/// Knows where each provider is in one list, which it does not keep in memory, and keeps account of
+/// a load. A list does not change once it is shared.
 pub(super) struct Ledger<C: ?Sized, S: ?Sized> {
-    /// Two threads at once may count two items as one, but it is never too high. A value of `n`
-    /// comes after `n` drops, each of which read the count of the one before.
-    returned: AtomicUsize,
-    /// How many were lent, if the iterator was dropped before them. Zero otherwise.
-    awaited: AtomicUsize,
-    /// The list, for as long as those may be in use.
-    kept: Mutex<Option<Providers<C, S>>>,
+    list: Weak<List<C, S>>,
+    loans: Vec<Loan<C, S>>,
+    /// How many items have been dropped. An iterator that goes before its items subtracts all that
+    /// it has lent, and then the last of them brings this to zero.
+    ///
+    /// Two threads at once may lose a step, and then it never gets there. It cannot get there early,
+    /// as each step has read the result of the one before.
+    balance: AtomicIsize,
+    /// The list, while the balance is below zero.
+    kept: Mutex<Option<Arc<List<C, S>>>>,
 }
+
+struct Loan<C: ?Sized, S: ?Sized> {
+    provider: InList<Provider<C, S>>,
+    /// What that dereferences to, which is two loads further.
+    value: InList<S>,
+}
+
+/// Points at something that the ledger's list keeps in memory. Only an item reads it.
+struct InList<T: ?Sized>(NonNull<T>);
 
 /// What [`Cached::load`](super::Cached::load) gives: the providers at one moment, in query order.
 pub struct LentProviders<'a, C: ?Sized, S: ?Sized = <C as Capability>::Shared> {
-    /// `Some` until the drop. It is never advanced, so it keeps every provider where it is.
-    whole: Option<Providers<C, S>>,
-    /// How many have been lent.
+    /// `Some` until the drop.
+    list: Option<Arc<List<C, S>>>,
+    loans: &'a [Loan<C, S>],
     lent: usize,
     ledger: &'a Ledger<C, S>,
 }
 
-/// A [`Provider`] that is borrowed from a [`Cached`](super::Cached). It dereferences to that, and so
-/// to the trait. To keep it, clone it.
+/// A [`Provider`] that is borrowed from a [`Cached`](super::Cached). It dereferences to the trait.
 ///
 /// If two of one load are dropped on different threads at the same instant, the handle may keep
 /// that load's instances in memory until its next.
 pub struct LentProvider<'a, C: ?Sized, S: ?Sized = <C as Capability>::Shared> {
-    /// No reference, as the list may go while this is still being dropped.
-    provider: NonNull<Provider<C, S>>,
+    loan: &'a Loan<C, S>,
     ledger: &'a Ledger<C, S>,
-    lifetime: PhantomData<&'a Provider<C, S>>,
 }
+
+impl<T: ?Sized> InList<T> {
+    #[inline]
+    #[expect(unsafe_code)]
+    fn get(&self) -> &T {
+        // SAFETY: The list is in memory for as long as an item is borrowed, and no caller keeps the
+        // reference for longer. The item's iterator has the list, or has left it to the ledger. That
+        // keeps it until each item is dropped, or until `lend`, which cannot be called before then.
+        unsafe { self.0.as_ref() }
+    }
+}
+
+// SAFETY: It is used as no more than a `&T`, which with this bound is `Send + Sync`.
+#[expect(unsafe_code)]
+unsafe impl<T: ?Sized + Sync> Send for InList<T> {}
+// SAFETY: As above.
+#[expect(unsafe_code)]
+unsafe impl<T: ?Sized + Sync> Sync for InList<T> {}
 
 impl<C: ?Sized, S: ?Sized> Ledger<C, S> {
     pub(super) fn new() -> Self {
-        Self { returned: 0.into(), awaited: 0.into(), kept: Mutex::new(None) }
+        Self { list: Weak::new(), loans: Vec::new(), balance: 0.into(), kept: Mutex::new(None) }
     }
 
+    /// Lends from the last list if that `is_current` and still in memory, and else from a `new` one.
     /// `&mut` proves that nothing of the last load is in use.
     #[inline]
-    pub(super) fn lend(&mut self, providers: Providers<C, S>) -> LentProviders<'_, C, S> {
-        *self.returned.get_mut() = 0;
-        if std::mem::take(self.awaited.get_mut()) > 0 {
+    pub(super) fn lend(
+        &mut self,
+        is_current: bool,
+        new: impl FnOnce() -> Option<Arc<List<C, S>>>,
+    ) -> LentProviders<'_, C, S> {
+        *self.balance.get_mut() = 0;
+        if self.kept.get_mut().is_ok_and(|kept| kept.is_some()) {
             self.let_go();
         }
-        LentProviders { whole: Some(providers), lent: 0, ledger: self }
+        let last = is_current.then(|| self.list.upgrade()).flatten();
+        let list = last.or_else(|| self.enter(new));
+        LentProviders { list, loans: &self.loans, lent: 0, ledger: self }
     }
 
     #[cold]
-    fn keep(&self, providers: Option<Providers<C, S>>, lent: usize) {
-        *lock(&self.kept) = providers;
-        self.awaited.store(lent, Ordering::SeqCst);
-        if self.returned.load(Ordering::SeqCst) == lent {
+    fn enter(&mut self, new: impl FnOnce() -> Option<Arc<List<C, S>>>) -> Option<Arc<List<C, S>>> {
+        let list = new();
+        let loan = |provider: &Provider<C, S>| Loan {
+            provider: InList(provider.into()),
+            value: InList(NonNull::from(&**provider)),
+        };
+        self.loans = list.iter().flat_map(|list| list.as_slice()).map(loan).collect();
+        self.list = list.as_ref().map_or_else(Weak::new, Arc::downgrade);
+        list
+    }
+
+    #[cold]
+    fn keep(&self, list: Option<Arc<List<C, S>>>, lent: isize) {
+        *lock(&self.kept) = list;
+        if self.balance.fetch_sub(lent, Ordering::AcqRel) == lent {
             self.let_go();
         }
     }
@@ -80,7 +125,7 @@ impl<C: ?Sized, S: ?Sized> LentProviders<'_, C, S> {
     /// Borrows the providers that are left.
     #[inline]
     pub fn iter(&self) -> slice::Iter<'_, Provider<C, S>> {
-        self.whole.as_ref().map_or(&[][..], |whole| &whole.iter().as_slice()[self.lent..]).iter()
+        self.list.as_ref().map_or(&[][..], |list| &list.as_slice()[self.lent..]).iter()
     }
 
     /// Whether none is left.
@@ -94,13 +139,13 @@ impl<'a, C: ?Sized, S: ?Sized> Iterator for LentProviders<'a, C, S> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let provider = NonNull::from(self.whole.as_ref()?.iter().as_slice().get(self.lent)?);
+        let loan = self.loans.get(self.lent)?;
         self.lent += 1;
-        Some(LentProvider { provider, ledger: self.ledger, lifetime: PhantomData })
+        Some(LentProvider { loan, ledger: self.ledger })
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        self.iter().size_hint()
+        self.loans[self.lent..].iter().size_hint()
     }
 }
 
@@ -118,42 +163,44 @@ impl<'a, C: ?Sized, S: ?Sized> IntoIterator for &'a LentProviders<'_, C, S> {
 impl<C: ?Sized, S: ?Sized> Drop for LentProviders<'_, C, S> {
     #[inline]
     fn drop(&mut self) {
-        if self.ledger.returned.load(Ordering::Acquire) < self.lent {
-            self.ledger.keep(self.whole.take(), self.lent);
+        let (list, lent) = (self.list.take(), self.lent as isize);
+        if self.ledger.balance.load(Ordering::Acquire) < lent {
+            self.ledger.keep(list, lent);
         }
     }
 }
 
+impl<C: Capability + ?Sized> LentProvider<'_, C> {
+    /// [`Provider::provided_by`].
+    pub fn provided_by(&self) -> &Manifest {
+        self.loan.provider.get().provided_by()
+    }
+
+    /// A provider to keep.
+    pub fn to_provider(&self) -> Provider<C> {
+        self.loan.provider.get().clone()
+    }
+}
+
 impl<C: ?Sized, S: ?Sized> Deref for LentProvider<'_, C, S> {
-    type Target = Provider<C, S>;
+    type Target = S;
 
     #[inline]
-    #[expect(unsafe_code)]
-    fn deref(&self) -> &Provider<C, S> {
-        // SAFETY: It points into a list that does not change while a `Providers` refers to it. The
-        // iterator or the ledger has one until `returned` equals the number lent, which cannot be
-        // before this item is dropped, or until `lend`, which cannot be called while this exists.
-        unsafe { self.provider.as_ref() }
+    fn deref(&self) -> &S {
+        self.loan.value.get()
     }
 }
 
 impl<C: ?Sized, S: ?Sized> Drop for LentProvider<'_, C, S> {
     #[inline]
     fn drop(&mut self) {
-        let returned = self.ledger.returned.load(Ordering::Acquire) + 1;
-        self.ledger.returned.store(returned, Ordering::Release);
-        if returned == self.ledger.awaited.load(Ordering::Acquire) {
+        let balance = self.ledger.balance.load(Ordering::Acquire) + 1;
+        self.ledger.balance.store(balance, Ordering::Release);
+        if balance == 0 {
             self.ledger.let_go();
         }
     }
 }
-
-// SAFETY: It is no more than a `&Provider` and a `&Ledger`, which with this bound are `Send + Sync`.
-#[expect(unsafe_code)]
-unsafe impl<C: ?Sized, S: ?Sized + Send + Sync> Send for LentProvider<'_, C, S> {}
-// SAFETY: As above.
-#[expect(unsafe_code)]
-unsafe impl<C: ?Sized, S: ?Sized + Send + Sync> Sync for LentProvider<'_, C, S> {}
 
 impl<C: Capability + ?Sized> Debug for LentProviders<'_, C> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -163,6 +210,6 @@ impl<C: Capability + ?Sized> Debug for LentProviders<'_, C> {
 
 impl<C: Capability + ?Sized> Debug for LentProvider<'_, C> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Provider::<C>::fmt(self, out)
+        self.loan.provider.get().fmt(out)
     }
 }

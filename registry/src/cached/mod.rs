@@ -5,8 +5,8 @@ mod loan;
 pub use loan::{LentProvider, LentProviders};
 
 use crate::driver::Driver;
-use linkhost_sdk::__private::WeakProviders;
-use linkhost_sdk::{Capability, Providers};
+use linkhost_sdk::__private::{List, Offer};
+use linkhost_sdk::Capability;
 use loan::Ledger;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
@@ -37,31 +37,24 @@ use std::sync::Arc;
 /// Never write `S`. It is there for the same reason as in [`Provider`](crate::Provider).
 pub struct Cached<C: ?Sized, S: ?Sized = <C as Capability>::Shared> {
     driver: Arc<Driver>,
-    /// With the edition that it is of.
-    lease: Option<(u64, WeakProviders<C, S>)>,
+    /// The one that the ledger's list is of.
+    edition: u64,
     ledger: Ledger<C, S>,
 }
 
 impl<C: Capability + ?Sized> Cached<C> {
     pub(crate) fn new(driver: Arc<Driver>) -> Self {
-        Self { driver, lease: None, ledger: Ledger::new() }
+        Self { driver, edition: 0, ledger: Ledger::new() }
     }
 
     /// What [`Host::all`](crate::Host::all) would give now.
     #[inline]
     pub fn load(&mut self) -> LentProviders<'_, C> {
-        let lease = self.lease.as_ref().filter(|(edition, _)| *edition == self.driver.edition());
-        let providers = lease.and_then(|(_, providers)| providers.upgrade());
-        let providers = providers.unwrap_or_else(|| self.renew());
-        self.ledger.lend(providers)
-    }
-
-    #[cold]
-    fn renew(&mut self) -> Providers<C> {
-        let (edition, list) = self.driver.lease(C::INFO.key());
-        let providers = Providers::from_list(list);
-        self.lease = Some((edition, WeakProviders::new(&providers)));
-        providers
+        self.ledger.lend(self.edition == self.driver.edition(), || {
+            let (edition, list) = self.driver.lease(Offer::of::<C>());
+            self.edition = edition;
+            List::downcast(list)
+        })
     }
 }
 

@@ -113,8 +113,7 @@ impl Core {
         let (mut reached, mut seen) = (Vec::from_iter(seeds.clone()), FxHashSet::from_iter(seeds));
         let mut visited = 0;
         while let Some(&member) = reached.get(visited) {
-            let links = self.plan.links(member);
-            let others = links.requirers().chain(links.yielders.iter().copied());
+            let others = self.plan.links(member).judged_after();
             reached.extend(others.filter(|&other| seen.insert(other)));
             visited += 1;
         }

@@ -6,8 +6,7 @@
 
 use super::Driver;
 use crate::{inside::HostId, snapshot::Snapshot};
-use linkhost_sdk::__private::{AnyList, lock};
-use rustc_hash::FxHashMap;
+use linkhost_sdk::__private::{AnyList, Offer, lock};
 use std::any::TypeId;
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -22,11 +21,15 @@ pub(super) struct Leases {
     granted: Mutex<Vec<Arc<dyn AnyList>>>,
 }
 
-/// The edition that it is of, and the providers unless there are none.
-type Lease = (u64, Option<Weak<dyn AnyList>>);
+struct Lease {
+    of: (HostId, TypeId),
+    edition: u64,
+    list: Weak<dyn AnyList>,
+}
 
 thread_local! {
-    static OF_THIS_THREAD: RefCell<FxHashMap<(HostId, TypeId), Lease>> = RefCell::default();
+    /// A thread queries few capabilities, and finding one by hash took as long as the rest of a query.
+    static OF_THIS_THREAD: RefCell<Vec<Lease>> = const { RefCell::new(Vec::new()) };
 }
 
 impl Driver {
@@ -37,45 +40,39 @@ impl Driver {
 
     /// The snapshot's providers of a capability, through this thread's lease.
     #[inline]
-    pub(crate) fn providers(&self, capability: TypeId) -> Option<Arc<dyn AnyList>> {
+    pub(crate) fn providers(&self, capability: Offer) -> Arc<dyn AnyList> {
+        let of = (self.id, capability.info.key());
         let current = OF_THIS_THREAD.try_with(|leases| {
-            match leases.borrow().get(&(self.id, capability))? {
-                (edition, _) if *edition != self.edition() => None,
-                (_, Some(list)) => list.upgrade().map(Some),
-                (_, None) => Some(None),
-            }
+            let leases = leases.borrow();
+            let lease = leases.iter().find(|lease| lease.of == of)?;
+            if lease.edition == self.edition() { lease.list.upgrade() } else { None }
         });
         current.ok().flatten().unwrap_or_else(|| self.renew_for_this_thread(capability))
     }
 
     #[cold]
-    fn renew_for_this_thread(&self, capability: TypeId) -> Option<Arc<dyn AnyList>> {
-        let (edition, list) = self.lease(capability);
-        let keep = |leases: &RefCell<FxHashMap<_, Lease>>| {
+    fn renew_for_this_thread(&self, capability: Offer) -> Arc<dyn AnyList> {
+        let (of, (edition, list)) = ((self.id, capability.info.key()), self.lease(capability));
+        let keep = |leases: &RefCell<Vec<Lease>>| {
             let leases = &mut *leases.borrow_mut();
-            // Or those of hosts that are long gone would pile up.
-            if leases.len() >= leases.capacity().max(64) {
-                leases.retain(|_, (_, list)| {
-                    list.as_ref().is_some_and(|list| list.strong_count() > 0)
-                });
-                leases.reserve(leases.len());
-            }
-            leases.insert((self.id, capability), (edition, list.as_ref().map(Arc::downgrade)));
+            leases.retain(|lease| lease.of != of && lease.list.strong_count() > 0);
+            leases.push(Lease { of, edition, list: Arc::downgrade(&list) });
         };
         OF_THIS_THREAD.try_with(keep).ok();
         list
     }
 
     /// The host keeps the list for as long as that edition is current and has a weak reference.
-    pub(crate) fn lease(&self, capability: TypeId) -> (u64, Option<Arc<dyn AnyList>>) {
+    pub(crate) fn lease(&self, capability: Offer) -> (u64, Arc<dyn AnyList>) {
         let mut granted = lock(&self.leases.granted);
         if granted.len() == granted.capacity() {
             granted.retain(|list| Arc::strong_count(list) > 1 || Arc::weak_count(list) > 0);
             let room = granted.len();
             granted.reserve(room);
         }
-        let list = self.snapshot.load().catalog.share(capability);
-        granted.extend(list.clone());
+        let list = self.snapshot.load().catalog.share(capability.info.key());
+        let list = list.unwrap_or_else(|| (capability.new_list)().into());
+        granted.push(Arc::clone(&list));
         (self.edition(), list)
     }
 

@@ -12,7 +12,6 @@ use linkhost_sdk::__private::{
 use linkhost_sdk::facet::{State, Transaction};
 use linkhost_sdk::{Code, CommandInfo, ExtensionInfo, Problem, Resource, Resources};
 use serde_json::Value;
-use std::any::TypeId;
 use std::sync::{Arc, Weak};
 
 /// How many notifications, and other changes, an instance may get ahead of the hooks that hear them.
@@ -40,10 +39,11 @@ impl Driver {
     }
 
     /// The catalog's part of what a context's query gives.
-    fn seen_by(&self, asker: InstanceId, capability: TypeId) -> Option<Arc<dyn AnyList>> {
+    fn seen_by(&self, asker: InstanceId, capability: Offer) -> Option<Arc<dyn AnyList>> {
         if !self.is_changing() {
-            return self.providers(capability);
+            return Some(self.providers(capability));
         }
+        let capability = capability.info.key();
         let (Shared { core, instances, .. }, member) = (&mut *self.lock(), asker.member);
         match core.outlook(asker) {
             Outlook::Running => instances.running(core).all(capability),
@@ -87,7 +87,7 @@ impl HostLine {
 impl Line for HostLine {
     fn all(&self, asker: &Asker, capability: Offer) -> Option<Arc<dyn AnyList>> {
         let driver = self.0.upgrade()?;
-        let shared = driver.seen_by(asker.instance, capability.info.key());
+        let shared = driver.seen_by(asker.instance, capability);
         let per_caller = &driver.options.per_caller;
         let own = per_caller.made_for(asker.instance, capability, |problem| driver.report(problem));
         if own.is_empty() {

@@ -59,6 +59,11 @@ fn what_is_left_of_a_load_can_be_borrowed() {
     providers.next();
     let left = Vec::from_iter((&providers).into_iter().map(|one| one.provided_by().id()));
     assert_eq!(left, ["two"]);
+    let kept = providers.next().unwrap().to_provider();
+    assert!(providers.is_empty());
+    drop(providers);
+    drop(cached);
+    assert_eq!(kept.provided_by().id(), "two");
 }
 
 #[test]

@@ -85,7 +85,26 @@ impl Offer {
     }
 }
 
-pub(crate) struct List<C: ?Sized, S: ?Sized>(pub(crate) Arc<Vec<Provider<C, S>>>);
+/// Aligned so that the reference counts of two threads' lists never share a cache line.
+#[repr(align(128))]
+#[allow(missing_debug_implementations)]
+pub struct List<C: ?Sized, S: ?Sized>(pub(crate) Arc<Vec<Provider<C, S>>>);
+
+#[allow(missing_docs)]
+impl<C: Capability + ?Sized> List<C, C::Shared> {
+    #[inline]
+    pub fn downcast(list: Arc<dyn AnyList>) -> Option<Arc<Self>> {
+        list.into_any().downcast().ok()
+    }
+}
+
+#[allow(missing_docs)]
+impl<C: ?Sized, S: ?Sized> List<C, S> {
+    #[inline]
+    pub fn as_slice(&self) -> &[Provider<C, S>] {
+        &self.0
+    }
+}
 
 /// A typed list of providers that a host edits without knowing the type.
 #[allow(missing_docs)]

@@ -27,8 +27,7 @@ pub use construct::{
 };
 pub use data::{Datum, Different, Pair, datum};
 pub use descriptor::{Descriptor, contributions};
-pub(crate) use exports::List;
-pub use exports::{AnyList, Export, ExportList, Exports, Offer};
+pub use exports::{AnyList, Export, ExportList, Exports, List, Offer};
 pub use guard::{BoxFuture, catch, drop_quietly, lock, panic_problem};
 pub use handler::{Handler, HandlerFn, Running, run_handler};
 pub use hooks::{Absent, Call, Hooks, Probe};
@@ -44,7 +43,6 @@ pub use text::Plain;
 
 pub use crate::info::Report;
 pub use crate::origin::Package;
-pub use crate::provider::WeakProviders;
 #[cfg(feature = "isolation")]
 pub use crate::remote::private::*;
 pub use crate::{__linkhost_origin as origin, Capability, Extension, Origin, Precedence};

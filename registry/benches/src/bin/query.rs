@@ -15,7 +15,7 @@ fn time_on<R: FnMut() -> u64>(threads: usize, request: impl Fn() -> R + Sync) ->
         let mut request = request();
         black_box(request());
         together.wait();
-        time_each(100_000, &mut request)
+        time_each(10_000, &mut request)
     };
     std::thread::scope(|scope| {
         let running = Vec::from_iter((0..threads).map(|_| scope.spawn(run)));
@@ -41,13 +41,13 @@ fn a_handful() {
     let (host, list) = host_and_list(5);
     let cached = || {
         let mut numbers = host.cached::<dyn Number>();
-        move || black_box(&mut numbers).load().into_iter().map(|one| one.number()).sum()
+        move || black_box(&mut numbers).load().map(|one| one.number()).sum()
     };
     for (threads, how) in [(1, "on one thread"), (2, "on two threads at once")] {
         let peer = || time_on(threads, || || plain(&list));
-        let pair = compare(201, || time_on(threads, cached), peer);
+        let pair = compare(1001, || time_on(threads, cached), peer);
         report(&format!("call 5 through `cached`, {how}"), BESIDE, pair, Some(1.3));
-        let pair = compare(201, || time_on(threads, || || borrowed(&host)), peer);
+        let pair = compare(1001, || time_on(threads, || || borrowed(&host)), peer);
         report(&format!("call 5 through `&host.all()`, {how}"), BESIDE, pair, Some(3.0));
     }
 }
