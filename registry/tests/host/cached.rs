@@ -111,3 +111,26 @@ fn one_thread_tells_many_hosts_apart() {
         assert_eq!(markers(host), Vec::from_iter((n % 2 == 0).then(|| format!("n{n}"))));
     }
 }
+
+#[test]
+fn an_instance_outlives_its_items_on_whichever_threads_they_end() {
+    let stage = Stage::default();
+    let host = start(stage.builder().with::<A>().with::<Z>());
+    let mut cached = host.cached::<dyn Named>();
+    for round in 0..100 {
+        let (stage, restarted) = (&stage, &std::sync::Barrier::new(3));
+        std::thread::scope(|scope| {
+            for item in cached.load() {
+                scope.spawn(move || {
+                    restarted.wait();
+                    assert_eq!(stage.count("drop a"), round);
+                    assert_eq!(item.actor().cx.manifest().id(), item.provided_by().id());
+                });
+            }
+            block_on(host.restart("a")).unwrap();
+            restarted.wait();
+        });
+        drop(cached.load());
+        assert_eq!(stage.count("drop a"), round + 1);
+    }
+}

@@ -5,7 +5,11 @@ use crate::core::{
     Chore, Core, InstanceId, Job, Message, Next, Outcome, Reading, Setup, Side, Subject, Ticket,
     Work,
 };
-use crate::{info::Report, plan::Roster, shared_vec::SharedVec};
+use crate::{
+    info::Report,
+    plan::{Rejects, Roster},
+    shared_vec::SharedVec,
+};
 use fastrand::Rng;
 use linkhost_sdk::{Code, Problem, ResourceId, facet::Contribution};
 use std::collections::{BTreeMap, BTreeSet};
@@ -90,7 +94,7 @@ impl World {
         let mut world = Self {
             seed,
             rng,
-            core: Core::new(setup, Roster::new(&members, templates.into())),
+            core: Core::new(setup, Roster::new(members, Rejects::new(templates.into()).into())),
             concurrent_hooks,
             flights: Vec::new(),
             chore: None,
