@@ -172,9 +172,10 @@ fn switch(
     let mut config = Config::load(path)?;
     roster.teach_aliases(&mut config);
     let instance = roster.instance_for(&config, &linkhost_rules::id::folded(id));
-    let id = instance
-        .as_ref()
-        .map_or_else(|| roster.require(id).map(|at| roster[at].id()), |one| Ok(one.id()))?;
+    let id = instance.as_ref().map_or_else(
+        || roster.require(id, &mut Default::default()).map(|at| roster[at].id()),
+        |one| Ok(one.id()),
+    )?;
     config.set_enabled(id, enabled);
     config.save(path)?;
     Ok(reports::switched(id, enabled, path))

@@ -3,7 +3,8 @@
 use super::member::{Activity, InstanceId, Life, Sight};
 use super::{Core, Stage, calls::Ticket};
 use crate::blueprint::Blueprint;
-use linkhost_sdk::{Code, Problem, Settings, Severity};
+use linkhost_rules::spelling::Budget;
+use linkhost_sdk::{Code, Problem, Problems, Settings, Severity};
 use rustc_hash::FxHashSet;
 
 /// How many letters may be unheard before a hook or a subscriber, which cannot wait, is refused.
@@ -26,7 +27,24 @@ pub(crate) enum Outlook {
 impl Core {
     pub(crate) fn member(&self, id: &str) -> Result<usize, Problem> {
         self.check_open()?;
-        self.standing_roster().require(id)
+        self.standing_roster().require(id, &mut Budget::default())
+    }
+
+    /// Each [`member`](Self::member), or all that is wrong with the ids.
+    pub(crate) fn members<'a>(
+        &self,
+        ids: impl Iterator<Item = &'a str>,
+    ) -> Result<Vec<usize>, Problems> {
+        let (mut members, mut problems, suggestions) =
+            (Vec::new(), Vec::new(), &mut Budget::default());
+        for id in ids {
+            self.check_open()?;
+            match self.standing_roster().require(id, suggestions) {
+                Ok(member) => members.push(member),
+                Err(problem) => problems.push(problem),
+            }
+        }
+        Problems::from_iter(problems).into_result().map(|()| members)
     }
 
     pub(crate) fn check_open(&self) -> Result<(), Problem> {

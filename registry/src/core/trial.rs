@@ -9,6 +9,7 @@ use super::{Core, Enabling, calls::Ticket, contributions::Reading};
 use crate::info::{Report, Status};
 use crate::plan::{Roster, cannot_run};
 use crate::{applied::Applied, blueprint::Blueprint, config::Config, event::Event};
+use linkhost_rules::spelling::Budget;
 use linkhost_sdk::{Code, Problem, Problems, Severity};
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -186,7 +187,8 @@ impl Core {
                 self.outcome(member).err().or_else(|| (!is_meant).then(|| obstacle.clone()));
             Some(failure.filter(|_| is_news)?.with_severity(Severity::Error))
         };
-        let unmet = |id: &String| match self.roster.require(id) {
+        let suggestions = &mut Budget::default();
+        let unmet = |id: &String| match self.roster.require(id, suggestions) {
             Ok(member) if !self.is_on_trial(member) => None,
             Ok(member) => Some(cannot_run(id, self.members[member].obstacle()?)),
             Err(problem) => Some(cannot_run(id, &problem)),

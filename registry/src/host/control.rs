@@ -34,11 +34,9 @@ impl Host {
         let changes =
             Vec::from_iter(changes.into_iter().map(|(id, on)| (id.as_ref().to_owned(), on)));
         let switch = |core: &mut Core| {
-            let found = Vec::from_iter(changes.iter().map(|(id, on)| Ok((core.member(id)?, *on))));
-            Problems::from_iter(found.iter().filter_map(|found| found.clone().err()))
-                .into_result()?;
+            let members = core.members(changes.iter().map(|(id, _)| id.as_str()))?;
             let mut enabled = Vec::new();
-            for (member, is_on) in found.into_iter().flatten() {
+            for (member, &(_, is_on)) in members.into_iter().zip(&changes) {
                 if is_on {
                     core.enable(member)
                 } else {

@@ -129,11 +129,10 @@ impl Roster {
     }
 
     /// Like `find`, with the reason why there is no such member.
-    pub(crate) fn require(&self, id: &str) -> Result<usize, Problem> {
-        self.find(id).ok_or_else(|| {
-            self.rejected
-                .find(id)
-                .map_or_else(|| self.unknown(id), |rejected| rejected.reason.clone())
+    pub(crate) fn require(&self, id: &str, suggestions: &mut Budget) -> Result<usize, Problem> {
+        self.find(id).ok_or_else(|| match self.rejected.find(id) {
+            Some(rejected) => rejected.reason.clone(),
+            None => self.one_of_many_unknown(id, suggestions),
         })
     }
 

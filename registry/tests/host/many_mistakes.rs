@@ -1,7 +1,7 @@
 //! A report stays in proportion to the number of mistakes.
 
 use crate::stage::*;
-use linkhost_registry::{Code, Config, Host, HostBuilder, Problems};
+use linkhost_registry::{Code, Config, Host, HostBuilder, Problems, block_on};
 
 const COUNT: usize = 200;
 
@@ -38,6 +38,8 @@ fn only_the_first_of_many_unknown_ids_are_searched_for() {
     ] {
         assert_all_are_reported_and_the_first_get_a_suggestion(start(builder).problems());
     }
+    let switched = block_on(start(parts()).set_enabled((0..COUNT).map(|n| (slip(n), false))));
+    assert_all_are_reported_and_the_first_get_a_suggestion(switched.unwrap_err());
     let requiring = (0..COUNT).map(slip).fold(parts(), HostBuilder::require);
     assert_all_are_reported_and_the_first_get_a_suggestion(requiring.build().unwrap_err());
 }

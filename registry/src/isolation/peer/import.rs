@@ -165,7 +165,8 @@ impl Drop for Import {
 
 fn chain_of(method: &str) -> Result<Chain, Problem> {
     Chain::current().nested().ok_or_else(|| {
-        let message = format!("`{}` is nested in {} remote calls", name_of(method), u8::MAX);
+        let message =
+            format!("remote calls are nested more than {} deep, at `{}`", u8::MAX, name_of(method));
         Problem::new(Code::TooDeep, message).with_fix("look for calls that recurse without end")
     })
 }
