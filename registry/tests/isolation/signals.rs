@@ -72,10 +72,14 @@ fn the_programs_that_a_worker_starts_heed_those_signals() {
 
 #[test]
 fn a_worker_that_uses_the_terminal_is_not_stopped() {
+    let keyboard = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+    if tcgetattr(&keyboard).is_err_and(|error| error == rustix::io::Errno::NOSYS) {
+        let notice = b"left out: a worker's use of the terminal, as this emulator has no modes\n";
+        return stderr().write_all(notice).unwrap();
+    }
     if let Some(command) = again(&this_binary()) {
         return drop(passes(command));
     }
-    let keyboard = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
     grantpt(&keyboard).and_then(|()| unlockpt(&keyboard)).unwrap();
     let name = ptsname(&keyboard, Vec::new()).unwrap().into_string().unwrap();
     let terminal = File::options().read(true).write(true).open(name).unwrap();

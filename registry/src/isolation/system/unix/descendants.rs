@@ -35,7 +35,7 @@ mod strays {
         let (mut sessions, mut dealt_with) =
             (FxHashSet::from_iter([worker]), FxHashSet::from_iter([worker]));
         for _ in 0..MAX_ROUNDS {
-            let mut found = family(&processes(), &mut sessions);
+            let mut found = family(worker, &processes(), &mut sessions);
             found.retain(|&id| dealt_with.insert(id));
             if found.is_empty() {
                 return;
@@ -47,10 +47,11 @@ mod strays {
     }
 
     /// The members of these sessions, to which it adds those of their children.
-    fn family(all: &[Process], sessions: &mut FxHashSet<i32>) -> FxHashSet<i32> {
+    fn family(worker: i32, all: &[Process], sessions: &mut FxHashSet<i32>) -> FxHashSet<i32> {
         loop {
             let members = all.iter().filter(|process| sessions.contains(&process.session));
-            let members = FxHashSet::from_iter(members.map(|process| process.id));
+            // An emulator makes up the entry of the process that reads it, and gives it no session.
+            let members = FxHashSet::from_iter(members.map(|process| process.id).chain([worker]));
             let known = sessions.len();
             let children = all.iter().filter(|process| members.contains(&process.parent));
             sessions.extend(children.map(|child| child.session));
