@@ -57,8 +57,10 @@ impl PerCaller {
             let made = caller.made[index].get_or_init(|| {
                 let make = lock(&self.makers[index].1).clone()?;
                 let name = capability.info.declaration.name;
-                let what = format_args!("the application's function that makes its `dyn {name}`");
-                catch(what, || make(&caller.manifest)).map_err(|panic| failure = Some(panic)).ok()
+                let what = "the application's function that makes its";
+                catch(format_args!("{what} `dyn {name}`"), || make(&caller.manifest))
+                    .map_err(|panic| failure = Some(panic))
+                    .ok()
             });
             failure.into_iter().for_each(|panic| report(panic.about(&caller.manifest)));
             made.clone()

@@ -81,7 +81,7 @@ impl<C: 'static> Condition<C> {
     pub fn named_with(name: impl Into<String>, argument: impl Serialize) -> Self {
         let name = name.into();
         let argument = to_json(argument).map_err(|error| {
-            let what = format_args!("writing the argument of the condition `{name}`");
+            let what = format!("writing the argument of the condition `{name}`");
             Problem::failure(Code::InvalidValue, what, error.into())
         });
         Self::nested(Test::Named(Arc::new(Mention { name, argument })), 0)

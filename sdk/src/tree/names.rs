@@ -118,16 +118,18 @@ impl Named {
             Parameter::None(condition) if argument.is_null() => Ok(Arc::clone(condition)),
             Parameter::None(_) => Err(unfit("takes no argument", "use `Condition::named`")),
             Parameter::Typed { type_name, bind } => {
-                let what = format_args!("reading the argument of the condition `{name}`");
-                catch(what, || bind(argument))?.map_err(|error| match argument.is_null() {
-                    true => unfit(
-                        &format!("needs an argument of type `{type_name}`"),
-                        "pass one with `Condition::named_with`",
-                    ),
-                    false => unfit(
-                        &format!("cannot read its argument: {error}"),
-                        &format!("pass a value that reads as `{type_name}`"),
-                    ),
+                let what = "reading the argument of the condition";
+                catch(format_args!("{what} `{name}`"), || bind(argument))?.map_err(|error| {
+                    match argument.is_null() {
+                        true => unfit(
+                            &format!("needs an argument of type `{type_name}`"),
+                            "pass one with `Condition::named_with`",
+                        ),
+                        false => unfit(
+                            &format!("cannot read its argument: {error}"),
+                            &format!("pass a value that reads as `{type_name}`"),
+                        ),
+                    }
                 })
             }
         }
