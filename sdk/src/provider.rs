@@ -77,7 +77,12 @@ impl<C: Capability + ?Sized> Providers<C> {
     #[doc(hidden)]
     #[inline]
     pub fn from_list(list: Option<Arc<dyn AnyList>>) -> Self {
-        let list = list.and_then(List::downcast);
+        Self::of(list.and_then(List::downcast))
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn of(list: Option<Arc<List<C, C::Shared>>>) -> Self {
         Self { remaining: 0..list.as_ref().map_or(0, |list| list.0.len()), list }
     }
 }

@@ -38,7 +38,6 @@ struct InList<T: ?Sized>(NonNull<T>);
 
 /// What [`Cached::load`](super::Cached::load) gives: the providers at one moment, in query order.
 pub struct LentProviders<'a, C: ?Sized, S: ?Sized = <C as Capability>::Shared> {
-    /// `Some` until the drop.
     list: Option<Arc<List<C, S>>>,
     loans: &'a [Loan<C, S>],
     lent: usize,
@@ -163,9 +162,8 @@ impl<'a, C: ?Sized, S: ?Sized> IntoIterator for &'a LentProviders<'_, C, S> {
 impl<C: ?Sized, S: ?Sized> Drop for LentProviders<'_, C, S> {
     #[inline]
     fn drop(&mut self) {
-        let (list, lent) = (self.list.take(), self.lent as isize);
-        if self.ledger.balance.load(Ordering::Acquire) < lent {
-            self.ledger.keep(list, lent);
+        if self.ledger.balance.load(Ordering::Acquire) < self.lent as isize {
+            self.ledger.keep(self.list.take(), self.lent as isize);
         }
     }
 }

@@ -6,8 +6,9 @@
 
 use super::Driver;
 use crate::{inside::HostId, snapshot::Snapshot};
-use linkhost_sdk::__private::{AnyList, Offer, lock};
-use std::any::TypeId;
+use linkhost_sdk::__private::{AnyList, List, Offer, lock};
+use linkhost_sdk::{Capability, Providers};
+use std::any::{Any, TypeId};
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, Weak};
@@ -22,9 +23,12 @@ pub(super) struct Leases {
 }
 
 struct Lease {
-    of: (HostId, TypeId),
+    host: HostId,
     edition: u64,
+    capability: TypeId,
     list: Weak<dyn AnyList>,
+    /// The same list, and its type.
+    any: (Weak<dyn Any + Send + Sync>, TypeId),
 }
 
 thread_local! {
@@ -39,24 +43,52 @@ impl Driver {
     }
 
     /// The snapshot's providers of a capability, through this thread's lease.
-    #[inline]
     pub(crate) fn providers(&self, capability: Offer) -> Arc<dyn AnyList> {
-        let of = (self.id, capability.info.key());
-        let current = OF_THIS_THREAD.try_with(|leases| {
+        let key = capability.info.key();
+        self.with_lease(|lease| lease.capability == key, |lease| lease.list.upgrade())
+            .unwrap_or_else(|| self.renew_for_this_thread(capability))
+    }
+
+    /// [`providers`](Self::providers), without the checked downcast, which took a third of a query.
+    #[inline]
+    pub(crate) fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
+        // `==` compiles to vector instructions, which on some processors wait for every atomic write.
+        let is_wanted =
+            |lease: &Lease| lease.any.1.cmp(&TypeId::of::<List<C, C::Shared>>()).is_eq();
+        let list = self.with_lease(is_wanted, |lease| lease.any.0.upgrade());
+        // SAFETY: The lease has the type id of the very value that it refers to.
+        #[expect(unsafe_code)]
+        let list = list
+            .map(|list| unsafe { Arc::from_raw(Arc::into_raw(list).cast::<List<C, C::Shared>>()) });
+        Providers::of(list.or_else(|| List::downcast(self.renew_for_this_thread(Offer::of::<C>()))))
+    }
+
+    /// Reads one of this thread's leases, if that is current.
+    #[inline]
+    fn with_lease<T>(
+        &self,
+        is_wanted: impl Fn(&Lease) -> bool,
+        read: impl FnOnce(&Lease) -> Option<T>,
+    ) -> Option<T> {
+        let find = |leases: &RefCell<Vec<Lease>>| {
             let leases = leases.borrow();
-            let lease = leases.iter().find(|lease| lease.of == of)?;
-            if lease.edition == self.edition() { lease.list.upgrade() } else { None }
-        });
-        current.ok().flatten().unwrap_or_else(|| self.renew_for_this_thread(capability))
+            let lease = leases.iter().find(|lease| lease.host == self.id && is_wanted(lease))?;
+            if lease.edition == self.edition() { read(lease) } else { None }
+        };
+        OF_THIS_THREAD.try_with(find).ok().flatten()
     }
 
     #[cold]
-    fn renew_for_this_thread(&self, capability: Offer) -> Arc<dyn AnyList> {
-        let (of, (edition, list)) = ((self.id, capability.info.key()), self.lease(capability));
+    fn renew_for_this_thread(&self, offer: Offer) -> Arc<dyn AnyList> {
+        let (host, capability, (edition, list)) = (self.id, offer.info.key(), self.lease(offer));
+        let any = Arc::clone(&list).into_any();
+        let any = (Arc::downgrade(&any), (*any).type_id());
         let keep = |leases: &RefCell<Vec<Lease>>| {
             let leases = &mut *leases.borrow_mut();
-            leases.retain(|lease| lease.of != of && lease.list.strong_count() > 0);
-            leases.push(Lease { of, edition, list: Arc::downgrade(&list) });
+            leases.retain(|old| {
+                (old.host, old.capability) != (host, capability) && old.list.strong_count() > 0
+            });
+            leases.push(Lease { host, edition, capability, list: Arc::downgrade(&list), any });
         };
         OF_THIS_THREAD.try_with(keep).ok();
         list

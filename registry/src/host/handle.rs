@@ -6,7 +6,6 @@ use crate::driver::{Driver, Subscription};
 use crate::event::Event;
 use crate::info::{ExtensionInfo, SyntaxInfo};
 use crate::snapshot::Snapshot;
-use linkhost_sdk::__private::Offer;
 use linkhost_sdk::facet::{State, Transaction};
 use linkhost_sdk::{
     Capability, Problem, Problems, Provider, Providers, ResourceId, Resources, tree::Tree,
@@ -63,7 +62,7 @@ impl Host {
     /// once do not slow each other. Only a thread's first query after a change allocates.
     #[inline]
     pub fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
-        Providers::from_list(Some(self.driver.providers(Offer::of::<C>())))
+        self.driver.all()
     }
 
     /// A handle on [`all`](Self::all) for the hottest paths, where it costs about what a `Vec` does.
