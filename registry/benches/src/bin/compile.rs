@@ -85,7 +85,7 @@ fn main() {
         "clean build of the SDK",
         "linkme alone",
         compare(3, || clean_build(&ours), || clean_build(&theirs)),
-        None,
+        Some(2.5),
     );
     let crates = |package: &Package| {
         let tree = package.cargo(&["tree", "--edges", "normal,build", "--prefix", "none"]);
@@ -110,7 +110,7 @@ fn main() {
             &format!("compile 200 extensions, {profile}"),
             "by hand with linkme",
             times,
-            Some(2.0),
+            Some(1.5),
         );
     }
 
