@@ -30,8 +30,10 @@ fn config(count: u64, edit: impl Fn(&mut Config, u64)) -> Config {
     config
 }
 
-/// Each makes a host of `count` extensions, and about as many mistakes.
-const MISTAKES: [(&str, fn(u64) -> HostBuilder); 11] = [
+/// Makes a host of `count` extensions, and about as many mistakes.
+type Make = fn(u64) -> HostBuilder;
+
+const MISTAKES: [(&str, Make); 11] = [
     ("ids in the configuration that are not in the build", |count| {
         curious(count).config(config(count, |config, n| config.set_enabled(&absent(n), true)))
     }),
