@@ -496,7 +496,7 @@ fn generated_code_compiles_with_every_lint_of_rustc_forbidden() {
     let lints: Vec<_> = rows
         .filter(|row| matches!(row[..], [_, "allow" | "warn" | "deny" | "forbid", ..]))
         .map(|row| row[0].replace('-', "_"))
-        .filter(|lint| lint != "linker_messages") // A library is not linked.
+        .filter(|lint| !lint.starts_with("linker_")) // A library is not linked.
         .collect();
     assert!(lints.len() > 100, "{help}");
 
