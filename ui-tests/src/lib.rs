@@ -1,6 +1,7 @@
 //! Writes and builds real cargo projects that depend on this checkout.
 
 use std::fs;
+use std::io::{Write, stderr};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -102,4 +103,9 @@ pub fn stdout(output: Output) -> String {
     let text = String::from_utf8_lossy(&output.stdout).into_owned();
     assert!(output.status.success(), "{text}{}", String::from_utf8_lossy(&output.stderr));
     text
+}
+
+/// Says what a test cannot try here. This goes past the test harness, which would hide it.
+pub fn leave_out(what: &str) {
+    writeln!(stderr(), "left out: {what}").expect("the notice can be written");
 }

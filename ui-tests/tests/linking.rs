@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::process::Command;
-use ui_tests::{Project, stdout};
+use ui_tests::{Project, leave_out, stdout};
 
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
@@ -119,6 +119,11 @@ fn zoo() -> Project {
     project
 }
 
+#[cfg(target_os = "linux")]
+fn rustc_path(name: &str) -> std::path::PathBuf {
+    stdout(Command::new("rustc").args(["--print", name]).output().unwrap()).trim().into()
+}
+
 #[test]
 fn every_kind_of_dependency_is_found_in_one_order_however_it_is_built() {
     const EXPECTED: &str = "bundle carried here lib-name plain renamed ";
@@ -150,11 +155,14 @@ fn every_kind_of_dependency_is_found_in_one_order_however_it_is_built() {
         let binary = zoo.program("debug", "zoo");
         let is_from_lld =
             || std::fs::read(&binary).unwrap().windows(11).any(|bytes| bytes == b"Linker: LLD");
-        let sysroot =
-            stdout(Command::new("rustc").args(["--print", "target-libdir"]).output().unwrap());
-        let own_lld = format!("-Clink-arg=-B{}/../bin/gcc-ld", sysroot.trim());
-        assert_eq!(run("debug", &[&own_lld, "-Clink-arg=-fuse-ld=lld"]), EXPECTED);
-        assert!(is_from_lld());
+        let own_lld = rustc_path("target-libdir").join("../bin/gcc-ld");
+        if own_lld.join("ld.lld").exists() {
+            let own_lld = format!("-Clink-arg=-B{}", own_lld.display());
+            assert_eq!(run("debug", &[&own_lld, "-Clink-arg=-fuse-ld=lld"]), EXPECTED);
+            assert!(is_from_lld());
+        } else {
+            leave_out("linking with lld, as this compiler comes without it");
+        }
         // Not every machine has the others, so `.ci/run` installs and names them.
         let others = std::env::var("LINKHOST_TEST_LINKERS").unwrap_or_default();
         for linker in others.split_whitespace().chain(["bfd"]) {
@@ -486,7 +494,15 @@ fn generated_code_is_clean_under_strict_lints_and_odd_surroundings() {
     );
     project.package("app", "strict", 2021, &dependencies);
     project.write("app/src/lib.rs", include_str!("fixtures/strict.rs"));
-    project.cargo(&["clippy", "--", "-Dwarnings", "-Dclippy::pedantic"]);
+    let version = |program: &str, flags: &[&str]| {
+        Command::new(program).args(flags).arg("--version").output().ok().map(|run| run.stdout)
+    };
+    if version("clippy-driver", &["--rustc"]) == version("rustc", &[]) {
+        project.cargo(&["clippy", "--", "-Dwarnings", "-Dclippy::pedantic"]);
+    } else {
+        leave_out("clippy's lints, as this compiler comes without clippy");
+        project.cargo(&["rustc", "--profile=check", "--", "-Dwarnings"]);
+    }
 }
 
 #[test]
@@ -554,14 +570,15 @@ fn a_compile_that_names_no_dependency_fails_unless_it_is_an_editors() {
         .unwrap();
     }
 
-    let sysroot = stdout(Command::new("rustc").args(["--print", "sysroot"]).output().unwrap());
-    let sysroot = std::path::Path::new(sysroot.trim());
+    let sysroot = rustc_path("sysroot");
+    let inherited = std::env::var("LD_LIBRARY_PATH").unwrap_or_default();
+    let libraries = format!("{}/lib:{inherited}", sysroot.display());
     let compile_as = |name: &str| {
         let copy = folder.join(name);
         // Another process copies it: a file that this one has had open for writing may not start.
         stdout(Command::new("cp").arg(sysroot.join("bin/rustc")).arg(&copy).output().unwrap());
         let mut rustc = Command::new(copy);
-        rustc.env("LD_LIBRARY_PATH", sysroot.join("lib")).current_dir(&folder);
+        rustc.env("LD_LIBRARY_PATH", &libraries).current_dir(&folder);
         rustc
             .args(["--crate-type=lib", "--emit=metadata", "-Lcrate=."])
             .arg(format!("-Ldependency={}", sdk.parent().unwrap().display()));
