@@ -180,6 +180,7 @@ fn every_kind_of_dependency_is_found_in_one_order_however_it_is_built() {
         std::fs::write(&source, "void list(void);\nint main(void) { list(); }\n").unwrap();
         for library in ["debug/libzoo_lib.so", "debug/libzoo_lib.a"] {
             let mut cc = Command::new("cc");
+            cc.arg(format!("-Wl,-rpath,{}/debug", zoo.target().display()));
             cc.arg(&source).arg("-Wl,--whole-archive").arg(zoo.target().join(library));
             stdout(
                 cc.args(["-Wl,--no-whole-archive", "-lm", "-o"]).arg(&program).output().unwrap(),
@@ -501,7 +502,7 @@ fn generated_code_is_clean_under_strict_lints_and_odd_surroundings() {
         project.cargo(&["clippy", "--", "-Dwarnings", "-Dclippy::pedantic"]);
     } else {
         leave_out("clippy's lints, as this compiler comes without clippy");
-        project.cargo(&["rustc", "--profile=check", "--", "-Dwarnings"]);
+        project.cargo(&["rustc", "--package=strict", "--profile=check", "--", "-Dwarnings"]);
     }
 }
 
@@ -509,12 +510,10 @@ fn generated_code_is_clean_under_strict_lints_and_odd_surroundings() {
 fn generated_code_compiles_with_every_lint_of_rustc_forbidden() {
     let help = stdout(Command::new("rustc").args(["-W", "help"]).output().unwrap());
     let rows = help.lines().map(|line| Vec::from_iter(line.split_whitespace()));
-    let lints: Vec<_> = rows
+    let mut lints: Vec<_> = rows
         .filter(|row| matches!(row[..], [_, "allow" | "warn" | "deny" | "forbid", ..]))
         .map(|row| row[0].replace('-', "_"))
-        .filter(|lint| !lint.starts_with("linker_")) // A library is not linked.
         .collect();
-    assert!(lints.len() > 100, "{help}");
 
     let project = Project::new(SCRATCH, "forbidding");
     let sdk = ui_tests::checkout().join("sdk");
@@ -525,12 +524,18 @@ fn generated_code_compiles_with_every_lint_of_rustc_forbidden() {
         project.write("app/src/lib.rs", &format!("#![forbid({})]\n{code}", lints.join(",\n")));
         project.try_cargo(&["check"])
     };
-    // No crate can forbid the lints that are unstable, and these are named in the refusal.
-    let refusal =
-        String::from_utf8(check(&lints, "//! Plain.\nuse linkhost_sdk as _;").stderr).unwrap();
-    let stable =
-        lints.into_iter().filter(|lint| !refusal.contains(&format!("unknown lint: `{lint}`")));
-    stdout(check(&Vec::from_iter(stable), include_str!("fixtures/forbidding.rs")));
+    // No library can forbid a lint that is unstable, or is for programs. The refusal names those.
+    loop {
+        let (plain, before) = (check(&lints, "//! Plain.\nuse linkhost_sdk as _;"), lints.len());
+        if plain.status.success() {
+            break;
+        }
+        let refusal = String::from_utf8(plain.stderr).unwrap();
+        lints.retain(|lint| !refusal.contains(&format!("`{lint}`")));
+        assert!(lints.len() < before, "{refusal}");
+    }
+    assert!(lints.len() > 200, "{lints:?}");
+    stdout(check(&lints, include_str!("fixtures/forbidding.rs")));
 }
 
 #[test]
