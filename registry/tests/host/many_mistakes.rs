@@ -45,6 +45,21 @@ fn only_the_first_of_many_unknown_ids_are_searched_for() {
 }
 
 #[test]
+fn a_search_finds_an_id_that_is_up_to_four_edits_away() {
+    let host = start_with([plain("acme.formatter")]);
+    for (typed, is_close) in [
+        ("zzzz.formatter", true),
+        ("zzzz.zormatter", false),
+        ("acme.formatterzzzz", true),
+        ("caem.ofmratter", true),
+        ("äcmé.förmätter", true),
+    ] {
+        let problem = host.info(typed).unwrap_err();
+        assert_eq!(problem.fix() == Some("did you mean `acme.formatter`?"), is_close, "{typed}");
+    }
+}
+
+#[test]
 fn a_long_cycle_is_shown_by_its_ends() {
     let link = |n| plain(&id(n)).requires(id((n + 1) % COUNT), "*");
     let problems = start_with((0..COUNT).map(link)).problems();
