@@ -27,8 +27,7 @@ struct Lease {
     edition: u64,
     capability: TypeId,
     list: Weak<dyn AnyList>,
-    /// The same list, and its type.
-    any: (Weak<dyn Any + Send + Sync>, TypeId),
+    list_type: TypeId,
 }
 
 thread_local! {
@@ -45,7 +44,7 @@ impl Driver {
     /// The snapshot's providers of a capability, through this thread's lease.
     pub(crate) fn providers(&self, capability: Offer) -> Arc<dyn AnyList> {
         let key = capability.info.key();
-        self.with_lease(|lease| lease.capability == key, |lease| lease.list.upgrade())
+        self.leased(|lease| lease.capability == key)
             .unwrap_or_else(|| self.renew_for_this_thread(capability))
     }
 
@@ -54,8 +53,8 @@ impl Driver {
     pub(crate) fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
         // `==` compiles to vector instructions, which on some processors wait for every atomic write.
         let is_wanted =
-            |lease: &Lease| lease.any.1.cmp(&TypeId::of::<List<C, C::Shared>>()).is_eq();
-        let list = self.with_lease(is_wanted, |lease| lease.any.0.upgrade());
+            |lease: &Lease| lease.list_type.cmp(&TypeId::of::<List<C, C::Shared>>()).is_eq();
+        let list = self.leased(is_wanted);
         // SAFETY: The lease has the type id of the very value that it refers to.
         #[expect(unsafe_code)]
         let list = list
@@ -63,17 +62,13 @@ impl Driver {
         Providers::of(list.or_else(|| List::downcast(self.renew_for_this_thread(Offer::of::<C>()))))
     }
 
-    /// Reads one of this thread's leases, if that is current.
+    /// The list of one of this thread's leases, if that is current.
     #[inline]
-    fn with_lease<T>(
-        &self,
-        is_wanted: impl Fn(&Lease) -> bool,
-        read: impl FnOnce(&Lease) -> Option<T>,
-    ) -> Option<T> {
+    fn leased(&self, is_wanted: impl Fn(&Lease) -> bool) -> Option<Arc<dyn AnyList>> {
         let find = |leases: &RefCell<Vec<Lease>>| {
             let leases = leases.borrow();
             let lease = leases.iter().find(|lease| lease.host == self.id && is_wanted(lease))?;
-            if lease.edition == self.edition() { read(lease) } else { None }
+            if lease.edition == self.edition() { lease.list.upgrade() } else { None }
         };
         OF_THIS_THREAD.try_with(find).ok().flatten()
     }
@@ -81,14 +76,19 @@ impl Driver {
     #[cold]
     fn renew_for_this_thread(&self, offer: Offer) -> Arc<dyn AnyList> {
         let (host, capability, (edition, list)) = (self.id, offer.info.key(), self.lease(offer));
-        let any = Arc::clone(&list).into_any();
-        let any = (Arc::downgrade(&any), (*any).type_id());
+        let list_type = <dyn AnyList as Any>::type_id(&*list);
         let keep = |leases: &RefCell<Vec<Lease>>| {
             let leases = &mut *leases.borrow_mut();
             leases.retain(|old| {
                 (old.host, old.capability) != (host, capability) && old.list.strong_count() > 0
             });
-            leases.push(Lease { host, edition, capability, list: Arc::downgrade(&list), any });
+            leases.push(Lease {
+                host,
+                edition,
+                capability,
+                list: Arc::downgrade(&list),
+                list_type,
+            });
         };
         OF_THIS_THREAD.try_with(keep).ok();
         list

@@ -108,7 +108,7 @@ impl<C: ?Sized, S: ?Sized> List<C, S> {
 
 /// A typed list of providers that a host edits without knowing the type.
 #[allow(missing_docs)]
-pub trait AnyList: Send + Sync {
+pub trait AnyList: Any + Send + Sync {
     fn into_any(self: Arc<Self>) -> Arc<dyn Any + Send + Sync>;
     fn get(&self, index: usize) -> Option<Export>;
     fn owner(&self, index: usize) -> Option<&Manifest>;
