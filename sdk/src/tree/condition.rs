@@ -2,7 +2,7 @@
 
 use super::entry::{Addition, Definition, MAX_DEPTH, Mention, Parameter, TypeTag, Untyped};
 use super::{layout::TREE, names::Names};
-use crate::__private::{catch, to_json};
+use crate::__private::{Named, catch, to_json};
 use crate::facet::{Contribution, State};
 use crate::problem::{Code, Problem};
 use serde::{Serialize, de::DeserializeOwned};
@@ -81,7 +81,7 @@ impl<C: 'static> Condition<C> {
     pub fn named_with(name: impl Into<String>, argument: impl Serialize) -> Self {
         let name = name.into();
         let argument = to_json(argument).map_err(|error| {
-            let what = format!("writing the argument of the condition `{name}`");
+            let what = Named("writing the argument of the condition", &name);
             Problem::failure(Code::InvalidValue, what, error.into())
         });
         Self::nested(Test::Named(Arc::new(Mention { name, argument })), 0)

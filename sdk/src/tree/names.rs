@@ -1,7 +1,7 @@
 //! The named conditions of one configuration, and what each mention of one stands for.
 
 use super::entry::{Addition, Definition, Mention, Parameter, TypeTag, Untyped};
-use crate::__private::catch;
+use crate::__private::{self, catch};
 use crate::facet::{Input, contributor};
 use crate::problem::{Code, Problem};
 use linkhost_rules::{graph::Graph, spelling::Budget};
@@ -118,18 +118,16 @@ impl Named {
             Parameter::None(condition) if argument.is_null() => Ok(Arc::clone(condition)),
             Parameter::None(_) => Err(unfit("takes no argument", "use `Condition::named`")),
             Parameter::Typed { type_name, bind } => {
-                let what = "reading the argument of the condition";
-                catch(format_args!("{what} `{name}`"), || bind(argument))?.map_err(|error| {
-                    match argument.is_null() {
-                        true => unfit(
-                            &format!("needs an argument of type `{type_name}`"),
-                            "pass one with `Condition::named_with`",
-                        ),
-                        false => unfit(
-                            &format!("cannot read its argument: {error}"),
-                            &format!("pass a value that reads as `{type_name}`"),
-                        ),
-                    }
+                let what = __private::Named("reading the argument of the condition", name);
+                catch(what, || bind(argument))?.map_err(|error| match argument.is_null() {
+                    true => unfit(
+                        &format!("needs an argument of type `{type_name}`"),
+                        "pass one with `Condition::named_with`",
+                    ),
+                    false => unfit(
+                        &format!("cannot read its argument: {error}"),
+                        &format!("pass a value that reads as `{type_name}`"),
+                    ),
                 })
             }
         }
