@@ -3,7 +3,8 @@
 //! Arguments are split before they are understood, so a mistake in one never hides the next.
 
 use crate::errors::Errors;
-use crate::strings::{string, unset_variable};
+use crate::library;
+use crate::strings::{string, unreadable_macro, unset_variable};
 use crate::tokens::{parse, split_at_commas, ungrouped};
 use linkhost_rules::{Violation, spelling};
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
@@ -24,6 +25,10 @@ impl Key {
         self.0.starts_with(word) && self.name() == word
     }
 
+    fn has_list(self) -> bool {
+        self.0[self.name().len()..].starts_with('(')
+    }
+
     /// Each use of these declares one more thing.
     fn repeats(self) -> bool {
         matches!(self.name(), "syntax" | "command" | "data")
@@ -35,6 +40,8 @@ pub(crate) struct Arguments {
     given: Vec<Argument>,
     /// Keys that the user tried to give. Calling them missing would be a second error.
     attempted: Vec<&'static str>,
+    /// Keys that are like none that is known, each with whether it has a list.
+    strangers: Vec<(Ident, bool)>,
 }
 
 pub(crate) struct Argument {
@@ -59,8 +66,15 @@ impl ToTokens for Text {
 }
 
 impl Arguments {
-    pub(crate) fn parse(tokens: TokenStream, keys: &'static [Key], errors: &mut Errors) -> Self {
-        let mut arguments = Self { keys, given: Vec::new(), attempted: Vec::new() };
+    /// A key that is like no other is taken for one of those in `needed` that was left out.
+    pub(crate) fn parse(
+        tokens: TokenStream,
+        keys: &'static [Key],
+        needed: &[&str],
+        errors: &mut Errors,
+    ) -> Self {
+        let mut arguments =
+            Self { keys, given: Vec::new(), attempted: Vec::new(), strangers: Vec::new() };
         for entry in
             split_at_commas(tokens).into_iter().map(ungrouped).filter(|entry| !entry.is_empty())
         {
@@ -68,7 +82,25 @@ impl Arguments {
                 arguments.add(argument, errors);
             }
         }
+        arguments.report_strangers(needed, errors);
         arguments
+    }
+
+    fn report_strangers(&mut self, needed: &[&str], errors: &mut Errors) {
+        for (stranger, has_list) in std::mem::take(&mut self.strangers) {
+            let mut missing = needed.iter().filter(|name| !self.attempted(name));
+            let meant =
+                missing.find_map(|name| self.key(name).filter(|key| key.has_list() == has_list));
+            let fix = match meant {
+                Some(key) => format!("did you mean `{}`, which is missing?", key.name()),
+                None => {
+                    let names = Vec::from_iter(self.keys.iter().map(|key| key.name()));
+                    format!("the keys are `{}`", names.join("`, `"))
+                }
+            };
+            self.attempted.extend(meant.map(Key::name));
+            errors.add(&stranger, format!("unknown key `{stranger}`"), fix);
+        }
     }
 
     fn split_at_missing_commas(
@@ -94,7 +126,6 @@ impl Arguments {
     }
 
     fn add(&mut self, mut rest: Vec<TokenTree>, errors: &mut Errors) {
-        let names = || self.keys.iter().map(|key| key.name());
         let key = match rest.remove(0) {
             TokenTree::Ident(key) => key,
             other => {
@@ -105,12 +136,13 @@ impl Arguments {
         };
         let typed = key.to_string();
         let Some(known) = self.key(&typed) else {
-            let nearest = spelling::nearest(&typed, names());
-            let fix = match nearest {
-                Some(name) => format!("did you mean `{name}`?"),
-                None => format!("the keys are `{}`", names().collect::<Vec<_>>().join("`, `")),
+            let Some(nearest) = spelling::nearest(&typed, self.keys.iter().map(|key| key.name()))
+            else {
+                let has_list = matches!(rest.first(), Some(TokenTree::Group(_)));
+                return self.strangers.push((key, has_list));
             };
-            self.attempted.extend(nearest);
+            self.attempted.push(nearest);
+            let fix = format!("did you mean `{nearest}`?");
             return errors.add(&key, format!("unknown key `{key}`"), fix);
         };
         if !known.repeats() && self.get(&typed).is_some() {
@@ -162,7 +194,7 @@ impl Arguments {
                 let path = argument.value::<syn::Path>("a path", errors).or_else(in_quotes);
                 path.map(|path| quote!(#path))
             }
-            None => (!self.attempted("crate")).then(|| quote!(::linkhost_sdk)),
+            None => (!self.attempted("crate")).then(library::path),
         }
     }
 }
@@ -170,7 +202,7 @@ impl Arguments {
 /// The path to the SDK, before the arguments are checked.
 pub(crate) fn sdk_path(arguments: &TokenStream, keys: &'static [Key]) -> Option<TokenStream> {
     let reported_later = &mut Errors::default();
-    Arguments::parse(arguments.clone(), keys, reported_later).sdk_path(reported_later)
+    Arguments::parse(arguments.clone(), keys, &[], reported_later).sdk_path(reported_later)
 }
 
 impl Argument {
@@ -201,15 +233,23 @@ impl Argument {
         self.misread(self.culprit(), format!("`{}` takes {expected}", self.key), errors);
     }
 
-    /// Reports tokens that could not be understood, unless an `env!` among them is to blame.
+    /// Reports tokens that could not be understood, unless a macro among them is to blame.
     fn misread(&self, tokens: TokenStream, message: String, errors: &mut Errors) {
-        match unset_variable(&Vec::from_iter(tokens.clone())) {
-            Some(name) => errors.add(
+        let trees = Vec::from_iter(tokens.clone());
+        if let Some(name) = unset_variable(&trees) {
+            errors.add(
                 &name,
                 format!("the environment variable `{}` is not set at compile time", name.value()),
                 "set it for the build, such as under `[env]` in .cargo/config.toml",
-            ),
-            None => errors.add(tokens, message, format!("write it like `{}`", self.example)),
+            );
+        } else if let Some(name) = unreadable_macro(&trees).filter(|_| self.example.contains('"')) {
+            errors.add(
+                &name,
+                format!("`{name}!` cannot be read here, so `{}` could not be checked", self.key),
+                "write the text in its place; only `concat!`, `env!` and `stringify!` can be read",
+            );
+        } else {
+            errors.add(tokens, message, format!("write it like `{}`", self.example));
         }
     }
 

@@ -2,11 +2,15 @@
 
 mod arguments;
 mod capability;
+mod cargo_toml;
+mod compiler;
 mod conditions;
 mod deprecation;
 mod errors;
 mod extension;
+mod library;
 mod link;
+mod memory;
 mod strings;
 mod tokens;
 

@@ -1,7 +1,7 @@
 //! Reads a string as the compiler would, so that its rule can be checked at compile time.
 
 use crate::tokens::{parse, split_at_commas};
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use quote::quote;
 use std::env;
 use syn::{Lit, LitStr};
@@ -78,6 +78,31 @@ fn is_set(name: &LitStr) -> bool {
 /// The first name in an `env!` that has no value.
 pub(crate) fn unset_variable(tokens: &[TokenTree]) -> Option<LitStr> {
     variables(tokens).into_iter().find(|name| !is_set(name))
+}
+
+/// The name of the first macro, at any depth, that only the compiler can expand.
+pub(crate) fn unreadable_macro(tokens: &[TokenTree]) -> Option<Ident> {
+    let mut index = 0;
+    loop {
+        match tokens.get(index..)? {
+            [TokenTree::Ident(name), TokenTree::Punct(bang), TokenTree::Group(_), ..]
+                if bang.as_char() == '!' =>
+            {
+                match &*name.to_string() {
+                    "concat" | "env" => {}
+                    "stringify" => index += 2,
+                    _ => return Some(name.clone()),
+                }
+            }
+            [TokenTree::Group(group), ..] => {
+                if let Some(name) = unreadable_macro(&Vec::from_iter(group.stream())) {
+                    return Some(name);
+                }
+            }
+            _ => {}
+        }
+        index += 1;
+    }
 }
 
 /// Has the compiler read each variable too, since only then does a new value cause a rebuild.

@@ -10,7 +10,7 @@ use crate::discover::Sources;
 use crate::driver::{Options, Subscribers};
 use crate::{event::Event, executor::Executor, host::Host, instance::Instance, per_caller::Make};
 use linkhost_rules::{id, version};
-use linkhost_sdk::__private::{Export, Offer};
+use linkhost_sdk::__private::{Export, Offer, Search};
 use linkhost_sdk::{Capability, Code, Extension, Manifest, Problem, Problems, facet::Contribution};
 use std::fmt::{self, Debug};
 use std::pin::Pin;
@@ -44,7 +44,7 @@ impl HostBuilder {
     ///
     /// Only such a host, without isolation, runs under Miri, which cannot read the linker's lists.
     pub fn skip_linked(mut self) -> Self {
-        self.setup.rules.skips_linked = true;
+        self.setup.rules.search = Search::Given;
         self
     }
 

@@ -1,6 +1,5 @@
 //! Decides which of the extensions on offer a host takes in: one for each id.
 
-pub(crate) mod absent;
 mod copies;
 
 use crate::blueprint::Blueprint;
@@ -10,7 +9,7 @@ use crate::{
     instance::Instance,
     plan::{Rejected, Rules},
 };
-use linkhost_sdk::__private::{Descriptor, EXTENSIONS, LINK_CALLS};
+use linkhost_sdk::__private::{Descriptor, EXTENSIONS, Search};
 use linkhost_sdk::{Code, Manifest, Problem};
 use std::collections::BTreeMap;
 
@@ -32,7 +31,7 @@ pub(crate) struct Discovery {
 
 pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
     let mut discovery = Discovery::default();
-    let linked = if rules.skips_linked { &[][..] } else { &EXTENSIONS[..] };
+    let linked = if rules.search == Search::Given { &[][..] } else { &EXTENSIONS[..] };
     let mut handed = Vec::with_capacity(sources.instances.len());
     for Instance { blueprint, flaw } in sources.instances {
         match flaw {
@@ -63,8 +62,7 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
         discovery.admitted = rest;
         discovery.rejected.extend(templates.into_iter().map(Rejected::template));
     }
-    if !rules.skips_linked
-        && LINK_CALLS.is_empty()
+    if rules.search.forgotten_call().is_some()
         && discovery.admitted.is_empty()
         && discovery.rejected.is_empty()
     {
@@ -76,7 +74,7 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
             problem.with_fix("call it in the crate's root, or else `skip_linked()`").warning(),
         );
     }
-    discovery.problems.extend(copies::find(&discovery.admitted, rules.skips_linked));
+    discovery.problems.extend(copies::find(&discovery.admitted, rules.search == Search::Given));
     discovery
 }
 

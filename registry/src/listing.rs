@@ -53,11 +53,8 @@ impl Listing {
         claim.copied().ok_or_else(|| {
             let otherwise = "add the extension that declares it";
             let message = format!("no extension declares the command `{command}`");
-            Problem::new(Code::UnknownCommand, message).with_fix(spelling::suggest(
-                command,
-                triggers.command_ids(),
-                otherwise,
-            ))
+            let fix = spelling::suggest(command, triggers.command_ids(), otherwise);
+            Problem::new(Code::UnknownCommand, message).with_fix(self.roster.search.fix(&fix))
         })
     }
 

@@ -24,10 +24,10 @@ pub(crate) trait Workers: Send + Sync {
     ) -> BoxFuture<'static, Placed>;
 }
 
-pub(crate) type Placed = Result<(Arc<dyn Remote>, ExportList), Unfinished>;
+pub(crate) type Placed = Result<(Arc<dyn Isolated>, ExportList), Unfinished>;
 
 /// An instance in a worker. Each method carries out the job of its name.
-pub(crate) trait Remote: Send + Sync {
+pub(crate) trait Isolated: Send + Sync {
     fn tell<'a>(&'a self, call: Call<'a>) -> BoxFuture<'a, Result<(), Problem>>;
     fn command(&self, index: usize, argument: Value) -> BoxFuture<'static, Result<Value, Problem>>;
     /// Gives what went wrong in the binds.

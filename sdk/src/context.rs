@@ -1,6 +1,8 @@
 //! An extension's view of its host.
 
-use crate::__private::{Link, Offer, RelationKind, command_argument, command_result};
+use crate::__private::{
+    Link, Offer, RelationKind, command_argument, command_result, without_paths,
+};
 use crate::facet::{State, StateChange, Transaction};
 use crate::{
     BoxError, Capability, Code, CommandInfo, ExtensionInfo, Manifest, Problem, Provider, Providers,
@@ -68,9 +70,9 @@ impl Context {
             });
             let fix = match is_declared {
                 true => "ask while the extension runs".to_owned(),
-                false => format!(
+                false => self.0.search().fix(&format!(
                     "add `requires(dyn {name})` to its attribute, so that a provider loads first"
-                ),
+                )),
             };
             let message = format!("it asked for `dyn {name}`, and sees no provider");
             Problem::new(Code::MissingDependency, message).with_fix(fix).about(self.manifest())
@@ -123,8 +125,8 @@ impl Context {
         let undeclared = || {
             Err(Problem::new(Code::InvalidSettings, "it asked for settings, but declares none")
                 .with_fix(format!(
-                    "add `settings = {0}` to its attribute, or call `.settings::<{0}>()` on its `Instance::builder`",
-                    std::any::type_name::<S>()
+                    "with that type in scope, add `settings = {0}` to its attribute, or call `.settings::<{0}>()` on its `Instance::builder`",
+                    without_paths(std::any::type_name::<S>())
                 )))
         };
         let settings = self.0.settings().map_or_else(undeclared, |settings| settings.get());

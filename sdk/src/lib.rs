@@ -91,7 +91,7 @@ pub use settings::{Settings, Validate};
 /// | Key | Meaning |
 /// |---|---|
 /// | `remote` | Lets its calls cross to a worker process. See the `remote` module of the `isolation` feature. |
-/// | `crate = path` | Where the SDK is, if it is renamed or re-exported. |
+/// | `crate = path` | Where the SDK is, if it is neither a dependency nor in scope as `linkhost_sdk`. |
 pub use linkhost_macros::capability;
 
 /// Declares a struct or an enum as an extension, which every host in the binary will find.
@@ -149,13 +149,13 @@ pub use linkhost_macros::capability;
 /// | `instances = "many"` | Runs once for each entry of the configuration whose `type` is its id, and never on its own. Not with `command`, `syntax` or `contributes`. Left out: `"one"`. |
 /// | `exclusive` | When a new configuration is applied, the old instance stops before the new one is made. For one that holds a port or a lock. |
 /// | `isolated`, `isolated = "name"` | Runs it in a worker process: its own, or the one that it shares with others of that name. Needs the `isolation` feature. |
-/// | `crate = path` | Where the SDK is, if it is renamed or re-exported. |
+/// | `crate = path` | Where the SDK is, if it is neither a dependency nor in scope as `linkhost_sdk`. |
 ///
 /// A string may be made with `concat!`, `env!` and `stringify!`, and is checked all the same. `name`,
 /// `description`, `author`, `homepage` and `license` also take a `const`. A key, or an entry of a list,
 /// may have a `#[cfg]` or a `#[cfg_attr]`: `capabilities(Store, #[cfg(feature = "admin")] Page)`.
 ///
-/// An application can wrap this attribute in a macro of its own, which passes `crate = $crate::sdk`.
+/// An application can wrap this attribute in a macro of its own, which passes `crate = $crate::linkhost_sdk`.
 ///
 /// # Dependencies
 ///

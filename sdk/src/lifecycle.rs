@@ -37,6 +37,47 @@ use std::task::{self, Poll};
 /// Until it is dropped, an extension that is stopping can still reach its dependencies, its own
 /// fields and its own resources. If its constructor fails, its tasks end and its clean-ups run as
 /// they do when `on_load` fails.
+///
+/// # When the compiler refuses a hook
+///
+/// "Lifetime parameters or bounds on method `on_load` do not match the trait declaration" comes
+/// from `#[async_trait]`. Remove it from this impl, even if your capabilities need it.
+///
+/// ```compile_fail,E0195
+/// # use linkhost_sdk::{BoxError, Context, Lifecycle};
+/// # struct Clock;
+/// #[async_trait::async_trait]
+/// impl Lifecycle for Clock {
+///     async fn on_load(&mut self, _: &Context) -> Result<(), BoxError> { Ok(()) }
+/// }
+/// ```
+///
+/// "`Result<(), …>` is not a future" means that the hook is not async. Write `async fn`.
+///
+/// ```compile_fail,E0277
+/// # use linkhost_sdk::{BoxError, Context, Lifecycle};
+/// # struct Clock;
+/// impl Lifecycle for Clock {
+///     fn on_load(&mut self, _: &Context) -> Result<(), BoxError> { Ok(()) }
+/// }
+/// ```
+///
+/// "Future cannot be sent between threads safely" means that the hook holds an `Rc`, a `RefCell`
+/// borrow or a `MutexGuard` across an `.await`. Use an `Arc`, or end the value's block first.
+///
+/// ```compile_fail
+/// # use linkhost_sdk::{BoxError, Context, Lifecycle};
+/// # struct Clock;
+/// # async fn connect() {}
+/// impl Lifecycle for Clock {
+///     async fn on_load(&mut self, _: &Context) -> Result<(), BoxError> {
+///         let name = std::rc::Rc::new("clock");
+///         connect().await;
+///         println!("{name} is connected");
+///         Ok(())
+///     }
+/// }
+/// ```
 #[allow(unused_variables)]
 pub trait Lifecycle {
     /// Runs once, before anyone else can see the instance. Clone `cx` to use it later.

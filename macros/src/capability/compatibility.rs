@@ -10,24 +10,21 @@ use syn::{
     Attribute, ItemTrait, ReturnType, Signature, TraitItem, Type, TypeParamBound, parse_quote,
 };
 
-/// Whether there is a `dyn` type afterwards. A method that is in the way is reported and then set
-/// aside, so that the extensions which list the capability report nothing more.
+/// Whether there is a `dyn` type afterwards. A method or a supertrait that is in the way is reported
+/// and then set aside, so that the code which names the capability reports nothing more.
 pub(super) fn make_dyn_compatible(definition: &mut ItemTrait, errors: &mut Errors) -> bool {
     let (owner, is_rewritten) = (definition.ident.clone(), is_rewritten(definition));
     let mut report = |name: &syn::Ident, (flaw, fix): (&str, &str)| {
         errors.add(name, format!("`{name}` {flaw}, so there can be no `dyn {owner}`"), fix);
     };
-    let mut compatible = true;
-    for name in definition.supertraits.iter().filter_map(sized_supertrait) {
-        report(
-            name,
-            (
-                "needs the concrete type",
-                "remove it, and give the trait a method that does the same",
-            ),
-        );
-        compatible = false;
+    for bound in std::mem::take(&mut definition.supertraits) {
+        let fix = "remove it, and give the trait a method that does the same";
+        match sized_supertrait(&bound) {
+            Some(name) => report(name, ("needs the concrete type", fix)),
+            None => definition.supertraits.push(bound),
+        }
     }
+    let mut compatible = true;
     for item in &mut definition.items {
         match item {
             TraitItem::Fn(method) if !is_conditional(&method.attrs) => {
@@ -59,9 +56,13 @@ pub(super) fn make_dyn_compatible(definition: &mut ItemTrait, errors: &mut Error
 
 fn sized_supertrait(bound: &TypeParamBound) -> Option<&syn::Ident> {
     const NAMES: &[&str] =
-        &["Clone", "Copy", "Default", "Eq", "Ord", "PartialEq", "PartialOrd", "Sized"];
+        &["Clone", "Copy", "Default", "Eq", "Hash", "Ord", "PartialEq", "PartialOrd", "Sized"];
     let TypeParamBound::Trait(bound) = bound else { return None };
-    bound.path.get_ident().filter(|&name| NAMES.iter().any(|known| name == known))
+    let (first, last) = (&bound.path.segments.first()?.ident, bound.path.segments.last()?);
+    // A trait of the user's own may be called `Hash`, and `PartialEq<str>` does not name `Self`.
+    let is_standard = first == "std" || first == "core" || *first == last.ident && first != "Hash";
+    let name = Some(&last.ident).filter(|_| is_standard && last.arguments.is_none())?;
+    NAMES.iter().any(|known| name == known).then_some(name)
 }
 
 fn obstacle(signature: &Signature, is_rewritten: bool) -> Option<(&'static str, &'static str)> {

@@ -6,9 +6,9 @@ mod remote;
 mod signature;
 
 use crate::arguments::{Arguments, Key};
-use crate::conditions;
 use crate::deprecation::quiet_if_deprecated;
 use crate::errors::Errors;
+use crate::{conditions, library, memory};
 use object::Object;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -26,8 +26,8 @@ pub(crate) fn expand(given: TokenStream, item: TokenStream) -> TokenStream {
         );
         return quote!(#item #errors);
     };
-    let arguments = Arguments::parse(given.clone(), KEYS, &mut errors);
-    let sdk = arguments.sdk_path(&mut errors).unwrap_or(quote!(::linkhost_sdk));
+    let arguments = Arguments::parse(given.clone(), KEYS, &[], &mut errors);
+    let sdk = arguments.sdk_path(&mut errors).unwrap_or_else(library::path);
     // Only a remote capability's methods are copied, so only there do their conditions matter.
     if arguments.attempted("remote") {
         let forked = conditions::fork(|assumption| {
@@ -48,10 +48,13 @@ pub(crate) fn expand(given: TokenStream, item: TokenStream) -> TokenStream {
         );
     }
     let errors_before = errors.count();
-    let mut generated = compatibility::make_dyn_compatible(&mut definition, &mut errors)
-        .then(|| quiet_if_deprecated(&definition.attrs, implement(&Object::of(&definition), &sdk)));
-    let remote = arguments.get("remote").filter(|_| errors.count() == errors_before);
-    if let Some((generated, remote)) = generated.as_mut().zip(remote) {
+    if !compatibility::make_dyn_compatible(&mut definition, &mut errors) {
+        memory::note_broken_capability(&definition.ident);
+        return quote!(#definition #errors);
+    }
+    let mut generated =
+        quiet_if_deprecated(&definition.attrs, implement(&Object::of(&definition), &sdk));
+    if let Some(remote) = arguments.get("remote").filter(|_| errors.count() == errors_before) {
         if !remote.is_flag() {
             remote.reject("no value", &mut errors);
         }

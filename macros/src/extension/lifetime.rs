@@ -60,7 +60,12 @@ impl Lifetime {
 
 impl Syntax {
     fn read(syntax: &Argument, errors: &mut Errors) -> Option<Self> {
-        let fields = Arguments::parse(syntax.list(errors)?, SYNTAX_KEYS, errors);
+        let fields = Arguments::parse(
+            syntax.list(errors)?,
+            SYNTAX_KEYS,
+            &["name", "scope", "suffixes"],
+            errors,
+        );
         let name = label(&fields, "name", syntax, errors);
         let scope = fields.require("scope", &syntax.key, errors);
         let scope = scope.and_then(|scope| scope.checked(tag::parse, errors));
@@ -75,7 +80,8 @@ impl Syntax {
 
 impl Command {
     fn read(command: &Argument, errors: &mut Errors) -> Option<Self> {
-        let fields = Arguments::parse(command.list(errors)?, COMMAND_KEYS, errors);
+        let fields =
+            Arguments::parse(command.list(errors)?, COMMAND_KEYS, &["id", "title", "run"], errors);
         let id = fields.require("id", &command.key, errors);
         let id = id.and_then(|id| id.checked(id::check, errors));
         let title = label(&fields, "title", command, errors);

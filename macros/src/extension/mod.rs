@@ -6,13 +6,12 @@ mod lifetime;
 mod model;
 mod output;
 mod relations;
-mod unique;
 
 use crate::arguments::{Arguments, sdk_path};
-use crate::conditions;
 use crate::deprecation::quiet_if_deprecated;
 use crate::errors::Errors;
 use crate::strings::track_variables;
+use crate::{conditions, memory};
 use model::Extension;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
@@ -55,10 +54,11 @@ fn generate(
         );
         return None;
     };
-    let arguments = Arguments::parse(arguments, model::KEYS, errors);
+    let arguments =
+        Arguments::parse(arguments, model::KEYS, &["id", "name", "capabilities"], errors);
     let extension = Extension::read(&input, &arguments, errors);
     if let Some(id) = &extension.id {
-        unique::claim(id, &input.ident, errors);
+        memory::claim_id(id, &input.ident, errors);
     }
     let sdk = arguments.sdk_path(errors)?;
     if input.generics.params.is_empty() {

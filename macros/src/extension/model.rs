@@ -3,6 +3,7 @@
 use super::{description, instances::Instances, lifetime::Lifetime, relations::Relations};
 use crate::arguments::{Argument, Arguments, Key, Text};
 use crate::errors::Errors;
+use crate::memory;
 use crate::tokens::{parse, spelled};
 use linkhost_rules::{check_label, id, version};
 use proc_macro2::{Ident, TokenStream};
@@ -154,7 +155,7 @@ fn capabilities(list: &Argument, errors: &mut Errors) -> Vec<Path> {
             errors.add(path, format!("the capability `{text}` is listed twice"), "remove this one");
         }
         seen.push(text);
-        !repeated
+        !repeated && !memory::is_broken_capability(path)
     });
     paths
 }

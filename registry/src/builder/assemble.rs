@@ -2,8 +2,8 @@
 
 use super::HostBuilder;
 use crate::core::{Core, Setup};
-use crate::discover::{Discovery, absent, discover};
-use crate::plan::{Rejects, Roster, Rules, cannot_run};
+use crate::discover::{Discovery, discover};
+use crate::plan::{Rejects, Roster, cannot_run};
 use crate::{consent::same_crate, driver::Driver, host::Host, per_caller::PerCaller};
 use linkhost_rules::spelling::Budget;
 use linkhost_sdk::__private::CapabilityInfo;
@@ -29,7 +29,7 @@ impl HostBuilder {
         let Discovery { mut admitted, rejected, problems } =
             discover(std::mem::take(&mut self.sources), &self.setup.rules);
         admitted.iter_mut().for_each(|blueprint| isolation.place(blueprint));
-        let roster = Roster::new(admitted, Rejects::new(rejected).into());
+        let roster = Roster::new(admitted, Rejects::new(rejected).into(), self.setup.rules.search);
         roster.teach_aliases(config);
 
         let mut members =
@@ -40,16 +40,14 @@ impl HostBuilder {
         members.iter_mut().for_each(|blueprint| isolation.place(blueprint));
         members.extend(roster.iter().cloned());
         members.sort_by(|a, b| a.id().cmp(b.id()));
-        (Roster::new(members, roster.rejected), problems)
+        (Roster::new(members, roster.rejected, roster.search), problems)
     }
 
     fn check(&mut self, roster: &Roster) -> Result<(), Problems> {
         let (mut mistakes, suggestions) =
             (std::mem::take(&mut self.mistakes), &mut Budget::default());
         let (required, isolation) = (&self.expectations.required, &self.options.isolation);
-        mistakes.extend(
-            required.iter().filter_map(|id| absence(id, roster, &self.setup.rules, suggestions)),
-        );
+        mistakes.extend(required.iter().filter_map(|id| absence(id, roster, suggestions)));
         mistakes.extend(isolation.named.keys().filter_map(|id| unknown(id, roster, suggestions)));
         if let Some(workers) = &isolation.workers {
             let first = roster.iter().find(|blueprint| blueprint.worker.is_some());
@@ -83,7 +81,7 @@ fn unknown(id: &str, roster: &Roster, suggestions: &mut Budget) -> Option<Proble
 }
 
 /// Why a required id is not among the members, if it is not.
-fn absence(id: &str, roster: &Roster, rules: &Rules, suggestions: &mut Budget) -> Option<Problem> {
+fn absence(id: &str, roster: &Roster, suggestions: &mut Budget) -> Option<Problem> {
     if roster.find(id).is_some() {
         return None;
     }
@@ -94,7 +92,7 @@ fn absence(id: &str, roster: &Roster, rules: &Rules, suggestions: &mut Budget) -
         "the application requires `{id}`, which is not among the {} extensions found",
         roster.len()
     );
-    let fix = absent::by_id(id, suggestions.nearest(id, roster.ids()), rules);
+    let fix = roster.search.fix_for_required(id, suggestions.nearest(id, roster.ids()));
     Some(Problem::new(Code::RequiredExtension, message).with_fix(fix))
 }
 

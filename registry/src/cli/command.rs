@@ -69,6 +69,9 @@ impl ExtensionsCommand {
     /// also starts each dormant extension, warns of each that is disabled or refused, and exits
     /// with 1 on an error.
     pub async fn run(self, builder: HostBuilder, config_file: Option<&Path>) -> ExitCode {
+        let is_overview = matches!(self.action, Action::Check | Action::Inspect(Inspection::List));
+        let forgotten = builder.setup.rules.search.forgotten_call().filter(|_| is_overview);
+        let note = forgotten.map_or(String::new(), |note| format!("note: {note}\n"));
         let outcome = match self.action {
             Action::Inspect(inspection) => {
                 inspect(inspection, builder, config_file).await.map(|report| (report, true))
@@ -92,7 +95,13 @@ impl ExtensionsCommand {
         };
         let printed = outcome.map_err(|problems| problems.to_string()).and_then(
             |(Report { text, json }, succeeded)| {
-                let output = if self.json.0 { format!("{json:#}\n") } else { text };
+                let output = match self.json.0 {
+                    true => {
+                        write!(std::io::stderr(), "{note}").ok();
+                        format!("{json:#}\n")
+                    }
+                    false => note + &text,
+                };
                 // This stream drops colours under `NO_COLOR`, and when it is no terminal.
                 match anstream::stdout().write_all(output.as_bytes()) {
                     Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -121,7 +130,6 @@ async fn inspect(
     mut builder: HostBuilder,
     config_file: Option<&Path>,
 ) -> Result<Report, Problems> {
-    let skips_linked = builder.setup.rules.skips_linked;
     // A start that would fail is just what someone wants to look into.
     builder.expectations = Default::default();
     let host = configured(builder, config_file)?.start().await?;
@@ -129,7 +137,7 @@ async fn inspect(
         Inspection::List => Ok(reports::list(&host)),
         Inspection::Show(Target { id }) => reports::show(&host, &id),
         Inspection::Why(Target { id }) => reports::why(&host, &id),
-        Inspection::Capabilities => Ok(reports::capabilities(&host, skips_linked)),
+        Inspection::Capabilities => Ok(reports::capabilities(&host)),
         Inspection::Graph(flags::Format(format)) => Ok(graph::draw(&host.infos(), format)),
     };
     if let Err(problems) = host.shutdown().await {
@@ -168,7 +176,11 @@ fn switch(
             .with_fix("name one; `--help` shows how")
     })?;
     let found = discover(builder.sources, &builder.setup.rules);
-    let roster = Roster::new(found.admitted, Rejects::new(found.rejected).into());
+    let roster = Roster::new(
+        found.admitted,
+        Rejects::new(found.rejected).into(),
+        builder.setup.rules.search,
+    );
     let mut config = Config::load(path)?;
     roster.teach_aliases(&mut config);
     let instance = roster.instance_for(&config, &linkhost_rules::id::folded(id));

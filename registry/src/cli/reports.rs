@@ -3,7 +3,7 @@
 use super::layout::{Report, bold, coloured, plain, table};
 use crate::host::Host;
 use crate::info::{ExtensionInfo, Status};
-use linkhost_sdk::__private::{CAPABILITIES, Declaration, Relation, RelationKind};
+use linkhost_sdk::__private::{CAPABILITIES, Declaration, Relation, RelationKind, Search};
 use linkhost_sdk::{Problem, Problems, Severity};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -152,9 +152,9 @@ fn triggers(info: &ExtensionInfo) -> impl Iterator<Item = String> {
         .chain(commands)
 }
 
-pub(super) fn capabilities(host: &Host, skips_linked: bool) -> Report {
+pub(super) fn capabilities(host: &Host) -> Report {
     let listing = host.driver.listing();
-    let linked = if skips_linked { &[][..] } else { &CAPABILITIES[..] };
+    let linked = if listing.roster.search == Search::Given { &[][..] } else { &CAPABILITIES[..] };
     let key = |declaration: &Declaration| (declaration.name, declaration.origin);
     let mut providers = BTreeMap::from_iter(linked.iter().map(|found| (key(found), Vec::new())));
     let mut offers = Vec::from_iter(

@@ -1,6 +1,6 @@
 //! The configuration as plain data.
 
-use super::{names::Aliases, places::Source, strays::has_values};
+use super::{environment::Chained, names::Aliases, places::Source, strays::has_values};
 use crate::consent::same_crate;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -32,9 +32,10 @@ pub(super) const MAX_DEPTH: usize = 32;
 /// - An id may be spelled as a chain of tables, `gw` and then `auth`, as an environment variable
 ///   has to. Such a chain goes over the entry `gw.auth` key by key, whichever source it comes from.
 /// - An entry with nothing in it, such as YAML's `gw.cache:`, is still an entry.
-/// - The host does not turn text into numbers, or numbers into text. With the `config` crate, a
-///   number from the environment needs `try_parsing(true)`. With that, a token of only digits
-///   arrives as a number, and is refused.
+/// - With the `config` crate, a number from the environment needs `try_parsing(true)`, and then a
+///   token of digits arrives as a number too. A setting that wants text takes it all the same. The
+///   host reads the text back from the variable, so a leading zero is kept.
+/// - Otherwise the host does not turn text into numbers, or numbers into text.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
@@ -65,6 +66,8 @@ pub(super) struct Entry {
     pub(super) enabled: Option<bool>,
     #[serde(skip_serializing_if = "Value::is_null")]
     pub(super) settings: Value,
+    #[serde(skip)]
+    pub(super) chained: Chained,
 }
 
 /// What a setter changes, with the crate's name or the extension's folded id.

@@ -1,7 +1,8 @@
 //! Reads the entries of a configuration that is part of an application's own, in any format.
 
-use super::data::{ENTRY_KEYS, Entry, MAX_DEPTH};
-use linkhost_rules::{id, spelling};
+use super::advice;
+use super::data::{Entry, MAX_DEPTH};
+use linkhost_rules::id;
 use serde::{Deserialize, Deserializer, de::Error};
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
@@ -46,13 +47,11 @@ fn collect(keys: Vec<String>, value: Value, found: &mut Vec<Found>) -> Result<()
             }
             ("type", _) => return Err(wrong("an extension's id")),
             ("enabled", value) => {
-                let enabled = value.as_bool().or_else(|| value.as_str()?.parse().ok());
                 entry.get_or_insert_default().enabled =
-                    Some(enabled.ok_or_else(|| wrong("true or false"))?);
+                    Some(switch(&value).ok_or_else(|| wrong("true or false"))?);
             }
-            _ => {
-                let otherwise = "if it is a setting, move it under `settings`";
-                let fix = spelling::suggest(&key, ENTRY_KEYS, otherwise);
+            (_, value) => {
+                let fix = advice::for_stray_key(false, &id, &key, switch(&value));
                 return Err(format!("the entry for `{id}` has no key `{key}`; {fix}"));
             }
         }
@@ -61,11 +60,15 @@ fn collect(keys: Vec<String>, value: Value, found: &mut Vec<Found>) -> Result<()
     Ok(())
 }
 
+fn switch(value: &Value) -> Option<bool> {
+    value.as_bool().or_else(|| value.as_str()?.parse().ok())
+}
+
 /// A chain of tables goes over the same id in one key, as the environment goes over a file.
 fn merged(mut found: Vec<Found>) -> Result<BTreeMap<String, Entry>, String> {
     found.sort_by_key(|(keys, _)| keys.len());
     let (mut entries, mut depths) = (BTreeMap::<String, Entry>::new(), BTreeMap::new());
-    for (keys, Entry { enabled, type_id, settings }) in found {
+    for (keys, Entry { enabled, type_id, settings, .. }) in found {
         let id = id::folded(&keys.join(".")).into_owned();
         if depths.insert(id.clone(), keys.len()) == Some(keys.len()) {
             return Err(format!("the extension `{id}` is there twice, in different letter case"));
@@ -74,6 +77,9 @@ fn merged(mut found: Vec<Found>) -> Result<BTreeMap<String, Entry>, String> {
         entry.enabled = enabled.or(entry.enabled);
         entry.type_id = type_id.or(entry.type_id.take());
         if !settings.is_null() {
+            if keys.len() > 1 {
+                lay_over(&mut entry.chained.0, settings.clone());
+            }
             lay_over(&mut entry.settings, settings);
         }
     }

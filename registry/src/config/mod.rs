@@ -1,5 +1,6 @@
 //! What a user decides about extensions, and the file that keeps it.
 
+mod advice;
 #[cfg(feature = "toml")]
 mod busy;
 mod data;
@@ -8,6 +9,7 @@ mod disk;
 mod embedded;
 #[cfg(feature = "toml")]
 mod encoding;
+mod environment;
 #[cfg(feature = "toml")]
 mod file;
 #[cfg(feature = "toml")]
@@ -26,4 +28,5 @@ mod syntax;
 #[cfg(feature = "toml")]
 mod write;
 
+pub(crate) use advice::{meant_as_enabled, spell_key};
 pub use data::Config;

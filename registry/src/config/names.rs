@@ -51,7 +51,7 @@ impl Config {
         let problem =
             Problem::new(Code::InvalidConfig, format!("is configured under several names: {all}"))
                 .with_fix(format!("merge the entries into one for `{}`", names[0]));
-        Some(problem.at_any(self.locate_under(second, &[])))
+        Some(problem.in_configuration(self.locate_under(second, &[])))
     }
 
     /// The name that an extension's entry has here, or would get.

@@ -1,8 +1,8 @@
 //! Reads the text of a configuration file, and notes where each key is.
 
-use super::data::{Config, ENTRY_KEYS, Entry, MAX_DEPTH};
+use super::data::{Config, Entry, MAX_DEPTH};
 use super::places::{Place, Source};
-use super::syntax;
+use super::{advice, syntax};
 use linkhost_rules::{id, spelling};
 use linkhost_sdk::{Code, Problem, Problems};
 use serde_json::{Map, Number, Value};
@@ -200,10 +200,7 @@ impl Reader<'_> {
                 (other, _) => {
                     // An id in quotes is the whole id, so what follows it was meant as `settings`.
                     let meant = spelling.first().filter(|first| first.contains('.')).unwrap_or(&id);
-                    let otherwise = format!(
-                        "if it is a setting, move it under `[extensions.\"{meant}\".settings]`"
-                    );
-                    let fix = spelling::suggest(other, ENTRY_KEYS, &otherwise);
+                    let fix = advice::for_stray_key(true, meant, other, item.as_bool());
                     self.complain(
                         key.span(),
                         format!("the entry for `{id}` has no key `{other}`"),

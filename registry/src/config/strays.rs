@@ -1,5 +1,6 @@
 //! Finds the entries that nothing reads, or that name an instance wrongly.
 
+use super::advice;
 use super::data::{Config, Entry};
 use crate::{info::Status, plan::Roster};
 use linkhost_rules::spelling::{self, Budget};
@@ -33,7 +34,7 @@ impl Config {
         roster: &Roster,
         suggestions: &mut Budget,
     ) -> Option<Problem> {
-        let warn = |problem: Problem, location| Some(problem.at_any(location).warning());
+        let warn = |problem: Problem, location| Some(problem.in_configuration(location).warning());
         let reader = match (&entry.type_id, roster.find(id), roster.rejected.find(id)) {
             (Some(type_id), ..) => match roster.template_for(self, id, type_id, suggestions) {
                 Ok(template) => template,
@@ -46,41 +47,48 @@ impl Config {
                 return warn(one.reason.clone(), self.locate(id, &[]));
             }
             (None, _, Some(_)) => return None,
-            (None, _, None) => return warn(unknown(id, roster, suggestions), self.locate(id, &[])),
+            (None, _, None) => {
+                return warn(self.unknown(id, roster, suggestions), self.locate(id, &[]));
+            }
         };
         if reader.settings().is_some() || !has_values(&entry.settings) {
             return None;
         }
+        let switch = entry.settings.as_object().into_iter().flatten();
+        let fix = switch
+            .filter_map(|(key, value)| advice::meant_as_enabled(key, value.as_bool()))
+            .map(|enabled| self.how_to_set(id, &["enabled"], Some(&enabled.to_string())))
+            .next()
+            .map_or("remove them".to_owned(), |switch| format!("remove them, and {switch}"));
         let problem = Problem::new(Code::InvalidSettings, "is given settings, but has none");
-        warn(problem.with_fix("remove them").about(&reader.manifest), self.locate_setting(id, &[]))
+        warn(problem.with_fix(fix).about(&reader.manifest), self.locate_setting(id, &[]))
     }
-}
 
-fn unknown(id: &str, roster: &Roster, suggestions: &mut Budget) -> Problem {
-    let problem = roster.one_of_many_unknown(id, &mut Budget::none());
-    let meant = suggestions.spend().then(|| meant_by(id, roster)).flatten();
-    let as_instance = || {
-        let template = roster.rejected.templates().next()?.id();
-        Some(format!(
-            "check the id; if this is an instance, give it a type, such as `type = {template:?}`"
-        ))
-    };
-    meant
-        .or_else(as_instance)
-        .into_iter()
-        .fold(problem, Problem::with_fix)
-        .prefixed("in the configuration")
-}
+    fn unknown(&self, id: &str, roster: &Roster, suggestions: &mut Budget) -> Problem {
+        let problem = roster.one_of_many_unknown(id, &mut Budget::none());
+        let meant = suggestions.spend().then(|| self.meant_by(id, roster)).flatten();
+        let as_instance = || {
+            let (usual, template) = (problem.fix()?, roster.rejected.templates().next()?.id());
+            Some(format!("{usual}; if this is an instance, give it a `type`, such as {template:?}"))
+        };
+        let fix = meant.or_else(as_instance);
+        fix.into_iter().fold(problem, Problem::with_fix).prefixed("in the configuration")
+    }
 
-/// The fix, if the id is a slip for a member's.
-fn meant_by(id: &str, roster: &Roster) -> Option<String> {
-    // Without quotes, an id that ends in `.settings` reads as the settings of a shorter one.
-    let is_unquoted =
-        |known: &&str| known.strip_prefix(id).is_some_and(|rest| rest.starts_with(".settings"));
-    match roster.ids().find(is_unquoted) {
-        Some(meant) => Some(format!("write `[extensions.\"{meant}\"]`, with the quotes")),
-        None => spelling::nearest(id, roster.ids().filter(|known| !known.is_empty()))
-            .map(|meant| format!("did you mean `{meant}`?")),
+    /// The fix, if the id is a slip for a member's.
+    fn meant_by(&self, id: &str, roster: &Roster) -> Option<String> {
+        // Without quotes, an id that ends in `.settings` reads as the settings of a shorter one.
+        let has_more = |longer: &str, shorter: &str| {
+            longer.strip_prefix(shorter).is_some_and(|rest| rest.starts_with(".settings"))
+        };
+        if let Some(meant) = roster.ids().find(|known| has_more(known, id)) {
+            return Some(format!("write `{}`, with the quotes", self.spell_table(meant, &[])));
+        }
+        if roster.ids().any(|known| has_more(id, known)) {
+            return advice::for_settings_in_id(self.file().is_some(), id);
+        }
+        let near = spelling::nearest(id, roster.ids().filter(|known| !known.is_empty()))?;
+        Some(roster.search.fix_for_unknown(Some(near)))
     }
 }
 

@@ -379,20 +379,17 @@ impl Setup {
 
     fn disabled(&self, manifest: &Manifest) -> Problem {
         let id = manifest.id();
-        let entry = format!("[extensions.{:?}]", self.config.name_of(id));
         let (message, fix) = match self.config.enabled(id) {
             Some(_) => ("is disabled", format!("enable `{id}`")),
             None if self.enabling == Enabling::OnlyNamed => {
+                let entry = self.config.spell_table(id, &[]);
                 ("is not named in the configuration", format!("add `{entry}` to the configuration"))
             }
-            None => (
-                "is off by default",
-                format!("put `enabled = true` under `{entry}` in the configuration"),
-            ),
+            None => ("is off by default", self.config.how_to_set(id, &["enabled"], Some("true"))),
         };
         let problem = Problem::new(Code::Disabled, message).with_fix(fix);
         let location = self.config.locate(id, &["enabled".to_owned()]);
-        problem.at_any(location).warning().about(manifest)
+        problem.in_configuration(location).warning().about(manifest)
     }
 }
 

@@ -3,7 +3,7 @@
 
 use crate::core::{Core, Side, Sight};
 use crate::{
-    catalog::Catalog, loaded::Loaded, per_caller::Enrolment, plan::Roster, workers::Remote,
+    catalog::Catalog, loaded::Loaded, per_caller::Enrolment, plan::Roster, workers::Isolated,
 };
 use linkhost_sdk::__private::{BoxFuture, Export, ExportList, Offer};
 use linkhost_sdk::{Manifest, Problem};
@@ -63,7 +63,7 @@ pub(super) struct Resident {
 #[derive(Clone)]
 pub(super) enum Body {
     Here(Loaded),
-    InWorker(Arc<dyn Remote>),
+    InWorker(Arc<dyn Isolated>),
 }
 
 impl Resident {

@@ -7,7 +7,7 @@ use crate::loaded::{Asker, Line, Notice};
 use crate::{catalog::with_the_applications, event::Event, executor::Thread};
 use linkhost_sdk::__private::{
     AnyList, BoxFuture, Cleanup, Export, Offer, ResourceLink, ResourceQuery, ResourceRequest,
-    Running, Watcher,
+    Running, Search, Watcher,
 };
 use linkhost_sdk::facet::{State, Transaction};
 use linkhost_sdk::{Code, CommandInfo, ExtensionInfo, Problem, Resource, Resources};
@@ -120,6 +120,10 @@ impl Line for HostLine {
             Outlook::Retiring => instances.seen_by_retiring(core),
         };
         catalog.get(&roster, capability, other)
+    }
+
+    fn search(&self) -> Search {
+        self.0.upgrade().map_or(Search::Given, |driver| driver.listing().roster.search)
     }
 
     fn infos(&self) -> Vec<ExtensionInfo> {

@@ -74,7 +74,7 @@ impl Host {
         })?;
         let current = known.or_else(|| self.configured_settings(&manifest, &spec));
         let given = settings::unmasked(&spec, current, given).map_err(about)?;
-        let settings = settings::read(&spec, &given, &|_| None)
+        let settings = settings::read(&spec, &given)
             .map_err(|problem| Problems::from_iter(problem.unbundled().map(about)))?;
 
         let settings = Arc::new(settings::storable(&spec, settings));
@@ -87,8 +87,8 @@ impl Host {
     }
 
     fn configured_settings(&self, manifest: &Manifest, spec: &SettingsSpec) -> Option<Settings> {
-        let given = self.driver.lock().core.config().settings(manifest.id()).clone();
-        settings::read(spec, &given, &|_| None).ok()
+        let config = self.driver.lock().core.config().excerpt(manifest.id());
+        settings::read_configured(spec, &config, manifest.id()).ok()
     }
 
     fn settings_of(

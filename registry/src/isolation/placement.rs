@@ -8,7 +8,7 @@ use super::{
     processes::Processes,
 };
 use crate::loaded::{Load, Unfinished, limit, line::Awaiting};
-use crate::workers::{Placed, Remote};
+use crate::workers::{Isolated, Placed};
 use crate::{core::InstanceId, driver::HostLine};
 use linkhost_sdk::__private::{BoxFuture, Call, Endpoint, Exports, RemoteInfo, lock};
 use linkhost_sdk::{Code, Problem, Resource, Settings};
@@ -185,7 +185,7 @@ impl Placement {
     }
 }
 
-impl Remote for Placement {
+impl Isolated for Placement {
     /// A worker that has died needs no telling, as its successor gets the bindings anew. But new
     /// settings must not pass for accepted.
     fn tell<'a>(&'a self, call: Call<'a>) -> BoxFuture<'a, Result<(), Problem>> {

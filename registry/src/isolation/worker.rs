@@ -49,7 +49,7 @@ fn read_settings(descriptor: &Descriptor, values: &Value) -> Result<Settings, Pr
         .settings
         .as_ref()
         .ok_or_else(|| Problem::new(Code::InvalidSettings, "has no settings"))?;
-    settings::read(spec, values, &|_| None)
+    settings::read(spec, values)
 }
 
 struct Loader {

@@ -2,7 +2,8 @@
 
 use crate::{core::InstanceId, executor::Thread, inside::WorkId};
 use linkhost_sdk::__private::{
-    AnyList, BoxFuture, Cleanup, Export, Offer, ResourceQuery, ResourceRequest, Running, Watcher,
+    AnyList, BoxFuture, Cleanup, Export, Offer, ResourceQuery, ResourceRequest, Running, Search,
+    Watcher,
 };
 use linkhost_sdk::facet::{State, Transaction};
 use linkhost_sdk::{CommandInfo, ExtensionInfo, Manifest, Problem, Resource};
@@ -35,6 +36,11 @@ pub(crate) trait Line: Send + Sync {
     /// Why no query on this line could find a provider, whatever is running.
     fn obstacle_to(&self, _: Offer) -> Option<Problem> {
         None
+    }
+
+    /// Where the host looked for its extensions.
+    fn search(&self) -> Search {
+        Search::Linked
     }
 
     fn notice(&self, asker: InstanceId, notice: Notice);

@@ -5,7 +5,7 @@ use super::tasks::Tasks;
 use crate::{blueprint::Blueprint, core::InstanceId};
 use linkhost_sdk::__private::{
     AnyList, BoxFuture, Cleanup, Export, Link, Offer, ResourceLink, ResourceQuery, ResourceRequest,
-    Running, Watcher, catch, lock,
+    Running, Search, Watcher, catch, lock,
 };
 use linkhost_sdk::facet::{State, Transaction};
 use linkhost_sdk::{
@@ -102,6 +102,10 @@ impl Link for Scope {
 
     fn obstacle_to(&self, capability: Offer) -> Option<Problem> {
         self.line.obstacle_to(capability)
+    }
+
+    fn search(&self) -> Search {
+        self.line.search()
     }
 
     fn infos(&self) -> Vec<ExtensionInfo> {

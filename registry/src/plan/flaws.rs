@@ -1,7 +1,6 @@
 //! The words for what keeps one extension from running beside the others.
 
 use super::{links::Rules, needs::Choice, roster::Roster};
-use crate::discover::absent;
 use linkhost_rules::{spelling::Budget, version};
 use linkhost_sdk::__private::{CapabilityInfo, Relation, RelationKind};
 use linkhost_sdk::{Code, Manifest, Problem, Severity};
@@ -50,7 +49,7 @@ pub(super) fn missing(
         return unavailable(id, &rejected.reason);
     }
     let known = roster.ids().filter(|&known| known != asker.id());
-    let fix = absent::by_id(id, suggestions.nearest(id, known), rules);
+    let fix = rules.search.fix_for_required(id, suggestions.nearest(id, known));
     Problem::new(Code::MissingDependency, format!("requires `{id}`, which is not in this build"))
         .with_fix(fix)
 }
@@ -68,7 +67,7 @@ pub(super) fn no_provider(capability: &CapabilityInfo, roster: &Roster, rules: &
     }
     let name = capability.declaration.name;
     let message = format!("requires `dyn {name}`, which nothing else in this build provides");
-    Problem::new(Code::MissingDependency, message).with_fix(absent::by_capability(name, rules))
+    Problem::new(Code::MissingDependency, message).with_fix(rules.search.fix_for_provider(name))
 }
 
 /// The cause is the first provider's that is an error, as the others may be switched off on purpose.

@@ -5,7 +5,7 @@ use super::order::{Order, Rank, load_order};
 use super::{flaws, roster::Roster, triggers::Triggers};
 use crate::{blueprint::Blueprint, shared_vec::SharedVec};
 use linkhost_rules::{graph::Graph, id, spelling::Budget};
-use linkhost_sdk::__private::{CapabilityInfo, Need, RelationKind};
+use linkhost_sdk::__private::{CapabilityInfo, Need, RelationKind, Search};
 use linkhost_sdk::{Code, Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
 use semver::Version;
@@ -21,8 +21,7 @@ pub(crate) struct Rules {
     /// The capabilities that the application provides.
     pub(crate) provided: Vec<TypeId>,
     pub(crate) api: Option<Version>,
-    /// Whether the host has only the extensions that it is given.
-    pub(crate) skips_linked: bool,
+    pub(crate) search: Search,
 }
 
 /// One member's links. The last four are the first four, seen from their other end.

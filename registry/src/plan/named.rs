@@ -37,10 +37,12 @@ impl Roster {
         type_id: &str,
         suggestions: &mut Budget,
     ) -> Result<&Blueprint, Problem> {
-        let at = |path: &[String], problem: Problem| problem.at_any(config.locate(key, path));
+        let at =
+            |path: &[String], problem: Problem| problem.in_configuration(config.locate(key, path));
         let template = self.rejected.find(type_id).filter(|one| one.status == Status::Template);
-        let template = template
-            .ok_or_else(|| at(&["type".to_owned()], self.no_template(key, type_id, suggestions)))?;
+        let template = template.ok_or_else(|| {
+            at(&["type".to_owned()], self.no_template(config, key, type_id, suggestions))
+        })?;
         if let Err(violation) = id::check(key) {
             return Err(at(
                 &[],
@@ -60,14 +62,20 @@ impl Roster {
         Ok(&template.blueprint)
     }
 
-    fn no_template(&self, key: &str, type_id: &str, suggestions: &mut Budget) -> Problem {
+    fn no_template(
+        &self,
+        config: &Config,
+        key: &str,
+        type_id: &str,
+        suggestions: &mut Budget,
+    ) -> Problem {
         let says = format!("the entry `{key}` has the type `{type_id}`");
         let linked = self.find(type_id).map(|member| &self[member].manifest);
         match (linked.filter(|one| one.instance_of().is_none()), self.rejected.find(type_id)) {
             (Some(single), _) => {
                 let fix = format!(
-                    "configure it under `[extensions.{:?}]` with no `type`, or add `instances = \"many\"` at {}",
-                    single.id(),
+                    "configure it under `{}` with no `type`, or add `instances = \"many\"` at {}",
+                    config.spell_table(single.id(), &[]),
                     single.origin()
                 );
                 Problem::new(Code::InvalidConfig, format!("{says}, which allows only one instance"))
@@ -78,12 +86,9 @@ impl Roster {
                     .because(rejected.reason.clone())
             }
             (None, None) => {
-                let otherwise = "check the id, and that its crate is a dependency";
-                let fix = suggestions.suggest(
-                    type_id,
-                    self.rejected.templates().map(Blueprint::id),
-                    otherwise,
-                );
+                let near =
+                    suggestions.nearest(type_id, self.rejected.templates().map(Blueprint::id));
+                let fix = self.search.fix_for_unknown(near);
                 Problem::new(Code::UnknownId, format!("{says}, which is not in this build"))
                     .with_fix(fix)
             }

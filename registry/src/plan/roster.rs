@@ -3,7 +3,7 @@
 use super::{aliases::Aliases, ids::Ids, order::Rank, rejects::Rejects, triggers::Triggers};
 use crate::{blueprint::Blueprint, shared_vec::SharedVec};
 use linkhost_rules::{id, spelling::Budget};
-use linkhost_sdk::{Code, Problem};
+use linkhost_sdk::{__private::Search, Code, Problem};
 use rustc_hash::FxHashMap;
 use std::any::TypeId;
 use std::ops::Index;
@@ -22,12 +22,13 @@ pub(crate) struct Roster {
     /// The place of a member in a capability's queries, where the application has stated one.
     pub(crate) query_orders: Arc<FxHashMap<(TypeId, usize), usize>>,
     pub(crate) rejected: Arc<Rejects>,
+    pub(crate) search: Search,
     pub(crate) triggers: Arc<Triggers>,
 }
 
 impl Roster {
     /// The members must be sorted by id. It has no ranks and no triggers until it has been planned.
-    pub(crate) fn new(members: Vec<Blueprint>, rejected: Arc<Rejects>) -> Self {
+    pub(crate) fn new(members: Vec<Blueprint>, rejected: Arc<Rejects>, search: Search) -> Self {
         let mut roster = Self {
             ids: Ids::new(members.len(), members.iter().map(Blueprint::id)),
             members: members.into(),
@@ -36,6 +37,7 @@ impl Roster {
             ranks: SharedVec::default(),
             is_in_load_order: false,
             rejected,
+            search,
             triggers: Arc::default(),
         };
         roster.aliases = Arc::new(Aliases::new(&roster));
@@ -141,11 +143,8 @@ impl Roster {
     }
 
     pub(crate) fn one_of_many_unknown(&self, id: &str, suggestions: &mut Budget) -> Problem {
-        let fix = suggestions.suggest(
-            id,
-            self.ids().filter(|known| !known.is_empty()),
-            "check the id, that its crate is a dependency, and that `link_extensions!()` is called",
-        );
+        let near = suggestions.nearest(id, self.ids().filter(|known| !known.is_empty()));
+        let fix = self.search.fix_for_unknown(near);
         Problem::new(Code::UnknownId, format!("this build has no extension `{id}`")).with_fix(fix)
     }
 }

@@ -1,9 +1,10 @@
 //! Finds all that is wrong with an extension's settings.
 
 use super::unknown::{UnknownKey, unknown_keys};
-use super::{defaults, wording::Wording};
+use super::values::{leaves, with};
+use super::{defaults, missing, wording::Wording};
 use crate::config::Config;
-use linkhost_sdk::__private::{Reading, Rejection, SettingsSpec, catch};
+use linkhost_sdk::__private::{Complaint, Reading, Rejection, SettingsSpec, catch};
 use linkhost_sdk::{Problem, Settings};
 use serde_json::{Value, json};
 
@@ -12,41 +13,74 @@ pub(super) const WHAT: &str = "its settings type";
 /// What a type makes of the given values, and the keys among them that it ignores.
 pub(super) type Outcome = (Result<Settings, Rejection>, Vec<UnknownKey>);
 
-/// Checks `given`, in which `null` means nothing. `locate` finds a key in the configuration file.
-pub(crate) fn read(
-    spec: &SettingsSpec,
-    given: &Value,
-    locate: &dyn Fn(&[String]) -> Option<String>,
-) -> Result<Settings, Problem> {
-    check(&Wording { spec, given, locate, entry: None })
+/// Checks `given`, in which `null` means nothing.
+pub(crate) fn read(spec: &SettingsSpec, given: &Value) -> Result<Settings, Problem> {
+    check(&Wording { spec, given, entry: None })
 }
 
-/// Checks the settings of an entry. A fix can then name the table that a key belongs in.
+/// Checks the settings of an entry. A problem can then say where in the configuration to look.
 pub(crate) fn read_configured(
     spec: &SettingsSpec,
     config: &Config,
     id: &str,
 ) -> Result<Settings, Problem> {
-    let locate = &|path: &[String]| config.locate_setting(id, path);
-    check(&Wording { spec, given: config.settings(id), locate, entry: Some((config, id)) })
+    check(&Wording { spec, given: config.settings(id), entry: Some((config, id)) })
 }
 
 fn check(wording: &Wording<'_>) -> Result<Settings, Problem> {
     let Wording { spec, given, .. } = *wording;
-    let (read, unknown) = catch(WHAT, || match spec.defaults() {
-        Some(defaults) => defaults::read_over(spec, defaults, given),
-        None => read_plainly(spec, given),
-    })
-    .map_err(|panic| wording.panicked(&panic))?;
+    let (read, unknown) = attempt(wording, given)?;
+    let mut problems = Vec::from_iter(unknown.iter().map(|key| wording.unknown(key)));
+    match read {
+        Ok(settings) => match validate(wording, &settings) {
+            Ok(()) if problems.is_empty() => return Ok(settings.read_from(given.clone())),
+            refusal => problems.extend(refusal.err()),
+        },
+        Err(rejection) => {
+            if let Some(given) = &with_text_restored(wording, &rejection) {
+                return check(&Wording { given, ..*wording });
+            }
+            let is_misspelt = |one: &Rejection| unknown.iter().any(|key| key.explains(one));
+            let rejections = missing::all_from(rejection, spec, given).into_iter();
+            problems.extend(
+                rejections.filter(|one| !is_misspelt(one)).map(|one| wording.rejected(one)),
+            );
+        }
+    }
+    Err(Problem::of_all(problems).expect("only an unknown key explains a rejection away"))
+}
 
-    let settings = read.map_err(|rejection| wording.rejected(rejection)).and_then(|settings| {
-        catch(WHAT, || spec.validate(&settings).map_err(|error| error.to_string()))
-            .map_err(|panic| wording.panicked(&panic))?
-            .map_err(|message| wording.refused(&message))?;
-        Ok(settings.read_from(given.clone()))
-    });
-    let unknown = unknown.iter().map(|key| wording.unknown(key));
-    Problem::of_all(unknown.chain(settings.as_ref().err().cloned())).map_or(settings, Err)
+fn attempt(wording: &Wording<'_>, given: &Value) -> Result<Outcome, Problem> {
+    let read = || match wording.spec.defaults() {
+        Some(defaults) => defaults::read_over(wording.spec, defaults, given),
+        None => read_plainly(wording.spec, given),
+    };
+    catch(WHAT, read).map_err(|panic| wording.panicked(&panic))
+}
+
+fn validate(wording: &Wording<'_>, settings: &Settings) -> Result<(), Problem> {
+    catch(WHAT, || wording.spec.validate(settings).map_err(|error| error.to_string()))
+        .map_err(|panic| wording.panicked(&panic))?
+        .map_err(|message| wording.refused(&message))
+}
+
+/// The values with one from the environment as its text, if that gets over the rejection. Inside a
+/// flattened type, serde does not say which value it means, so each is tried.
+fn with_text_restored(wording: &Wording<'_>, rejection: &Rejection) -> Option<Value> {
+    let (config, id) = wording.entry?;
+    let Complaint::Mismatch { found: Some(_), .. } = rejection.complaint else { return None };
+    let is_progress = |path: &[String], next: Rejection| match next.complaint {
+        Complaint::Mismatch { found: Some("a string"), .. } => !path.starts_with(&next.path),
+        _ => next.path != rejection.path || next.complaint != rejection.complaint,
+    };
+    let mut suspects = leaves(wording.given).into_iter();
+    suspects.find_map(|(path, value)| {
+        let is_suspect = path.starts_with(&rejection.path) && !value.is_string();
+        let text = is_suspect.then(|| config.text_of(id, &path, value))??;
+        let given = with(wording.given, &path, text.into());
+        let next = attempt(wording, &given).ok()?.0.err();
+        next.is_none_or(|next| is_progress(&path, next)).then_some(given)
+    })
 }
 
 fn read_plainly(spec: &SettingsSpec, given: &Value) -> Outcome {

@@ -39,7 +39,7 @@ pub(crate) fn unmasked(
     let restored = Masks { shown: &shown, real: &real, paths: &masks }.restore(&given, &[], &[]);
     let restored = restored.map(Option::unwrap_or_default).and_then(|restored| {
         // Leaving a default out keeps it in a struct, but not in a map.
-        let Ok(after) = read(spec, &restored, &|_| None) else { return Ok(restored) };
+        let Ok(after) = read(spec, &restored) else { return Ok(restored) };
         let is_lost = |path: &&Path| {
             at(&given, path) == at(&shown, path)
                 && [&restored, after.effective()].iter().all(|kept| at(kept, path).is_none())

@@ -4,7 +4,9 @@
 
 mod check;
 mod defaults;
+mod expected;
 mod masks;
+mod missing;
 mod unknown;
 mod values;
 mod wording;

@@ -1,6 +1,8 @@
 //! Finds the keys that a settings type ignores.
 
-use linkhost_sdk::__private::{Reading, SettingsSpec, Unclaimed};
+use super::{missing::missing_key, values::then};
+use linkhost_rules::spelling;
+use linkhost_sdk::__private::{Reading, Rejection, SettingsSpec, Unclaimed};
 use serde_json::Value;
 
 /// Each key that serde has put aside costs a read of the whole value.
@@ -15,6 +17,17 @@ pub(super) struct UnknownKey {
 impl UnknownKey {
     pub(super) fn among(path: Vec<String>, known: &[&str]) -> Self {
         Self { path, known: known.iter().map(|&key| key.to_owned()).collect() }
+    }
+
+    /// The known key that it is most like.
+    pub(super) fn meant(&self) -> Option<&str> {
+        nearest(self.path.last()?, &self.known)
+    }
+
+    /// Whether the rejection is only that the key which this was meant to be is missing.
+    pub(super) fn explains(&self, rejection: &Rejection) -> bool {
+        let table = self.path.split_last().map_or(&[][..], |(_, table)| table);
+        self.meant().is_some_and(|meant| missing_key(rejection) == Some(then(table, meant)))
     }
 }
 
@@ -44,4 +57,11 @@ pub(super) fn unknown_keys(
         }
     }
     unknown
+}
+
+/// Unlike ids, the names in a settings type may have capitals.
+pub(super) fn nearest<'a>(typed: &str, known: &'a [impl AsRef<str>]) -> Option<&'a str> {
+    let folded = Vec::from_iter(known.iter().map(|name| name.as_ref().to_lowercase()));
+    let nearest = spelling::nearest(typed, folded.iter().map(String::as_str))?;
+    Some(known[folded.iter().position(|name| name == nearest)?].as_ref())
 }

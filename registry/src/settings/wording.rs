@@ -1,9 +1,9 @@
 //! Says what is wrong with a setting: its key, its place and what was expected, never its value.
 
-use super::unknown::UnknownKey;
-use super::values::{MASK, at, leaves};
-use crate::config::Config;
-use linkhost_rules::spelling;
+use super::expected::Expected;
+use super::unknown::{UnknownKey, nearest};
+use super::values::{MASK, at, leaves, then};
+use crate::config::{Config, meant_as_enabled, spell_key};
 use linkhost_sdk::__private::{Complaint, Rejection, SettingsSpec};
 use linkhost_sdk::{Code, Problem};
 use serde_json::Value;
@@ -15,29 +15,35 @@ const SHORTEST_SECRET: usize = 4;
 pub(super) struct Wording<'a> {
     pub(super) spec: &'a SettingsSpec,
     pub(super) given: &'a Value,
-    pub(super) locate: &'a dyn Fn(&[String]) -> Option<String>,
     /// The configuration and the id, if the values are from there.
     pub(super) entry: Option<(&'a Config, &'a str)>,
 }
 
 impl Wording<'_> {
-    pub(super) fn unknown(&self, UnknownKey { path, known }: &UnknownKey) -> Problem {
-        let otherwise = match known.is_empty() {
-            true => "correct its spelling, or remove it".to_owned(),
-            false => format!("the keys are `{}`", known.join("`, `")),
+    pub(super) fn unknown(&self, key: &UnknownKey) -> Problem {
+        let UnknownKey { path, known } = key;
+        let fix = match (key.meant(), self.as_switch(path)) {
+            (Some(meant), _) => format!("did you mean `{meant}`?"),
+            (None, Some(switch)) => format!("remove it, and {switch}"),
+            _ if known.is_empty() => "correct its spelling, or remove it".to_owned(),
+            _ => format!("the keys are `{}`", known.join("`, `")),
         };
-        let key = path.last().map_or("", String::as_str);
-        self.invalid(path, format!("there is no setting `{}`", path.join(".")))
-            .with_fix(suggest(key, known, &otherwise))
+        self.invalid(path, format!("there is no setting `{}`", path.join("."))).with_fix(fix)
+    }
+
+    /// How to do what a setting such as `disabled` was meant to.
+    fn as_switch(&self, path: &[String]) -> Option<String> {
+        let ([key], (config, id)) = (path, self.entry?) else { return None };
+        let enabled = meant_as_enabled(key, self.given.get(key)?.as_bool())?;
+        Some(config.how_to_set(id, &["enabled"], Some(&enabled.to_string())))
     }
 
     pub(super) fn rejected(&self, rejection: Rejection) -> Problem {
         let path = &rejection.path;
         let value = at(self.given, path).unwrap_or(self.given);
-        let usual = match self.spec.has_defaults() {
-            true => "correct it, or remove it to get the default",
-            false => "correct it",
-        };
+        let or_remove =
+            if self.spec.has_defaults() { ", or remove it to get the default" } else { "" };
+        let usual = format!("correct it{or_remove}");
         let (reason, fix) = match &rejection.complaint {
             Complaint::Missing(key) => return self.missing(&rejection, key),
             Complaint::UnknownKey { key, known } => {
@@ -46,50 +52,63 @@ impl Wording<'_> {
                 return self.unknown(&UnknownKey::among(path, known));
             }
             Complaint::Mismatch { expected, .. } if value.is_null() && path.is_empty() => {
+                let expected = Expected::of(expected).words;
                 (format!("none are given, and it needs {expected}"), "give it `settings`".into())
             }
+            Complaint::Mismatch { expected, found } => {
+                let Expected { words, reads } = Expected::of(expected);
+                let fix = match value {
+                    Value::String(text) if reads(text) => self.unquote().to_owned(),
+                    Value::Number(_) | Value::Bool(_) if words.ends_with("a string") => {
+                        "put it in quotes".to_owned()
+                    }
+                    _ => format!("write {words}{or_remove}"),
+                };
+                let found = found.map_or(String::new(), |found| format!(", found {found}"));
+                (format!("expected {words}{found}"), fix)
+            }
             Complaint::UnknownVariant { known } => {
-                let typed = value.as_str().unwrap_or_default();
-                (rejection.to_string(), suggest(typed, known, usual))
+                let meant = nearest(value.as_str().unwrap_or_default(), known);
+                (rejection.to_string(), meant.map_or(usual, |it| format!("did you mean `{it}`?")))
             }
-            Complaint::Mismatch { expected, found: Some(_) }
-                if expected == "a string" && (value.is_number() || value.is_boolean()) =>
-            {
-                (rejection.to_string(), "put it in quotes".into())
-            }
-            Complaint::Other(message) => (without_values(message, value), usual.into()),
-            _ => (rejection.to_string(), usual.into()),
+            Complaint::Other(message) => (without_values(message, value), usual),
+            Complaint::Repeated(_) => (rejection.to_string(), "keep one of them".into()),
         };
         self.not_valid(path, &reason).with_fix(fix)
     }
 
+    fn unquote(&self) -> &'static str {
+        match self.entry.is_some_and(|(config, _)| config.file().is_none()) {
+            true => {
+                "remove the quotes; if it is from the environment, the application has to parse it"
+            }
+            false => "remove the quotes",
+        }
+    }
+
     fn missing(&self, rejection: &Rejection, key: &str) -> Problem {
         let path = &rejection.path;
-        let mut fix = format!("write `{} = …` {}", toml_key(key), self.table(path));
+        let mut fix = self.how_to_add(path, key);
         if self.spec.has_defaults() {
             fix += "; if the type does not serialise its default, it needs `#[serde(default)]` on the struct";
             return self.not_valid(path, &rejection.to_string()).with_fix(fix);
         }
-        let name = [path, &[key.to_owned()][..]].concat().join(".");
-        let problem = self.invalid(path, format!("the required setting `{name}` is missing"));
-        let file = self.entry.and_then(|(config, _)| config.file());
-        let file = file.filter(|_| problem.location().is_none());
-        problem.at_any(file).with_fix(fix)
+        let message = format!("the required setting `{}` is missing", then(path, key).join("."));
+        let file = self.entry.and_then(|(config, _)| config.file()).map(str::to_owned);
+        let problem = Problem::new(Code::InvalidSettings, message);
+        problem.in_configuration(self.locate(path).or(file)).with_fix(fix)
     }
 
-    /// Where the keys at `path` go in a file.
-    fn table(&self, path: &[String]) -> String {
+    fn how_to_add(&self, path: &[String], key: &str) -> String {
         let is_in_list = (0..path.len())
             .any(|depth| at(self.given, &path[..depth]).is_some_and(Value::is_array));
-        if is_in_list {
-            return format!("in `{}`", path.join("."));
-        }
-        let keys = String::from_iter(path.iter().map(|key| format!(".{}", toml_key(key))));
-        match self.entry {
+        let path = Vec::from_iter(path.iter().map(String::as_str));
+        match self.entry.filter(|_| !is_in_list) {
             Some((config, id)) => {
-                format!("under `[extensions.\"{}\".settings{keys}]`", config.name_of(id))
+                config.how_to_set(id, &[&["settings"], &path[..], &[key]].concat(), None)
             }
-            None => format!("in its `settings{keys}` table"),
+            None if path.is_empty() => format!("add `{}` to its settings", spell_key(key)),
+            None => format!("add `{}` to the setting `{}`", spell_key(key), path.join(".")),
         }
     }
 
@@ -114,17 +133,12 @@ impl Wording<'_> {
     }
 
     fn invalid(&self, path: &[String], message: String) -> Problem {
-        let problem = Problem::new(Code::InvalidSettings, message);
-        problem.at_any((self.locate)(path))
+        Problem::new(Code::InvalidSettings, message).in_configuration(self.locate(path))
     }
-}
 
-/// Unlike ids, the names in a settings type may have capitals.
-fn suggest(typed: &str, known: &[impl AsRef<str>], otherwise: &str) -> String {
-    let folded = Vec::from_iter(known.iter().map(|name| name.as_ref().to_lowercase()));
-    let nearest = spelling::nearest(typed, folded.iter().map(String::as_str));
-    let meant = folded.iter().position(|name| Some(&**name) == nearest);
-    meant.map_or(otherwise.into(), |index| format!("did you mean `{}`?", known[index].as_ref()))
+    fn locate(&self, path: &[String]) -> Option<String> {
+        self.entry.and_then(|(config, id)| config.locate_setting(id, path))
+    }
 }
 
 /// Someone else's message, with each of `values` masked where it is quoted.
@@ -145,15 +159,6 @@ fn without_values(message: &str, values: &Value) -> String {
         }),
         _ => message.replace(secret, MASK),
     })
-}
-
-fn toml_key(key: &str) -> String {
-    let is_bare = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
-    if !key.is_empty() && key.chars().all(is_bare) {
-        key.into()
-    } else {
-        Value::from(key).to_string()
-    }
 }
 
 /// The configured key that a validation message is most likely about.

@@ -259,7 +259,7 @@ in_each_mode! {
         let named = config(json!({ "api": {}, "store": {} }));
         let host = started(&stage, service(&stage).enabled_by_default(false).config(named)).await;
         let problems = host.apply(config(json!({ "api": {} }))).await.unwrap_err();
-        assert!(problems.to_string().contains(r#"add `[extensions."store"]`"#), "{problems}");
+        assert!(problems.to_string().contains(r#"add `extensions."store"`"#), "{problems}");
         let on_purpose = config(json!({ "api": {}, "store": { "enabled": false } }));
         assert_eq!(host.apply(on_purpose).await.unwrap().stopped(), ["store", "api"]);
     }

@@ -78,7 +78,7 @@ fn one_that_is_off_by_default_waits_for_the_configuration() {
     let host = block_on(stage.builder().with::<Shy>().start()).unwrap();
     let info = host.info("shy").unwrap();
     assert_eq!((info.status(), info.is_enabled(), stage.take()), (Status::Disabled, false, vec![]));
-    let fix = r#"put `enabled = true` under `[extensions."shy"]` in the configuration"#;
+    let fix = r#"set `extensions."shy".enabled` to `true` in the configuration"#;
     assert_eq!(info.reason().unwrap().fix(), Some(fix));
 
     block_on(host.enable("shy")).unwrap();
@@ -101,7 +101,7 @@ fn with_opting_in_only_what_the_configuration_names_runs() {
     let host = block_on(builder.config(config).start()).unwrap();
     assert_eq!(running(&host), ["shy"]);
     let reason = host.info("b").unwrap().reason().cloned().unwrap();
-    let fix = r#"add `[extensions."a"]` to the configuration"#;
+    let fix = r#"add `extensions."a"` to the configuration"#;
     assert_eq!(
         (status(&host, "b"), reason.causes().next().unwrap().fix()),
         (Status::Blocked, Some(fix))

@@ -3,6 +3,7 @@
 mod awkward_values;
 mod embedded;
 mod entries;
+mod fixes;
 mod plain;
 mod saving;
 mod schema;

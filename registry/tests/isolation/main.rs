@@ -19,6 +19,8 @@ mod signals;
 mod system;
 mod tasks;
 
+linkhost_registry::link_extensions!(linkhost_sdk);
+
 static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {
     tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_time().build().unwrap()
 });

@@ -51,11 +51,26 @@ fn respell(id: &str) -> Option<String> {
     if !id.is_ascii() {
         return None;
     }
-    let lower = id.to_ascii_lowercase();
+    let lower = hyphenated(id);
     let segments = lower.split(['.', ':', '/']).map(|segment| {
         let words = segment.split(|c| !is_segment_char(c)).filter(|word| !word.is_empty());
         words.collect::<Vec<_>>().join("-")
     });
     let segments: Vec<_> = segments.filter(|segment| !segment.is_empty()).collect();
     (!segments.is_empty()).then(|| segments.join("."))
+}
+
+/// ASCII text in lower case, with a hyphen wherever a capital begins a new word.
+fn hyphenated(text: &str) -> String {
+    let bytes = text.as_bytes();
+    let mut lower = String::new();
+    for (index, byte) in bytes.iter().enumerate() {
+        let before = index.checked_sub(1).map(|before| bytes[before]).unwrap_or_default();
+        let ends_acronym = before.is_ascii_uppercase() || before.is_ascii_digit();
+        let begins_word = before.is_ascii_lowercase()
+            || ends_acronym && bytes.get(index + 1).is_some_and(u8::is_ascii_lowercase);
+        lower.extend((byte.is_ascii_uppercase() && begins_word).then_some('-'));
+        lower.push(byte.to_ascii_lowercase().into());
+    }
+    lower
 }

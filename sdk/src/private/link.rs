@@ -1,6 +1,6 @@
 //! What is behind a context, and behind `Resources`.
 
-use super::{AnyList, BoxFuture, Export, Offer, Running};
+use super::{AnyList, BoxFuture, Export, Offer, Running, Search};
 use crate::facet::{State, StateChange, Transaction};
 use crate::{
     BoxError, CommandInfo, ExtensionInfo, Manifest, Notification, Problem, Resource, ResourceId,
@@ -27,6 +27,7 @@ pub trait Link: Send + Sync {
     fn get(&self, capability: Offer, id: &str) -> Option<Export>;
     /// Why no query of this instance could find a provider, whatever is running.
     fn obstacle_to(&self, capability: Offer) -> Option<Problem>;
+    fn search(&self) -> Search;
     fn infos(&self) -> Vec<ExtensionInfo>;
     fn commands(&self) -> Vec<CommandInfo>;
     fn run_command<'a>(&'a self, id: &'a str, argument: Value) -> Running<'a>;

@@ -1,6 +1,7 @@
 //! What generated code and `linkhost-registry` need. None of it is stable: both are pinned to
 //! this exact version.
 
+mod absence;
 pub(crate) mod bounded;
 mod capability;
 mod chunks;
@@ -18,6 +19,7 @@ mod metadata;
 mod settings;
 mod text;
 
+pub use absence::Search;
 pub use bounded::{abandon, to_json};
 pub use capability::{CapabilityInfo, Declaration, ProvidedBy};
 pub(crate) use chunks::Chunks;
@@ -38,8 +40,8 @@ pub use metadata::{
     is_blank,
 };
 pub use settings::{Complaint, DATE_KEY, Reading, Rejection, SettingsSpec, Unclaimed};
-pub(crate) use text::Named;
 pub use text::Plain;
+pub(crate) use text::{Named, without_paths};
 
 pub use crate::info::Report;
 pub use crate::origin::Package;

@@ -27,6 +27,8 @@ pub struct Problem(Arc<Details>);
 #[derive(Clone)]
 struct Details {
     facts: Facts,
+    /// Whether the mistake is in given values, so that the extension's source is no place to look.
+    is_in_values: bool,
     involved: Vec<String>,
     cause: Option<Problem>,
     /// The last of the causes, and how many there are, so that showing a chain does not walk it.
@@ -178,10 +180,12 @@ impl Problem {
 
     pub fn about(self, extension: &Manifest) -> Self {
         let origin = extension.origin();
-        self.edit(|Details { facts, .. }| {
+        self.edit(|Details { facts, is_in_values, .. }| {
             facts.extension = Some(extension.id().to_owned()).filter(|id| !id.is_empty());
             facts.crate_name = origin.crate_name().map(str::to_owned);
-            facts.location.get_or_insert_with(|| format!("{}:{}", origin.file(), origin.line()));
+            if facts.location.is_none() && !*is_in_values {
+                facts.location = Some(format!("{}:{}", origin.file(), origin.line()));
+            }
         })
     }
 
@@ -198,8 +202,9 @@ impl Problem {
         self.edit(|details| details.facts.location = Some(location.to_string()))
     }
 
-    pub fn at_any(self, location: Option<impl Display>) -> Self {
-        location.into_iter().fold(self, Self::at)
+    /// Points at a place in the configuration, or nowhere if that was not read from a file.
+    pub fn in_configuration(self, location: Option<String>) -> Self {
+        self.edit(|details| (details.facts.location, details.is_in_values) = (location, true))
     }
 
     pub fn prefixed(self, prefix: impl Display) -> Self {
@@ -245,6 +250,7 @@ impl Problem {
     fn from_facts(facts: Facts) -> Self {
         Self(Arc::new(Details {
             facts,
+            is_in_values: false,
             involved: Vec::new(),
             cause: None,
             root: None,
@@ -296,9 +302,9 @@ impl Display for Problem {
         write!(out, "{}[{}]{separator}{facts}", facts.severity, facts.code)?;
         if let Some(location) = &facts.location {
             write!(out, "\n  at: {}", Plain(location))?;
-        }
-        if let Some(name) = &facts.crate_name {
-            write!(out, " (crate {})", Plain(name))?;
+            if let Some(name) = &facts.crate_name {
+                write!(out, " (crate {})", Plain(name))?;
+            }
         }
         let (causes, skipped) = self.shown_causes();
         for (index, cause) in causes.iter().enumerate() {

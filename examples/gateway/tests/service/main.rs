@@ -134,6 +134,17 @@ fn layers_run_in_the_stated_order() {
 }
 
 #[test]
+fn a_token_from_the_environment_is_taken_as_it_was_typed() {
+    for token in ["86753090", "0086753090", "86753090867530908675309", "8e5", "TRUE"] {
+        let gateway = Gateway::spawn_with(&guarded(&[]), |command, _| {
+            command.env("GATEWAY__EXTENSIONS__GW__AUTH__SETTINGS__TOKEN", token);
+        });
+        let client = gateway.client();
+        assert_eq!([token, TOKEN].map(|token| client.status("/health", token)), [200, 401]);
+    }
+}
+
+#[test]
 fn a_reload_changes_the_token() {
     let (gateway, new) = (Gateway::spawn(&guarded(&[])), format!("{TOKEN}-new"));
     let client = gateway.client();

@@ -94,7 +94,10 @@ impl World {
         let mut world = Self {
             seed,
             rng,
-            core: Core::new(setup, Roster::new(members, Rejects::new(templates.into()).into())),
+            core: Core::new(
+                setup,
+                Roster::new(members, Rejects::new(templates.into()).into(), Default::default()),
+            ),
             concurrent_hooks,
             flights: Vec::new(),
             chore: None,

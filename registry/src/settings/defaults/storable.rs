@@ -16,7 +16,7 @@ pub(crate) fn storable(spec: &SettingsSpec, mut settings: Settings) -> Settings 
         let mut given = settings.source().clone();
         visit(&mut given, &defaults, tidy);
         let reads_alike = |other: Settings| is_same(other.effective(), settings.effective());
-        if given != *settings.source() && read(spec, &given, &|_| None).is_ok_and(reads_alike) {
+        if given != *settings.source() && read(spec, &given).is_ok_and(reads_alike) {
             settings = settings.read_from(given);
         }
     }

@@ -68,7 +68,7 @@ fn a_required_setting_fails_the_extension_until_it_is_given() {
     assert_eq!(status(&host, "acme.client"), Status::Failed);
     let problem = &host.problems()[0];
     assert_eq!(problem.message(), "the required setting `token` is missing");
-    let fix = r#"write `token = …` under `[extensions."acme.client".settings]`"#;
+    let fix = r#"set `extensions."acme.client".settings.token` in the configuration"#;
     assert_eq!(problem.fix(), Some(fix));
 
     block_on(host.configure("acme.client", json!({ "token": "t" }))).unwrap();
@@ -107,11 +107,19 @@ fn a_mistake_names_its_key_and_the_fix() {
             "expected one of `Stop`, `Move`, `Wait`",
             "did you mean `Stop`?",
         ),
-        (json!({ "steps": [{ "Move": [1, 2, 3] }] }), "expected a shorter list", "correct it"),
+        (
+            json!({ "steps": [{ "Move": [1, 2, 3] }] }),
+            "expected a shorter list",
+            "write a shorter list",
+        ),
         (json!({ "token": 1 }), "`token`", "put it in quotes"),
-        (json!({ "proxy": {} }), "`proxy.host`", "write `host = …` in its `settings.proxy` table"),
-        (json!({ "mirrors": [{}] }), "`mirrors.0.host`", "write `host = …` in `mirrors.0`"),
-        (json!({ "ports": { "http": true } }), "expected u16 as the key", "correct it"),
+        (json!({ "proxy": {} }), "`proxy.host`", "add `host` to the setting `proxy`"),
+        (json!({ "mirrors": [{}] }), "`mirrors.0.host`", "add `host` to the setting `mirrors.0`"),
+        (
+            json!({ "ports": { "http": true } }),
+            "`ports.http`",
+            "write a whole number from 0 to 65535 as the key",
+        ),
         (
             json!({ "token": "t", "store": { "kind": "Disk", "byts": 5 } }),
             "no setting `store.byts`",

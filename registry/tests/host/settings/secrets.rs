@@ -95,8 +95,11 @@ fn a_problem_gives_the_key_and_what_was_expected() {
             json!({ "password": 918273 }),
             "`password` is not valid: expected a string, found a whole",
         ),
-        (json!({ "pool": SECRET }), "`pool` is not valid: expected u8, found a string"),
-        (json!({ "pool": 918273 }), "`pool` is not valid: expected u8"),
+        (
+            json!({ "pool": SECRET }),
+            "`pool` is not valid: expected a whole number from 0 to 255, found a string",
+        ),
+        (json!({ "pool": 918273 }), "`pool` is not valid: expected a whole number from 0 to 255"),
         (json!({ "mode": SECRET }), "expected one of `Fast`"),
         (json!({ "key": SECRET }), "*** is no key"),
         (json!({ "pool": 0, "password": format!("\"{SECRET}\n") }), "no pool for \"***\""),

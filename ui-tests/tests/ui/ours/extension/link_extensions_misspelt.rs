@@ -1,0 +1,3 @@
+linkhost_registry::link_extensions!(async_triat);
+
+fn main() {}
