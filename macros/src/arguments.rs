@@ -3,7 +3,7 @@
 //! Arguments are split before they are understood, so a mistake in one never hides the next.
 
 use crate::errors::Errors;
-use crate::library;
+use crate::library::Library;
 use crate::strings::{string, unreadable_macro, unset_variable};
 use crate::tokens::{parse, split_at_commas, ungrouped};
 use linkhost_rules::{Violation, spelling};
@@ -164,6 +164,17 @@ impl Arguments {
         self.given.iter().filter(move |argument| argument.name == name)
     }
 
+    /// Takes out the arguments with these keys, which are refused. They still count as attempted.
+    pub(crate) fn withdraw(&mut self, names: &[&str]) -> Vec<Ident> {
+        let mut keys = Vec::new();
+        self.given.retain(|argument| {
+            let is_refused = names.contains(&argument.name);
+            keys.extend(is_refused.then(|| argument.key.clone()));
+            !is_refused
+        });
+        keys
+    }
+
     pub(crate) fn attempted(&self, name: &str) -> bool {
         self.attempted.contains(&name)
     }
@@ -187,22 +198,26 @@ impl Arguments {
     }
 
     /// The path to the SDK, or `None` if the user's attempt to give one failed.
-    pub(crate) fn sdk_path(&self, errors: &mut Errors) -> Option<TokenStream> {
+    pub(crate) fn sdk_path(&self, library: Library, errors: &mut Errors) -> Option<TokenStream> {
         match self.get("crate") {
             Some(argument) => {
                 let in_quotes = || string(argument.assigned()?)?.parse().ok();
                 let path = argument.value::<syn::Path>("a path", errors).or_else(in_quotes);
                 path.map(|path| quote!(#path))
             }
-            None => (!self.attempted("crate")).then(library::path),
+            None => (!self.attempted("crate")).then(|| library.path()),
         }
     }
 }
 
 /// The path to the SDK, before the arguments are checked.
-pub(crate) fn sdk_path(arguments: &TokenStream, keys: &'static [Key]) -> Option<TokenStream> {
+pub(crate) fn sdk_path(
+    arguments: &TokenStream,
+    keys: &'static [Key],
+    library: Library,
+) -> Option<TokenStream> {
     let reported_later = &mut Errors::default();
-    Arguments::parse(arguments.clone(), keys, &[], reported_later).sdk_path(reported_later)
+    Arguments::parse(arguments.clone(), keys, &[], reported_later).sdk_path(library, reported_later)
 }
 
 impl Argument {

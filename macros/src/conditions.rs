@@ -3,8 +3,8 @@
 //! A macro cannot evaluate a condition. So it calls itself twice, once as if the condition held and
 //! once as if it did not, and the compiler keeps one call. The rest of the macro sees no condition.
 
-use crate::tokens::{split_at_commas, ungrouped};
-use proc_macro2::{Group, TokenStream, TokenTree};
+use crate::tokens::{regrouped, split_at_commas, ungrouped};
+use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, FnArg, ItemTrait, Meta, TraitItem, parse_quote};
@@ -67,8 +67,7 @@ impl Assumption {
         }
         let rest = match &*ungrouped(Vec::from_iter(rest.clone())) {
             [key @ TokenTree::Ident(_), TokenTree::Group(list)] => {
-                let mut settled = Group::new(list.delimiter(), self.settle_list(list.stream()));
-                settled.set_span(list.span());
+                let settled = regrouped(list, self.settle_list(list.stream()));
                 quote!(#key #settled)
             }
             _ => rest,

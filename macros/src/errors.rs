@@ -1,7 +1,7 @@
 //! Collects mistakes, so that independent ones are reported together.
 
 use linkhost_rules::Violation;
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::TokenStream;
 use quote::ToTokens;
 use std::fmt::Display;
 
@@ -15,15 +15,6 @@ impl Errors {
 
     pub(crate) fn count(&self) -> usize {
         self.0.len()
-    }
-
-    /// Whether the `isolation` feature is on. If it is not, `key` is reported for needing it.
-    pub(crate) fn check_isolation(&mut self, key: &Ident) -> bool {
-        if !cfg!(feature = "isolation") {
-            let fix = "in Cargo.toml, add `features = [\"isolation\"]` to linkhost-sdk";
-            self.add(key, format!("`{key}` needs the `isolation` feature"), fix);
-        }
-        cfg!(feature = "isolation")
     }
 
     /// Reports a broken rule on `at`, or passes the checked value on.

@@ -1,4 +1,4 @@
-//! The macros of linkhost. They are documented where they are meant to be used: in `linkhost-sdk`.
+//! The macros of linkhost. They are documented where they are meant to be used: in `linkhost`.
 
 mod arguments;
 mod capability;
@@ -14,18 +14,27 @@ mod memory;
 mod strings;
 mod tokens;
 
+use library::Library;
 use proc_macro::TokenStream;
 
-/// This macro is defined in `linkhost-macros`.
-#[proc_macro_attribute]
-pub fn extension(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    extension::expand(arguments.into(), item.into()).into()
+/// Each library exports the attributes under a name of its own, which tells them what to call.
+macro_rules! attributes {
+    ($($name:ident: $module:ident for $library:ident,)+) => {$(
+        /// This macro is defined in `linkhost-macros`.
+        #[proc_macro_attribute]
+        pub fn $name(arguments: TokenStream, item: TokenStream) -> TokenStream {
+            $module::expand(Library::$library, arguments.into(), item.into()).into()
+        }
+    )+};
 }
 
-/// This macro is defined in `linkhost-macros`.
-#[proc_macro_attribute]
-pub fn capability(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    capability::expand(arguments.into(), item.into()).into()
+attributes! {
+    extension: extension for Sdk,
+    capability: capability for Sdk,
+    extension_with_host: extension for WithHost,
+    capability_with_host: capability for WithHost,
+    extension_without_host: extension for WithoutHost,
+    capability_without_host: capability for WithoutHost,
 }
 
 /// This macro is defined in `linkhost-macros`.

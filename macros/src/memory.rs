@@ -5,17 +5,24 @@
 
 use crate::errors::Errors;
 use proc_macro2::Ident;
-use std::collections::btree_map::{BTreeMap, Entry};
+use std::collections::BTreeMap;
 use std::env;
 use std::sync::{LazyLock, Mutex, MutexGuard};
 use syn::{LitStr, Path};
 
 #[derive(Default)]
 struct Memory {
-    /// The name of the type that has each id.
-    owners: BTreeMap<String, String>,
+    /// The extensions that have each id.
+    owners: BTreeMap<String, Vec<Owner>>,
+    capabilities: Vec<String>,
     /// The traits that have been reported for having no `dyn` type.
     broken: Vec<String>,
+}
+
+struct Owner {
+    name: String,
+    /// The segments of each one's path.
+    capabilities: Vec<Vec<String>>,
 }
 
 /// `None` in an editor's macro server, which sees many crates, and each of them many times.
@@ -27,18 +34,40 @@ fn memory() -> Option<MutexGuard<'static, Memory>> {
     MEMORY.as_ref()?.lock().ok()
 }
 
-/// Reports an id that is used twice in one crate. Between crates, that is found at run time.
-pub(crate) fn claim_id(id: &LitStr, ty: &Ident, errors: &mut Errors) {
+/// Reports an id that another extension in the crate has, unless the two share no capability. A macro
+/// knows those only by their spelling, so what it cannot tell is found at run time.
+pub(crate) fn claim_id(id: &LitStr, name: &Ident, capabilities: &[String], errors: &mut Errors) {
     let Some(mut memory) = memory() else { return };
-    match memory.owners.entry(id.value()) {
-        Entry::Vacant(free) => {
-            free.insert(ty.to_string());
-        }
-        Entry::Occupied(taken) => errors.add(
+    let Memory { owners, capabilities: declared, .. } = &mut *memory;
+    let segments = |path: &String| {
+        let is_telling = |segment: &&str| !matches!(*segment, "" | "crate" | "self" | "super");
+        path.split("::").filter(is_telling).map(str::to_owned).collect()
+    };
+    let new =
+        Owner { name: name.to_string(), capabilities: capabilities.iter().map(segments).collect() };
+    let is_same = |a: &Vec<String>, b: &Vec<String>| {
+        let namesakes = declared.iter().filter(|&name| Some(name) == a.last()).count();
+        (a.ends_with(b) || b.ends_with(a)) && namesakes < 2
+    };
+    let clashes = |old: &&Owner| {
+        let shares =
+            old.capabilities.iter().any(|a| new.capabilities.iter().any(|b| is_same(a, b)));
+        shares || old.capabilities.is_empty() || new.capabilities.is_empty()
+    };
+    let earlier = owners.entry(id.value()).or_default();
+    if let Some(old) = earlier.iter().find(clashes) {
+        errors.add(
             id,
-            format!("`{}` in this crate already has the id {:?}", taken.get(), taken.key()),
-            "give each extension its own id",
-        ),
+            format!("`{}` in this crate already has the id {:?}", old.name, id.value()),
+            "give each extension its own id; if their capabilities only have the same name, write the paths of those",
+        );
+    }
+    earlier.push(new);
+}
+
+pub(crate) fn note_capability(name: &Ident) {
+    if let Some(mut memory) = memory() {
+        memory.capabilities.push(name.to_string());
     }
 }
 

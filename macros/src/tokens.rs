@@ -1,6 +1,6 @@
 //! Reads tokens that have not been parsed.
 
-use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{Expr, parse::Parse, spanned::Spanned};
 
@@ -24,6 +24,29 @@ pub(crate) fn mentions(tokens: &TokenStream, word: &str) -> bool {
         TokenTree::Group(group) => mentions(&group.stream(), word),
         _ => false,
     })
+}
+
+/// Puts `with` in place of each `word`, at any depth.
+pub(crate) fn replaced(tokens: TokenStream, word: &str, with: &TokenStream) -> TokenStream {
+    let replace = |token: TokenTree| match token {
+        TokenTree::Ident(ident) if ident == word => {
+            let respanned = with.clone().into_iter().map(|mut token| {
+                token.set_span(token.span().located_at(ident.span()));
+                token
+            });
+            respanned.collect()
+        }
+        TokenTree::Group(group) => regrouped(&group, replaced(group.stream(), word, with)),
+        other => TokenStream::from(other),
+    };
+    tokens.into_iter().map(replace).collect()
+}
+
+/// A group like `group`, with other content.
+pub(crate) fn regrouped(group: &Group, content: TokenStream) -> TokenStream {
+    let mut new = Group::new(group.delimiter(), content);
+    new.set_span(group.span());
+    TokenTree::Group(new).into()
 }
 
 /// Opens the invisible group in which `macro_rules!` wraps a key, or a whole argument.
@@ -68,10 +91,20 @@ pub(crate) fn split_at_commas(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
 
 /// Whether this is a key with all of its expression, in which an open `<` is an operator.
 fn is_whole_expression(mut entry: &[TokenTree]) -> bool {
-    const KEYS: &[&str] = &["data", "enabled", "hook_time_limit"];
+    const KEYS: &[&str] = &["data", "enabled", "hook_time_limit", "order"];
     while let [TokenTree::Punct(_), TokenTree::Group(_), after_attribute @ ..] = entry {
         entry = after_attribute;
     }
     matches!(entry, [key, _, value @ ..]
         if KEYS.contains(&&*key.to_string()) && parse::<Expr>(value).is_some())
+}
+
+/// The token that says what kind of item this is.
+pub(crate) fn item_keyword(item: &TokenStream) -> Option<Ident> {
+    item.clone().into_iter().find_map(|token| match token {
+        TokenTree::Ident(word) if word != "pub" && word != "async" && word != "unsafe" => {
+            Some(word)
+        }
+        _ => None,
+    })
 }

@@ -1,6 +1,8 @@
 //! An extension that a host may load, whether it was declared or made at run time.
 
-use linkhost_sdk::__private::{Construct, Descriptor, Erased, Offer, Running, SettingsSpec, lock};
+use linkhost_sdk::__private::{
+    Construct, Descriptor, Erased, HostParts, Offer, Running, SettingsSpec, lock,
+};
 use linkhost_sdk::{Context, Manifest, Problem, facet::Contribution};
 use serde_json::Value;
 use std::any::{Any, TypeId};
@@ -76,12 +78,12 @@ impl Blueprint {
     }
 
     pub(crate) fn settings(&self) -> Option<&SettingsSpec> {
-        self.descriptor.settings.as_ref().or_else(|| self.given.as_ref()?.settings.as_ref())
+        self.descriptor.settings().or_else(|| self.given.as_ref()?.settings.as_ref())
     }
 
     /// The handler of the command at `index` among the manifest's.
     pub(crate) fn handler(&self, index: usize) -> Option<&AnyHandler> {
-        match self.descriptor.handlers.get(index) {
+        match self.descriptor.additions().handlers.get(index) {
             Some(declared) => Some(declared),
             None => Some(&**self.given.as_ref()?.handlers.get(index)?),
         }
@@ -98,14 +100,15 @@ impl Blueprint {
 
     /// Whether anything can keep it from running beside the others, or hold it back.
     pub(crate) fn has_conditions(&self) -> bool {
-        !self.manifest.relations().is_empty()
-            || !self.manifest.needs().is_empty()
-            || self.manifest.api().is_some()
-            || self.worker.is_some()
+        self.manifest.has_links() || self.manifest.api().is_some() || self.worker.is_some()
     }
 
     pub(crate) fn has_aliases(&self) -> bool {
         self.manifest.aliases().len() > 0
+    }
+
+    pub(crate) fn has_keys(&self) -> bool {
+        self.manifest.keys().next().is_some()
     }
 
     pub(crate) fn has_triggers(&self) -> bool {
@@ -119,7 +122,7 @@ impl Blueprint {
 
     /// Whether it has an `on_settings` of its own.
     pub(crate) fn takes_settings(&self) -> bool {
-        self.descriptor.hooks.is_some_and(|hooks| (hooks.takes_settings)())
+        self.descriptor.hooks().is_some_and(|hooks| (hooks.takes_settings)())
     }
 
     pub(crate) fn has_async_constructor(&self) -> bool {
@@ -128,8 +131,10 @@ impl Blueprint {
 
     /// Whether any of the extension's code is given a context.
     pub(crate) fn uses_context(&self) -> bool {
-        let Descriptor { hooks, handlers, construct, .. } = self.descriptor;
-        hooks.is_some() || !handlers.is_empty() || !matches!(construct, Construct::Plain(_))
+        let descriptor = self.descriptor;
+        descriptor.hooks.is_some()
+            || !descriptor.additions().handlers.is_empty()
+            || !matches!(descriptor.construct, Construct::Plain(_) | Construct::Stateless)
     }
 
     /// Whether its load is no more than a call of `Default`.
@@ -140,7 +145,7 @@ impl Blueprint {
     /// Whether it has settings or contributions to read before it can load.
     pub(crate) fn needs_reading(&self) -> bool {
         self.settings().is_some()
-            || self.descriptor.contributes.is_some()
+            || self.descriptor.additions().contributes.is_some()
             || self.given.as_ref().is_some_and(|given| given.contribution.is_some())
     }
 }

@@ -48,6 +48,26 @@ impl HostBuilder {
         self
     }
 
+    /// Takes in only the linked providers of this capability, and what those require. Call it again
+    /// to add another capability.
+    ///
+    /// This gives a library a host of its own. It neither makes nor reports any other extension, and
+    /// is silent about the configuration's entries for those. An `optional` dependency is not taken in.
+    ///
+    /// ```
+    /// # use linkhost_registry::{Host, block_on};
+    /// # #[linkhost_sdk::capability] pub trait Rule {}
+    /// let host = block_on(Host::builder().only::<dyn Rule>().start())?;
+    /// # Ok::<(), linkhost_registry::Problems>(())
+    /// ```
+    pub fn only<C: Capability + ?Sized>(mut self) -> Self {
+        if self.setup.rules.search != Search::Given {
+            self.setup.rules.search = Search::Selected;
+        }
+        self.sources.only.push(C::INFO);
+        self
+    }
+
     /// Adds an extension by its type. If it is linked too, it counts once.
     pub fn with<T: Extension>(mut self) -> Self {
         self.sources.types.push(T::DESCRIPTOR);
@@ -62,7 +82,8 @@ impl HostBuilder {
     }
 
     /// Gives extensions a capability of the application's own: `provide::<dyn Log>(Arc::new(log))`.
-    /// In queries it comes ahead of the extensions of default precedence.
+    /// That may be a struct, as in `provide::<AppState>(Arc::new(state))`. In queries it comes ahead of
+    /// the extensions of default precedence and order.
     pub fn provide<C: Capability + ?Sized>(mut self, value: Arc<C::Shared>) -> Self {
         self.setup.rules.provided.push(C::INFO.key());
         self.provided.push((Offer::of::<C>(), from_the_application(value)));
@@ -126,7 +147,7 @@ impl HostBuilder {
     }
 
     /// Where several crates claim `id`, loads the one from this crate. Write `name@version` to
-    /// choose between versions of one crate.
+    /// choose between versions of one crate, and `""` for one from [`Instance::builder`].
     ///
     /// Without a pick, none of them loads.
     pub fn pick(mut self, id: &str, crate_name: impl Into<String>) -> Self {
@@ -135,7 +156,8 @@ impl HostBuilder {
     }
 
     /// Loads these extensions in this order and ahead of the rest, as far as their dependencies
-    /// allow. An id that is not in the build is a warning.
+    /// allow. An id that is not in the build is a warning. That of an extension with many instances
+    /// stands for them all.
     pub fn load_order(mut self, ids: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.setup.rules.stated_order.extend(ids.into_iter().map(Into::into));
         self
@@ -143,7 +165,8 @@ impl HostBuilder {
 
     /// Puts these providers of one capability first in its queries, in this order, whatever their
     /// precedence and their dependencies are. The rest follow as they otherwise would. An id that is
-    /// not in the build, or does not provide the capability, is a warning.
+    /// not in the build, or does not provide the capability, is a warning. That of an extension with
+    /// many instances stands for them all.
     pub fn query_order<C: Capability + ?Sized>(
         mut self,
         ids: impl IntoIterator<Item = impl Into<String>>,

@@ -14,6 +14,9 @@ static THE_APPLICATION: Metadata =
 /// Stands among the members for the application.
 const APPLICATION: u32 = u32::MAX;
 
+/// The precedence and the order of the application's providers.
+const ORDINARY: (Precedence, i32) = (Precedence::Default, 0);
+
 /// A clone shares every list until one of the two changes it.
 #[derive(Clone, Default)]
 pub(crate) struct Catalog(Arc<FxHashMap<TypeId, Shelf>>);
@@ -33,15 +36,14 @@ impl Catalog {
         mut members: Vec<usize>,
         exports: impl Fn(usize) -> Option<&'a ExportList>,
     ) -> Self {
-        let precedence = |&member: &usize| roster[member].manifest.precedence();
+        let rank = |&member: &usize| roster[member].manifest.query_rank();
         roster.sort(&mut members);
-        members.sort_by_key(precedence);
-        let (ahead, behind) =
-            members.split_at(members.partition_point(|at| precedence(at) < Precedence::Default));
+        members.sort_by_key(rank);
+        let (ahead, behind) = members.split_at(members.partition_point(|at| rank(at) < ORDINARY));
 
         let mut shelves = FxHashMap::<TypeId, (Vec<u32>, Box<dyn AnyList>)>::default();
         let mut append = |member: u32, offer: &Offer, export: &Export| {
-            let empty = || (Vec::new(), (offer.new_list)());
+            let empty = || (Vec::new(), offer.new_list());
             let (members, providers) = shelves.entry(offer.info.key()).or_insert_with(empty);
             // A member comes twice if it lists one trait under two names.
             if member == APPLICATION || members.last() != Some(&member) {
@@ -136,13 +138,25 @@ impl Catalog {
         Some(providers.copy(&|at| members[at] == APPLICATION || includes(members[at] as usize)))
     }
 
-    pub(crate) fn get(&self, roster: &Roster, capability: TypeId, member: usize) -> Option<Export> {
+    /// The provider with this id or alias, or else the first with this key, among those that
+    /// `includes` accepts.
+    pub(crate) fn get(
+        &self,
+        roster: &Roster,
+        capability: TypeId,
+        name: &str,
+        includes: impl Fn(usize) -> bool,
+    ) -> Option<Export> {
         let shelf = self.0.get(&capability)?;
-        shelf.providers.get(shelf.find(roster, capability, member).ok()?)
+        let index = |member: usize| {
+            shelf.find(roster, capability, member).ok().filter(|_| includes(member))
+        };
+        let by_key = || roster.triggers.with_key(name).iter().copied().filter_map(index).min();
+        shelf.providers.get(roster.find(name).and_then(index).or_else(by_key)?)
     }
 
     fn shelf(&mut self, offer: &Offer) -> &mut Shelf {
-        let empty = || Shelf { members: Arc::default(), providers: (offer.new_list)().into() };
+        let empty = || Shelf { members: Arc::default(), providers: offer.new_list().into() };
         Arc::make_mut(&mut self.0).entry(offer.info.key()).or_insert_with(empty)
     }
 }
@@ -174,13 +188,11 @@ pub(crate) fn with_the_applications(
     capability: Offer,
     roster: &Roster,
 ) -> Arc<dyn AnyList> {
-    let mut list = list.map_or_else(|| (capability.new_list)().into(), |list| list.share());
+    let mut list = list.map_or_else(|| capability.new_list().into(), |list| list.share());
     let is_ahead = |owner: &&Manifest| {
         let stated =
             roster.find(owner.id()).and_then(|at| roster.stated_place(capability.info.key(), at));
-        stated.is_some()
-            || owner.precedence() < Precedence::Default
-            || owner.id() == THE_APPLICATION.id
+        stated.is_some() || owner.query_rank() < ORDINARY || owner.id() == THE_APPLICATION.id
     };
     let first = (0..).map_while(|index| list.owner(index)).take_while(is_ahead).count();
     let providers = Arc::get_mut(&mut list).expect("the list was just made");
@@ -193,12 +205,16 @@ pub(crate) fn from_the_application<S: ?Sized + Send + Sync + 'static>(value: Arc
     Exports::one(&Manifest::declared(&THE_APPLICATION), value)
 }
 
-/// By the stated order, then precedence, then the application's own, then load order.
-fn place(roster: &Roster, capability: TypeId, member: u32) -> (usize, Precedence, Option<&Rank>) {
+/// By the stated order, then precedence and `order`, then the application's own, then load order.
+fn place(
+    roster: &Roster,
+    capability: TypeId,
+    member: u32,
+) -> (usize, (Precedence, i32), Option<&Rank>) {
     if member == APPLICATION {
-        return (usize::MAX, Precedence::Default, None);
+        return (usize::MAX, ORDINARY, None);
     }
     let member = member as usize;
     let stated = roster.stated_place(capability, member).unwrap_or(usize::MAX);
-    (stated, roster[member].manifest.precedence(), Some(roster.rank(member)))
+    (stated, roster[member].manifest.query_rank(), Some(roster.rank(member)))
 }

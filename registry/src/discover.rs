@@ -1,15 +1,16 @@
 //! Decides which of the extensions on offer a host takes in: one for each id.
 
-mod copies;
-
 use crate::blueprint::Blueprint;
 use crate::{
     consent::same_crate,
     info::Status,
     instance::Instance,
-    plan::{Rejected, Rules},
+    plan::{Rejected, Rejects, Rules},
 };
-use linkhost_sdk::__private::{Descriptor, EXTENSIONS, Search};
+use linkhost_sdk::__private::{
+    CapabilityInfo, Descriptor, EXTENSIONS, Search, copied_crates, flaws, missed_providers, select,
+    sorted_by_id,
+};
 use linkhost_sdk::{Code, Manifest, Problem};
 use std::collections::BTreeMap;
 
@@ -17,38 +18,41 @@ use std::collections::BTreeMap;
 pub(crate) struct Sources {
     pub(crate) types: Vec<&'static Descriptor>,
     pub(crate) instances: Vec<Instance>,
+    /// The capabilities whose providers are wanted. With none, all extensions are.
+    pub(crate) only: Vec<&'static CapabilityInfo>,
     /// The crate that wins each contested id.
     pub(crate) picks: BTreeMap<String, String>,
 }
 
 #[derive(Default)]
-pub(crate) struct Discovery {
+struct Discovery {
     /// Sorted by id.
-    pub(crate) admitted: Vec<Blueprint>,
-    pub(crate) rejected: Vec<Rejected>,
-    pub(crate) problems: Vec<Problem>,
+    admitted: Vec<Blueprint>,
+    rejected: Vec<Rejected>,
+    left_out: Vec<&'static Descriptor>,
+    problems: Vec<Problem>,
 }
 
-pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
+/// Gives those that are admitted, sorted by id, the rest, and what is wrong among them.
+pub(crate) fn discover(sources: Sources, rules: &Rules) -> (Vec<Blueprint>, Rejects, Vec<Problem>) {
     let mut discovery = Discovery::default();
-    let linked = if rules.search == Search::Given { &[][..] } else { &EXTENSIONS[..] };
-    let mut handed = Vec::with_capacity(sources.instances.len());
+    let mut found = Vec::from_iter(sources.types.into_iter().map(Blueprint::from));
     for Instance { blueprint, flaw } in sources.instances {
         match flaw {
-            None => handed.push(blueprint),
+            None => found.push(blueprint),
             Some(flaw) => {
                 discovery.reject(blueprint, Status::Invalid, flaw.clone());
                 discovery.problems.push(flaw);
             }
         }
     }
-    let declared = linked.iter().chain(&sources.types).map(|&found| Blueprint::from(found));
-    let mut found = Vec::from_iter(declared.chain(handed));
-    found.sort_by_cached_key(|one| prefix(one.id()));
+    discovery.add_linked(&mut found, &sources.only, rules);
+    let order = sorted_by_id(found.len(), |index| &found[index].manifest);
+    let take = |index: usize| std::mem::replace(&mut found[index], Blueprint::vacant());
+    let found = Vec::from_iter(order.into_iter().map(take));
     if found.is_sorted_by(|a, b| a.id() < b.id()) {
         discovery.admitted = found;
     } else {
-        found.sort_by(|a, b| a.id().cmp(b.id()));
         for claims in found.chunk_by(|a, b| a.id() == b.id()) {
             match claims {
                 [only] => discovery.admitted.push(only.clone()),
@@ -62,7 +66,8 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
         discovery.admitted = rest;
         discovery.rejected.extend(templates.into_iter().map(Rejected::template));
     }
-    if rules.search.forgotten_call().is_some()
+    if rules.search == Search::Linked
+        && rules.search.forgotten_call().is_some()
         && discovery.admitted.is_empty()
         && discovery.rejected.is_empty()
     {
@@ -74,18 +79,34 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> Discovery {
             problem.with_fix("call it in the crate's root, or else `skip_linked()`").warning(),
         );
     }
-    discovery.problems.extend(copies::find(&discovery.admitted, rules.search == Search::Given));
-    discovery
-}
-
-/// The first bytes of an id, as a number that sorts as they do. Sorting by it follows no pointer.
-fn prefix(id: &str) -> u128 {
-    let (mut bytes, len) = ([0; 16], id.len().min(16));
-    bytes[..len].copy_from_slice(&id.as_bytes()[..len]);
-    u128::from_be_bytes(bytes)
+    let Discovery { admitted, rejected, left_out, mut problems } = discovery;
+    problems.extend(match rules.search {
+        Search::Selected => sources.only.into_iter().filter_map(missed_providers).collect(),
+        search => copied_crates(admitted.iter().map(|one| (&one.manifest, one.offers())), search),
+    });
+    (admitted, Rejects::new(rejected, &left_out), problems)
 }
 
 impl Discovery {
+    fn add_linked(&mut self, found: &mut Vec<Blueprint>, only: &[&CapabilityInfo], rules: &Rules) {
+        match rules.search {
+            Search::Given => {}
+            Search::Selected => {
+                let only = Vec::from_iter(only.iter().map(|capability| capability.key()));
+                let selected = select(&EXTENSIONS, &only, found.iter().map(|one| &one.manifest));
+                for (&linked, is_selected) in EXTENSIONS.iter().zip(selected) {
+                    match is_selected {
+                        true => found.push(linked.into()),
+                        false => self.left_out.push(linked),
+                    }
+                }
+            }
+            Search::Linked | Search::Static => {
+                found.extend(EXTENSIONS.iter().copied().map(Blueprint::from))
+            }
+        }
+    }
+
     fn reject(&mut self, blueprint: Blueprint, status: Status, reason: Problem) {
         self.rejected.push(Rejected { blueprint, status, reason });
     }
@@ -113,31 +134,39 @@ impl Discovery {
             return self.admitted.push(winner);
         }
 
-        let first = &claims[0].manifest;
-        let mut message =
-            format!("{} extensions claim this id, so none of them loads", claims.len());
-        claims.iter().for_each(|claim| message.push_str(&format!("\n{}", claim.manifest.origin())));
-        let fix = match (pick, first.origin().crate_name()) {
-            (Some(pick), _) => format!(
-                "`{pick}` was picked, which is not exactly one of these; name a crate, or `crate@version`"
-            ),
-            (None, name) => format!(
-                "remove one, or choose with `.pick({:?}, {:?})`",
-                first.id(),
-                name.unwrap_or("its-crate")
-            ),
-        };
-        let problem = Problem::new(Code::DuplicateId, message).with_fix(fix).about(first);
+        let manifests = Vec::from_iter(claims.iter().map(|claim| &claim.manifest));
+        let problem = flaws::contested_id(&manifests).with_fix(how_to_pick(&manifests, pick));
         claims.into_iter().for_each(|claim| self.reject(claim, Status::Invalid, problem.clone()));
         self.problems.push(problem);
     }
 }
 
-/// Whether an extension is from `name` or `name@version`.
+fn how_to_pick(claims: &[&Manifest], pick: Option<&String>) -> String {
+    if let Some(pick) = pick {
+        return format!(
+            "`{pick}` was picked, which is not exactly one of these; name a crate, `crate@version`, or \"\" for an `Instance::builder`"
+        );
+    }
+    let working_pick = |claim: &&Manifest| {
+        let origin = claim.origin();
+        let name = origin.crate_name().unwrap_or_default();
+        let picks =
+            [name.to_owned(), format!("{name}@{}", origin.crate_version().unwrap_or_default())];
+        let is_clear = |pick: &String| claims.iter().filter(|it| is_from(it, pick)).count() == 1;
+        Some(format!("`.pick({:?}, {:?})`", claim.id(), picks.into_iter().find(is_clear)?))
+    };
+    // Each is compared with all, and a few examples will do.
+    match &Vec::from_iter(claims.iter().take(4).filter_map(working_pick))[..] {
+        [] => "remove one, or give it another id; a host of `only` one capability may leave the other out".into(),
+        picks => format!("remove one, or choose with {}", picks.join(" or ")),
+    }
+}
+
+/// Whether an extension is from `name` or `name@version`. One that is made at run time is from "".
 fn is_from(manifest: &Manifest, pick: &str) -> bool {
     let (name, version) =
         pick.split_once('@').map_or((pick, None), |(name, version)| (name, Some(version)));
     let origin = manifest.origin();
-    origin.crate_name().is_some_and(|own| same_crate(own, name))
+    same_crate(origin.crate_name().unwrap_or_default(), name)
         && version.is_none_or(|_| origin.crate_version() == version)
 }

@@ -6,6 +6,7 @@ use crate::blueprint::{Blueprint, Given};
 use linkhost_sdk::__private::{
     CommandSpec, Descriptor, Erased, Exports, HandlerFn, Hooks, Identity, Metadata, Need, Offer,
     Probe, ProvidedBy, Relation, RelationKind, SettingsSpec, SyntaxSpec, run_handler,
+    takes_settings,
 };
 use linkhost_sdk::{
     Capability, Extension, Lifecycle, Manifest, Origin, Precedence, Problem, Validate,
@@ -149,6 +150,12 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
         self
     }
 
+    /// Words under which `get` finds it, such as file suffixes.
+    pub fn keys(mut self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.identity.keys.extend(keys.into_iter().map(|key| key.into().into()));
+        self
+    }
+
     /// With `false`, it is off until the configuration says otherwise.
     pub fn enabled(mut self, by_default: bool) -> Self {
         self.metadata.enabled = by_default;
@@ -193,6 +200,12 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
     /// Its level in queries and contributions.
     pub fn precedence(mut self, level: Precedence) -> Self {
         self.metadata.precedence = level;
+        self
+    }
+
+    /// Its place in queries among those of its precedence. The lowest comes first.
+    pub fn order(mut self, order: i32) -> Self {
+        self.metadata.order = order;
         self
     }
 
@@ -313,7 +326,7 @@ impl<T: Lifecycle + Send + Sync + 'static> Described<T> {
             Box::pin(value.expect(Self::OWN_TYPE).on_load(cx))
         },
         call: |this, call| call.on(Self::value(this)),
-        takes_settings: Probe::<T>::TAKES_SETTINGS,
+        takes_settings: takes_settings::<T>,
     };
 
     fn value(this: &dyn Any) -> &T {

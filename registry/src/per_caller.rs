@@ -56,9 +56,9 @@ impl PerCaller {
             let mut failure = None;
             let made = caller.made[index].get_or_init(|| {
                 let make = lock(&self.makers[index].1).clone()?;
-                let name = capability.info.declaration.name;
+                let name = capability.info.declaration;
                 let what = "the application's function that makes its";
-                catch(format_args!("{what} `dyn {name}`"), || make(&caller.manifest))
+                catch(format_args!("{what} `{name}`"), || make(&caller.manifest))
                     .map_err(|panic| failure = Some(panic))
                     .ok()
             });

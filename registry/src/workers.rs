@@ -64,7 +64,7 @@ impl Isolation {
     /// Gives the blueprint its worker, if it is to have one.
     #[inline]
     pub(crate) fn place(&self, blueprint: &mut Blueprint) {
-        let declared = blueprint.manifest.metadata().worker.filter(|_| !self.ignores_attributes);
+        let declared = blueprint.manifest.worker().filter(|_| !self.ignores_attributes);
         if declared.is_none() && self.named.is_empty() {
             return;
         }

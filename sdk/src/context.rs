@@ -49,12 +49,13 @@ impl Context {
         self.all().next()
     }
 
-    /// The extension `id`, if it is among [`all`](Self::all). Letter case is ignored.
+    /// The one among [`all`](Self::all) that has this id, or else this alias, or else the first with
+    /// this key. Letter case is ignored in an id and an alias.
     pub fn get<C: Capability + ?Sized>(&self, id: &str) -> Option<Provider<C>> {
         Provider::from_export(self.0.get(Offer::of::<C>(), id)?)
     }
 
-    /// The [first](Self::first) provider, or a problem that names the trait.
+    /// The [first](Self::first) provider, or a problem that names the capability.
     ///
     /// With `requires(dyn Trait)` in the attribute there is always one. If it leaves while another
     /// remains, this extension runs on; ask again to get the other. In a worker, a capability that
@@ -64,17 +65,17 @@ impl Context {
             if let Some(obstacle) = self.0.obstacle_to(Offer::of::<C>()) {
                 return obstacle.about(self.manifest());
             }
-            let name = C::INFO.declaration.name;
+            let name = C::INFO.declaration;
             let is_declared = self.manifest().needs().iter().any(|need| {
                 need.capability.key() == C::INFO.key() && need.kind == RelationKind::Requires
             });
             let fix = match is_declared {
                 true => "ask while the extension runs".to_owned(),
                 false => self.0.search().fix(&format!(
-                    "add `requires(dyn {name})` to its attribute, so that a provider loads first"
+                    "add `requires({name})` to its attribute, so that a provider loads first"
                 )),
             };
-            let message = format!("it asked for `dyn {name}`, and sees no provider");
+            let message = format!("it asked for `{name}`, and sees no provider");
             Problem::new(Code::MissingDependency, message).with_fix(fix).about(self.manifest())
         })
     }

@@ -131,7 +131,7 @@ impl Future for Unheeded {
 }
 
 /// Whether `T` has an `on_settings` of its own.
-pub(crate) fn takes_settings<T: Lifecycle + 'static>() -> bool {
+pub fn takes_settings<T: Lifecycle + 'static>() -> bool {
     fn future_of<T: 'static, F: 'static>(_: fn(&'static T, &'static Settings) -> F) -> TypeId {
         TypeId::of::<F>()
     }

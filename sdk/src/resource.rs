@@ -1,7 +1,7 @@
 //! Resources: the tagged things whose presence starts and stops extensions.
 
 use crate::__private::{ResourceLink, ResourceQuery, ResourceRequest};
-use crate::problem::{Code, Problem};
+use crate::{Code, Problem};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::Value;
 use std::fmt::{self, Debug, Display};

@@ -1,6 +1,6 @@
 //! An extension's typed settings.
 
-use crate::problem::{BoxError, Code, Problem};
+use crate::{BoxError, Code, Problem};
 use serde_json::Value;
 use std::any::{Any, type_name};
 use std::fmt::{self, Debug};

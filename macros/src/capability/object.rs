@@ -1,13 +1,13 @@
 //! Spells the `dyn` type of a trait, with its generic parameters and associated types.
 
 use crate::tokens::mentions;
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{GenericParam, Generics, ItemTrait, TraitItem};
 
 pub(super) struct Object {
     pub(super) name: String,
-    /// What follows `dyn`.
+    /// What follows `dyn`, or the whole of a struct's or an enum's type.
     pub(super) bound: TokenStream,
     pub(super) parameters: Vec<TokenStream>,
     pub(super) predicates: Vec<TokenStream>,
@@ -16,25 +16,8 @@ pub(super) struct Object {
 impl Object {
     pub(super) fn of(definition: &ItemTrait) -> Self {
         let ident = &definition.ident;
-        let (mut parameters, mut arguments, mut predicates) = (vec![], vec![], vec![]);
-        for parameter in &definition.generics.params {
-            match parameter {
-                // Capabilities are told apart by `TypeId`, which only `'static` types have.
-                GenericParam::Lifetime(parameter) => {
-                    let lifetime = &parameter.lifetime;
-                    parameters.push(quote!(#lifetime: 'static));
-                    arguments.push(quote!(#lifetime));
-                }
-                GenericParam::Type(syn::TypeParam { ident, bounds, .. }) => {
-                    parameters.push(quote!(#ident: 'static + #bounds));
-                    arguments.push(quote!(#ident));
-                }
-                GenericParam::Const(syn::ConstParam { ident, ty, .. }) => {
-                    parameters.push(quote!(const #ident: #ty));
-                    arguments.push(quote!(#ident));
-                }
-            }
-        }
+        let Self { mut parameters, predicates, .. } = Self::of_type(ident, &definition.generics);
+        let mut arguments = arguments(&definition.generics);
         for item in &definition.items {
             let TraitItem::Type(syn::TraitItemType { ident, bounds, generics, .. }) = item else {
                 continue;
@@ -47,14 +30,44 @@ impl Object {
                 arguments.push(quote!(#ident = #parameter));
             }
         }
-        let clauses = definition.generics.where_clause.iter().flat_map(|clause| &clause.predicates);
-        predicates.extend(
-            clauses.map(ToTokens::to_token_stream).filter(|clause| !mentions(clause, "Self")),
-        );
-        let bound =
-            if arguments.is_empty() { quote!(#ident) } else { quote!(#ident<#(#arguments),*>) };
-        Self { name: ident.to_string(), bound, parameters, predicates }
+        Self { name: ident.to_string(), bound: applied(ident, &arguments), parameters, predicates }
     }
+
+    pub(super) fn of_type(ident: &Ident, generics: &Generics) -> Self {
+        let parameter = |parameter: &GenericParam| match parameter {
+            // Capabilities are told apart by `TypeId`, which only `'static` types have.
+            GenericParam::Lifetime(syn::LifetimeParam { lifetime, .. }) => {
+                quote!(#lifetime: 'static)
+            }
+            GenericParam::Type(syn::TypeParam { ident, bounds, .. }) => {
+                quote!(#ident: 'static + #bounds)
+            }
+            GenericParam::Const(syn::ConstParam { ident, ty, .. }) => quote!(const #ident: #ty),
+        };
+        let clauses = generics.where_clause.iter().flat_map(|clause| &clause.predicates);
+        Self {
+            name: ident.to_string(),
+            bound: applied(ident, &arguments(generics)),
+            parameters: generics.params.iter().map(parameter).collect(),
+            predicates: clauses
+                .map(ToTokens::to_token_stream)
+                .filter(|it| !mentions(it, "Self"))
+                .collect(),
+        }
+    }
+}
+
+fn arguments(generics: &Generics) -> Vec<TokenStream> {
+    let argument = |parameter: &GenericParam| match parameter {
+        GenericParam::Lifetime(parameter) => parameter.lifetime.to_token_stream(),
+        GenericParam::Type(parameter) => parameter.ident.to_token_stream(),
+        GenericParam::Const(parameter) => parameter.ident.to_token_stream(),
+    };
+    generics.params.iter().map(argument).collect()
+}
+
+fn applied(ident: &Ident, arguments: &[TokenStream]) -> TokenStream {
+    if arguments.is_empty() { quote!(#ident) } else { quote!(#ident<#(#arguments),*>) }
 }
 
 pub(super) fn requires_sized(generics: &Generics) -> bool {

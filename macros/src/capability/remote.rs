@@ -1,10 +1,10 @@
 //! The generated code of `#[capability(remote)]`: the proxy's impl, and the callee's dispatch.
 
-use super::signature::{Method, Parameter};
+use super::signature::{Method, Parameter, async_trait, with_numbered_parameters};
 use crate::tokens::generated_at;
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::{FnArg, ItemTrait, Path, TypeParamBound, parse_quote, spanned::Spanned};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{ItemTrait, Path, TypeParamBound, spanned::Spanned};
 
 pub(super) fn implement(
     definition: &ItemTrait,
@@ -12,10 +12,7 @@ pub(super) fn implement(
     sdk: &TokenStream,
 ) -> TokenStream {
     let name = &definition.ident;
-    let is_async_trait = |attr: &&syn::Attribute| {
-        attr.path().segments.last().is_some_and(|last| last.ident == "async_trait")
-    };
-    let async_trait = definition.attrs.iter().find(is_async_trait);
+    let async_trait = async_trait(definition);
     let stubs = methods.iter().map(|method| stub(name, method));
     let arms = methods.iter().map(|method| arm(name, method));
     let parents: Vec<_> = supertraits(definition).collect();
@@ -99,10 +96,6 @@ fn result_codec(Method { one_way, returned, .. }: &Method) -> TokenStream {
     }
 }
 
-fn variables(method: &Method) -> Vec<Ident> {
-    (0..method.parameters.len()).map(|index| format_ident!("__argument{index}")).collect()
-}
-
 impl Parameter {
     fn is_bytes(&self) -> bool {
         matches!(&*self.ty.to_token_stream().to_string().replace(' ', ""), "[u8]" | "Vec<u8>")
@@ -129,13 +122,7 @@ impl Parameter {
 
 fn stub(capability: &Ident, method: &Method) -> TokenStream {
     let (Method { parameters, .. }, result) = (method, result_codec(method));
-    let variables = variables(method);
-    let mut signature = method.signature.clone();
-    for (input, variable) in signature.inputs.iter_mut().skip(1).zip(&variables) {
-        if let FnArg::Typed(typed) = input {
-            *typed.pat = parse_quote!(#variable);
-        }
-    }
+    let (signature, variables) = with_numbered_parameters(&method.signature);
     let codecs = parameters.iter().map(Parameter::codec);
     let name = wire_name(capability, method);
     let call = match (method.one_way, signature.asyncness) {
@@ -162,7 +149,7 @@ fn stub(capability: &Ident, method: &Method) -> TokenStream {
 fn arm(capability: &Ident, method: &Method) -> TokenStream {
     let (Method { signature, parameters, .. }, result) = (method, result_codec(method));
     let (name, function, variables) =
-        (wire_name(capability, method), &signature.ident, variables(method));
+        (wire_name(capability, method), &signature.ident, with_numbered_parameters(signature).1);
     let codecs = parameters.iter().map(Parameter::codec);
     let indices = 0..parameters.len();
     let passed =

@@ -3,9 +3,12 @@
 use super::object::requires_sized;
 use crate::errors::Errors;
 use crate::tokens::mentions;
-use proc_macro2::TokenStream;
-use quote::{ToTokens, quote_spanned};
-use syn::{FnArg, ItemTrait, ReceiverKind, ReturnType, Signature, TraitItem, TraitItemFn, Type};
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote_spanned};
+use syn::{
+    Attribute, FnArg, ItemTrait, Path, ReceiverKind, ReturnType, Signature, TraitItem, TraitItemFn,
+    Type, parse_quote,
+};
 
 pub(super) struct Method {
     pub(super) signature: Signature,
@@ -166,4 +169,23 @@ fn ungrouped(ty: &Type) -> &Type {
         Type::Paren(group) => ungrouped(&group.elem),
         ty => ty,
     }
+}
+
+pub(super) fn async_trait(definition: &ItemTrait) -> Option<&Attribute> {
+    let is_named =
+        |path: &Path| path.segments.last().is_some_and(|last| last.ident == "async_trait");
+    definition.attrs.iter().find(|attribute| is_named(attribute.path()))
+}
+
+/// The signature with a plain name for each parameter after `self`, and those names.
+pub(super) fn with_numbered_parameters(signature: &Signature) -> (Signature, Vec<Ident>) {
+    let (mut signature, mut variables) = (signature.clone(), Vec::new());
+    for input in &mut signature.inputs {
+        if let FnArg::Typed(typed) = input {
+            let variable = format_ident!("__argument{}", variables.len());
+            *typed.pat = parse_quote!(#variable);
+            variables.push(variable);
+        }
+    }
+    (signature, variables)
 }

@@ -1,4 +1,4 @@
-//! What an extension is for: the `description` key, or else the type's doc comment.
+//! What an extension is for: the `description` key, or else the item's doc comment.
 
 use crate::arguments::Arguments;
 use crate::errors::Errors;

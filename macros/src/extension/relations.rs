@@ -42,7 +42,7 @@ impl Relations {
             let Some(list) = arguments.get(key) else { continue };
             let expected = match key {
                 "conflicts" => "an id in quotes",
-                _ => "an id in quotes, or `dyn Trait`",
+                _ => "an id in quotes, or a capability such as `dyn Cache`",
             };
             for (target, versions) in list.entries(expected, entry, errors) {
                 let kind = list.key.clone();
@@ -85,26 +85,26 @@ impl Relations {
     }
 
     fn need(&mut self, new: Need, versions: Option<LitStr>, errors: &mut Errors) {
-        let (ty, name) = (&new.capability, trait_name(&new.capability));
+        let (ty, name) = (&new.capability, capability_name(&new.capability));
         if new.kind == "conflicts" {
             errors.add(
                 ty,
-                "`conflicts` takes ids, not traits",
+                "`conflicts` takes ids, not capabilities",
                 "put the id of each extension that this one yields to in quotes, like `conflicts(\"acme.legacy\")`",
             );
-        } else if let Type::Path(_) = ty {
+        } else if matches!(ty, Type::Path(_)) && !name.contains(char::is_uppercase) {
             errors.add(
                 ty,
-                format!("`{name}` is neither a `dyn Trait` nor an id in quotes"),
-                format!("write `dyn {name}` for any provider of a trait, or put an id in quotes"),
+                format!("`{name}` is neither a capability nor an id in quotes"),
+                format!("write \"{name}\" if it is an id"),
             );
         } else if let Some(versions) = versions {
             errors.add(
                 versions,
-                format!("any provider of `dyn {name}` will do, so it takes no version"),
+                format!("any provider of `{name}` will do, so it takes no version"),
                 "remove the version, or name one extension, like `requires(\"acme.core\" = \"^1.1\")`",
             );
-        } else if self.needs.iter().any(|earlier| trait_name(&earlier.capability) == name) {
+        } else if self.needs.iter().any(|earlier| capability_name(&earlier.capability) == name) {
             errors.report(ty, relation::repeated_need(&name));
         } else {
             self.needs.push(new);
@@ -123,9 +123,9 @@ impl Relations {
     }
 }
 
-fn trait_name(ty: &Type) -> String {
+fn capability_name(ty: &Type) -> String {
     match ty {
-        Type::TraitObject(object) => spelled(&object.bounds),
+        Type::TraitObject(object) => format!("dyn {}", spelled(&object.bounds)),
         other => spelled(other),
     }
 }

@@ -2,8 +2,8 @@
 
 use super::HostBuilder;
 use crate::core::{Core, Setup};
-use crate::discover::{Discovery, discover};
-use crate::plan::{Rejects, Roster, cannot_run};
+use crate::discover::discover;
+use crate::plan::{Roster, cannot_run};
 use crate::{consent::same_crate, driver::Driver, host::Host, per_caller::PerCaller};
 use linkhost_rules::spelling::Budget;
 use linkhost_sdk::__private::CapabilityInfo;
@@ -26,10 +26,10 @@ impl HostBuilder {
     /// The extensions that were found, and the instances that the configuration names.
     fn enlist(&mut self) -> (Roster, Vec<Problem>) {
         let (config, isolation) = (&mut self.setup.config, &self.options.isolation);
-        let Discovery { mut admitted, rejected, problems } =
+        let (mut admitted, rejected, problems) =
             discover(std::mem::take(&mut self.sources), &self.setup.rules);
         admitted.iter_mut().for_each(|blueprint| isolation.place(blueprint));
-        let roster = Roster::new(admitted, Rejects::new(rejected).into(), self.setup.rules.search);
+        let roster = Roster::new(admitted, rejected.into(), self.setup.rules.search);
         roster.teach_aliases(config);
 
         let mut members =
@@ -69,7 +69,7 @@ fn warnings(Setup { rules, config, trusted, .. }: &Setup, roster: &Roster) -> Ve
     for (capability, id) in &rules.query_orders {
         let problem =
             unknown(id, roster, suggestions).or_else(|| not_a_provider(id, capability, roster));
-        let place = format!("in the query order of `dyn {}`", capability.declaration.name);
+        let place = format!("in the query order of `{}`", capability.declaration);
         warnings.extend(problem.map(|problem| problem.prefixed(place).warning()));
     }
     warnings
@@ -88,6 +88,9 @@ fn absence(id: &str, roster: &Roster, suggestions: &mut Budget) -> Option<Proble
     if let Some(rejected) = roster.rejected.find(id) {
         return Some(cannot_run(id, &rejected.reason));
     }
+    if roster.rejected.is_left_out(id) {
+        return Some(cannot_run(id, &roster.unknown(id)));
+    }
     let message = format!(
         "the application requires `{id}`, which is not among the {} extensions found",
         roster.len()
@@ -97,7 +100,7 @@ fn absence(id: &str, roster: &Roster, suggestions: &mut Budget) -> Option<Proble
 }
 
 fn not_a_provider(id: &str, capability: &CapabilityInfo, roster: &Roster) -> Option<Problem> {
-    let blueprint = &roster[roster.find(id)?];
+    let blueprint = roster.find(id).map(|at| &roster[at]).or(roster.rejected.template(id))?;
     let problem = Problem::new(Code::NoCapability, format!("`{id}` does not have this capability"))
         .with_fix("take it out of the order, or add the trait to its `capabilities`");
     (!blueprint.provides(capability.key())).then(|| problem.about(&blueprint.manifest))

@@ -2,12 +2,7 @@
 
 use super::layout::Report;
 use super::{flags, graph, reports};
-use crate::{
-    builder::HostBuilder,
-    config::Config,
-    discover::discover,
-    plan::{Rejects, Roster},
-};
+use crate::{builder::HostBuilder, config::Config, discover::discover, plan::Roster};
 use linkhost_sdk::{Code, Problem, Problems, Severity};
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -71,7 +66,7 @@ impl ExtensionsCommand {
     pub async fn run(self, builder: HostBuilder, config_file: Option<&Path>) -> ExitCode {
         let is_overview = matches!(self.action, Action::Check | Action::Inspect(Inspection::List));
         let forgotten = builder.setup.rules.search.forgotten_call().filter(|_| is_overview);
-        let note = forgotten.map_or(String::new(), |note| format!("note: {note}\n"));
+        let mut notes = Vec::from_iter(forgotten.map(str::to_owned));
         let outcome = match self.action {
             Action::Inspect(inspection) => {
                 inspect(inspection, builder, config_file).await.map(|report| (report, true))
@@ -85,14 +80,16 @@ impl ExtensionsCommand {
             #[cfg(feature = "schema")]
             Action::Schema => schema(builder, config_file).map(|report| (report, true)),
             Action::Check => {
-                let problems =
-                    check(builder, config_file).await.unwrap_or_else(|problems| problems);
+                let problems = check(builder, config_file, &mut notes)
+                    .await
+                    .unwrap_or_else(|problems| problems);
                 Ok((
                     reports::problems(&problems),
                     problems.iter().all(|problem| problem.severity() != Severity::Error),
                 ))
             }
         };
+        let note = reports::as_notes(&notes);
         let printed = outcome.map_err(|problems| problems.to_string()).and_then(
             |(Report { text, json }, succeeded)| {
                 let output = match self.json.0 {
@@ -146,7 +143,11 @@ async fn inspect(
     Ok(report?)
 }
 
-async fn check(builder: HostBuilder, config_file: Option<&Path>) -> Result<Problems, Problems> {
+async fn check(
+    builder: HostBuilder,
+    config_file: Option<&Path>,
+    notes: &mut Vec<String>,
+) -> Result<Problems, Problems> {
     let absent = config_file.filter(|path| !path.exists()).map(|path| {
         let problem = Problem::new(
             Code::InvalidConfig,
@@ -154,8 +155,10 @@ async fn check(builder: HostBuilder, config_file: Option<&Path>) -> Result<Probl
         );
         problem.at(path.display()).warning()
     });
-    let problems = configured(builder, config_file)?.start().await?.check().await;
-    Ok(absent.into_iter().chain(problems).collect())
+    let host = configured(builder, config_file)?.start().await?;
+    let roster = host.driver.listing().roster;
+    notes.extend(reports::near_misses(&roster, roster.iter().map(|one| &one.manifest)));
+    Ok(absent.into_iter().chain(host.check().await).collect())
 }
 
 #[cfg(feature = "schema")]
@@ -175,12 +178,8 @@ fn switch(
         Problem::new(Code::InvalidConfig, "there is no configuration file to edit")
             .with_fix("name one; `--help` shows how")
     })?;
-    let found = discover(builder.sources, &builder.setup.rules);
-    let roster = Roster::new(
-        found.admitted,
-        Rejects::new(found.rejected).into(),
-        builder.setup.rules.search,
-    );
+    let (admitted, rejected, _) = discover(builder.sources, &builder.setup.rules);
+    let roster = Roster::new(admitted, rejected.into(), builder.setup.rules.search);
     let mut config = Config::load(path)?;
     roster.teach_aliases(&mut config);
     let instance = roster.instance_for(&config, &linkhost_rules::id::folded(id));

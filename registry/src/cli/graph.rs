@@ -2,7 +2,7 @@
 
 use super::layout::Report;
 use crate::info::{ExtensionInfo, Status};
-use linkhost_sdk::__private::{Need, Plain, RelationKind};
+use linkhost_sdk::__private::{Declaration, Need, Plain, RelationKind};
 use serde::Serialize;
 use serde_json::json;
 use std::collections::HashMap;
@@ -28,7 +28,7 @@ struct Edge<'a> {
     kind: RelationKind,
     versions: Option<&'a str>,
     /// What `to` provides, if any provider of that would do.
-    capability: Option<&'a str>,
+    capability: Option<&'static Declaration>,
 }
 
 pub(super) fn draw(infos: &[ExtensionInfo], format: Format) -> Report {
@@ -66,7 +66,13 @@ pub(super) fn draw(infos: &[ExtensionInfo], format: Format) -> Report {
         for &Need { kind, capability } in info.manifest().needs() {
             let name = capability.declaration.name;
             let provides = |&to: &usize| to != from && infos[to].capabilities().contains(&name);
-            let edge = |to| Edge { from, to, kind, versions: None, capability: Some(name) };
+            let edge = |to| Edge {
+                from,
+                to,
+                kind,
+                versions: None,
+                capability: Some(capability.declaration),
+            };
             edges.extend((0..infos.len()).filter(provides).map(edge));
         }
     }
@@ -108,7 +114,7 @@ impl Edge<'_> {
         };
         match (self.versions, self.capability) {
             (Some(versions), _) => format!("{kind} {versions}"),
-            (_, Some(capability)) => format!("{kind} dyn {capability}"),
+            (_, Some(capability)) => format!("{kind} {capability}"),
             (None, None) => kind.to_owned(),
         }
     }

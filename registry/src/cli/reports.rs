@@ -3,8 +3,10 @@
 use super::layout::{Report, bold, coloured, plain, table};
 use crate::host::Host;
 use crate::info::{ExtensionInfo, Status};
+use crate::plan::Roster;
+use linkhost_rules::spelling::Budget;
 use linkhost_sdk::__private::{CAPABILITIES, Declaration, Relation, RelationKind, Search};
-use linkhost_sdk::{Problem, Problems, Severity};
+use linkhost_sdk::{Manifest, Problem, Problems, Severity};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -43,7 +45,7 @@ pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
         };
         let by_id = manifest.relations().iter().filter(|relation| relation.kind == kind);
         let needs = manifest.needs().iter().filter(|need| need.kind == kind);
-        let by_capability = needs.map(|need| format!("dyn {}", need.capability.declaration.name));
+        let by_capability = needs.map(|need| need.capability.declaration.to_string());
         Vec::from_iter(by_id.map(describe).chain(by_capability)).join(", ")
     };
     let commands = Vec::from_iter(manifest.commands().iter().map(|command| command.id));
@@ -52,6 +54,7 @@ pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
     let facts = [
         ("name", manifest.name().to_owned()),
         ("aliases", Vec::from_iter(manifest.aliases()).join(", ")),
+        ("keys", Vec::from_iter(manifest.keys()).join(", ")),
         ("version", manifest.version().to_owned()),
         ("description", manifest.description().unwrap_or_default().to_owned()),
         ("author", manifest.author().unwrap_or_default().to_owned()),
@@ -61,6 +64,7 @@ pub(super) fn show(host: &Host, id: &str) -> Result<Report, Problem> {
         ("location", format!("{}:{}", origin.file(), origin.line())),
         ("capabilities", info.capabilities().join(", ")),
         ("precedence", format!("{:?}", manifest.precedence()).to_lowercase()),
+        ("order", if manifest.order() == 0 { String::new() } else { manifest.order().to_string() }),
         ("runs in", if info.is_isolated() { "a worker" } else { "the host" }.to_owned()),
         ("requires", related(RelationKind::Requires)),
         ("optional", related(RelationKind::Optional)),
@@ -126,10 +130,46 @@ pub(super) fn why(host: &Host, id: &str) -> Result<Report, Problem> {
         Some(reason) => text += &format!("{reason}\n"),
         None => text += &table(causes.iter().map(|cause| [plain(format!("  {cause}"))])),
     }
+    let notes = near_misses(&host.driver.listing().roster, [info.manifest()].into_iter());
     Ok(Report {
-        text,
-        json: json!({ "id": info.id(), "status": info.status(), "causes": causes, "reason": info.reason() }),
+        text: text + &as_notes(&notes),
+        json: json!({ "id": info.id(), "status": info.status(), "causes": causes, "reason": info.reason(), "notes": notes }),
     })
+}
+
+/// An id in `optional` or `conflicts` need not be in the build, so a slip in one is no problem.
+pub(super) fn near_misses<'a>(
+    roster: &Roster,
+    manifests: impl Iterator<Item = &'a Manifest>,
+) -> Vec<String> {
+    let (mut notes, mut suggestions) = (Vec::new(), Budget::default());
+    for manifest in manifests {
+        for Relation { kind, id, .. } in manifest.relations() {
+            let key = match kind {
+                RelationKind::Requires => continue,
+                RelationKind::Optional => "optional",
+                RelationKind::Conflicts => "conflicts",
+            };
+            let rejected = &roster.rejected;
+            if roster.find(id).is_some() || rejected.find(id).is_some() || rejected.is_left_out(id)
+            {
+                continue;
+            }
+            let known = roster.ids().chain(rejected.iter().map(|one| one.blueprint.id()));
+            let others = known.filter(|&other| !other.is_empty() && other != manifest.id());
+            notes.extend(suggestions.nearest(id, others).map(|near| {
+                format!(
+                    "{} has `{key}({id:?})`, which is not in this build; did you mean `{near}`?",
+                    manifest.id()
+                )
+            }));
+        }
+    }
+    notes
+}
+
+pub(super) fn as_notes(notes: &[String]) -> String {
+    table(notes.iter().map(|note| [plain(format!("note: {note}"))]))
 }
 
 /// What would start a dormant extension.
@@ -154,7 +194,7 @@ fn triggers(info: &ExtensionInfo) -> impl Iterator<Item = String> {
 
 pub(super) fn capabilities(host: &Host) -> Report {
     let listing = host.driver.listing();
-    let linked = if listing.roster.search == Search::Given { &[][..] } else { &CAPABILITIES[..] };
+    let linked = if listing.roster.search == Search::Linked { &CAPABILITIES[..] } else { &[] };
     let key = |declaration: &Declaration| (declaration.name, declaration.origin);
     let mut providers = BTreeMap::from_iter(linked.iter().map(|found| (key(found), Vec::new())));
     let mut offers = Vec::from_iter(
@@ -168,7 +208,7 @@ pub(super) fn capabilities(host: &Host) -> Report {
     for member in listing.roster.in_load_order() {
         let (blueprint, status) = (&listing.roster[member], listing.reports[member].status);
         offers.extend(blueprint.offers().iter().map(|offer| {
-            (blueprint.manifest.precedence(), *offer, blueprint.manifest.id(), status)
+            (blueprint.manifest.query_rank(), *offer, blueprint.manifest.id(), status)
         }));
     }
     offers.sort_by_key(|&(precedence, offer, id, _)| {

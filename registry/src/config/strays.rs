@@ -34,6 +34,11 @@ impl Config {
         roster: &Roster,
         suggestions: &mut Budget,
     ) -> Option<Problem> {
+        // One file may serve several hosts.
+        let meant = entry.type_id.as_deref().unwrap_or(id);
+        if roster.rejected.is_left_out(meant) && roster.find(id).is_none() {
+            return None;
+        }
         let warn = |problem: Problem, location| Some(problem.in_configuration(location).warning());
         let reader = match (&entry.type_id, roster.find(id), roster.rejected.find(id)) {
             (Some(type_id), ..) => match roster.template_for(self, id, type_id, suggestions) {

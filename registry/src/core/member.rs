@@ -5,6 +5,7 @@ use super::{
 };
 use crate::info::{Report, Status};
 use crate::{blueprint::Blueprint, consent::same_crate};
+pub(super) use linkhost_sdk::__private::Verdict;
 use linkhost_sdk::{Code, Manifest, Problem};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -122,15 +123,6 @@ pub(super) struct Ending {
 pub(crate) struct InstanceId {
     pub(crate) member: usize,
     pub(super) number: u64,
-}
-
-pub(super) enum Verdict {
-    /// Only within a review.
-    Open,
-    Clear,
-    /// It or a dependency is disabled. It may keep an instance that it has.
-    Withdrawn(Problem),
-    Barred(Problem),
 }
 
 /// Who can query it.
@@ -272,10 +264,7 @@ impl Member {
     }
 
     pub(super) fn obstacle(&self) -> Option<&Problem> {
-        match &self.verdict {
-            Verdict::Withdrawn(problem) | Verdict::Barred(problem) => Some(problem),
-            Verdict::Open | Verdict::Clear => None,
-        }
+        self.verdict.obstacle()
     }
 
     pub(super) fn status(&self) -> Status {

@@ -125,8 +125,8 @@ impl Core {
 
     /// Records a resource's tags, and tells only the members for whom that makes a difference.
     pub(super) fn store(&mut self, resource: Resource) -> Resource {
-        let named =
-            resource.tags().iter().filter_map(|tag| self.roster.find(&tag::enabled_id(tag)?));
+        let ids = resource.tags().iter().filter_map(|tag| tag::enabled_id(tag));
+        let named = ids.flat_map(|id| self.roster.named(&id));
         let mut matches = self.roster.triggers.selecting(resource.tags());
         matches.extend(named);
         self.roster.sort(&mut matches);

@@ -5,7 +5,7 @@ use crate::core::{Chore, Next, Reading, Ticket};
 use crate::inside::{self, Frame, Role};
 use crate::{blueprint::Blueprint, config::Config, event::Event, listing::Listing};
 use crate::{settings, snapshot::Snapshot};
-use linkhost_sdk::__private::{catch, drop_quietly};
+use linkhost_sdk::__private::{HostParts, catch, drop_quietly};
 use linkhost_sdk::Problem;
 use linkhost_sdk::facet::State;
 use std::sync::{Arc, Weak};
@@ -108,8 +108,10 @@ fn read(blueprint: &Blueprint, config: &Config) -> Result<Reading, Problem> {
     let Blueprint { manifest, descriptor, given, .. } = blueprint;
     let read = |spec| settings::read_configured(spec, config, manifest.id());
     let settings = blueprint.settings().map(read).transpose()?;
-    let declared =
-        descriptor.contributes.map(|contribute| catch("its `contributes` function", contribute));
+    let declared = descriptor
+        .additions()
+        .contributes
+        .map(|contribute| catch("its `contributes` function", contribute));
     let contribution = declared.transpose()?.or_else(|| given.as_ref()?.contribution.clone());
     Ok(Reading { settings, contribution: contribution.map(|own| own.owned_by(manifest)) })
 }

@@ -103,7 +103,7 @@ impl Driver {
             granted.reserve(room);
         }
         let list = self.snapshot.load().catalog.share(capability.info.key());
-        let list = list.unwrap_or_else(|| (capability.new_list)().into());
+        let list = list.unwrap_or_else(|| capability.new_list().into());
         granted.push(Arc::clone(&list));
         (self.edition(), list)
     }

@@ -101,25 +101,24 @@ impl Line for HostLine {
         if !driver.is_changing() {
             let snapshot = driver.snapshot.load();
             let roster = &snapshot.listing.roster;
-            return snapshot.catalog.get(roster, capability, roster.find(id)?);
+            return snapshot.catalog.get(roster, capability, id, |_| true);
         }
         let (Shared { core, instances, .. }, member) = (&mut *driver.lock(), asker.instance.member);
         let outlook = core.outlook(asker.instance);
         let is_of_old = matches!(outlook, Outlook::Standing(_) | Outlook::Retiring);
         let roster = Arc::clone(if is_of_old { core.benched_roster() } else { core.roster() });
-        let other = roster.find(id)?;
         let catalog = match outlook {
-            Outlook::Loading(ticket) | Outlook::Standing(Some(ticket))
-                if !core.may_see(member, ticket, other) =>
-            {
-                return None;
-            }
             Outlook::Running | Outlook::Loading(_) => instances.running(core),
             Outlook::Standing(_) => instances.shown(core),
             Outlook::Stopping => &instances.seen_by_stopping(core, member),
             Outlook::Retiring => instances.seen_by_retiring(core),
         };
-        catalog.get(&roster, capability, other)
+        catalog.get(&roster, capability, id, |other| match outlook {
+            Outlook::Loading(ticket) | Outlook::Standing(Some(ticket)) => {
+                core.may_see(member, ticket, other)
+            }
+            _ => true,
+        })
     }
 
     fn search(&self) -> Search {

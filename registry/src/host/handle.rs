@@ -75,8 +75,8 @@ impl Host {
         self.all().next()
     }
 
-    /// The extension `id`, if it is running and provides the capability. Letter case is ignored.
-    /// If it is not there, [`info`](Self::info) says why.
+    /// The running provider that has this id, or else this alias, or else the first with this key.
+    /// Letter case is ignored in an id and an alias. If an extension is not there, [`info`](Self::info) says why.
     pub fn get<C: Capability + ?Sized>(&self, id: &str) -> Option<Provider<C>> {
         self.driver.snapshot.load().get(id)
     }
@@ -150,7 +150,7 @@ impl Host {
         let listing = self.driver.listing();
         let known = members.into_iter().filter(|&member| member < listing.roster.len());
         let mut infos: Vec<_> = known.map(|member| listing.member_info(member)).collect();
-        infos.sort_by_key(|info| info.manifest().precedence());
+        infos.sort_by_key(|info| info.manifest().query_rank());
         infos
     }
 

@@ -39,6 +39,11 @@ impl Flaws {
         self.check(Code::MissingName, check_label("name", manifest.name()));
         self.check(Code::InvalidVersion, version::parse(manifest.version()));
         self.check(Code::InvalidVersion, manifest.api().map(version::parse_api).transpose());
+        for (index, key) in manifest.keys().enumerate() {
+            if manifest.keys().take(index).any(|earlier| earlier == key) {
+                self.add(Code::InvalidValue, relation::repeated_key(key));
+            }
+        }
     }
 
     fn check_relations(&mut self, manifest: &Manifest) {
@@ -57,7 +62,10 @@ impl Flaws {
         }
         for (index, Need { capability, .. }) in needs.iter().enumerate() {
             if needs[..index].iter().any(|earlier| earlier.capability.key() == capability.key()) {
-                self.add(Code::InvalidId, relation::repeated_need(capability.declaration.name));
+                self.add(
+                    Code::InvalidId,
+                    relation::repeated_need(&capability.declaration.to_string()),
+                );
             }
         }
     }

@@ -9,7 +9,7 @@ use crate::loaded::{Load, Loaded, Unfinished};
 use crate::{blueprint::Blueprint, core::InstanceId, settings};
 use event_listener::Event;
 use linkhost_sdk::__private::{
-    Call, Descriptor, Incoming, Outgoing, RemoteInfo, Reply, Served, Wait, lock,
+    Call, Descriptor, HostParts, Incoming, Outgoing, RemoteInfo, Reply, Served, Wait, lock,
 };
 use linkhost_sdk::remote::is_cancelled;
 use linkhost_sdk::{Code, Problem, Settings};
@@ -46,8 +46,7 @@ pub(super) fn serve(control: Control, limits: Limits, executor: Executor) {
 
 fn read_settings(descriptor: &Descriptor, values: &Value) -> Result<Settings, Problem> {
     let spec = descriptor
-        .settings
-        .as_ref()
+        .settings()
         .ok_or_else(|| Problem::new(Code::InvalidSettings, "has no settings"))?;
     settings::read(spec, values)
 }

@@ -97,7 +97,7 @@ fn facets_stay_in_host() -> Problem {
 
 impl Line for WorkerLine {
     fn all(&self, asker: &Asker, capability: Offer) -> Option<Arc<dyn AnyList>> {
-        let mut list = (capability.new_list)();
+        let mut list = capability.new_list();
         for (index, export) in self.query(asker, capability, None).into_iter().enumerate() {
             list.insert(index, export);
         }

@@ -12,15 +12,14 @@ use crate::core::InstanceId;
 use futures_lite::future;
 use limit::DroppedQuietly;
 use linkhost_sdk::__private::{
-    BoxFuture, Call, Construct, Descriptor, Erased, ExportList, Exports, catch,
+    BoxFuture, CONSTRUCTOR, Call, Construct, Descriptor, Erased, ExportList, Exports, HostParts,
+    catch, construct,
 };
 use linkhost_sdk::{Code, Context, Manifest, Problem, Settings};
 use scope::Scope;
 use serde_json::Value;
 use std::sync::Arc;
 use std::time::Duration;
-
-const CONSTRUCTOR: &str = "its constructor";
 
 /// An instance in this process that has loaded.
 #[derive(Clone)]
@@ -57,10 +56,7 @@ impl Drop for Abandoned<'_> {
 impl Loaded {
     /// Does what [`load`](Self::load) does for a plain blueprint, at a fraction of the cost.
     pub(crate) fn load_plain(descriptor: &Descriptor) -> Result<Self, Problem> {
-        let Construct::Plain(construct) = descriptor.construct else {
-            unreachable!("a plain blueprint's constructor takes nothing")
-        };
-        Ok(Self { body: catch(CONSTRUCTOR, construct)?, scope: None })
+        Ok(Self { body: construct(|| descriptor.construct_alone())?, scope: None })
     }
 
     /// Constructs the instance and runs its `on_load`, unless `given_up` ends first.
@@ -78,7 +74,7 @@ impl Loaded {
         let load = async {
             let context = scope.as_ref().map(Scope::context);
             let body = made.0.insert(make(&blueprint, context.as_ref(), time_limit).await?);
-            let Some((hooks, context)) = blueprint.descriptor.hooks.zip(context) else {
+            let Some((hooks, context)) = blueprint.descriptor.hooks().zip(context) else {
                 return Ok(());
             };
             let this = Arc::get_mut(body).expect("an instance is not shared before it has loaded");
@@ -109,7 +105,7 @@ impl Loaded {
     }
 
     pub(crate) async fn tell(&self, call: Call<'_>, time_limit: Duration) -> Result<(), Problem> {
-        let hooks = self.scope.as_ref().and_then(|scope| scope.blueprint.descriptor.hooks);
+        let hooks = self.scope.as_ref().and_then(|scope| scope.blueprint.descriptor.hooks());
         let Some(hooks) = hooks else { return Ok(()) };
         limit::hook(call.name(), time_limit, || (hooks.call)((*self.body).upcast(), call)).await
     }
@@ -169,12 +165,11 @@ async fn make(
     }
     let context = || context.expect("a constructor that takes a context is given one");
     match blueprint.descriptor.construct {
-        Construct::Plain(construct) => catch(CONSTRUCTOR, construct),
-        Construct::InContext(construct) => catch(CONSTRUCTOR, || construct(context()))?
-            .map_err(|error| limit::failure(CONSTRUCTOR, error)),
+        Construct::InContext(make) => construct(|| make(context())),
         // Boxed, or its timer would be part of every load.
-        Construct::Async(construct) => {
-            Box::pin(limit::hook(CONSTRUCTOR, time_limit, || construct(context()))).await
+        Construct::Async(make) => {
+            Box::pin(limit::hook(CONSTRUCTOR, time_limit, || make(context()))).await
         }
+        _ => construct(|| blueprint.descriptor.construct_alone()),
     }
 }

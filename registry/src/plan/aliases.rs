@@ -2,7 +2,7 @@
 
 use super::roster::Roster;
 use crate::config::Config;
-use linkhost_sdk::{Code, Problem};
+use linkhost_sdk::{__private::flaws, Problem};
 use std::collections::BTreeMap;
 
 /// An id wins over an alias, and an alias that several claim leads to none of them.
@@ -24,10 +24,12 @@ impl Aliases {
         for (alias, claimants) in claims {
             for &member in &claimants {
                 let sharer = claimants.iter().copied().find(|&other| other != member);
-                match (roster.find_by_id(alias), sharer) {
-                    (Some(rival), _) => aliases.contest(roster, member, alias, "the id", rival),
-                    (_, Some(rival)) => aliases.contest(roster, member, alias, "an alias", rival),
-                    (None, None) => drop(aliases.owners.insert(alias.to_owned(), member)),
+                match roster.find_by_id(alias).or(sharer) {
+                    Some(rival) => {
+                        let [own, rival] = [member, rival].map(|at| &roster[at].manifest);
+                        aliases.problems.push(flaws::contested_alias(own, alias, rival));
+                    }
+                    None => drop(aliases.owners.insert(alias.to_owned(), member)),
                 }
             }
         }
@@ -36,18 +38,6 @@ impl Aliases {
 
     pub(super) fn owner(&self, alias: &str) -> Option<usize> {
         self.owners.get(alias).copied()
-    }
-
-    fn contest(&mut self, roster: &Roster, member: usize, alias: &str, role: &str, rival: usize) {
-        let rival = &roster[rival].manifest;
-        let message = format!(
-            "its alias `{alias}` has no effect, as that is {role} of `{}`, at {}",
-            rival.id(),
-            rival.origin()
-        );
-        let problem = Problem::new(Code::DuplicateId, message)
-            .with_fix("remove the alias, or one of the two extensions");
-        self.problems.push(problem.about(&roster[member].manifest));
     }
 }
 

@@ -39,7 +39,7 @@ impl Roster {
     ) -> Result<&Blueprint, Problem> {
         let at =
             |path: &[String], problem: Problem| problem.in_configuration(config.locate(key, path));
-        let template = self.rejected.find(type_id).filter(|one| one.status == Status::Template);
+        let template = self.rejected.template(type_id);
         let template = template.ok_or_else(|| {
             at(&["type".to_owned()], self.no_template(config, key, type_id, suggestions))
         })?;
@@ -59,7 +59,7 @@ impl Roster {
                 Problem::new(Code::DuplicateId, message).with_fix("give the entry another name"),
             ));
         }
-        Ok(&template.blueprint)
+        Ok(template)
     }
 
     fn no_template(

@@ -2,8 +2,8 @@
 
 use crate::{blueprint::Blueprint, info::Status};
 use linkhost_rules::id;
-use linkhost_sdk::Problem;
-use rustc_hash::FxHashMap;
+use linkhost_sdk::{__private::Descriptor, Problem};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) struct Rejected {
     pub(crate) blueprint: Blueprint,
@@ -16,10 +16,12 @@ pub(crate) struct Rejects {
     /// The first that has each id or alias.
     by_name: FxHashMap<String, usize>,
     templates: Vec<usize>,
+    /// The ids and aliases of the linked extensions that `only` has left out. They are not listed.
+    left_out: FxHashSet<&'static str>,
 }
 
 impl Rejects {
-    pub(crate) fn new(all: Vec<Rejected>) -> Self {
+    pub(crate) fn new(all: Vec<Rejected>, left_out: &[&'static Descriptor]) -> Self {
         let mut by_name = FxHashMap::default();
         for (index, Rejected { blueprint, .. }) in all.iter().enumerate() {
             for name in blueprint.manifest.aliases().chain([blueprint.id()]) {
@@ -27,7 +29,11 @@ impl Rejects {
             }
         }
         let templates = (0..all.len()).filter(|&at| all[at].status == Status::Template).collect();
-        Self { all, by_name, templates }
+        let names = |one: &&'static Descriptor| {
+            let aliases = one.metadata.extras.map_or(&[][..], |extras| extras.aliases);
+            aliases.iter().map(|alias| &**alias).chain([one.metadata.id])
+        };
+        Self { all, by_name, templates, left_out: left_out.iter().flat_map(names).collect() }
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &Rejected> {
@@ -36,6 +42,14 @@ impl Rejects {
 
     pub(crate) fn find(&self, id: &str) -> Option<&Rejected> {
         self.by_name.get(&*id::folded(id)).map(|&index| &self.all[index])
+    }
+
+    pub(crate) fn is_left_out(&self, id: &str) -> bool {
+        self.left_out.contains(&*id::folded(id))
+    }
+
+    pub(crate) fn template(&self, id: &str) -> Option<&Blueprint> {
+        self.find(id).filter(|one| one.status == Status::Template).map(|one| &one.blueprint)
     }
 
     /// The extensions that run only as named instances.

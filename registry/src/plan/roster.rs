@@ -1,6 +1,6 @@
 //! The list of a host's extensions, as the core and the snapshots share it.
 
-use super::{aliases::Aliases, ids::Ids, order::Rank, rejects::Rejects, triggers::Triggers};
+use super::{aliases::Aliases, ids::Ids, rank::Rank, rejects::Rejects, triggers::Triggers};
 use crate::{blueprint::Blueprint, shared_vec::SharedVec};
 use linkhost_rules::{id, spelling::Budget};
 use linkhost_sdk::{__private::Search, Code, Problem};
@@ -116,7 +116,7 @@ impl Roster {
     pub(crate) fn by_precedence(&self, members: impl Iterator<Item = usize>) -> Vec<usize> {
         let mut members = Vec::from_iter(members);
         members
-            .sort_by_cached_key(|&member| (self[member].manifest.precedence(), self.rank(member)));
+            .sort_by_cached_key(|&member| (self[member].manifest.query_rank(), self.rank(member)));
         members
     }
 
@@ -124,6 +124,18 @@ impl Roster {
     pub(crate) fn find(&self, id: &str) -> Option<usize> {
         let id = id::folded(id);
         self.find_by_id(&id).or_else(|| self.aliases.owner(&id))
+    }
+
+    /// All that an id means: a member, or the instances of an extension that allows many.
+    pub(crate) fn named(&self, id: &str) -> Vec<usize> {
+        if let Some(member) = self.find(id) {
+            return vec![member];
+        }
+        let Some(template) = self.rejected.template(id) else { return Vec::new() };
+        let is_instance = |one: &Blueprint| one.manifest.instance_of() == Some(template.id());
+        let mut instances = Vec::from_iter(self.members_that(is_instance));
+        instances.sort_by_key(|&member| self[member].id());
+        instances
     }
 
     pub(super) fn find_by_id(&self, id: &str) -> Option<usize> {
@@ -143,6 +155,11 @@ impl Roster {
     }
 
     pub(crate) fn one_of_many_unknown(&self, id: &str, suggestions: &mut Budget) -> Problem {
+        if self.rejected.is_left_out(id) {
+            let message = format!("`{id}` is linked, but is not in this host");
+            let fix = "name one of its capabilities in `only`, or add it by `with::<T>()`";
+            return Problem::new(Code::UnknownId, message).with_fix(fix);
+        }
         let near = suggestions.nearest(id, self.ids().filter(|known| !known.is_empty()));
         let fix = self.search.fix_for_unknown(near);
         Problem::new(Code::UnknownId, format!("this build has no extension `{id}`")).with_fix(fix)

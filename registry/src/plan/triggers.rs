@@ -1,8 +1,7 @@
-//! Indexes of selectors, file suffixes and commands, so that finding who is needed never means
+//! Indexes of selectors, file suffixes, commands and keys, so that finding who is needed never means
 //! asking everyone.
 
 use super::roster::Roster;
-use crate::blueprint::Blueprint;
 use linkhost_rules::id;
 use linkhost_rules::tag::{self, Alternative};
 use linkhost_sdk::__private::SyntaxSpec;
@@ -21,14 +20,19 @@ pub(crate) struct Triggers {
     by_name: FxHashMap<String, Vec<(usize, SyntaxSpec)>>,
     /// Who declares each command, and its index among their own.
     commands: FxHashMap<&'static str, Vec<(usize, usize)>>,
+    by_key: FxHashMap<String, Vec<usize>>,
     pub(crate) problems: Vec<Problem>,
 }
 
 impl Triggers {
     pub(super) fn new(roster: &Roster) -> Self {
         let mut triggers = Self::default();
-        for member in roster.by_precedence(roster.members_that(Blueprint::has_triggers)) {
+        for member in
+            roster.by_precedence(roster.members_that(|it| it.has_triggers() || it.has_keys()))
+        {
             let own = &roster[member].manifest;
+            own.keys()
+                .for_each(|key| triggers.by_key.entry(key.to_owned()).or_default().push(member));
             if let Some(Ok(selector)) = own.binds().map(tag::parse_selector) {
                 selector.into_iter().for_each(|alternative| triggers.index(member, alternative));
             }
@@ -124,6 +128,10 @@ impl Triggers {
             }
         }
         found
+    }
+
+    pub(crate) fn with_key(&self, key: &str) -> &[usize] {
+        self.by_key.get(key).map_or(&[], Vec::as_slice)
     }
 
     pub(crate) fn claims_to(&self, command: &str) -> &[(usize, usize)] {

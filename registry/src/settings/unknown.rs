@@ -21,7 +21,7 @@ impl UnknownKey {
 
     /// The known key that it is most like.
     pub(super) fn meant(&self) -> Option<&str> {
-        nearest(self.path.last()?, &self.known)
+        spelling::nearest_in_any_case(self.path.last()?, self.known.iter().map(String::as_str))
     }
 
     /// Whether the rejection is only that the key which this was meant to be is missing.
@@ -57,11 +57,4 @@ pub(super) fn unknown_keys(
         }
     }
     unknown
-}
-
-/// Unlike ids, the names in a settings type may have capitals.
-pub(super) fn nearest<'a>(typed: &str, known: &'a [impl AsRef<str>]) -> Option<&'a str> {
-    let folded = Vec::from_iter(known.iter().map(|name| name.as_ref().to_lowercase()));
-    let nearest = spelling::nearest(typed, folded.iter().map(String::as_str))?;
-    Some(known[folded.iter().position(|name| name == nearest)?].as_ref())
 }

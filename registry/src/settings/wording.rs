@@ -1,9 +1,10 @@
 //! Says what is wrong with a setting: its key, its place and what was expected, never its value.
 
 use super::expected::Expected;
-use super::unknown::{UnknownKey, nearest};
+use super::unknown::UnknownKey;
 use super::values::{MASK, at, leaves, then};
 use crate::config::{Config, meant_as_enabled, spell_key};
+use linkhost_rules::spelling;
 use linkhost_sdk::__private::{Complaint, Rejection, SettingsSpec};
 use linkhost_sdk::{Code, Problem};
 use serde_json::Value;
@@ -68,7 +69,10 @@ impl Wording<'_> {
                 (format!("expected {words}{found}"), fix)
             }
             Complaint::UnknownVariant { known } => {
-                let meant = nearest(value.as_str().unwrap_or_default(), known);
+                let meant = spelling::nearest_in_any_case(
+                    value.as_str().unwrap_or_default(),
+                    known.iter().copied(),
+                );
                 (rejection.to_string(), meant.map_or(usual, |it| format!("did you mean `{it}`?")))
             }
             Complaint::Other(message) => (without_values(message, value), usual),

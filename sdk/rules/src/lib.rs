@@ -1,6 +1,6 @@
 //! The one definition of each rule that linkhost applies both at compile time and at run time.
 //!
-//! This crate is an implementation detail with no stable interface. Use `linkhost-sdk`.
+//! This crate is an implementation detail with no stable interface. Use `linkhost`.
 
 pub mod graph;
 pub mod id;

@@ -51,12 +51,17 @@ pub fn check_alias<'a>(
     Err(Violation::new(format!("the alias {alias:?} {flaw}"), fix))
 }
 
-/// What is wrong with depending on the trait `name` a second time.
+/// What is wrong with depending on a capability a second time. `name` has its `dyn`, if any.
 pub fn repeated_need(name: &str) -> Violation {
     Violation::new(
-        format!("`dyn {name}` is named twice"),
-        "name each trait once among `requires` and `optional`",
+        format!("`{name}` is named twice"),
+        "name each capability once among `requires` and `optional`",
     )
+}
+
+/// What is wrong with listing a key a second time.
+pub fn repeated_key(key: &str) -> Violation {
+    Violation::new(format!("the key {key:?} is listed twice"), "remove this one")
 }
 
 /// What is wrong with declaring the command `id` a second time.

@@ -8,7 +8,7 @@ const SEARCHES: usize = 32;
 
 /// The known word that `typed` most likely means, if any is close.
 pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let typed = typed.to_lowercase();
+    let typed = typed.to_ascii_lowercase();
     let tolerance = (typed.len() / 3).clamp(1, 4);
     let letters = Letters::of(&typed);
     let may_be_close = |word: &str| {
@@ -26,6 +26,18 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
     };
     let close = known.into_iter().filter_map(|word| Some((distance(word)?, word)));
     close.min().map(|(_, word)| word)
+}
+
+/// Like [`nearest`], among words that may have capitals. One in the same case as `typed` is preferred.
+pub fn nearest_in_any_case<'a>(
+    typed: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let known = Vec::from_iter(known.into_iter().map(|word| (word.to_ascii_lowercase(), word)));
+    let meant = nearest(typed, known.iter().map(|(folded, _)| &**folded))?;
+    let spellings = known.iter().filter(|(folded, _)| folded == meant).map(|(_, word)| *word);
+    let has_capitals = |word: &str| word.bytes().any(|byte| byte.is_ascii_uppercase());
+    spellings.min_by_key(|word| has_capitals(word) != has_capitals(typed))
 }
 
 /// How often each letter is in a word. Some letters share a count.

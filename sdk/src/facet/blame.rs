@@ -7,7 +7,7 @@ use super::replay::{Replay, Step};
 use super::search::{Refusal, Search};
 use super::transaction::Transaction;
 use super::view::{View, combine};
-use crate::{manifest::Manifest, problem::Problem};
+use crate::{Manifest, Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
 

@@ -7,7 +7,7 @@ use super::fault::{Fault, Faults, MayFail};
 use super::flatten::{Contents, Flat, flatten};
 use super::view::{Slots, View};
 use super::{layout::Layout, shelf::Shelf, transaction::Transaction};
-use crate::problem::Problem;
+use crate::Problem;
 use rustc_hash::FxHashSet;
 
 /// All that one configuration hands on to the next.

@@ -1,7 +1,7 @@
 //! The tree of contributions, and the untyped view of the facets and fields at its leaves.
 
 use crate::__private::Named;
-use crate::{manifest::Manifest, precedence::Precedence, problem::BoxError};
+use crate::{BoxError, Manifest, Precedence};
 use std::any::Any;
 use std::fmt::{self, Debug};
 use std::panic::Location;

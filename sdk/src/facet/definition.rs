@@ -6,7 +6,7 @@ use super::contribution::{
 };
 use super::dependencies::{Computed, Dependencies};
 use super::inputs::{self, Inputs};
-use crate::problem::BoxError;
+use crate::BoxError;
 use std::fmt::{self, Debug};
 use std::panic::Location;
 use std::sync::{Arc, OnceLock, atomic::AtomicUsize};

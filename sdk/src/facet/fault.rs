@@ -1,7 +1,7 @@
 //! Why a configuration does not resolve, in a form that says what could be left out.
 
 use super::contribution::{Contribution, PlacedInput};
-use crate::problem::Problem;
+use crate::Problem;
 use rustc_hash::FxHashSet;
 
 /// Whether an input of the application's is left out if it fails. If not, its failure is an error.

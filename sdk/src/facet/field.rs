@@ -5,7 +5,7 @@ use super::contribution::{
 };
 use super::definition::Facet;
 use super::dependencies::{Computed, Dependencies};
-use crate::problem::{Code, Problem};
+use crate::{Code, Problem};
 use std::fmt::{self, Debug};
 use std::panic::Location;
 use std::sync::{Arc, Once};

@@ -2,8 +2,8 @@
 
 use super::contribution::{AnyField, Contribution, FirstValue, InputNode, InputSource, Key, Node};
 use crate::__private::catch;
-use crate::problem::{Code, Problem};
-use crate::{manifest::Manifest, precedence::Precedence};
+use crate::{Code, Problem};
+use crate::{Manifest, Precedence};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 

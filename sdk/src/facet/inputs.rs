@@ -1,8 +1,8 @@
 //! The inputs of one facet, with where each came from.
 
 use super::contribution::{InputSource, Lookup, PlacedInput};
-use crate::manifest::Manifest;
-use crate::problem::{Code, Problem};
+use crate::Manifest;
+use crate::{Code, Problem};
 use std::fmt::Debug;
 use std::panic::Location;
 

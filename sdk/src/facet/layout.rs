@@ -4,8 +4,8 @@ use super::contribution::{AnyFacet, AnyField, FirstValue, Key, PlacedInput, Valu
 use super::fault::{Fault, Faults};
 use super::flatten::{Contents, Flat, FoundField, FoundInput};
 use super::{field, inputs::contributor, run::Run, view::View};
-use crate::manifest::Manifest;
-use crate::problem::{Code, Problem};
+use crate::Manifest;
+use crate::{Code, Problem};
 use linkhost_rules::graph::Graph;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;

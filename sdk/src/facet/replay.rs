@@ -3,7 +3,7 @@
 use super::contribution::{Key, Lookup, PlacedInput, Value};
 use super::inputs::contributor;
 use super::view::{View, combine, compute};
-use crate::problem::Problem;
+use crate::Problem;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A step that failed, and all that it reads.

@@ -3,7 +3,7 @@
 //! One party can repair another, as a definition repairs a reference. So a party is refused only if
 //! it fails beside all of those that were found to work together.
 
-use crate::problem::Problem;
+use crate::Problem;
 use std::cmp::Reverse;
 use std::ops::Range;
 

@@ -3,7 +3,7 @@
 use super::contribution::{Contribution, Key, Value};
 use super::layout::{Layout, Slot, Start};
 use super::{flatten::Contents, transaction::Transaction, view::View};
-use crate::manifest::Manifest;
+use crate::Manifest;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What is here cannot be read, but can be written: a disabled extension still gets its settings.

@@ -8,8 +8,8 @@ use super::inputs::{self, Input};
 use super::view::{Slots, View};
 use super::{compartment::Compartment, definition::Facet, field::Field};
 use super::{flatten::Contents, transaction::Transaction};
-use crate::manifest::Manifest;
-use crate::problem::{Code, Problem};
+use crate::Manifest;
+use crate::{Code, Problem};
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 

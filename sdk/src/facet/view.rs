@@ -4,8 +4,8 @@ use super::contribution::{AnyFacet, Key, Lookup, PlacedInput, Value};
 use super::layout::{FacetInputs, Layout};
 use crate::__private::Chunks;
 use crate::__private::{Named, catch};
-use crate::manifest::Manifest;
-use crate::problem::{Code, Problem};
+use crate::Manifest;
+use crate::{Code, Problem};
 
 /// The changeable values of a state, each `None` until it is computed.
 pub(super) type Slots = Chunks<Option<Value>>;

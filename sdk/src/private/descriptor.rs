@@ -1,36 +1,44 @@
-//! All that `#[extension]` records about a type.
+//! The parts of a descriptor that only a host uses.
 
-use super::{Construct, Handler, Hooks, Metadata, Offer, SettingsSpec};
+use super::{Descriptor, Handler, Hooks, HostPart, SettingsSpec};
 use crate::facet::Contribution;
 
-/// An extension's data and code.
+/// What an extension adds besides its capabilities.
 #[derive(Debug)]
 #[allow(missing_docs)]
-pub struct Descriptor {
-    pub metadata: Metadata,
-    pub offers: &'static [Offer],
-    pub construct: Construct,
-    pub hooks: Option<&'static Hooks>,
-    pub settings: Option<SettingsSpec>,
+pub struct Additions {
     pub contributes: Option<fn() -> Contribution>,
     /// One for each of the metadata's commands.
     pub handlers: &'static [Handler],
-    /// No attribute sets this, so clippy never finds its `..BLANK` needless.
-    pub unset: (),
 }
 
-impl Descriptor {
-    /// The values of the keys that an attribute leaves out.
-    pub const BLANK: Self = Self {
-        metadata: Metadata::BLANK,
-        offers: &[],
-        construct: Construct::InContext(|_| Err("it has no constructor".into())),
-        hooks: None,
-        settings: None,
-        contributes: None,
-        handlers: &[],
-        unset: (),
-    };
+/// Reads those parts as their types.
+#[allow(missing_docs)]
+pub trait HostParts {
+    fn hooks(&self) -> Option<&'static Hooks>;
+    fn settings(&self) -> Option<&'static SettingsSpec>;
+    fn additions(&self) -> &'static Additions;
+}
+
+impl HostParts for Descriptor {
+    #[inline]
+    fn hooks(&self) -> Option<&'static Hooks> {
+        self.hooks.map(typed)
+    }
+
+    #[inline]
+    fn settings(&self) -> Option<&'static SettingsSpec> {
+        self.settings.map(typed)
+    }
+
+    #[inline]
+    fn additions(&self) -> &'static Additions {
+        self.additions.map_or(&Additions { contributes: None, handlers: &[] }, typed)
+    }
+}
+
+fn typed<T: 'static>(part: HostPart) -> &'static T {
+    part.downcast_ref().expect("each part of a descriptor has one type")
 }
 
 #[diagnostic::on_unimplemented(

@@ -1,6 +1,6 @@
 //! Calls a command's typed handler with untyped arguments.
 
-use super::{BoxFuture, to_json};
+use super::{BoxFuture, instance_of, to_json};
 use crate::{BoxError, Code, Context, Problem};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
@@ -81,7 +81,7 @@ pub fn run_handler<'a, T: 'static, Argument, F: HandlerFn<'a, T, Argument>>(
     cx: &'a Context,
     argument: Value,
 ) -> Running<'a> {
-    let this = this.downcast_ref().expect("a handler is called on its own extension");
+    let this = instance_of(this).expect("a handler is called on its own extension");
     let started = handler.start(this, cx, argument);
     started.unwrap_or_else(|problem| Box::pin(std::future::ready(Err(problem))))
 }

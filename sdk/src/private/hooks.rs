@@ -1,9 +1,8 @@
 //! Calls an extension's hooks without knowing its type.
 
-use super::{BoxFuture, settings::Validator};
-use crate::{BoxError, Context, Lifecycle, Notification, Resource, Settings, Validate};
+use super::{BoxFuture, HasHooks, HostPart, Subject, instance_of, mut_instance_of, takes_settings};
+use crate::{BoxError, Context, Lifecycle, Notification, Resource, Settings};
 use std::any::Any;
-use std::marker::PhantomData;
 
 /// A call of one of the hooks that take `&self`.
 #[derive(Debug, Clone, Copy)]
@@ -57,36 +56,12 @@ pub struct Hooks {
     pub takes_settings: fn() -> bool,
 }
 
-/// Finds out whether a concrete type implements an optional trait. An inherent constant wins over
-/// that of [`Absent`] exactly when the bound on its impl holds.
-#[derive(Debug)]
-pub struct Probe<T>(PhantomData<T>);
-
 const OWN_TYPE: &str = "a hook is called on the type that it was made for";
 
-#[allow(missing_docs)]
-impl<T: Lifecycle + 'static> Probe<T> {
-    pub const HOOKS: Option<&'static Hooks> = Some(&Hooks {
-        load: |this, cx| Box::pin(this.downcast_mut::<T>().expect(OWN_TYPE).on_load(cx)),
-        call: |this, call| call.on(this.downcast_ref::<T>().expect(OWN_TYPE)),
-        takes_settings: Self::TAKES_SETTINGS,
-    });
-    pub const TAKES_SETTINGS: fn() -> bool = crate::lifecycle::takes_settings::<T>;
+impl<T: Lifecycle + 'static> HasHooks<Hooks> for Subject<T> {
+    const HOOKS: HostPart = &Hooks {
+        load: |this, cx| Box::pin(mut_instance_of::<T>(this).expect(OWN_TYPE).on_load(cx)),
+        call: |this, call| call.on(instance_of::<T>(this).expect(OWN_TYPE)),
+        takes_settings: takes_settings::<T>,
+    };
 }
-
-#[allow(missing_docs)]
-impl<T: Validate + 'static> Probe<T> {
-    pub const VALIDATE: Option<Validator> =
-        Some(|this| this.downcast_ref::<T>().expect(OWN_TYPE).validate());
-}
-
-/// The answers of a [`Probe`] for a type that lacks the trait.
-#[allow(missing_docs)]
-pub trait Absent {
-    const HOOKS: Option<&'static Hooks> = None;
-    const VALIDATE: Option<Validator> = None;
-    const DEFAULTS: Option<super::settings::Defaults> = None;
-    const SCHEMA: Option<super::settings::Describe> = None;
-}
-
-impl<T> Absent for Probe<T> {}

@@ -3,7 +3,7 @@
 
 use super::message::{Draft, Incoming, Outgoing, Reply};
 use crate::__private::abandon;
-use crate::problem::Problem;
+use crate::Problem;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::any::Any;
 use std::path::{Path, PathBuf};

@@ -2,8 +2,8 @@
 
 use super::message::{Endpoint, Incoming, READING, Reply, Served, WRITING, Wait};
 use super::proxy::{Proxy, Remote};
-use crate::capability::Capability;
-use crate::problem::{Code, Problem};
+use crate::Capability;
+use crate::{Code, Problem};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use std::fmt::{self, Debug};
 use std::marker::PhantomData;

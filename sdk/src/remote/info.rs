@@ -4,8 +4,8 @@ use super::handle::Handle;
 use super::message::{Endpoint, Served};
 use super::proxy::{Proxy, Remote};
 use crate::__private::{Export, Exports, Offer, list};
-use crate::manifest::Manifest;
-use crate::provider::Provider;
+use crate::Manifest;
+use crate::Provider;
 use std::sync::Arc;
 
 /// A provider, ready to be served, and whose it is.

@@ -3,7 +3,7 @@
 use super::buffer::Buffer;
 use crate::__private::bounded::{Excess, Room, within};
 use crate::__private::{BoxFuture, Upcast};
-use crate::problem::{Code, Problem};
+use crate::{Code, Problem};
 use serde::{Deserialize, Serialize};
 use std::cell::RefCell;
 use std::fmt::{self, Debug};

@@ -71,6 +71,4 @@ pub(crate) mod private {
     pub use super::info::{REMOTES, RemoteInfo};
     pub use super::message::{Draft, Endpoint, Incoming, Outgoing, Reply, Served, Wait};
     pub use super::proxy::{Proxy, Remote, Serves, remote_offer};
-    pub use core::{option::Option, primitive::str};
-    pub use std::boxed::Box;
 }

@@ -2,7 +2,7 @@
 //! process could overflow this one's stack. The decoder's own limit does not count enums.
 
 use crate::__private::bounded;
-use crate::problem::{Code, Problem};
+use crate::{Code, Problem};
 use rmp::Marker;
 
 const MAX_DEPTH: usize = bounded::MAX_DEPTH as usize;

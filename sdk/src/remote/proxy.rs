@@ -3,8 +3,8 @@
 use super::codec::Returned;
 use super::message::{Endpoint, Incoming, Outgoing, Reply, Wait};
 use crate::__private::Offer;
-use crate::capability::Capability;
-use crate::problem::Problem;
+use crate::Capability;
+use crate::Problem;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 

@@ -7,7 +7,7 @@ use super::item::{Builder, BuilderFn, Parts, Recipe};
 use super::layout::{Anchor, Branch, Layout, TREE};
 use crate::__private::catch;
 use crate::facet::State;
-use crate::problem::{Code, Problem, Problems};
+use crate::{Code, Problem, Problems};
 use linkhost_rules::spelling;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;

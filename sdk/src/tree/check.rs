@@ -2,7 +2,7 @@
 
 use super::entry::Types;
 use super::layout::{Anchor, Branch, Layout, Site};
-use crate::problem::{Code, Problem};
+use crate::{Code, Problem};
 use linkhost_rules::spelling::{self, Budget};
 
 /// With no more defined paths than this, each path that a string names is held against them all.

@@ -4,7 +4,7 @@ use super::entry::{Addition, Definition, MAX_DEPTH, Mention, Parameter, TypeTag,
 use super::{layout::TREE, names::Names};
 use crate::__private::{Named, catch, to_json};
 use crate::facet::{Contribution, State};
-use crate::problem::{Code, Problem};
+use crate::{Code, Problem};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 use std::any::type_name;

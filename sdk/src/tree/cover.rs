@@ -1,8 +1,8 @@
 //! A condition on a path, which covers all that anyone adds under it.
 
 use super::entry::{Mention, Types, Untyped, wrong_type};
-use crate::manifest::Manifest;
-use crate::problem::{Code, Problem};
+use crate::Manifest;
+use crate::{Code, Problem};
 use std::panic::Location;
 use std::sync::Arc;
 

@@ -1,9 +1,9 @@
 //! The tree's contributions without their types: all that ordering and checking need.
 
 use super::cover::Cover;
+use crate::Manifest;
 use crate::facet::contributor;
-use crate::manifest::Manifest;
-use crate::problem::{BoxError, Code, Problem};
+use crate::{BoxError, Code, Problem};
 use serde_json::Value;
 use std::any::{Any, TypeId, type_name};
 use std::fmt::{self, Display};

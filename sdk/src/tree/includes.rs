@@ -3,7 +3,7 @@
 use super::check::Presence;
 use super::entry::{Include, Owned, Place};
 use super::layout::{BranchIndex, Layout, Links};
-use crate::problem::{Code, Problem};
+use crate::{Code, Problem};
 use linkhost_rules::{graph::Graph, spelling::Budget};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;

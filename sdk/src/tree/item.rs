@@ -2,7 +2,7 @@
 
 use super::condition::{Condition, Guard, Otherwise, Outcome};
 use super::entry::{Entry, Include};
-use crate::problem::BoxError;
+use crate::BoxError;
 use std::fmt::{self, Debug};
 use std::panic::Location;
 use std::sync::Arc;

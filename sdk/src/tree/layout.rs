@@ -5,7 +5,7 @@ use super::entry::{Addition, Owned, Place, RawBlock, Types, Untyped, normalised}
 use super::names::Names;
 use super::order::{Lent, order};
 use crate::facet::{Facet, Inputs, Shared};
-use crate::problem::{Code, Problem};
+use crate::{Code, Problem};
 use linkhost_rules::spelling::Budget;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};

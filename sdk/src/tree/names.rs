@@ -3,7 +3,7 @@
 use super::entry::{Addition, Definition, Mention, Parameter, TypeTag, Untyped};
 use crate::__private::{self, catch};
 use crate::facet::{Input, contributor};
-use crate::problem::{Code, Problem};
+use crate::{Code, Problem};
 use linkhost_rules::{graph::Graph, spelling::Budget};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;

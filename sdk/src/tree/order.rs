@@ -1,8 +1,8 @@
 //! Orders the items under one path.
 
 use super::entry::{Entry, Owned};
-use crate::manifest::Manifest;
-use crate::problem::{Code, Problem};
+use crate::Manifest;
+use crate::{Code, Problem};
 use linkhost_rules::{graph::Graph, spelling::Budget};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::ops::Range;

@@ -2,9 +2,9 @@
 
 use super::entry::Types;
 use super::layout::{Anchor, Layout, TREE};
+use crate::Manifest;
+use crate::Problems;
 use crate::facet::State;
-use crate::manifest::Manifest;
-use crate::problem::Problems;
 use std::fmt::{self, Debug};
 
 /// The shape of a state's tree. No builder or condition runs.

@@ -4,7 +4,8 @@ use crate::blueprint::{Blueprint, Worker};
 use crate::plan::Rejected;
 use fastrand::Rng;
 use linkhost_sdk::__private::{
-    Construct, Descriptor, Extras, Metadata, Need, Offer, Package, Probe, Relation, SettingsSpec,
+    Construct, Descriptor, Extras, HookProbe, Metadata, Need, Offer, Package, Relation,
+    SettingsSpec,
 };
 use linkhost_sdk::{Lifecycle, Origin, capability};
 use std::sync::Arc;
@@ -30,8 +31,11 @@ struct Hooked;
 impl Lifecycle for Hooked {}
 
 pub(super) fn bystander() -> Blueprint {
-    let metadata =
-        Metadata { binds: Some(BYSTANDER), on_demand: true, ..named(BYSTANDER, TRUSTED) };
+    let metadata = Metadata {
+        extras: Some(&Extras { binds: Some(BYSTANDER), ..Extras::BLANK }),
+        on_demand: true,
+        ..named(BYSTANDER, TRUSTED)
+    };
     blueprint(Descriptor { metadata, ..Descriptor::BLANK })
 }
 
@@ -57,27 +61,20 @@ pub(super) fn random(rng: &mut Rng, id: &'static str) -> Blueprint {
         [Need::requires::<dyn Ink>(), Need::requires::<dyn Paper>(), Need::optional::<dyn Ink>()];
     let needs = Vec::from_iter(needs.into_iter().filter(|_| rng.u8(..7) == 0)).leak();
     let offers = [Offer::of::<dyn Ink>(), Offer::of::<dyn Paper>()];
-    let extras = Extras {
-        aliases: &[],
-        needs,
-        data: &[],
-        hook_time_limit: None,
-        homepage: None,
-        license: None,
-    };
+    let (on_demand, exclusive) = (rng.bool(), rng.u8(..8) == 0);
+    let binds = rng.bool().then(|| TAGS[rng.usize(..TAGS.len())]);
+    let extras = Extras { needs, relations: relations.leak(), binds, ..Extras::BLANK };
     let metadata = Metadata {
         extras: Some(Box::leak(Box::new(extras))),
-        relations: relations.leak(),
-        on_demand: rng.bool(),
-        exclusive: rng.u8(..8) == 0,
-        binds: rng.bool().then(|| TAGS[rng.usize(..TAGS.len())]),
+        on_demand,
+        exclusive,
         ..named(id, [TRUSTED, TRUSTED, "one", "another"][rng.usize(..4)])
     };
     let mut made = blueprint(Descriptor {
         metadata,
         offers: Vec::from_iter(offers.into_iter().filter(|_| rng.u8(..3) == 0)).leak(),
-        hooks: Probe::<Hooked>::HOOKS.filter(|_| rng.u8(..5) > 0),
-        settings: rng.bool().then_some(SETTINGS),
+        hooks: HookProbe::<Hooked, _>::HOOKS.filter(|_| rng.u8(..5) > 0),
+        settings: rng.bool().then_some(&SETTINGS),
         construct: Construct::Plain(|| unreachable!("the core runs nobody's code")),
         ..Descriptor::BLANK
     });

@@ -184,7 +184,7 @@ impl World {
             );
             let is_available = self.reports[member].reason.is_none() && self.core.is_started();
             let binds = |open: &Resource| {
-                open.tags().iter().any(|tag| Some(&**tag) == blueprint.manifest.metadata().binds)
+                open.tags().iter().any(|tag| Some(&**tag) == blueprint.manifest.binds())
             };
             let matching = self.resources().into_iter().filter(|open| is_available && binds(open));
             let matching = BTreeSet::from_iter(matching.map(|open| open.id()));

@@ -96,7 +96,11 @@ impl World {
             rng,
             core: Core::new(
                 setup,
-                Roster::new(members, Rejects::new(templates.into()).into(), Default::default()),
+                Roster::new(
+                    members,
+                    Rejects::new(templates.into(), &[]).into(),
+                    Default::default(),
+                ),
             ),
             concurrent_hooks,
             flights: Vec::new(),

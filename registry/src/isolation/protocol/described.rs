@@ -25,6 +25,8 @@ pub(crate) struct SentManifest {
     license: Option<String>,
     api: Option<String>,
     precedence: Precedence,
+    order: i32,
+    keys: Vec<String>,
     aliases: Vec<String>,
 }
 
@@ -64,6 +66,8 @@ impl From<&Manifest> for SentManifest {
             license: manifest.license().map(Into::into),
             api: manifest.api().map(Into::into),
             precedence: manifest.precedence(),
+            order: manifest.order(),
+            keys: manifest.keys().map(Into::into).collect(),
             aliases: manifest.aliases().map(Into::into).collect(),
         }
     }
@@ -87,12 +91,14 @@ impl From<SentManifest> for Manifest {
                     homepage: sent.homepage,
                     license: sent.license,
                     api: sent.api,
+                    keys: sent.keys.into_iter().map(Into::into).collect(),
                     aliases: sent.aliases.into_iter().map(Into::into).collect(),
                     ..Identity::default()
                 },
                 Metadata {
                     origin: Origin::at(constant(sent.file), sent.line),
                     precedence: sent.precedence,
+                    order: sent.order,
                     ..Metadata::BLANK
                 },
             ),

@@ -1,0 +1,102 @@
+//! Capabilities whose providers are function pointers, and the bounds whose errors their users read.
+//!
+//! A maker is such a function too: it takes the arguments of `make` as a tuple, and boxes what the
+//! constructor gives. So both are ordinary shared providers to the registry and to a host.
+
+use crate::Capability;
+use std::any::Any;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+/// Makes a provider of a function pointer of the type `F`.
+#[allow(missing_docs)]
+pub trait Pointed<F>: Capability {
+    fn share(function: F) -> Arc<Self::Shared>;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be provided by a plain function",
+    label = "takes no such function",
+    note = "put `#[capability(function)]` on the trait; if its method is async, write `async fn` here too"
+)]
+#[allow(missing_docs)]
+pub trait FunctionCapability: Pointed<Self::Function> {
+    type Function: Any + Copy + Send + Sync;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be provided by an async function",
+    label = "takes no such function",
+    note = "put `#[capability(function)]` on the trait; if its method is not async, remove `async` here too"
+)]
+#[allow(missing_docs)]
+pub trait AsyncFunctionCapability: Pointed<Self::Function> {
+    type Function: Any + Copy + Send + Sync;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a capability whose instances are made for each use",
+    label = "has no `make`",
+    note = "put `#[capability(make = fn() -> Self)]` on the trait, or list it in `capabilities(…)` to share one instance"
+)]
+#[allow(missing_docs)]
+pub trait MakerCapability: Pointed<Self::Function> {
+    type Function: Any + Copy + Send + Sync;
+}
+
+/// Calls `F` with the items of `Arguments`. `#[capability]` implements it, as that knows how many
+/// there are. `Shape` keeps the impls apart.
+#[diagnostic::on_unimplemented(
+    message = "this function cannot make a `{Self}`",
+    label = "has the wrong parameters",
+    note = "the constructor takes nothing, or all the arguments of the capability's `make`: `{Arguments}`"
+)]
+#[allow(missing_docs)]
+pub trait Spread<F, Arguments, Output, Shape> {
+    fn spread(function: F, arguments: Arguments) -> Output;
+}
+
+#[diagnostic::do_not_recommend]
+impl<C: ?Sized, F: FnOnce() -> O, Arguments, O> Spread<F, Arguments, O, ()> for C {
+    fn spread(function: F, _: Arguments) -> O {
+        function()
+    }
+}
+
+/// What the constructor of a fresh instance gives. `Shape` keeps the two impls apart.
+#[diagnostic::on_unimplemented(
+    message = "a constructor of `{T}` cannot return `{Self}`",
+    label = "has the wrong result",
+    note = "it returns `Self`; if the capability's `make` returns `Result<Self, E>`, it may return a `Result` whose error converts into `E`"
+)]
+#[allow(missing_docs)]
+pub trait Product<T, E, Shape> {
+    fn into_result(self) -> Result<T, E>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, E> Product<T, E, ()> for T {
+    fn into_result(self) -> Result<T, E> {
+        Ok(self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, E, Own: Into<E>> Product<T, E, [Own; 0]> for Result<T, Own> {
+    fn into_result(self) -> Result<T, E> {
+        self.map_err(Into::into)
+    }
+}
+
+/// Makes a fresh `T` with the function that its attribute names.
+pub fn make<C, T, A, F, O, E, Takes, Gives>(
+    _: PhantomData<C>,
+    arguments: A,
+    constructor: F,
+) -> Result<T, E>
+where
+    C: Spread<F, A, O, Takes> + ?Sized,
+    O: Product<T, E, Gives>,
+{
+    C::spread(constructor, arguments).into_result()
+}

@@ -1,0 +1,77 @@
+//! All that `#[extension]` records, and how an instance comes of that.
+
+mod construct;
+mod exports;
+mod function;
+mod hosted;
+mod offer;
+
+pub(crate) mod private {
+    pub use super::Descriptor;
+    pub use super::construct::*;
+    pub use super::exports::{Export, ExportList, Exports};
+    pub use super::function::*;
+    pub use super::hosted::*;
+    pub use super::offer::Offer;
+}
+
+use crate::manifest::private::Metadata;
+use private::{Construct, Constructed, HostPart, Offer};
+use std::any::TypeId;
+use std::sync::Arc;
+
+/// A type that is declared as an extension. `#[extension]` implements it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an extension",
+    label = "not an extension",
+    note = "put `#[extension(…)]` on its definition"
+)]
+pub trait Extension {
+    #[doc(hidden)]
+    const DESCRIPTOR: &'static Descriptor;
+}
+
+/// An extension's data and code.
+#[derive(Debug)]
+#[allow(missing_docs)]
+pub struct Descriptor {
+    pub metadata: Metadata,
+    pub offers: &'static [Offer],
+    pub construct: Construct,
+    pub hooks: Option<HostPart>,
+    pub settings: Option<HostPart>,
+    /// Its contributions, and the handlers of its commands.
+    pub additions: Option<HostPart>,
+}
+
+impl Descriptor {
+    /// One that says nothing, and offers nothing.
+    pub const BLANK: Self = Self::new(Metadata::BLANK, &[], Construct::Stateless, None);
+
+    /// What most attributes come to. A call compiles faster than `..BLANK`.
+    pub const fn new(
+        metadata: Metadata,
+        offers: &'static [Offer],
+        construct: Construct,
+        hooks: Option<HostPart>,
+    ) -> Self {
+        Self { metadata, offers, construct, hooks, settings: None, additions: None }
+    }
+
+    /// The place of a capability among its offers.
+    #[inline]
+    pub fn offer_of(&self, capability: TypeId) -> Option<usize> {
+        self.offers.iter().position(|offer| offer.info.key() == capability)
+    }
+
+    /// Runs its constructor, which may panic. That is an error for one that needs a host.
+    #[inline]
+    pub fn construct_alone(&self) -> Constructed {
+        match self.construct {
+            Construct::Stateless => Ok(Arc::new(offer::Functions(self.offers))),
+            Construct::Plain(construct) => Ok(construct()),
+            Construct::Alone(construct) => construct(&()).0,
+            Construct::InContext(_) | Construct::Async(_) => Err("it needs a host".into()),
+        }
+    }
+}

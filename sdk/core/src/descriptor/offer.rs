@@ -1,0 +1,82 @@
+//! One capability of an extension.
+
+use super::private::{
+    AsyncFunctionCapability, Erased, Exports, FunctionCapability, MakerCapability, Pointed,
+};
+use crate::capability::{Capability, CapabilityInfo, Kind};
+use crate::provider::AnyList;
+use std::any::Any;
+use std::sync::Arc;
+
+/// A capability that an extension provides, or that is asked for.
+#[derive(Debug, Clone, Copy)]
+#[allow(missing_docs)]
+pub struct Offer {
+    pub info: &'static CapabilityInfo,
+    /// The provider, if that is a function.
+    function: Option<Function>,
+}
+
+/// A function pointer of some type, with the code that knows that type.
+#[derive(Debug, Clone, Copy)]
+struct Function {
+    pointer: &'static (dyn Any + Send + Sync),
+    export: fn(&dyn Any, &mut Exports<'_>),
+}
+
+#[allow(missing_docs)]
+impl Offer {
+    pub const fn of<C: Capability + ?Sized>() -> Self {
+        Self { info: C::INFO, function: None }
+    }
+
+    #[track_caller]
+    pub const fn shared<C: Capability + ?Sized>() -> Self {
+        assert!(
+            !matches!(C::INFO.declaration.kind, Kind::Maker),
+            "this capability has `make`, so its instances are not shared; write `makes(…)` in place of `capabilities(…)`, on a type"
+        );
+        Self::of::<C>()
+    }
+
+    // A function coerces to a pointer as the item of an array, and not behind a bare `&`.
+    pub const fn function<C: FunctionCapability + ?Sized>(it: &'static [C::Function; 1]) -> Self {
+        Self::pointing::<C, C::Function>(it)
+    }
+
+    pub const fn async_function<C: AsyncFunctionCapability + ?Sized>(
+        it: &'static [C::Function; 1],
+    ) -> Self {
+        Self::pointing::<C, C::Function>(it)
+    }
+
+    pub const fn maker<C: MakerCapability + ?Sized>(it: &'static [C::Function; 1]) -> Self {
+        Self::pointing::<C, C::Function>(it)
+    }
+
+    const fn pointing<C: Pointed<F> + ?Sized, F: Any + Copy + Send + Sync>(
+        it: &'static [F; 1],
+    ) -> Self {
+        let export = |pointer: &dyn Any, exports: &mut Exports<'_>| {
+            let &[pointer] = pointer.downcast_ref().expect("it is stored beside its own export");
+            exports.add(C::share(pointer));
+        };
+        Self { info: C::INFO, function: Some(Function { pointer: it, export }) }
+    }
+
+    pub fn new_list(&self) -> Box<dyn AnyList> {
+        (self.info.new_list)()
+    }
+}
+
+/// The instance of an extension whose offers are all functions.
+pub(super) struct Functions(pub(super) &'static [Offer]);
+
+impl Erased for Functions {
+    fn export(self: Arc<Self>, exports: &mut Exports<'_>) {
+        self.0
+            .iter()
+            .filter_map(|offer| offer.function)
+            .for_each(|it| (it.export)(it.pointer, exports));
+    }
+}

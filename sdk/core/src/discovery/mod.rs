@@ -1,0 +1,14 @@
+//! Finds the extensions in the binary, in an order that does not depend on the linker.
+
+mod absence;
+mod copies;
+mod link;
+mod linked;
+mod select;
+mod sort;
+
+pub use absence::Search;
+pub use copies::{copied_crates, missed_providers};
+pub use linked::*;
+pub use select::select;
+pub use sort::{sorted, sorted_by_id};

@@ -1,0 +1,259 @@
+//! What an extension says about itself, as plain data.
+
+mod data;
+mod derived;
+mod metadata;
+mod origin;
+mod precedence;
+#[cfg(feature = "serde")]
+mod serialize;
+
+pub use origin::Origin;
+pub use precedence::Precedence;
+
+pub(crate) mod private {
+    pub use super::data::{Datum, Different, Pair, datum};
+    pub use super::derived::DerivedId;
+    pub use super::metadata::*;
+    pub use super::origin::Package;
+    pub use crate::__linkhost_origin as origin;
+}
+
+use metadata::{CommandSpec, Extras, Identity, Metadata, Need, Relation, SyntaxSpec};
+use std::fmt::{self, Debug};
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// An extension's identity and description. Cheap to clone.
+#[derive(Clone)]
+pub struct Manifest(Repr);
+
+#[derive(Clone)]
+enum Repr {
+    Declared(&'static Metadata),
+    Made(Arc<(Identity, Metadata)>),
+    /// An instance that the configuration names, with its id and its type's metadata.
+    Named(Arc<(String, &'static Metadata)>),
+}
+
+// The type of its data is forgotten, but nothing of a manifest's own ever changes.
+impl UnwindSafe for Manifest {}
+impl RefUnwindSafe for Manifest {}
+
+impl Manifest {
+    #[doc(hidden)]
+    #[inline]
+    pub fn declared(metadata: &'static Metadata) -> Self {
+        Self(Repr::Declared(metadata))
+    }
+
+    #[doc(hidden)]
+    pub fn made(identity: Identity, rest: Metadata) -> Self {
+        Self(Repr::Made(Arc::new((identity, rest))))
+    }
+
+    #[doc(hidden)]
+    pub fn named(id: &str, of_type: &'static Metadata) -> Self {
+        Self(Repr::Named(Arc::new((id.to_owned(), of_type))))
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn metadata(&self) -> &Metadata {
+        match &self.0 {
+            Repr::Declared(metadata) => metadata,
+            Repr::Made(made) => &made.1,
+            Repr::Named(named) => named.1,
+        }
+    }
+
+    #[inline]
+    fn identity(&self) -> Option<&Identity> {
+        match &self.0 {
+            Repr::Declared(_) | Repr::Named(_) => None,
+            Repr::Made(made) => Some(&made.0),
+        }
+    }
+
+    #[inline]
+    fn extras(&self) -> &'static Extras {
+        self.metadata().extras.unwrap_or(&Extras::BLANK)
+    }
+
+    /// The id, such as `acme.hello`.
+    #[inline]
+    pub fn id(&self) -> &str {
+        match &self.0 {
+            Repr::Declared(metadata) => metadata.id,
+            Repr::Made(made) => &made.0.id,
+            Repr::Named(named) => &named.0,
+        }
+    }
+
+    /// For an instance that the configuration names, the id of the extension that is its `type`.
+    /// All else in the manifest is that extension's, but for the aliases.
+    #[inline]
+    pub fn instance_of(&self) -> Option<&str> {
+        if let Repr::Named(named) = &self.0 { Some(named.1.id) } else { None }
+    }
+
+    /// The name that people see.
+    pub fn name(&self) -> &str {
+        self.identity().map_or(self.metadata().name, |own| &own.name)
+    }
+
+    /// The version, in semver.
+    pub fn version(&self) -> &str {
+        self.identity().map_or(self.metadata().version, |own| &own.version)
+    }
+
+    /// What the extension is for: its `description`, or else its doc comment.
+    pub fn description(&self) -> Option<&str> {
+        self.identity().map_or(self.metadata().description, |own| own.description.as_deref())
+    }
+
+    /// Who wrote it.
+    pub fn author(&self) -> Option<&str> {
+        self.identity().map_or(self.extras().author, |own| own.author.as_deref())
+    }
+
+    /// Where to read more about it: its `homepage`, or else that in its crate's `Cargo.toml`.
+    pub fn homepage(&self) -> Option<&str> {
+        let declared = self.extras().homepage.or_else(|| self.origin().package?.homepage);
+        self.identity().map_or(declared, |own| own.homepage.as_deref()).filter(|it| !it.is_empty())
+    }
+
+    /// Its licence, such as `MIT OR Apache-2.0`: its `license`, or else that in its crate's
+    /// `Cargo.toml`. A crate that has only a `license-file` gives none.
+    pub fn license(&self) -> Option<&str> {
+        let declared = self.extras().license.or_else(|| self.origin().package?.license);
+        self.identity().map_or(declared, |own| own.license.as_deref()).filter(|it| !it.is_empty())
+    }
+
+    /// The version of the application's API that it was written for.
+    #[inline]
+    pub fn api(&self) -> Option<&str> {
+        self.identity().map_or(self.extras().api, |own| own.api.as_deref())
+    }
+
+    /// Its level in queries and contributions.
+    #[inline]
+    pub fn precedence(&self) -> Precedence {
+        self.metadata().precedence
+    }
+
+    /// Its place among the providers that have its precedence. The lowest comes first.
+    #[inline]
+    pub fn order(&self) -> i32 {
+        self.metadata().order
+    }
+
+    /// The words under which `get` and `keyed` find it, such as a file suffix. A function or a
+    /// constant that states no name has its own among them.
+    #[inline]
+    pub fn keys(&self) -> impl Iterator<Item = &str> + Clone {
+        let stated = self.identity().map_or(self.extras().keys, |own| &own.keys);
+        let own = self.metadata().name_is_key.then(|| self.name());
+        own.into_iter().chain(stated.iter().map(|key| &**key))
+    }
+
+    /// Where it was declared.
+    #[inline]
+    pub fn origin(&self) -> &Origin {
+        &self.metadata().origin
+    }
+
+    /// The ids that it used to have, which configurations and other extensions may still use.
+    #[inline]
+    pub fn aliases(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        let declared = if self.instance_of().is_none() { self.extras().aliases } else { &[] };
+        self.identity().map_or(declared, |own| &own.aliases).iter().map(|alias| &**alias)
+    }
+
+    /// Whether it runs when the configuration does not mention it: `false` for `enabled = false`.
+    #[inline]
+    pub fn is_enabled_by_default(&self) -> bool {
+        self.metadata().enabled || self.instance_of().is_some()
+    }
+
+    /// The value of the type `T` among its `data`. Nothing is constructed to read it.
+    pub fn data<T: 'static>(&self) -> Option<&T> {
+        match self.identity() {
+            Some(own) => own.data.iter().find_map(|datum| datum.downcast_ref()),
+            None => self.extras().data.iter().find_map(|datum| datum.downcast_ref()),
+        }
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn hook_time_limit(&self) -> Option<Duration> {
+        match self.identity() {
+            Some(own) => own.hook_time_limit,
+            None => self.extras().hook_time_limit,
+        }
+    }
+
+    /// What queries sort by, ahead of the load order.
+    #[doc(hidden)]
+    #[inline]
+    pub fn query_rank(&self) -> (Precedence, i32) {
+        (self.precedence(), self.order())
+    }
+
+    /// The name of its worker, which is empty for one of its own.
+    #[doc(hidden)]
+    #[inline]
+    pub fn worker(&self) -> Option<&'static str> {
+        self.extras().worker
+    }
+
+    /// Whether it names another extension or a capability.
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_links(&self) -> bool {
+        !self.relations().is_empty() || !self.needs().is_empty()
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn needs(&self) -> &[Need] {
+        self.identity().map_or(self.extras().needs, |own| &own.needs)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn binds(&self) -> Option<&str> {
+        self.identity().map_or(self.extras().binds, |own| own.binds.as_deref())
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn syntaxes(&self) -> &[SyntaxSpec] {
+        self.identity().map_or(self.extras().syntaxes, |own| &own.syntaxes)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn commands(&self) -> &[CommandSpec] {
+        self.identity().map_or(self.extras().commands, |own| &own.commands)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_triggers(&self) -> bool {
+        self.binds().is_some() || !self.syntaxes().is_empty() || !self.commands().is_empty()
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn relations(&self) -> &[Relation] {
+        self.identity().map_or(self.extras().relations, |own| &own.relations)
+    }
+}
+
+impl Debug for Manifest {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Manifest({:?} {})", self.id(), self.version())
+    }
+}

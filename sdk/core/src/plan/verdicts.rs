@@ -1,0 +1,133 @@
+//! Decides who may run: not one that has an obstacle or a flaw of its own, lacks a dependency, or
+//! has a rival that may.
+
+use super::{Choice, Plan, flaws};
+use crate::{Manifest, Problem};
+use linkhost_rules::graph::Graph;
+
+/// Whether a member may run.
+#[derive(Debug, Clone)]
+#[allow(missing_docs)]
+pub enum Verdict {
+    /// Not decided yet.
+    Open,
+    Clear,
+    /// In a host: it or a dependency is disabled. It may keep an instance that it has.
+    Withdrawn(Problem),
+    Barred(Problem),
+}
+
+impl Verdict {
+    /// Why it may not.
+    #[inline]
+    pub fn obstacle(&self) -> Option<&Problem> {
+        match self {
+            Self::Withdrawn(problem) | Self::Barred(problem) => Some(problem),
+            Self::Open | Self::Clear => None,
+        }
+    }
+}
+
+/// Members that each have a verdict.
+#[allow(missing_docs)]
+pub trait Judge: Sized {
+    fn plan(&self) -> &Plan;
+    fn count(&self) -> usize;
+    fn manifest(&self, member: usize) -> &Manifest;
+    fn verdict(&self, member: usize) -> &Verdict;
+    fn set_verdict(&mut self, member: usize, verdict: Verdict);
+    /// What keeps a member from running whatever the others do, such as being switched off.
+    fn own_obstacle(&self, member: usize) -> Option<Problem>;
+
+    /// Decides the open verdicts of these members, which are in load order.
+    fn judge(&mut self, members: &[usize]) {
+        // Dependencies come first, so one pass decides all who do not wait for a later rival.
+        let mut open = Vec::from_iter(members.iter().copied().filter(|&at| !try_judge(self, at)));
+        while !open.is_empty() {
+            judge_outwards(self, open.clone());
+            open.retain(|&member| is_open(self, member));
+            if !open.is_empty() {
+                break_stalemate(self, &open);
+            }
+        }
+    }
+
+    /// The verdict on a member that has no obstacle of its own, given those on the others.
+    fn verdict_by_links(&self, member: usize) -> Verdict {
+        if let Some(flaw) = self.plan().flaw(member) {
+            return Verdict::Barred(flaw);
+        }
+        let barred = |problem: Problem| Verdict::Barred(problem.about(self.manifest(member)));
+        let is_clear = |other: usize| matches!(self.verdict(other), Verdict::Clear);
+        let (links, mut verdict) = (self.plan().links(member), Verdict::Clear);
+        for &dependency in &links.requires {
+            match self.verdict(dependency).obstacle() {
+                Some(cause) => {
+                    return barred(flaws::unavailable(self.manifest(dependency).id(), cause));
+                }
+                None if is_clear(dependency) => {}
+                None => verdict = Verdict::Open,
+            }
+        }
+        for choice in &links.choices {
+            if !choice.is_met_by(|provider| self.verdict(provider).obstacle().is_none()) {
+                return barred(unmet(self, choice));
+            }
+            if !choice.is_met_by(is_clear) {
+                verdict = Verdict::Open;
+            }
+        }
+        for &rival in &links.yields_to {
+            match self.verdict(rival) {
+                Verdict::Clear => return barred(flaws::conflict(self.manifest(rival))),
+                Verdict::Open => verdict = Verdict::Open,
+                Verdict::Withdrawn(_) | Verdict::Barred(_) => {}
+            }
+        }
+        verdict
+    }
+}
+
+/// Tries these, and after each verdict those that may have waited for it.
+fn judge_outwards(judge: &mut impl Judge, mut pending: Vec<usize>) {
+    while let Some(member) = pending.pop() {
+        if is_open(judge, member) && try_judge(judge, member) {
+            pending.extend(judge.plan().links(member).judged_after());
+        }
+    }
+}
+
+/// Whether it has a verdict now.
+fn try_judge(judge: &mut impl Judge, member: usize) -> bool {
+    if is_open(judge, member) {
+        let own = judge.own_obstacle(member).map(Verdict::Barred);
+        judge.set_verdict(member, own.unwrap_or_else(|| judge.verdict_by_links(member)));
+    }
+    !is_open(judge, member)
+}
+
+fn is_open(judge: &impl Judge, member: usize) -> bool {
+    matches!(judge.verdict(member), Verdict::Open)
+}
+
+/// Some who are left wait for each other in a circle. Each on it that declared a conflict yields.
+fn break_stalemate(judge: &mut impl Judge, open: &[usize]) {
+    let leads_to_open = |&(_, to): &(usize, usize)| is_open(judge, to);
+    let (mut conflicts, mut requirements) = (Vec::new(), Vec::new());
+    for &member in open {
+        let links = judge.plan().links(member);
+        conflicts.extend(links.yields_to.iter().map(|&to| (member, to)).filter(leads_to_open));
+        requirements.extend(links.requirements().map(|to| (member, to)).filter(leads_to_open));
+    }
+    let circles = Graph::new(judge.count(), &[&conflicts[..], &requirements].concat()).components();
+    for (member, rival) in conflicts.into_iter().filter(|&(a, b)| circles[a] == circles[b]) {
+        let problem = flaws::conflict(judge.manifest(rival)).about(judge.manifest(member));
+        judge.set_verdict(member, Verdict::Barred(problem));
+    }
+}
+
+fn unmet(judge: &impl Judge, choice: &Choice) -> Problem {
+    let with_reason = |&at: &usize| Some((judge.manifest(at).id(), judge.verdict(at).obstacle()?));
+    let providers = Vec::from_iter(choice.providers.iter().filter_map(with_reason));
+    flaws::no_provider_can_run(choice.capability, &providers)
+}

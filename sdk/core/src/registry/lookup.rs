@@ -1,0 +1,192 @@
+//! Answers the queries for one capability, without knowing its type.
+
+use super::linked::{LINKED, Linked};
+use crate::descriptor::private::Export;
+use crate::discovery::{Search, missed_providers, sorted};
+use crate::{Code, Manifest, Problem, Problems, capability::CapabilityInfo};
+use linkhost_rules::{id, spelling};
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+/// The providers are known by their place in query order.
+pub(super) struct Lookup {
+    linked: &'static Linked,
+    capability: &'static CapabilityInfo,
+    members: Vec<usize>,
+    /// Says who provides another copy of the capability.
+    missed: Option<Problem>,
+    /// What `get` gives for each id, alias and key.
+    by_name: OnceLock<HashMap<&'static str, usize>>,
+    /// Those that are enabled, under each of their keys.
+    by_key: OnceLock<HashMap<&'static str, Vec<usize>>>,
+}
+
+impl Lookup {
+    pub(super) fn new(capability: &'static CapabilityInfo) -> Self {
+        let (linked, key) = (&*LINKED, capability.key());
+        let mut providers = linked.load_order.clone();
+        providers.retain(|&at| linked.members[at].descriptor.offer_of(key).is_some());
+        let ranks = providers.iter().map(|&at| {
+            let (precedence, order) = linked.members[at].manifest.query_rank();
+            (precedence as u64) << 32 | u64::from(order.abs_diff(i32::MIN))
+        });
+        let mut members = sorted(ranks, &|a, b| a.cmp(&b));
+        members.iter_mut().for_each(|index| *index = providers[*index]);
+        let missed = missed_providers(capability);
+        Self {
+            linked,
+            capability,
+            members,
+            missed,
+            by_name: OnceLock::new(),
+            by_key: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.members.len()
+    }
+
+    pub(super) fn manifests(
+        &'static self,
+    ) -> impl DoubleEndedIterator<Item = &'static Manifest> + ExactSizeIterator + Clone {
+        (0..self.len()).map(|place| self.manifest(place))
+    }
+
+    fn manifest(&self, place: usize) -> &'static Manifest {
+        &self.linked.members[self.members[place]].manifest
+    }
+
+    /// The places of those that do not have `enabled = false`.
+    pub(super) fn enabled(&self) -> impl Iterator<Item = usize> {
+        (0..self.len()).filter(|&place| self.manifest(place).is_enabled_by_default())
+    }
+
+    pub(super) fn export(&self, place: usize) -> Result<Export, Problem> {
+        let member = self.members[place];
+        let offer = self.linked.members[member].descriptor.offer_of(self.capability.key());
+        let export = self.linked.instance(member)?.iter().nth(offer.unwrap_or_default());
+        Ok(export.expect("exports are made in the order of their offers").clone())
+    }
+
+    /// Makes every enabled provider, in load order.
+    pub(super) fn make_all(&self) -> Result<(), Problems> {
+        let position = |&member: &usize| self.linked.positions[member] as u64;
+        let mut has_failures = false;
+        for place in sorted(self.members.iter().map(position), &|a, b| a.cmp(&b)) {
+            let member = self.members[place];
+            has_failures |= match self.manifest(place).is_enabled_by_default() {
+                true => self.linked.instance(member).is_err(),
+                false => self.linked.name_clash(member).is_some(),
+            };
+        }
+        match has_failures || self.missed.is_some() {
+            true => self.check(0..self.len(), &|member| self.linked.instance(member).err()),
+            false => Ok(()),
+        }
+    }
+
+    /// What is known to be wrong before any constructor has run.
+    pub(super) fn check_plan(&self) -> Result<(), Problems> {
+        self.check(0..self.len(), &|member| self.linked.obstacle(member))
+    }
+
+    /// Makes these providers, which are enabled.
+    pub(super) fn make_each(&self, places: &[usize]) -> Result<(), Problems> {
+        self.check(places.iter().copied(), &|member| self.linked.instance(member).err())
+    }
+
+    fn check(
+        &self,
+        places: impl Iterator<Item = usize>,
+        problem_of: &dyn Fn(usize) -> Option<Problem>,
+    ) -> Result<(), Problems> {
+        let mut problems = Vec::from_iter(self.missed.clone());
+        for place in places {
+            let problem = match self.manifest(place).is_enabled_by_default() {
+                true => problem_of(self.members[place]),
+                false => self.linked.name_clash(self.members[place]),
+            };
+            // Each that claims a contested id has the same problem.
+            let is_new = |new: &Problem| new.code() != Code::DuplicateId || !problems.contains(new);
+            problems.extend(problem.filter(is_new));
+        }
+        Problems::from_iter(problems).into_result()
+    }
+
+    #[inline]
+    pub(super) fn find(&self, name: &str) -> Result<Option<usize>, Problems> {
+        let by_name = self.by_name.get_or_init(|| self.index_names());
+        match by_name.get(name) {
+            Some(&place) => Ok(Some(place)),
+            // It may be one of those that are missed.
+            None => match (self.find_folded(by_name, name), &self.missed) {
+                (None, Some(missed)) => Err(missed.clone().into()),
+                (found, _) => Ok(found),
+            },
+        }
+    }
+
+    /// Finds an id or an alias in any letter case.
+    fn find_folded(&self, by_name: &HashMap<&str, usize>, name: &str) -> Option<usize> {
+        let name = id::folded(name);
+        let is_no_key = |&place: &usize| {
+            let manifest = self.manifest(place);
+            manifest.id() == name || manifest.aliases().any(|alias| alias == name)
+        };
+        by_name.get(&*name).copied().filter(is_no_key)
+    }
+
+    fn index_names(&self) -> HashMap<&'static str, usize> {
+        let mut by_name = HashMap::with_capacity(self.len());
+        let manifests = || (0..self.len()).map(|place| (place, self.manifest(place)));
+        for (place, manifest) in manifests() {
+            by_name.entry(manifest.id()).or_insert(place);
+        }
+        for (place, manifest) in manifests() {
+            manifest.aliases().for_each(|alias| _ = by_name.entry(alias).or_insert(place));
+        }
+        for is_enabled in [true, false] {
+            for (place, manifest) in
+                manifests().filter(|(_, it)| it.is_enabled_by_default() == is_enabled)
+            {
+                for key in manifest.keys() {
+                    let place = self.find_folded(&by_name, key).unwrap_or(place);
+                    by_name.entry(key).or_insert(place);
+                }
+            }
+        }
+        by_name
+    }
+
+    pub(super) fn keyed(&self, key: &str) -> &[usize] {
+        let by_key = self.by_key.get_or_init(|| {
+            let mut by_key = HashMap::<_, Vec<_>>::new();
+            for place in self.enabled() {
+                self.manifest(place)
+                    .keys()
+                    .for_each(|key| by_key.entry(key).or_default().push(place));
+            }
+            by_key
+        });
+        by_key.get(key).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn unknown(&self, name: &str) -> Problem {
+        let capability = self.capability.declaration;
+        let names_of = |it: &'static Manifest| it.keys().chain(it.aliases()).chain([it.id()]);
+        let known = (0..self.len()).flat_map(|place| names_of(self.manifest(place)));
+        let other = self.linked.members.iter().find(|one| one.manifest.id() == id::folded(name));
+        let fix = match (other, spelling::nearest_in_any_case(name, known)) {
+            (Some(other), None) => {
+                format!(
+                    "the extension at {} has that id, but not this capability",
+                    other.manifest.origin()
+                )
+            }
+            (_, near) => Search::Static.fix_for_unknown(near),
+        };
+        let message = format!("no provider of `{capability}` has the id, alias or key `{name}`");
+        Problem::new(Code::UnknownId, message).with_fix(fix)
+    }
+}

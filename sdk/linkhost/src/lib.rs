@@ -1,0 +1,50 @@
+#![doc = include_str!("guide.md")]
+
+pub use linkhost_core::{
+    BoxError, Capability, Code, Extension, Manifest, Origin, Precedence, Problem, Problems,
+    Provider, Severity, all, first, get, keyed, link_extensions, manifests, try_all, try_get,
+};
+
+#[doc = include_str!("capability.md")]
+pub use attributes::capability;
+#[doc = include_str!("extension.md")]
+pub use attributes::extension;
+
+// These are named one by one, so that rustc can tell whoever imports one which feature it needs.
+#[cfg(feature = "cli")]
+pub use linkhost_registry::cli;
+#[cfg(all(feature = "isolation", not(target_arch = "wasm32")))]
+pub use linkhost_registry::isolation;
+#[cfg(feature = "host")]
+pub use linkhost_registry::{
+    Applied, Cached, Config, ConsentRequest, Event, Hold, Host, HostBuilder, Instance,
+    InstanceBuilder, LentProvider, LentProviders, SettingsInfo, Snapshot, Subscription, SyntaxInfo,
+    block_on, testing,
+};
+#[cfg(feature = "isolation")]
+pub use linkhost_sdk::remote;
+#[cfg(feature = "host")]
+pub use linkhost_sdk::{
+    CommandInfo, Context, ExtensionInfo, Lifecycle, Notification, Providers, Resource, ResourceId,
+    Resources, Settings, Status, TagChange, Validate, facet, tree,
+};
+
+mod attributes {
+    #[cfg(feature = "host")]
+    pub use linkhost_macros::{
+        capability_with_host as capability, extension_with_host as extension,
+    };
+    #[cfg(not(feature = "host"))]
+    pub use linkhost_macros::{
+        capability_without_host as capability, extension_without_host as extension,
+    };
+}
+
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::attributes::{capability, extension};
+    #[cfg(not(feature = "host"))]
+    pub use linkhost_core::__private::*;
+    #[cfg(feature = "host")]
+    pub use linkhost_sdk::__private::*;
+}
