@@ -8,8 +8,7 @@ use std::path::{Path, PathBuf};
 use ui_tests::{cargo_in, checkout};
 
 /// The lines that say where linkhost comes from. `.ci/packages` gives others in `LINKHOST_SOURCE`.
-const SOURCE: &str = "linkhost-sdk = { path = \"../linkhost/sdk\" }\n\
-                      linkhost-registry = { path = \"../linkhost/registry\" }";
+const SOURCE: &str = "linkhost = { path = \"../linkhost/sdk/linkhost\" }";
 
 #[test]
 fn the_tutorial_works_as_it_is_written() {

@@ -1,7 +1,6 @@
 //! Loads a configuration file, changes a setting while running, and saves it.
 
-use linkhost_registry::{Config, Host, block_on};
-use linkhost_sdk::{BoxError, capability, extension};
+use linkhost::{BoxError, Config, Host, block_on, capability, extension};
 
 #[capability]
 trait Greeter {}

@@ -1,7 +1,6 @@
 //! An extension with a constructor and a hook, run by the test kit.
 
-use linkhost_registry::{block_on, testing::TestHost};
-use linkhost_sdk::{BoxError, Lifecycle, capability, extension};
+use linkhost::{BoxError, Lifecycle, block_on, capability, extension, testing::TestHost};
 
 #[capability]
 trait Greeter {

@@ -1,8 +1,9 @@
 //! Two facets, to which the application and an extension both add.
 
-use linkhost_registry::{Host, block_on};
-use linkhost_sdk::facet::{Contribution, Facet};
-use linkhost_sdk::{BoxError, extension};
+use linkhost::{
+    BoxError, Host, block_on, extension,
+    facet::{Contribution, Facet},
+};
 
 // In the API crate.
 static KEYWORDS: Facet<&str> = Facet::list("keywords");

@@ -1,7 +1,6 @@
 //! A host on tokio that calls its extensions, switches one off, and asks why another has gone with it.
 
-use linkhost_registry::{Host, Status};
-use linkhost_sdk::{BoxError, capability, extension};
+use linkhost::{BoxError, Host, Status, capability, extension};
 
 #[capability]
 trait Stage {}
@@ -16,7 +15,7 @@ impl Stage for Parse {}
 struct Lint;
 impl Stage for Lint {}
 
-linkhost_registry::link_extensions!();
+linkhost::link_extensions!();
 
 #[tokio::main]
 async fn main() -> Result<(), BoxError> {

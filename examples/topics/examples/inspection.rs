@@ -1,8 +1,7 @@
 //! Mounts the `extensions` subcommand. Try `extensions graph` or `extensions why acme.lint`.
 
 use clap::Parser;
-use linkhost_registry::{Host, block_on, cli::ExtensionsCommand};
-use linkhost_sdk::{capability, extension};
+use linkhost::{Host, block_on, capability, cli::ExtensionsCommand, extension};
 
 #[capability]
 trait Stage {}

@@ -1,7 +1,6 @@
 //! An extension that crashes its worker, and a caller that carries on.
 
-use linkhost_registry::{Code, Host, block_on, isolation};
-use linkhost_sdk::{BoxError, Problem, capability, extension};
+use linkhost::{BoxError, Code, Host, Problem, block_on, capability, extension, isolation};
 
 #[capability(remote)]
 trait Decoder {

@@ -1,7 +1,6 @@
 //! An extension that runs only while a Rust file is open or its command is running.
 
-use linkhost_registry::{Host, Status, block_on};
-use linkhost_sdk::{BoxError, Context, Lifecycle, Resource, extension};
+use linkhost::{BoxError, Context, Host, Lifecycle, Resource, Status, block_on, extension};
 
 #[extension(
     id = "acme.rust",

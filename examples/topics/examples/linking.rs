@@ -1,8 +1,8 @@
 //! Makes sure that an extension is in the build, and says why it might not be.
 
-use linkhost_registry::{Code, Host, block_on};
+use linkhost::{Code, Host, block_on};
 
-linkhost_registry::link_extensions!();
+linkhost::link_extensions!();
 
 fn main() {
     let problems = block_on(Host::builder().require("acme.forgotten").start()).unwrap_err();

@@ -1,9 +1,10 @@
 //! A menu that the application starts and an extension adds to.
 
-use linkhost_registry::{Host, block_on};
-use linkhost_sdk::facet::Contribution;
-use linkhost_sdk::tree::{Condition, Item, Otherwise, Path};
-use linkhost_sdk::{BoxError, extension};
+use linkhost::{
+    BoxError, Host, block_on, extension,
+    facet::Contribution,
+    tree::{Condition, Item, Otherwise, Path},
+};
 
 // In the API crate: the path, its context, and a kind of item.
 const MENU: Path<String, Editor> = Path::new("/editor/menu");

@@ -46,7 +46,7 @@ fn each_page_is_tested_and_listed() {
 
 #[test]
 fn each_problem_code_is_explained() {
-    let [source, page] = ["../../sdk/src/problem/code.rs", "../../docs/problems.md"]
+    let [source, page] = ["../../sdk/core/src/problem/code.rs", "../../docs/problems.md"]
         .map(|file| fs::read_to_string(path(file)).unwrap());
     let variants = source.split_once("pub enum Code {").unwrap().1.split_once("\n}").unwrap().0;
     let codes = Vec::from_iter(variants.lines().filter_map(|line| line.trim().strip_suffix(',')));
