@@ -47,7 +47,7 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> (Vec<Blueprint>, Reje
         }
     }
     discovery.add_linked(&mut found, &sources.only, rules);
-    let order = sorted_by_id(found.len(), |index| &found[index].manifest);
+    let order = sorted_by_id(found.len(), |at| (found[at].id(), found[at].manifest.origin()));
     let take = |index: usize| std::mem::replace(&mut found[index], Blueprint::vacant());
     let found = Vec::from_iter(order.into_iter().map(take));
     if found.is_sorted_by(|a, b| a.id() < b.id()) {

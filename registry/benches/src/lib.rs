@@ -1,8 +1,10 @@
 //! The method that all topics share, and the workloads that more than one measures.
 
 mod method;
+mod package;
 
 pub use method::*;
+pub use package::Package;
 
 use linkhost_registry::{Host, HostBuilder, Instance, InstanceBuilder};
 use linkhost_sdk::{BoxError, Context, Lifecycle, capability};
@@ -51,4 +53,23 @@ pub fn host_of(count: u64, instance: impl Fn(u64) -> InstanceBuilder<Curious>) -
 
 pub fn curious(count: u64) -> HostBuilder {
     host_of(count, numbered)
+}
+
+/// A program that has these constants, and prints the seconds of its first query.
+#[macro_export]
+macro_rules! constants_program {
+    ($($name:ident $id:literal $number:literal;)+) => {
+        #[linkhost::capability]
+        struct Value(usize);
+
+        $(
+            #[linkhost::extension(id = $id)]
+            const $name: Value = Value($number);
+        )+
+
+        fn main() {
+            print!("{}", $crate::time(linkhost::all::<Value>));
+            assert_eq!(linkhost::all::<Value>().iter().map(|one| one.0).sum::<usize>(), [$($number),+].iter().sum());
+        }
+    };
 }

@@ -1,6 +1,9 @@
 //! How every row is measured and printed.
 
 use std::hint::black_box;
+use std::path::Path;
+use std::process::Command;
+use std::sync::Barrier;
 use std::time::Instant;
 
 /// The seconds that `work` takes. What it returns is dropped outside that time.
@@ -15,6 +18,28 @@ pub fn time<T>(work: impl FnOnce() -> T) -> f64 {
 /// The seconds for one of `count` runs in a row, drops included.
 pub fn time_each<T>(count: u32, mut work: impl FnMut() -> T) -> f64 {
     time(|| (0..count).for_each(|_| drop(black_box(work())))) / f64::from(count)
+}
+
+/// The seconds for one request in the slowest of `threads` that run at once. Each makes its own
+/// `request`, and has run it before the time begins.
+pub fn time_on<R: FnMut() -> u64>(threads: usize, request: impl Fn() -> R + Sync) -> f64 {
+    let together = Barrier::new(threads);
+    let run = || {
+        let mut request = request();
+        black_box(request());
+        together.wait();
+        time_each(10_000, &mut request)
+    };
+    std::thread::scope(|scope| {
+        let running = Vec::from_iter((0..threads).map(|_| scope.spawn(run)));
+        running.into_iter().map(|thread| thread.join().unwrap()).fold(0.0, f64::max)
+    })
+}
+
+/// The seconds that a program prints. Its work is the first that its process does.
+pub fn in_new_process(program: &Path, work: &str) -> f64 {
+    let output = Command::new(program).arg(work).output().unwrap();
+    String::from_utf8(output.stdout).unwrap().parse().unwrap()
 }
 
 /// Measures both in turns, and gives the round with the median ratio. The machine's speed drifts,

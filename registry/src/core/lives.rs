@@ -43,7 +43,9 @@ impl Core {
 
     pub(super) fn fail(&mut self, member: usize, problem: Problem) {
         let manifest = self.manifest(member);
-        let reason = Problem::of_all(problem.unbundled().map(|problem| problem.about(manifest)));
+        let reason = Problem::of_all(
+            Problems::from(problem).into_iter().map(|problem| problem.about(manifest)),
+        );
         let Some(reason) = reason else { return };
         if !self.is_on_trial(member) {
             self.announce(Event::Failed { id: manifest.id().to_owned(), problem: reason.clone() });

@@ -84,7 +84,7 @@ impl Driver {
         {
             Ok(after) => after,
             Err((Some(member), problem)) => {
-                let mut problems = problem.unbundled();
+                let mut problems = Problems::from(problem).into_iter();
                 let first = problems.next().expect("a problem is the first of its bundle");
                 locked.core.blame(member, first, subjects(problems, &contributors));
                 return locked.core.throw_away((contributors, before));

@@ -74,8 +74,9 @@ impl Host {
         })?;
         let current = known.or_else(|| self.configured_settings(&manifest, &spec));
         let given = settings::unmasked(&spec, current, given).map_err(about)?;
-        let settings = settings::read(&spec, &given)
-            .map_err(|problem| Problems::from_iter(problem.unbundled().map(about)))?;
+        let settings = settings::read(&spec, &given).map_err(|problem| {
+            Problems::from_iter(Problems::from(problem).into_iter().map(about))
+        })?;
 
         let settings = Arc::new(settings::storable(&spec, settings));
         let (asked, wait) =

@@ -13,7 +13,7 @@ use futures_lite::future;
 use limit::DroppedQuietly;
 use linkhost_sdk::__private::{
     BoxFuture, CONSTRUCTOR, Call, Construct, Descriptor, Erased, ExportList, Exports, HostParts,
-    catch, construct,
+    catch, failed,
 };
 use linkhost_sdk::{Code, Context, Manifest, Problem, Settings};
 use scope::Scope;
@@ -56,7 +56,7 @@ impl Drop for Abandoned<'_> {
 impl Loaded {
     /// Does what [`load`](Self::load) does for a plain blueprint, at a fraction of the cost.
     pub(crate) fn load_plain(descriptor: &Descriptor) -> Result<Self, Problem> {
-        Ok(Self { body: construct(|| descriptor.construct_alone())?, scope: None })
+        Ok(Self { body: descriptor.construct_alone()?, scope: None })
     }
 
     /// Constructs the instance and runs its `on_load`, unless `given_up` ends first.
@@ -165,11 +165,11 @@ async fn make(
     }
     let context = || context.expect("a constructor that takes a context is given one");
     match blueprint.descriptor.construct {
-        Construct::InContext(make) => construct(|| make(context())),
+        Construct::InContext(make) => catch(CONSTRUCTOR, || make(context()).map_err(failed))?,
         // Boxed, or its timer would be part of every load.
         Construct::Async(make) => {
             Box::pin(limit::hook(CONSTRUCTOR, time_limit, || make(context()))).await
         }
-        _ => construct(|| blueprint.descriptor.construct_alone()),
+        _ => blueprint.descriptor.construct_alone(),
     }
 }

@@ -64,6 +64,7 @@ fn name(name: &Text) -> TokenStream {
 fn extras(extension: &Extension<'_>) -> Option<TokenStream> {
     let Extension { relations: Relations { aliases, needs, by_id }, lifetime, data, .. } =
         extension;
+    let names_another = !(aliases.is_empty() && needs.is_empty() && by_id.is_empty());
     let texts =
         |texts: &[syn::LitStr]| slice(texts.iter().map(|text| quote!(__sdk::Cow::Borrowed(#text))));
     let relations = by_id.iter().map(|Relation { kind, id, versions }| {
@@ -91,6 +92,7 @@ fn extras(extension: &Extension<'_>) -> Option<TokenStream> {
         field("aliases", texts(aliases)),
         field("relations", slice(relations)),
         field("needs", slice(needs)),
+        field("planner", names_another.then(|| some(quote!(__sdk::Planner::IT)))),
         field("data", slice(values)),
         field("author", extension.author.as_ref().map(some)),
         field("homepage", extension.homepage.as_ref().map(some)),

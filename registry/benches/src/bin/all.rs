@@ -2,7 +2,8 @@
 
 use std::process::Command;
 
-const TOPICS: [&str; 12] = [
+const TOPICS: [&str; 14] = [
+    "registry",
     "start",
     "mistakes",
     "engine",
@@ -15,6 +16,7 @@ const TOPICS: [&str; 12] = [
     "tags",
     "isolation",
     "compile",
+    "weight",
 ];
 
 fn cargo(arguments: &[&str]) {

@@ -1,27 +1,11 @@
 //! Asking for providers and calling them.
 
-use linkhost_benches::{Number, compare, curious, report, time_each};
+use linkhost_benches::{Number, compare, curious, report, time_each, time_on};
 use linkhost_registry::{Host, block_on};
 use std::hint::black_box;
-use std::sync::{Arc, Barrier};
+use std::sync::Arc;
 
 const BESIDE: &str = "a loop over a `Vec<Arc<dyn T>>`";
-
-/// The seconds for one request in the slowest of `threads` that run at once. Each makes its own
-/// `request`, and has run it before the time begins.
-fn time_on<R: FnMut() -> u64>(threads: usize, request: impl Fn() -> R + Sync) -> f64 {
-    let together = Barrier::new(threads);
-    let run = || {
-        let mut request = request();
-        black_box(request());
-        together.wait();
-        time_each(10_000, &mut request)
-    };
-    std::thread::scope(|scope| {
-        let running = Vec::from_iter((0..threads).map(|_| scope.spawn(run)));
-        running.into_iter().map(|thread| thread.join().unwrap()).fold(0.0, f64::max)
-    })
-}
 
 fn host_and_list(count: u64) -> (Host, Vec<Arc<dyn Number>>) {
     let host = block_on(curious(count).start()).unwrap();

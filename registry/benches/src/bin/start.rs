@@ -4,9 +4,8 @@
 #![allow(unexpected_cfgs)]
 
 use bevy_app::{App, Plugin};
-use linkhost_benches::{Number, compare, curious, report, thousand, time};
+use linkhost_benches::{Number, compare, curious, in_new_process, report, thousand, time};
 use linkhost_registry::{Host, block_on};
-use std::process::Command;
 use std::sync::Arc;
 
 /// What someone who does without linkhost would register.
@@ -74,12 +73,6 @@ fn time_curious(count: u64) -> f64 {
     time(|| block_on(builder.start()).unwrap())
 }
 
-/// The seconds that the work takes as the first thing that a process does, as a real start is.
-fn in_new_process(work: &str) -> f64 {
-    let output = Command::new(std::env::current_exe().unwrap()).arg(work).output().unwrap();
-    String::from_utf8(output.stdout).unwrap().parse().unwrap()
-}
-
 fn main() {
     match std::env::args().nth(1).as_deref() {
         Some("linkhost") => return print!("{}", time(start)),
@@ -87,7 +80,10 @@ fn main() {
         Some(count) => return print!("{}", time_curious(count.parse().unwrap())),
         None => assert_eq!(start().all::<dyn Number>().len(), 1000),
     }
-    let cold = |ours, theirs| compare(101, || in_new_process(ours), || in_new_process(theirs));
+    let this = std::env::current_exe().unwrap();
+    let cold = |ours, theirs| {
+        compare(101, || in_new_process(&this, ours), || in_new_process(&this, theirs))
+    };
 
     let (work, beside) = ("start 1,000 linked extensions", "bevy_app, 1,000 empty plugins");
     report(&format!("{work}, cold"), beside, cold("linkhost", "bevy"), Some(0.5));

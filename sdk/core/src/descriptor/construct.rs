@@ -1,7 +1,7 @@
 //! How an instance is made, and the bounds whose errors an extension's author reads.
 
 use super::exports::Exports;
-use crate::problem::private::{BoxFuture, catch};
+use crate::problem::private::BoxFuture;
 use crate::{BoxError, Code, Problem};
 use std::any::Any;
 use std::sync::Arc;
@@ -47,7 +47,7 @@ pub type Constructing = BoxFuture<'static, Constructed>;
 
 /// What a constructor comes to that needs nothing of a host.
 #[allow(missing_debug_implementations)]
-pub struct Alone(pub(super) Constructed);
+pub struct Alone(pub(super) Result<Arc<dyn Erased>, Problem>);
 
 /// A way to make an instance. The `Any` is the host's context, where that is needed.
 #[derive(Debug, Clone, Copy)]
@@ -65,11 +65,9 @@ pub enum Construct {
 /// How messages name a constructor.
 pub const CONSTRUCTOR: &str = "its constructor";
 
-/// Runs a constructor, and makes a problem of its error or its panic.
-#[inline]
-pub fn construct(run: impl FnOnce() -> Constructed) -> Result<Arc<dyn Erased>, Problem> {
-    let failed = |error| Problem::failure(Code::HookFailed, CONSTRUCTOR, error);
-    catch(CONSTRUCTOR, || run().map_err(failed))?
+/// The problem for a constructor's error. Only a program that has a constructor carries this.
+pub fn failed(error: BoxError) -> Problem {
+    Problem::failure(Code::HookFailed, CONSTRUCTOR, error)
 }
 
 #[diagnostic::on_unimplemented(
@@ -182,7 +180,7 @@ impl<T, S, O: Outcome<T, S>, F: FnOnce() -> O> Signature<[S; 0], T, Alone> for G
     where
         T: Erased,
     {
-        Alone(erased(self.0()))
+        Alone(erased(self.0()).map_err(failed))
     }
 }
 

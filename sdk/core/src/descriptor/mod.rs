@@ -16,7 +16,8 @@ pub(crate) mod private {
 }
 
 use crate::manifest::private::Metadata;
-use private::{Construct, Constructed, HostPart, Offer};
+use crate::{Problem, problem::private::catch};
+use private::{CONSTRUCTOR, Construct, Erased, HostPart, Offer};
 use std::any::TypeId;
 use std::sync::Arc;
 
@@ -64,14 +65,14 @@ impl Descriptor {
         self.offers.iter().position(|offer| offer.info.key() == capability)
     }
 
-    /// Runs its constructor, which may panic. That is an error for one that needs a host.
+    /// Runs a constructor that needs no host.
     #[inline]
-    pub fn construct_alone(&self) -> Constructed {
-        match self.construct {
-            Construct::Stateless => Ok(Arc::new(offer::Functions(self.offers))),
+    pub fn construct_alone(&self) -> Result<Arc<dyn Erased>, Problem> {
+        catch(CONSTRUCTOR, || match self.construct {
+            Construct::Stateless => Ok(Arc::new(offer::Functions(self.offers)) as _),
             Construct::Plain(construct) => Ok(construct()),
             Construct::Alone(construct) => construct(&()).0,
-            Construct::InContext(_) | Construct::Async(_) => Err("it needs a host".into()),
-        }
+            Construct::InContext(_) | Construct::Async(_) => unreachable!("it needs a host"),
+        })?
     }
 }

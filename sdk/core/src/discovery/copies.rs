@@ -1,7 +1,7 @@
 //! Finds capabilities that are in the binary more than once. To the compiler the copies are
 //! unrelated traits, so a query for one would miss the other's providers.
 
-use super::{CAPABILITIES, EXTENSIONS, Search, sorted_by_id};
+use super::{CAPABILITIES, EXTENSIONS, Search, sorted};
 use crate::capability::{CapabilityInfo, Declaration};
 use crate::descriptor::private::{Descriptor, Offer};
 use crate::{Code, Manifest, Problem};
@@ -35,11 +35,10 @@ pub fn missed_providers(capability: &CapabilityInfo) -> Option<Problem> {
             && crate_of(one) != own.origin.crate_name()
             && !EXTENSIONS.iter().any(has_twin)
     };
-    let missed = EXTENSIONS.iter().filter(is_missed);
-    let missed = Vec::from_iter(missed.map(|one| Manifest::declared(&one.metadata)));
+    let missed = Vec::from_iter(EXTENSIONS.iter().filter(is_missed).map(|one| &one.metadata));
     let mut message = format!("`{own}` at {} is not the one that these provide", own.origin);
-    for index in sorted_by_id(missed.len(), |index| &missed[index]) {
-        message += &format!("\n{} at {}", missed[index].id(), missed[index].origin());
+    for at in sorted(missed.iter().map(|_| 0), &|a, b| missed[a].id.cmp(missed[b].id)) {
+        message += &format!("\n{} at {}", missed[at].id, missed[at].origin);
     }
     let fix = one_version(own.origin.crate_name().unwrap_or_default());
     (!missed.is_empty()).then(|| Problem::new(Code::CapabilityVersions, message).with_fix(fix))

@@ -1,6 +1,6 @@
 //! Sorting by index. Each use of a standard sort adds kilobytes to a binary, so these share one.
 
-use crate::Manifest;
+use crate::Origin;
 use std::cmp::Ordering;
 
 /// The indices of `keys`, in the order of the keys and then of `tie`.
@@ -16,8 +16,11 @@ pub fn sorted(
 }
 
 /// The indices below `count`, in the order of their ids and then of their origins.
-pub fn sorted_by_id<'a>(count: usize, manifest: impl Fn(usize) -> &'a Manifest) -> Vec<usize> {
-    let id = |index: usize| manifest(index).id().as_bytes();
+pub fn sorted_by_id<'a>(
+    count: usize,
+    identity: impl Fn(usize) -> (&'a str, &'a Origin),
+) -> Vec<usize> {
+    let id = |index: usize| identity(index).0.as_bytes();
     // Ids often begin alike. The eight bytes after that decide most comparisons with no pointer followed.
     let mut shared = if count > 0 { id(0) } else { &[] };
     for id in (0..count).map(id) {
@@ -27,6 +30,6 @@ pub fn sorted_by_id<'a>(count: usize, manifest: impl Fn(usize) -> &'a Manifest) 
         let bytes = id[shared.len()..].iter().zip((0..64).step_by(8).rev());
         bytes.fold(0, |key, (&byte, shift)| key | u64::from(byte) << shift)
     };
-    let tie = |a, b| id(a).cmp(id(b)).then_with(|| manifest(a).origin().cmp(manifest(b).origin()));
+    let tie = |a, b| identity(a).cmp(&identity(b));
     sorted((0..count).map(id).map(key), &tie)
 }

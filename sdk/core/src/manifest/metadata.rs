@@ -1,7 +1,7 @@
 //! The data behind a manifest.
 
 use super::data::Datum;
-use crate::{Capability, Origin, Precedence, capability::CapabilityInfo};
+use crate::{Capability, Origin, Precedence, capability::CapabilityInfo, registry::Planner};
 use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Duration;
@@ -63,6 +63,8 @@ pub struct Extras {
     pub aliases: &'static [Cow<'static, str>],
     pub relations: &'static [Relation],
     pub needs: &'static [Need],
+    /// `Some` if there are aliases, relations or needs.
+    pub planner: Option<Planner>,
     pub data: &'static [&'static Datum],
     pub author: Option<&'static str>,
     /// In place of the crate's.
@@ -87,6 +89,7 @@ impl Extras {
         aliases: &[],
         relations: &[],
         needs: &[],
+        planner: None,
         data: &[],
         author: None,
         homepage: None,

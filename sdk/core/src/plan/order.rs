@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// The load order.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Order {
     /// Each member, after those that it depends on.
     pub members: Vec<usize>,

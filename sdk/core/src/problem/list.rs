@@ -32,7 +32,9 @@ impl From<Problem> for Problems {
 
 impl FromIterator<Problem> for Problems {
     fn from_iter<I: IntoIterator<Item = Problem>>(problems: I) -> Self {
-        Self(problems.into_iter().flat_map(Problem::unbundled).collect())
+        let mut all = Vec::new();
+        problems.into_iter().for_each(|problem| problem.unbundle_into(&mut all));
+        Self(all)
     }
 }
 

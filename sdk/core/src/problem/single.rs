@@ -149,17 +149,20 @@ impl Problem {
 
     /// The first of `problems`, with the rest as its [`others`](Self::others).
     pub fn of_all(problems: impl IntoIterator<Item = Problem>) -> Option<Self> {
-        let mut problems = problems.into_iter().flat_map(Self::unbundled);
-        Some(problems.next()?.edit(|details| details.others.extend(problems)))
+        let mut all = Vec::new();
+        problems.into_iter().for_each(|problem| problem.unbundle_into(&mut all));
+        let first = (!all.is_empty()).then(|| all.remove(0))?;
+        Some(first.edit(|details| details.others = all))
     }
 
-    /// This problem alone, and then its others.
-    pub fn unbundled(mut self) -> impl Iterator<Item = Problem> {
-        let others = match self.others() {
+    /// Adds this problem alone, and then its others.
+    pub(super) fn unbundle_into(mut self, all: &mut Vec<Problem>) {
+        let mut others = match self.others() {
             [] => Vec::new(),
-            _ => std::mem::take(&mut Arc::make_mut(&mut self.0).others),
+            _ => std::mem::take(&mut self.details_mut().others),
         };
-        std::iter::once(self).chain(others)
+        all.push(self);
+        all.append(&mut others);
     }
 
     /// `what` failed with `error`.
@@ -264,8 +267,13 @@ impl Problem {
     }
 
     fn edit(mut self, change: impl FnOnce(&mut Details)) -> Self {
-        change(Arc::make_mut(&mut self.0));
+        change(self.details_mut());
         self
+    }
+
+    #[inline(never)]
+    fn details_mut(&mut self) -> &mut Details {
+        Arc::make_mut(&mut self.0)
     }
 }
 

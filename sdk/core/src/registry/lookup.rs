@@ -1,6 +1,6 @@
 //! Answers the queries for one capability, without knowing its type.
 
-use super::linked::{LINKED, Linked};
+use super::linked::{LINKED, Linked, id_clash};
 use crate::descriptor::private::Export;
 use crate::discovery::{Search, missed_providers, sorted};
 use crate::{Code, Manifest, Problem, Problems, capability::CapabilityInfo};
@@ -13,6 +13,7 @@ pub(super) struct Lookup {
     linked: &'static Linked,
     capability: &'static CapabilityInfo,
     members: Vec<usize>,
+    in_load_order: Vec<usize>,
     /// Says who provides another copy of the capability.
     missed: Option<Problem>,
     /// What `get` gives for each id, alias and key.
@@ -24,19 +25,26 @@ pub(super) struct Lookup {
 impl Lookup {
     pub(super) fn new(capability: &'static CapabilityInfo) -> Self {
         let (linked, key) = (&*LINKED, capability.key());
-        let mut providers = linked.load_order.clone();
-        providers.retain(|&at| linked.members[at].descriptor.offer_of(key).is_some());
-        let ranks = providers.iter().map(|&at| {
+        let mut in_load_order = match &linked.relations {
+            Some(relations) => relations.load_order().to_vec(),
+            None => (0..linked.members.len()).collect(),
+        };
+        in_load_order.retain(|&at| linked.members[at].descriptor.offer_of(key).is_some());
+        let rank = |&at: &usize| {
             let (precedence, order) = linked.members[at].manifest.query_rank();
             (precedence as u64) << 32 | u64::from(order.abs_diff(i32::MIN))
-        });
-        let mut members = sorted(ranks, &|a, b| a.cmp(&b));
-        members.iter_mut().for_each(|index| *index = providers[*index]);
+        };
+        let mut members = in_load_order.clone();
+        if !members.iter().map(rank).is_sorted() {
+            members = sorted(members.iter().map(rank), &|a, b| a.cmp(&b));
+            members.iter_mut().for_each(|index| *index = in_load_order[*index]);
+        }
         let missed = missed_providers(capability);
         Self {
             linked,
             capability,
             members,
+            in_load_order,
             missed,
             by_name: OnceLock::new(),
             by_key: OnceLock::new(),
@@ -71,44 +79,47 @@ impl Lookup {
 
     /// Makes every enabled provider, in load order.
     pub(super) fn make_all(&self) -> Result<(), Problems> {
-        let position = |&member: &usize| self.linked.positions[member] as u64;
         let mut has_failures = false;
-        for place in sorted(self.members.iter().map(position), &|a, b| a.cmp(&b)) {
-            let member = self.members[place];
-            has_failures |= match self.manifest(place).is_enabled_by_default() {
+        for &member in &self.in_load_order {
+            has_failures |= match self.linked.members[member].manifest.is_enabled_by_default() {
                 true => self.linked.instance(member).is_err(),
-                false => self.linked.name_clash(member).is_some(),
+                false => id_clash(self.linked.members, member).is_some(),
             };
         }
         match has_failures || self.missed.is_some() {
-            true => self.check(0..self.len(), &|member| self.linked.instance(member).err()),
+            true => self.check(&mut (0..self.len()), &|member| self.linked.instance(member).err()),
             false => Ok(()),
         }
     }
 
     /// What is known to be wrong before any constructor has run.
     pub(super) fn check_plan(&self) -> Result<(), Problems> {
-        self.check(0..self.len(), &|member| self.linked.obstacle(member))
+        self.check(&mut (0..self.len()), &|member| self.linked.obstacle(member))
     }
 
     /// Makes these providers, which are enabled.
     pub(super) fn make_each(&self, places: &[usize]) -> Result<(), Problems> {
-        self.check(places.iter().copied(), &|member| self.linked.instance(member).err())
+        self.check(&mut places.iter().copied(), &|member| self.linked.instance(member).err())
     }
 
     fn check(
         &self,
-        places: impl Iterator<Item = usize>,
+        places: &mut dyn Iterator<Item = usize>,
         problem_of: &dyn Fn(usize) -> Option<Problem>,
     ) -> Result<(), Problems> {
         let mut problems = Vec::from_iter(self.missed.clone());
         for place in places {
             let problem = match self.manifest(place).is_enabled_by_default() {
                 true => problem_of(self.members[place]),
-                false => self.linked.name_clash(self.members[place]),
+                false => id_clash(self.linked.members, self.members[place]),
             };
             // Each that claims a contested id has the same problem.
-            let is_new = |new: &Problem| new.code() != Code::DuplicateId || !problems.contains(new);
+            let is_told = |new: &Problem| {
+                problems
+                    .iter()
+                    .any(|old| old.message() == new.message() && old.extension() == new.extension())
+            };
+            let is_new = |new: &Problem| new.code() != Code::DuplicateId || !is_told(new);
             problems.extend(problem.filter(is_new));
         }
         Problems::from_iter(problems).into_result()

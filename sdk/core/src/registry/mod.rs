@@ -1,14 +1,16 @@
 //! The static registry: the linked providers of a capability, from anywhere, with no host.
 //!
-//! `linked` plans all extensions once, `instances` makes each when it is first asked for, and
+//! `linked` finds all extensions once, `instances` makes each when it is first asked for, and
 //! `list` keeps the answers for one capability. No lock is held while a constructor runs.
 
 mod instances;
 mod linked;
 mod list;
 mod lookup;
+mod planned;
 mod waits;
 
+pub use linked::Planner;
 pub use list::{Family, StaticList};
 
 use crate::{Capability, Manifest, Problems, Provider};

@@ -46,8 +46,11 @@ pub(super) fn take_turn(member: usize, is_over: &dyn Fn() -> bool) -> Turn {
             return Turn::Mine;
         }
         if let Some(circle) = work.circle(member, thread) {
-            let on_it = work.making.iter_mut().filter(|one| circle.contains(&one.member));
-            on_it.for_each(|one| _ = one.circle.get_or_insert_with(|| circle.clone()));
+            for one in &mut work.making {
+                if one.circle.is_none() && circle.contains(&one.member) {
+                    one.circle = Some(circle.clone());
+                }
+            }
             return Turn::Circle(circle);
         }
         work.waiting.push((thread, member));
