@@ -55,7 +55,7 @@ impl Project {
         fs::write(path, content).expect("the file can be written");
     }
 
-    /// Writes a package's manifest. In `rest`, `SDK` and `REGISTRY` stand for those dependencies.
+    /// Writes a package's manifest. In `rest`, `LINKHOST`, `SDK` and `REGISTRY` stand for those dependencies.
     pub fn package(&self, folder: &str, name_and_version: &str, edition: u16, rest: &str) {
         let (name, version) =
             name_and_version.split_once('@').unwrap_or((name_and_version, "1.0.0"));
@@ -63,6 +63,8 @@ impl Project {
             |name: &str| format!("linkhost-{name} = {{ path = {:?} }}", checkout().join(name));
         let rest =
             rest.replace("SDK", &dependency("sdk")).replace("REGISTRY", &dependency("registry"));
+        let front = format!("linkhost = {{ path = {:?} }}", checkout().join("sdk/linkhost"));
+        let rest = rest.replace("LINKHOST", &front);
         let manifest = format!(
             "[package]\nname = \"{name}\"\nversion = \"{version}\"\nedition = \"{edition}\"\n{rest}\n"
         );

@@ -19,7 +19,7 @@ fn block_after(lead: &str) -> String {
 #[test]
 fn the_api_crate_is_enough_and_so_is_a_renamed_dependency() {
     let project = Project::new(SCRATCH, "one-crate");
-    project.package("api", "acme-api", 2024, "[dependencies]\nSDK");
+    project.package("api", "acme-api", 2024, "[dependencies]\nLINKHOST");
     let wrapper = block_after("## A macro of your own");
     project.write("api/src/lib.rs", &(block_after("## The API crate") + &wrapper));
 
@@ -42,7 +42,22 @@ fn the_api_crate_is_enough_and_so_is_a_renamed_dependency() {
         ),
     );
 
-    let others = "globbed.path = \"../globbed\"\nwrapped.path = \"../wrapped\"\nrenamed-sdk.path = \"../renamed\"";
+    let front = sdk.join("linkhost");
+    let aliased = format!("{api}\nplugins = {{ path = {front:?}, package = \"linkhost\" }}");
+    project.package("aliased", "aliased", 2021, &aliased);
+    project.write(
+        "aliased/src/lib.rs",
+        &format!("use acme_api::Rule;\n#[plugins::extension(id = \"aliased\", name = \"It\", capabilities(Rule))]\n{IT}"),
+    );
+    project.package("older", "older", 2021, "[dependencies]\nSDK");
+    project.write("older/src/lib.rs", "pub use linkhost_sdk::{self, extension};");
+    project.package("via-sdk", "via-sdk", 2021, &format!("{api}\nolder.path = \"../older\""));
+    project.write(
+        "via-sdk/src/lib.rs",
+        &format!("use {{acme_api::Rule, older::*}};\n#[extension(id = \"via-sdk\", name = \"It\", capabilities(Rule))]\n{IT}"),
+    );
+
+    let others = "aliased.path = \"../aliased\"\nvia-sdk.path = \"../via-sdk\"\nglobbed.path = \"../globbed\"\nwrapped.path = \"../wrapped\"\nrenamed-sdk.path = \"../renamed\"";
     project.package("app", "one-crate", 2024, &format!("{api}\nREGISTRY\n{others}"));
     project.write(
         "app/src/main.rs",
@@ -52,7 +67,7 @@ fn the_api_crate_is_enough_and_so_is_a_renamed_dependency() {
             host.all::<dyn acme_api::Rule>().for_each(|rule| print!("{} ", rule.provided_by().id()));
         }"#,
     );
-    assert_eq!(project.cargo(&["run"]), "acme.short-lines renamed wrapped ");
+    assert_eq!(project.cargo(&["run"]), "acme.short-lines aliased renamed via-sdk wrapped ");
 }
 
 #[test]
@@ -69,7 +84,7 @@ fn a_patch_joins_a_copy_from_git_with_one_from_a_path() {
                 .unwrap(),
         )
     };
-    let manifest = "[package]\nname = \"linkhost-sdk\"\nversion = \"0.1.0\"\nlinks = \"linkhost-sdk\"\n[lib]\npath = \"build.rs\"";
+    let manifest = "[package]\nname = \"linkhost\"\nversion = \"0.1.0\"\nlinks = \"linkhost-sdk\"\n[lib]\npath = \"build.rs\"";
     fs::write(repository.path().join("Cargo.toml"), manifest).unwrap();
     fs::write(repository.path().join("build.rs"), "fn main() {}").unwrap();
     for arguments in [&["init"][..], &["add", "."], &["commit", "--message=Add"]] {
@@ -78,14 +93,9 @@ fn a_patch_joins_a_copy_from_git_with_one_from_a_path() {
     let url = format!("file://{}", repository.path().display()).replace('\\', "/");
 
     let project = Project::new(SCRATCH, "patched");
-    project.package(
-        "other",
-        "by-git",
-        2024,
-        &format!("[dependencies]\nlinkhost-sdk.git = {url:?}"),
-    );
-    project.write("other/src/lib.rs", "#[linkhost_sdk::capability]\npub trait Rule {}");
-    project.package("app", "patched", 2024, "[dependencies]\nSDK\nby-git.path = \"../other\"");
+    project.package("other", "by-git", 2024, &format!("[dependencies]\nlinkhost.git = {url:?}"));
+    project.write("other/src/lib.rs", "#[linkhost::capability]\npub trait Rule {}");
+    project.package("app", "patched", 2024, "[dependencies]\nLINKHOST\nby-git.path = \"../other\"");
     project.write("app/src/lib.rs", "");
     let error = String::from_utf8(project.try_cargo(&["check"]).stderr).unwrap();
     assert!(error.contains("links to the native library `linkhost-sdk`"), "{error}");

@@ -465,7 +465,8 @@ fn clashes_between_crates_are_reported_with_both_sides() {
 #[test]
 fn cargo_refuses_two_versions_of_the_sdk() {
     let project = Project::new(SCRATCH, "two-sdks");
-    let manifest = std::fs::read_to_string(ui_tests::checkout().join("sdk/Cargo.toml")).unwrap();
+    let manifest =
+        std::fs::read_to_string(ui_tests::checkout().join("sdk/core/Cargo.toml")).unwrap();
     let links = manifest.lines().find(|line| line.starts_with("links")).unwrap();
     project.package("other", "linkhost-sdk@99.0.0", 2024, links);
     project.write("other/build.rs", "fn main() {}");

@@ -3,7 +3,7 @@
 use super::member::{Halt, Health, InstanceId, Life, State, Until};
 use super::{Core, agenda::Subject};
 use crate::{event::Event, info::Status};
-use linkhost_sdk::{Code, Problem};
+use linkhost_sdk::{Code, Problem, Problems};
 use std::time::Duration;
 
 impl Core {

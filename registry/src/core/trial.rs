@@ -195,7 +195,7 @@ impl Core {
         };
         let own = parts.into_iter().filter_map(failure);
         let unmet = trial.expectations.required.iter().filter_map(unmet);
-        trial.flaws.iter().cloned().chain(own.flat_map(Problem::unbundled)).chain(unmet).collect()
+        trial.flaws.iter().cloned().chain(own.flat_map(Problems::from)).chain(unmet).collect()
     }
 
     /// Whether a dependency is off only because the configuration does not name it, as by a slip.

@@ -6,7 +6,7 @@ use crate::inside::{self, Frame, Role};
 use crate::{event::Event, snapshot::Snapshot};
 use linkhost_sdk::__private::lock;
 use linkhost_sdk::facet::{Contribution, State, StateChange, Transaction};
-use linkhost_sdk::{Code, Problem};
+use linkhost_sdk::{Code, Problem, Problems};
 use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
 use std::sync::Arc;

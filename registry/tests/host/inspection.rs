@@ -28,13 +28,16 @@ fn application() {
     if std::path::Path::new("z-aborts").exists() {
         stage.on("load z", |_| std::process::abort());
     }
-    let builder =
-        chain(&stage).with::<Rust>().with::<Library>().with_instance(plain(HOSTILE)).require("c");
+    let builder = chain(&stage).with::<Rust>().with::<Library>().with_instance(plain(HOSTILE));
+    let is_lenient = std::path::Path::new("nothing-required").exists();
+    let builder = if is_lenient { builder } else { builder.require("c") };
     let builder = builder.with_instance(
         plain("user").requires("rust", "*").optional("absent").conflicts("z", "<0.0.1"),
     );
-    let builder =
-        builder.with_instance(plain("signed").homepage("https://example.com").license("0BSD"));
+    let builder = builder.with_instance(
+        plain("signed").homepage("https://example.com").license("0BSD").keys(["MD001"]).order(7),
+    );
+    let builder = builder.with_instance(plain("sloppy").optional("signd"));
     let cli = Cli::parse_from(["extensions"].into_iter().chain(arguments.split(' ')));
     block_on(cli.command.run(builder, Some("app.toml".as_ref())));
 }
@@ -75,8 +78,21 @@ fn why_gives_the_whole_chain_either_way() {
 
 #[test]
 fn show_gives_the_homepage_and_the_licence() {
-    assert_report("show signed", &["homepage", "https://example.com", "license", "0BSD"]);
+    assert_report(
+        "show signed",
+        &["homepage", "https://example.com", "license", "0BSD", "keys", "MD001", "order"],
+    );
     assert_report("show rust", &[env!("CARGO_PKG_LICENSE")]);
+}
+
+#[test]
+fn a_near_miss_in_an_optional_dependency_is_mentioned() {
+    let note = "note: sloppy has `optional(\"signd\")`, which is not in this build; did you mean `signed`?";
+    assert_report("why sloppy", &[note]);
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("nothing-required"), "").unwrap();
+    let report = extensions(&folder, "check").unwrap();
+    assert!(report.contains(note) && report.matches("note:").count() == 1, "{report}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use linkhost_sdk::capability;
 
 #[capability]
-pub struct Greeter;
+pub fn greet() {}
 
 fn main() {}

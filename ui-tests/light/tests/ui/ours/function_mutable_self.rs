@@ -1,0 +1,8 @@
+use linkhost::capability;
+
+#[capability(function)]
+pub trait Builtin {
+    fn call(&mut self) -> f64;
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+use linkhost::capability;
+
+#[capability(function)]
+pub trait Builtin {}
+
+fn main() {}

@@ -1,0 +1,8 @@
+use linkhost::capability;
+
+#[capability(make = fn() -> Self, function)]
+pub trait Check {
+    fn run(&self);
+}
+
+fn main() {}

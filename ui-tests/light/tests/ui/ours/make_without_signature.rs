@@ -1,0 +1,6 @@
+use linkhost::capability;
+
+#[capability(make)]
+pub trait Check {}
+
+fn main() {}

@@ -1,0 +1,6 @@
+pub struct FileType(&'static str);
+
+#[linkhost::extension]
+const RUST: FileType = FileType("//");
+
+fn main() {}

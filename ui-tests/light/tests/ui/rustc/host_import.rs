@@ -1,0 +1,3 @@
+use linkhost::Host;
+
+fn main() {}
