@@ -62,9 +62,7 @@ pub(super) fn implement(
                 }
             }
 
-            impl<#(#parameters),*> __sdk::#kind for dyn #bound where #(#predicates),* {
-                type Function = #pointer;
-            }
+            impl<#(#parameters),*> __sdk::#kind<#pointer> for dyn #bound where #(#predicates),* {}
         };
     })
 }

@@ -115,9 +115,7 @@ impl Maker {
                 }
             }
 
-            impl<#(#parameters),*> __sdk::MakerCapability for dyn #bound where #(#predicates),* {
-                type Function = #pointer;
-            }
+            impl<#(#parameters),*> __sdk::MakerCapability<#pointer> for dyn #bound where #(#predicates),* {}
 
             #spread
         };

@@ -1,8 +1,9 @@
 //! The generated code of each kind of capability: its declaration, and its impl of `Capability`.
 
 use super::{maker::Maker, object::Object};
+use crate::tokens::generated_at;
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote, quote_spanned};
 use syn::DeriveInput;
 
 /// A trait whose instances are shared.
@@ -20,23 +21,22 @@ pub(super) fn shared(object: &Object, sdk: &TokenStream) -> TokenStream {
             }
         }
     };
-    declare(object, &quote!(Trait), &quote!(dyn #bound), &shared, &cast, sdk)
+    declare(object, "Trait", &quote!(dyn #bound), &shared, &cast, sdk)
 }
 
 /// A trait whose instances are made for each use.
 pub(super) fn maker(object: &Object, maker: &Maker, sdk: &TokenStream) -> TokenStream {
     let (shared, items) = maker.implement(object);
     let bound = &object.bound;
-    declare(object, &quote!(Maker), &quote!(dyn #bound), &shared, &items, sdk)
+    declare(object, "Maker", &quote!(dyn #bound), &shared, &items, sdk)
 }
 
 /// A struct or an enum.
 pub(super) fn value(input: &DeriveInput, sdk: &TokenStream) -> TokenStream {
     let mut object = Object::of_type(&input.ident, &input.generics);
     let ty = object.bound.clone();
-    if !object.parameters.is_empty() {
-        object.predicates.push(quote!(#ty: __sdk::Send + __sdk::Sync));
-    }
+    // The `for` defers this bound to the list, where it is reported once.
+    object.predicates.push(quote!(for<'deferred> #ty: __sdk::ThreadSafe));
     let Object { parameters, predicates, .. } = &object;
     let items = quote! {
         impl<#(#parameters),*> __sdk::ProvidedBy<#ty> for #ty where #(#predicates),* {
@@ -45,21 +45,28 @@ pub(super) fn value(input: &DeriveInput, sdk: &TokenStream) -> TokenStream {
             }
         }
     };
-    declare(&object, &quote!(Value), &ty, &ty, &items, sdk)
+    declare(&object, "Value", &ty, &ty, &items, sdk)
 }
 
 fn declare(
     object: &Object,
-    kind: &TokenStream,
+    kind: &str,
     capability: &TokenStream,
     shared: &TokenStream,
     more_items: &TokenStream,
     sdk: &TokenStream,
 ) -> TokenStream {
     let Object { name, parameters, predicates, .. } = object;
+    let list_type = match kind {
+        "Value" => {
+            quote_spanned!(generated_at(capability)=> <#capability as __sdk::SharedValue>::List)
+        }
+        _ => quote!(__sdk::StaticList<#capability, #shared>),
+    };
+    let kind = format_ident!("{kind}");
     let list = match parameters.is_empty() {
         true => quote! {
-            static __LIST: __sdk::StaticList<#capability, #shared> = __sdk::StaticList::new();
+            static __LIST: #list_type = __sdk::StaticList::new();
             &__LIST
         },
         false => quote! {

@@ -29,7 +29,7 @@ pub mod __private {
     pub use crate::plan::*;
     pub use crate::problem::private::*;
     pub use crate::provider::{AnyList, List};
-    pub use crate::registry::{Family, Planner, StaticList};
+    pub use crate::registry::{Family, Planner, SharedValue, StaticList};
     pub use crate::{Capability, Extension, Origin, Precedence};
     pub use core::convert::Infallible;
     pub use core::marker::{PhantomData, Send, Sync};

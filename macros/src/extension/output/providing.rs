@@ -129,7 +129,7 @@ impl Providing {
         let offer = |path: &Path| {
             let capability = object(path);
             let function = function(&capability);
-            let offer = quote!(__sdk::Offer::#kind::<#capability>(&[#function]));
+            let offer = quote!(__sdk::Offer::#kind::<#capability, _>(&[#function]));
             match extension.worker {
                 Some(_) => quote!({ __sdk::remote_offer::<#capability>(); #offer }),
                 None => offer,

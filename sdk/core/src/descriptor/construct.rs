@@ -160,6 +160,12 @@ pub struct Given<F>(pub F);
 
 /// A function that can make a `T`. `Shape` keeps the impls apart, and `Started` says what kind of
 /// [`Construct`] it is.
+#[diagnostic::on_unimplemented(
+    message = "this function cannot construct `{T}`",
+    label = "has the wrong signature",
+    note = "a constructor takes nothing, and returns `Self` or `Result<Self, E>`, where `E` converts into a `BoxError`",
+    note = "with linkhost's `host` feature, it may also take `&Context`, and may be async"
+)]
 #[allow(missing_docs)]
 pub trait Signature<Shape, T, Started> {
     /// The function's own future. Were it bound to be `Send` here, one that is not would only

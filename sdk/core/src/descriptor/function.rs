@@ -4,11 +4,13 @@
 //! constructor gives. So both are ordinary shared providers to the registry and to a host.
 
 use crate::Capability;
-use std::any::Any;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
 /// Makes a provider of a function pointer of the type `F`.
+///
+/// The three traits below say what kind of function that is. The compiler infers `F` from their
+/// one impl. As an associated type, it would report a missing impl twice.
 #[allow(missing_docs)]
 pub trait Pointed<F>: Capability {
     fn share(function: F) -> Arc<Self::Shared>;
@@ -20,9 +22,7 @@ pub trait Pointed<F>: Capability {
     note = "put `#[capability(function)]` on the trait; if its method is async, write `async fn` here too"
 )]
 #[allow(missing_docs)]
-pub trait FunctionCapability: Pointed<Self::Function> {
-    type Function: Any + Copy + Send + Sync;
-}
+pub trait FunctionCapability<F>: Pointed<F> {}
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be provided by an async function",
@@ -30,9 +30,7 @@ pub trait FunctionCapability: Pointed<Self::Function> {
     note = "put `#[capability(function)]` on the trait; if its method is not async, remove `async` here too"
 )]
 #[allow(missing_docs)]
-pub trait AsyncFunctionCapability: Pointed<Self::Function> {
-    type Function: Any + Copy + Send + Sync;
-}
+pub trait AsyncFunctionCapability<F>: Pointed<F> {}
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a capability whose instances are made for each use",
@@ -40,9 +38,7 @@ pub trait AsyncFunctionCapability: Pointed<Self::Function> {
     note = "put `#[capability(make = fn() -> Self)]` on the trait, or list it in `capabilities(…)` to share one instance"
 )]
 #[allow(missing_docs)]
-pub trait MakerCapability: Pointed<Self::Function> {
-    type Function: Any + Copy + Send + Sync;
-}
+pub trait MakerCapability<F>: Pointed<F> {}
 
 /// Calls `F` with the items of `Arguments`. `#[capability]` implements it, as that knows how many
 /// there are. `Shape` keeps the impls apart.

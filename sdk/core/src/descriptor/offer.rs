@@ -17,6 +17,11 @@ pub struct Offer {
     function: Option<Function>,
 }
 
+/// What every function pointer is.
+pub trait Pointer: Any + Copy + Send + Sync {}
+
+impl<F: Any + Copy + Send + Sync> Pointer for F {}
+
 /// A function pointer of some type, with the code that knows that type.
 #[derive(Debug, Clone, Copy)]
 struct Function {
@@ -40,23 +45,23 @@ impl Offer {
     }
 
     // A function coerces to a pointer as the item of an array, and not behind a bare `&`.
-    pub const fn function<C: FunctionCapability + ?Sized>(it: &'static [C::Function; 1]) -> Self {
-        Self::pointing::<C, C::Function>(it)
-    }
-
-    pub const fn async_function<C: AsyncFunctionCapability + ?Sized>(
-        it: &'static [C::Function; 1],
-    ) -> Self {
-        Self::pointing::<C, C::Function>(it)
-    }
-
-    pub const fn maker<C: MakerCapability + ?Sized>(it: &'static [C::Function; 1]) -> Self {
-        Self::pointing::<C, C::Function>(it)
-    }
-
-    const fn pointing<C: Pointed<F> + ?Sized, F: Any + Copy + Send + Sync>(
+    pub const fn function<C: FunctionCapability<F> + ?Sized, F: Pointer>(
         it: &'static [F; 1],
     ) -> Self {
+        Self::pointing::<C, F>(it)
+    }
+
+    pub const fn async_function<C: AsyncFunctionCapability<F> + ?Sized, F: Pointer>(
+        it: &'static [F; 1],
+    ) -> Self {
+        Self::pointing::<C, F>(it)
+    }
+
+    pub const fn maker<C: MakerCapability<F> + ?Sized, F: Pointer>(it: &'static [F; 1]) -> Self {
+        Self::pointing::<C, F>(it)
+    }
+
+    const fn pointing<C: Pointed<F> + ?Sized, F: Pointer>(it: &'static [F; 1]) -> Self {
         let export = |pointer: &dyn Any, exports: &mut Exports<'_>| {
             let &[pointer] = pointer.downcast_ref().expect("it is stored beside its own export");
             exports.add(C::share(pointer));

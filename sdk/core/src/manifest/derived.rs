@@ -9,6 +9,7 @@ pub struct DerivedId([u8; MAX_LEN], usize);
 impl DerivedId {
     /// Makes `my_crate.text.trim` of `my_crate::text::TRIM`. It runs in the compiler, so a panic
     /// is a compile error.
+    #[track_caller]
     pub const fn new(path: &str) -> Self {
         let (mut id, mut len, mut rest) = ([0; MAX_LEN], 0, path.as_bytes());
         loop {

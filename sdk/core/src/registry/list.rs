@@ -1,7 +1,7 @@
 //! The typed answers for one capability, which `#[capability]` keeps in a static.
 
 use super::lookup::Lookup;
-use crate::descriptor::private::Export;
+use crate::descriptor::private::{Export, ThreadSafe};
 use crate::{Capability, Problem, Problems, Provider};
 use std::any::Any;
 use std::sync::OnceLock;
@@ -101,6 +101,22 @@ impl<C: Capability + ?Sized> StaticList<C, C::Shared> {
 
 fn typed<C: Capability + ?Sized>(export: Export) -> Provider<C> {
     Provider::from_export(export).expect("exports are made in the order of their offers")
+}
+
+/// Names the list of a struct or an enum. For one that cannot be shared, this is the one error.
+#[diagnostic::on_unimplemented(
+    message = "the capability `{Self}` must be `Send + Sync`",
+    label = "its values are shared between threads",
+    note = "in its fields, replace `Rc` with `Arc`, and `Cell` or `RefCell` with an atomic or a `Mutex`; give a `dyn Trait` the bound `+ Send + Sync`"
+)]
+#[allow(missing_docs)]
+pub trait SharedValue {
+    type List;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: ThreadSafe> SharedValue for T {
+    type List = StaticList<T, T>;
 }
 
 /// The lists of a generic capability. All choices of its types share one static, so they are chained.

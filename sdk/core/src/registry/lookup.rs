@@ -1,9 +1,9 @@
 //! Answers the queries for one capability, without knowing its type.
 
-use super::linked::{LINKED, Linked, id_clash};
+use super::linked::{LINKED, Linked, Member, id_clash};
 use crate::descriptor::private::Export;
 use crate::discovery::{Search, missed_providers, sorted};
-use crate::{Code, Manifest, Problem, Problems, capability::CapabilityInfo};
+use crate::{Code, Manifest, Problem, Problems, capability::CapabilityInfo, plan::flaws};
 use linkhost_rules::{id, spelling};
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -185,17 +185,24 @@ impl Lookup {
 
     pub(super) fn unknown(&self, name: &str) -> Problem {
         let capability = self.capability.declaration;
-        let names_of = |it: &'static Manifest| it.keys().chain(it.aliases()).chain([it.id()]);
+        let names_of = |it: &'static Manifest| it.keys().chain([it.id()]).chain(it.aliases());
         let known = (0..self.len()).flat_map(|place| names_of(self.manifest(place)));
         let other = self.linked.members.iter().find(|one| one.manifest.id() == id::folded(name));
-        let fix = match (other, spelling::nearest_in_any_case(name, known)) {
-            (Some(other), None) => {
+        let fix = match (spelling::nearest_in_any_case(name, known), other) {
+            (None, Some(Member { manifest, .. })) => {
                 format!(
                     "the extension at {} has that id, but not this capability",
-                    other.manifest.origin()
+                    manifest.origin()
                 )
             }
-            (_, near) => Search::Static.fix_for_unknown(near),
+            (None, None) if self.len() > 0 => {
+                let likeliest = |place| names_of(self.manifest(place)).next();
+                let names = flaws::listed(&mut (0..self.len()).filter_map(likeliest), "`", ", ");
+                Search::Static.fix(&format!(
+                    "use one of {names}; or add the crate that has it, or turn on its cargo feature"
+                ))
+            }
+            (near, _) => Search::Static.fix_for_unknown(near),
         };
         let message = format!("no provider of `{capability}` has the id, alias or key `{name}`");
         Problem::new(Code::UnknownId, message).with_fix(fix)

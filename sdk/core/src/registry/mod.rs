@@ -11,7 +11,7 @@ mod planned;
 mod waits;
 
 pub use linked::Planner;
-pub use list::{Family, StaticList};
+pub use list::{Family, SharedValue, StaticList};
 
 use crate::{Capability, Manifest, Problems, Provider};
 

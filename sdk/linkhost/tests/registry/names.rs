@@ -50,6 +50,8 @@ fn a_miss_suggests_the_nearest_name_that_works() {
         );
         linkhost::try_get::<dyn Codec>(meant).unwrap();
     }
+    let report = linkhost::try_get::<dyn Codec>("brotli").unwrap_err().to_string();
+    assert!(report.contains("use one of `gz`, `late`, `z`, `Z`;"), "{report}");
     let report = linkhost::try_get::<dyn Codec>("stranger").unwrap_err().to_string();
     assert!(report.contains("has that id, but not this capability"), "{report}");
     let report = linkhost::try_get::<dyn Codec>("\u{1b}[2J").unwrap_err().to_string();
