@@ -1,0 +1,4 @@
+//! JSON.
+
+mod read;
+mod write;
