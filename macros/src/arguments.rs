@@ -25,8 +25,12 @@ impl Key {
         self.0.starts_with(word) && self.name() == word
     }
 
-    fn has_list(self) -> bool {
-        self.0[self.name().len()..].starts_with('(')
+    fn form(self) -> Form {
+        match self.0.as_bytes()[self.name().len()..] {
+            [b'(', ..] => Form::List,
+            [b' ', b'=', b' ', b'"', ..] => Form::Text,
+            _ => Form::Other,
+        }
     }
 
     /// Each use of these declares one more thing.
@@ -35,13 +39,24 @@ impl Key {
     }
 }
 
+/// What follows a key.
+#[derive(PartialEq)]
+enum Form {
+    List,
+    Text,
+    Other,
+}
+
+/// What other libraries call a key.
+const SYNONYMS: &[(&str, &str)] = &[("priority", "order"), ("rank", "order")];
+
 pub(crate) struct Arguments {
     keys: &'static [Key],
     given: Vec<Argument>,
     /// Keys that the user tried to give. Calling them missing would be a second error.
     attempted: Vec<&'static str>,
-    /// Keys that are like none that is known, each with whether it has a list.
-    strangers: Vec<(Ident, bool)>,
+    /// Keys that are like none that is known, each with the form of its value.
+    strangers: Vec<(Ident, Form)>,
 }
 
 pub(crate) struct Argument {
@@ -87,10 +102,9 @@ impl Arguments {
     }
 
     fn report_strangers(&mut self, needed: &[&str], errors: &mut Errors) {
-        for (stranger, has_list) in std::mem::take(&mut self.strangers) {
+        for (stranger, form) in std::mem::take(&mut self.strangers) {
             let mut missing = needed.iter().filter(|name| !self.attempted(name));
-            let meant =
-                missing.find_map(|name| self.key(name).filter(|key| key.has_list() == has_list));
+            let meant = missing.find_map(|name| self.key(name).filter(|key| key.form() == form));
             let fix = match meant {
                 Some(key) => format!("did you mean `{}`, which is missing?", key.name()),
                 None => {
@@ -136,10 +150,15 @@ impl Arguments {
         };
         let typed = key.to_string();
         let Some(known) = self.key(&typed) else {
-            let Some(nearest) = spelling::nearest(&typed, self.keys.iter().map(|key| key.name()))
-            else {
-                let has_list = matches!(rest.first(), Some(TokenTree::Group(_)));
-                return self.strangers.push((key, has_list));
+            let names = || self.keys.iter().map(|key| key.name());
+            let synonym = || names().find(|&name| SYNONYMS.contains(&(&typed, name)));
+            let Some(nearest) = spelling::nearest(&typed, names()).or_else(synonym) else {
+                let form = match &rest[..] {
+                    [TokenTree::Group(_), ..] => Form::List,
+                    [_, value @ ..] if string(value).is_some() => Form::Text,
+                    _ => Form::Other,
+                };
+                return self.strangers.push((key, form));
             };
             self.attempted.push(nearest);
             let fix = format!("did you mean `{nearest}`?");

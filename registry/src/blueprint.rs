@@ -134,7 +134,10 @@ impl Blueprint {
         let descriptor = self.descriptor;
         descriptor.hooks.is_some()
             || !descriptor.additions().handlers.is_empty()
-            || !matches!(descriptor.construct, Construct::Plain(_) | Construct::Stateless)
+            || !matches!(
+                descriptor.construct,
+                Construct::Stateless | Construct::Exporting(_) | Construct::Plain(_)
+            )
     }
 
     /// Whether its load is no more than a call of `Default`.

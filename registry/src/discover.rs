@@ -9,7 +9,7 @@ use crate::{
 };
 use linkhost_sdk::__private::{
     CapabilityInfo, Descriptor, EXTENSIONS, Search, copied_crates, flaws, missed_providers, select,
-    sorted_by_id,
+    sort_by_id,
 };
 use linkhost_sdk::{Code, Manifest, Problem};
 use std::collections::BTreeMap;
@@ -29,7 +29,7 @@ struct Discovery {
     /// Sorted by id.
     admitted: Vec<Blueprint>,
     rejected: Vec<Rejected>,
-    left_out: Vec<&'static Descriptor>,
+    left_out: Vec<Manifest>,
     problems: Vec<Problem>,
 }
 
@@ -47,9 +47,7 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> (Vec<Blueprint>, Reje
         }
     }
     discovery.add_linked(&mut found, &sources.only, rules);
-    let order = sorted_by_id(found.len(), |at| (found[at].id(), found[at].manifest.origin()));
-    let take = |index: usize| std::mem::replace(&mut found[index], Blueprint::vacant());
-    let found = Vec::from_iter(order.into_iter().map(take));
+    sort_by_id(&mut found, |one| &one.manifest);
     if found.is_sorted_by(|a, b| a.id() < b.id()) {
         discovery.admitted = found;
     } else {
@@ -97,7 +95,7 @@ impl Discovery {
                 for (&linked, is_selected) in EXTENSIONS.iter().zip(selected) {
                     match is_selected {
                         true => found.push(linked.into()),
-                        false => self.left_out.push(linked),
+                        false => self.left_out.push(Manifest::declared(&linked.metadata)),
                     }
                 }
             }

@@ -26,8 +26,8 @@ impl Driver {
             // The clock costs as much as such a load, so the end of one is the start of the next.
             let mut now = Instant::now();
             let load = |&member: &usize| {
-                let Blueprint { manifest, descriptor, .. } = &roster[member];
-                let loaded = trace::plain_load(manifest.id(), || Loaded::load_plain(descriptor));
+                let blueprint @ Blueprint { manifest, .. } = &roster[member];
+                let loaded = trace::plain_load(manifest.id(), || Loaded::load_plain(blueprint));
                 let loaded = loaded.map(|loaded| Resident::here(loaded, manifest));
                 let began = std::mem::replace(&mut now, Instant::now());
                 load_outcome(loaded.map_err(Unfinished::Failed), now - began)

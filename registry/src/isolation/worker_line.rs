@@ -9,7 +9,7 @@ use linkhost_sdk::__private::{
     Offer, Outgoing, RemoteInfo, ResourceQuery, ResourceRequest, Running, Watcher,
 };
 use linkhost_sdk::facet::{State, Transaction};
-use linkhost_sdk::{Code, CommandInfo, ExtensionInfo, Problem, Resource};
+use linkhost_sdk::{Code, CommandInfo, ExtensionInfo, Manifest, Problem, Resource};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use std::pin::pin;
@@ -76,10 +76,10 @@ impl WorkerLine {
 
 /// The linked extension that the host means.
 pub(super) fn declared(id: &str, origin: &str) -> Option<&'static Descriptor> {
-    EXTENSIONS
-        .iter()
-        .copied()
-        .find(|found| found.metadata.id == id && found.metadata.origin.to_string() == origin)
+    EXTENSIONS.iter().copied().find(|found| {
+        Manifest::declared(&found.metadata).id() == id
+            && found.metadata.origin.to_string() == origin
+    })
 }
 
 fn remote(capability: Offer) -> Result<&'static RemoteInfo, Problem> {

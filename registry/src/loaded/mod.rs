@@ -12,8 +12,7 @@ use crate::core::InstanceId;
 use futures_lite::future;
 use limit::DroppedQuietly;
 use linkhost_sdk::__private::{
-    BoxFuture, CONSTRUCTOR, Call, Construct, Descriptor, Erased, ExportList, Exports, HostParts,
-    catch, failed,
+    Body, BoxFuture, CONSTRUCTOR, Call, Construct, ExportList, HostParts, catch, failed,
 };
 use linkhost_sdk::{Code, Context, Manifest, Problem, Settings};
 use scope::Scope;
@@ -24,7 +23,7 @@ use std::time::Duration;
 /// An instance in this process that has loaded.
 #[derive(Clone)]
 pub(crate) struct Loaded {
-    body: Arc<dyn Erased>,
+    body: Body,
     /// `None` if none of the extension's code could use a context.
     scope: Option<Arc<Scope>>,
 }
@@ -55,8 +54,10 @@ impl Drop for Abandoned<'_> {
 
 impl Loaded {
     /// Does what [`load`](Self::load) does for a plain blueprint, at a fraction of the cost.
-    pub(crate) fn load_plain(descriptor: &Descriptor) -> Result<Self, Problem> {
-        Ok(Self { body: descriptor.construct_alone()?, scope: None })
+    pub(crate) fn load_plain(
+        Blueprint { descriptor, manifest, .. }: &Blueprint,
+    ) -> Result<Self, Problem> {
+        Ok(Self { body: descriptor.construct_alone(manifest)?, scope: None })
     }
 
     /// Constructs the instance and runs its `on_load`, unless `given_up` ends first.
@@ -74,7 +75,9 @@ impl Loaded {
         let load = async {
             let context = scope.as_ref().map(Scope::context);
             let body = made.0.insert(make(&blueprint, context.as_ref(), time_limit).await?);
-            let Some((hooks, context)) = blueprint.descriptor.hooks().zip(context) else {
+            let (Some((hooks, context)), Body::Whole(body)) =
+                (blueprint.descriptor.hooks().zip(context), body)
+            else {
                 return Ok(());
             };
             let this = Arc::get_mut(body).expect("an instance is not shared before it has loaded");
@@ -101,13 +104,13 @@ impl Loaded {
     }
 
     pub(crate) fn exports(&self, owner: &Manifest) -> ExportList {
-        Exports::collect(owner, |exports| Arc::clone(&self.body).export(exports))
+        self.body.clone().into_exports(owner)
     }
 
     pub(crate) async fn tell(&self, call: Call<'_>, time_limit: Duration) -> Result<(), Problem> {
         let hooks = self.scope.as_ref().and_then(|scope| scope.blueprint.descriptor.hooks());
         let Some(hooks) = hooks else { return Ok(()) };
-        limit::hook(call.name(), time_limit, || (hooks.call)((*self.body).upcast(), call)).await
+        limit::hook(call.name(), time_limit, || (hooks.call)(self.body.as_any(), call)).await
     }
 
     /// Makes settings current that its `on_settings` has taken.
@@ -124,12 +127,11 @@ impl Loaded {
     ) -> BoxFuture<'static, Result<Value, Problem>> {
         let unknown = || Problem::new(Code::UnknownCommand, "the extension has no such command");
         let Some(scope) = &self.scope else { return Box::pin(future::ready(Err(unknown()))) };
-        let (body, own) = (Arc::clone(&self.body), Arc::clone(scope));
+        let (body, own) = (self.body.clone(), Arc::clone(scope));
         let command = scope.adopt(Box::pin(async move {
             let (handler, context) =
                 (own.blueprint.handler(index).ok_or_else(unknown)?, own.context());
-            limit::contained("the command", || handler((*body).upcast(), &context, argument))
-                .await?
+            limit::contained("the command", || handler(body.as_any(), &context, argument)).await?
         }));
         Box::pin(async {
             command.await.unwrap_or_else(|| {
@@ -156,20 +158,24 @@ async fn make(
     blueprint: &Blueprint,
     context: Option<&Context>,
     time_limit: Duration,
-) -> Result<Arc<dyn Erased>, Problem> {
+) -> Result<Body, Problem> {
     if blueprint.given.is_some() {
-        return blueprint.take_instance().ok_or_else(|| {
+        return blueprint.take_instance().map(Body::Whole).ok_or_else(|| {
             Problem::new(Code::Unloaded, "the instance that was handed to the host is gone")
                 .with_fix("load a new instance with this id")
         });
     }
     let context = || context.expect("a constructor that takes a context is given one");
     match blueprint.descriptor.construct {
-        Construct::InContext(make) => catch(CONSTRUCTOR, || make(context()).map_err(failed))?,
+        Construct::InContext(make) => {
+            catch(CONSTRUCTOR, || make(context()).map(Body::Whole).map_err(failed))?
+        }
         // Boxed, or its timer would be part of every load.
         Construct::Async(make) => {
-            Box::pin(limit::hook(CONSTRUCTOR, time_limit, || make(context()))).await
+            Box::pin(limit::hook(CONSTRUCTOR, time_limit, || make(context())))
+                .await
+                .map(Body::Whole)
         }
-        _ => blueprint.descriptor.construct_alone(),
+        _ => blueprint.descriptor.construct_alone(&blueprint.manifest),
     }
 }

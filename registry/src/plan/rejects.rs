@@ -2,7 +2,7 @@
 
 use crate::{blueprint::Blueprint, info::Status};
 use linkhost_rules::id;
-use linkhost_sdk::{__private::Descriptor, Problem};
+use linkhost_sdk::{Manifest, Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) struct Rejected {
@@ -17,11 +17,11 @@ pub(crate) struct Rejects {
     by_name: FxHashMap<String, usize>,
     templates: Vec<usize>,
     /// The ids and aliases of the linked extensions that `only` has left out. They are not listed.
-    left_out: FxHashSet<&'static str>,
+    left_out: FxHashSet<String>,
 }
 
 impl Rejects {
-    pub(crate) fn new(all: Vec<Rejected>, left_out: &[&'static Descriptor]) -> Self {
+    pub(crate) fn new(all: Vec<Rejected>, left_out: &[Manifest]) -> Self {
         let mut by_name = FxHashMap::default();
         for (index, Rejected { blueprint, .. }) in all.iter().enumerate() {
             for name in blueprint.manifest.aliases().chain([blueprint.id()]) {
@@ -29,11 +29,8 @@ impl Rejects {
             }
         }
         let templates = (0..all.len()).filter(|&at| all[at].status == Status::Template).collect();
-        let names = |one: &&'static Descriptor| {
-            let aliases = one.metadata.extras.map_or(&[][..], |extras| extras.aliases);
-            aliases.iter().map(|alias| &**alias).chain([one.metadata.id])
-        };
-        Self { all, by_name, templates, left_out: left_out.iter().flat_map(names).collect() }
+        let names = left_out.iter().flat_map(|one| one.aliases().chain([one.id()]));
+        Self { all, by_name, templates, left_out: names.map(str::to_owned).collect() }
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &Rejected> {

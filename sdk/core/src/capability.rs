@@ -10,7 +10,7 @@ use std::sync::Arc;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a capability",
     label = "not a capability",
-    note = "put `#[capability]` on its definition; a query names a trait with `dyn`, like `all::<dyn Greeter>()`",
+    note = "put `#[capability]` on its definition; a query names a trait with `dyn` and no other bound, like `all::<dyn Greeter>()`",
     note = "if a trait is from another crate, make one of your own: `#[capability] trait Mine: Theirs {{}}`, with `impl<T: Theirs> Mine for T {{}}`"
 )]
 pub trait Capability: 'static {

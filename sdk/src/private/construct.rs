@@ -32,7 +32,7 @@ where
 {
     type Work<'a> = ();
 
-    fn start(self, cx: &dyn Any) -> Constructed
+    fn start_in(self, cx: &dyn Any) -> Constructed
     where
         T: Erased,
     {
@@ -48,7 +48,7 @@ where
 {
     type Work<'a> = Work;
 
-    fn start(self, _: &dyn Any) -> Constructing
+    fn start_in(self, _: &dyn Any) -> Constructing
     where
         T: Erased,
         for<'a> Self::Work<'a>: Send,
@@ -64,7 +64,7 @@ where
 {
     type Work<'a> = <F as Borrower<'a, O>>::Work;
 
-    fn start(self, cx: &dyn Any) -> Constructing
+    fn start_in(self, cx: &dyn Any) -> Constructing
     where
         T: Erased,
         for<'a> Self::Work<'a>: Send,

@@ -24,14 +24,16 @@ pub(super) fn metadata(extension: &Extension<'_>) -> TokenStream {
             extension.precedence.as_ref().map(|level| quote!(__sdk::Precedence::#level)),
         ),
         field("order", extension.order.as_ref()),
-        field("name_is_key", extension.name_is_key.then_some(true)),
         field("enabled", extension.enabled.as_ref()),
         field("on_demand", extension.lifetime.on_demand.then_some(true)),
         field("many", extension.instances.many.then_some(true)),
         field("exclusive", extension.instances.exclusive.then_some(true)),
         field("extras", extras(extension).map(some)),
     ];
-    let usual = quote!(__sdk::Metadata::new(#id, #name, #version, #description, __sdk::origin!()));
+    let Extension { derives_id, name_is_key, .. } = *extension;
+    let deriving =
+        (derives_id || name_is_key).then(|| quote!(.deriving(#derives_id, #name_is_key)));
+    let usual = quote!(__sdk::Metadata::new(#id, #name, #version, #description, __sdk::origin!()) #deriving);
     match fields.iter().any(Option::is_some) {
         true => quote!(__sdk::Metadata { #(#fields)* ..#usual }),
         false => usual,
@@ -44,9 +46,7 @@ fn id(extension: &Extension<'_>) -> TokenStream {
         None if extension.derives_id => {
             let name = &extension.item.name;
             let last = format!("::{name}");
-            quote_spanned!(generated_at(name)=> __sdk::DerivedId::as_str(
-                &__sdk::DerivedId::new(::core::concat!(::core::module_path!(), #last))
-            ))
+            quote_spanned!(generated_at(name)=> __sdk::checked_path(::core::concat!(::core::module_path!(), #last)))
         }
         None => quote!(""),
     }

@@ -35,13 +35,18 @@ impl Providing {
 
     fn shared(extension: &Extension<'_>) -> Self {
         let ty = &extension.item.name;
+        let hooks = hooks_of(ty);
         let by_function = |function: TokenStream| {
             let inferred = quote_spanned!(function.span()=> _, _, _);
             quote!(__sdk::Starter(|__cx| __sdk::by_function::<#ty, #inferred>(#function, __cx)).construct())
         };
         let construct = match &extension.construction {
             Construction::ByDefault => {
-                quote_spanned!(generated_at(ty)=> __sdk::Construct::Plain(__sdk::by_default::<#ty>))
+                let needs_instance = match extension.lifetime.commands.is_empty() {
+                    true => quote!(#hooks.is_some()),
+                    false => quote!(true),
+                };
+                quote_spanned!(generated_at(ty)=> __sdk::by_default::<#ty>(#needs_instance))
             }
             Construction::By(function) => by_function(quote!(#function)),
             Construction::InContext(closure) => {
@@ -59,12 +64,7 @@ impl Providing {
                 }
             }
         };
-        Self {
-            items: Some(items),
-            offers: shared_offers(extension),
-            construct,
-            hooks: hooks_of(ty),
-        }
+        Self { items: Some(items), offers: shared_offers(extension), construct, hooks }
     }
 
     fn constant(extension: &Extension<'_>, ty: &Type, tokens: &TokenStream) -> Self {
@@ -84,8 +84,16 @@ impl Providing {
             }
         };
         offers.extend(extension.provides_itself.then(|| offer(extension, ty)));
-        let construct = quote!(__sdk::Construct::Plain(|| __sdk::constant::<#ty>(#name, #export)));
-        Self { items, offers, construct, hooks: hooks_of(ty) }
+        // A function compiles faster than a closure.
+        let items = quote! {
+            #items
+
+            fn __construct() -> __sdk::Arc<dyn __sdk::Erased> {
+                __sdk::constant::<#ty>(#name, #export)
+            }
+        };
+        let construct = quote!(__sdk::Construct::Plain(__construct));
+        Self { items: Some(items), offers, construct, hooks: hooks_of(ty) }
     }
 
     fn maker(extension: &Extension<'_>, ty: &TokenStream) -> Self {

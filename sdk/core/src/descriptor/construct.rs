@@ -1,8 +1,8 @@
 //! How an instance is made, and the bounds whose errors an extension's author reads.
 
-use super::exports::Exports;
+use super::exports::{ExportList, Exports};
 use crate::problem::private::BoxFuture;
-use crate::{BoxError, Code, Problem};
+use crate::{BoxError, Code, Manifest, Problem};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -55,11 +55,38 @@ pub struct Alone(pub(super) Result<Arc<dyn Erased>, Problem>);
 pub enum Construct {
     /// Each offer has its provider.
     Stateless,
+    /// By `Default`, for an instance that has no hooks and no commands. Only its providers are kept,
+    /// which spares the compiler a vtable.
+    Exporting(fn(&mut Exports<'_>)),
     /// By `Default`, or from a constant.
     Plain(fn() -> Arc<dyn Erased>),
     Alone(fn(&dyn Any) -> Alone),
     InContext(fn(&dyn Any) -> Constructed),
     Async(fn(&dyn Any) -> Constructing),
+}
+
+/// An instance, or all that is needed of one.
+#[derive(Clone)]
+#[allow(missing_docs, missing_debug_implementations)]
+pub enum Body {
+    Whole(Arc<dyn Erased>),
+    Providers(ExportList),
+}
+
+impl Body {
+    /// The instance as each of its capabilities.
+    #[inline]
+    pub fn into_exports(self, owner: &Manifest) -> ExportList {
+        match self {
+            Self::Whole(instance) => Exports::collect(owner, |exports| instance.export(exports)),
+            Self::Providers(exports) => exports,
+        }
+    }
+
+    /// The instance, for a hook or a command.
+    pub fn as_any(&self) -> &dyn Any {
+        if let Self::Whole(instance) = self { (**instance).upcast() } else { &() }
+    }
 }
 
 /// How messages name a constructor.
@@ -82,8 +109,14 @@ pub trait ByDefault: Default {}
 impl<T: Default> ByDefault for T {}
 
 /// Constructs an extension that names no constructor.
-pub fn by_default<T: ByDefault + Erased>() -> Arc<dyn Erased> {
-    Arc::new(T::default())
+pub const fn by_default<T: ByDefault + Erased>(needs_instance: bool) -> Construct {
+    fn whole<T: Default + Erased>() -> Arc<dyn Erased> {
+        Arc::new(T::default())
+    }
+    fn providers<T: Default + Erased>(exports: &mut Exports<'_>) {
+        T::export(Arc::new(T::default()), exports);
+    }
+    if needs_instance { Construct::Plain(whole::<T>) } else { Construct::Exporting(providers::<T>) }
 }
 
 /// Makes a fresh instance of a type that names no constructor.
@@ -172,7 +205,7 @@ pub trait Signature<Shape, T, Started> {
     /// have "the wrong signature", and the compiler would not point at the cause.
     type Work<'a>;
 
-    fn start(self, cx: &dyn Any) -> Started
+    fn start_in(self, cx: &dyn Any) -> Started
     where
         T: Erased,
         for<'a> Self::Work<'a>: Send;
@@ -182,7 +215,7 @@ pub trait Signature<Shape, T, Started> {
 impl<T, S, O: Outcome<T, S>, F: FnOnce() -> O> Signature<[S; 0], T, Alone> for Given<F> {
     type Work<'a> = ();
 
-    fn start(self, _: &dyn Any) -> Alone
+    fn start_in(self, _: &dyn Any) -> Alone
     where
         T: Erased,
     {
@@ -199,7 +232,7 @@ impl<T, S, O: Outcome<T, S>, F: FnOnce() -> O> Signature<[S; 0], T, Alone> for G
 )]
 #[allow(missing_docs)]
 pub trait Constructor<T, Shape, Started> {
-    fn run(self, cx: &dyn Any) -> Started
+    fn construct_in(self, cx: &dyn Any) -> Started
     where
         T: Erased;
 }
@@ -209,11 +242,11 @@ where
     Given<F>: Signature<Shape, T, Started>,
     for<'a> <Given<F> as Signature<Shape, T, Started>>::Work<'a>: Send,
 {
-    fn run(self, cx: &dyn Any) -> Started
+    fn construct_in(self, cx: &dyn Any) -> Started
     where
         T: Erased,
     {
-        Given(self).start(cx)
+        Given(self).start_in(cx)
     }
 }
 
@@ -222,7 +255,7 @@ pub fn by_function<T: Erased, Shape, Started, F: Constructor<T, Shape, Started>>
     function: F,
     cx: &dyn Any,
 ) -> Started {
-    function.run(cx)
+    function.construct_in(cx)
 }
 
 /// Tells by its type what a call of [`by_function`] needs, which a macro cannot see.

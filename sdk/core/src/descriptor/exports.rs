@@ -8,10 +8,10 @@ use std::sync::Arc;
 pub type Export = Arc<dyn Any + Send + Sync>;
 
 /// An instance once for each of its capabilities, in their declared order.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct ExportList(Repr);
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 enum Repr {
     /// Most have only one, and then there is nothing to allocate.
     One(Export),

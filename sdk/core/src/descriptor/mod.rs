@@ -16,10 +16,9 @@ pub(crate) mod private {
 }
 
 use crate::manifest::private::Metadata;
-use crate::{Problem, problem::private::catch};
-use private::{CONSTRUCTOR, Construct, Erased, HostPart, Offer};
+use crate::{Manifest, Problem, problem::private::catch};
+use private::{Body, CONSTRUCTOR, Construct, Exports, HostPart, Offer};
 use std::any::TypeId;
-use std::sync::Arc;
 
 /// A type that is declared as an extension. `#[extension]` implements it.
 #[diagnostic::on_unimplemented(
@@ -67,11 +66,16 @@ impl Descriptor {
 
     /// Runs a constructor that needs no host.
     #[inline]
-    pub fn construct_alone(&self) -> Result<Arc<dyn Erased>, Problem> {
+    pub fn construct_alone(&self, owner: &Manifest) -> Result<Body, Problem> {
+        let providers =
+            |add: &dyn Fn(&mut Exports<'_>)| Ok(Body::Providers(Exports::collect(owner, add)));
         catch(CONSTRUCTOR, || match self.construct {
-            Construct::Stateless => Ok(Arc::new(offer::Functions(self.offers)) as _),
-            Construct::Plain(construct) => Ok(construct()),
-            Construct::Alone(construct) => construct(&()).0,
+            Construct::Stateless => {
+                providers(&|exports| self.offers.iter().for_each(|it| it.export(exports)))
+            }
+            Construct::Exporting(construct) => providers(&construct),
+            Construct::Plain(construct) => Ok(Body::Whole(construct())),
+            Construct::Alone(construct) => construct(&()).0.map(Body::Whole),
             Construct::InContext(_) | Construct::Async(_) => unreachable!("it needs a host"),
         })?
     }

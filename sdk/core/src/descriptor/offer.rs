@@ -1,12 +1,11 @@
 //! One capability of an extension.
 
 use super::private::{
-    AsyncFunctionCapability, Erased, Exports, FunctionCapability, MakerCapability, Pointed,
+    AsyncFunctionCapability, Exports, FunctionCapability, MakerCapability, Pointed,
 };
 use crate::capability::{Capability, CapabilityInfo, Kind};
 use crate::provider::AnyList;
 use std::any::Any;
-use std::sync::Arc;
 
 /// A capability that an extension provides, or that is asked for.
 #[derive(Debug, Clone, Copy)]
@@ -72,16 +71,9 @@ impl Offer {
     pub fn new_list(&self) -> Box<dyn AnyList> {
         (self.info.new_list)()
     }
-}
 
-/// The instance of an extension whose offers are all functions.
-pub(super) struct Functions(pub(super) &'static [Offer]);
-
-impl Erased for Functions {
-    fn export(self: Arc<Self>, exports: &mut Exports<'_>) {
-        self.0
-            .iter()
-            .filter_map(|offer| offer.function)
-            .for_each(|it| (it.export)(it.pointer, exports));
+    /// Adds the provider, if that is a function.
+    pub(super) fn export(&self, exports: &mut Exports<'_>) {
+        self.function.iter().for_each(|function| (function.export)(function.pointer, exports));
     }
 }

@@ -35,10 +35,12 @@ pub fn missed_providers(capability: &CapabilityInfo) -> Option<Problem> {
             && crate_of(one) != own.origin.crate_name()
             && !EXTENSIONS.iter().any(has_twin)
     };
-    let missed = Vec::from_iter(EXTENSIONS.iter().filter(is_missed).map(|one| &one.metadata));
+    let missed = Vec::from_iter(
+        EXTENSIONS.iter().filter(is_missed).map(|one| Manifest::declared(&one.metadata)),
+    );
     let mut message = format!("`{own}` at {} is not the one that these provide", own.origin);
-    for at in sorted(missed.iter().map(|_| 0), &|a, b| missed[a].id.cmp(missed[b].id)) {
-        message += &format!("\n{} at {}", missed[at].id, missed[at].origin);
+    for at in sorted(missed.iter().map(|_| 0), &|a, b| missed[a].id().cmp(missed[b].id())) {
+        message += &format!("\n{} at {}", missed[at].id(), missed[at].origin());
     }
     let fix = one_version(own.origin.crate_name().unwrap_or_default());
     (!missed.is_empty()).then(|| Problem::new(Code::CapabilityVersions, message).with_fix(fix))

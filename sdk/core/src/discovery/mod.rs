@@ -11,4 +11,4 @@ pub use absence::Search;
 pub use copies::{copied_crates, missed_providers};
 pub use linked::*;
 pub use select::select;
-pub use sort::{sorted, sorted_by_id};
+pub use sort::{sort_by_id, sorted};

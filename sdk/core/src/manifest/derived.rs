@@ -1,42 +1,51 @@
-//! The id of a function or a constant that states none. Only the compiler knows its module.
+//! The id of a function or a constant that states none.
+//!
+//! Only the compiler knows its path, and rewriting that as a constant would double the time to compile
+//! an extension. So the compiler checks the path, and the id is made of it at run time.
 
 use linkhost_rules::id::MAX_LEN;
 
-/// Has room for any id.
-#[derive(Debug)]
-pub struct DerivedId([u8; MAX_LEN], usize);
-
-impl DerivedId {
-    /// Makes `my_crate.text.trim` of `my_crate::text::TRIM`. It runs in the compiler, so a panic
-    /// is a compile error.
-    #[track_caller]
-    pub const fn new(path: &str) -> Self {
-        let (mut id, mut len, mut rest) = ([0; MAX_LEN], 0, path.as_bytes());
-        loop {
-            let byte;
-            (byte, rest) = match rest {
-                [] => return Self(id, len),
-                [b':', b':', b'r', b'#', rest @ ..] | [b':', b':', rest @ ..] => (b'.', rest),
-                [byte @ b'A'..=b'Z', rest @ ..] => (*byte - b'A' + b'a', rest),
-                [byte @ ..0x80, rest @ ..] => (*byte, rest),
-                _ => panic!(
-                    "an id cannot come from a path that has letters outside ASCII; state one, like `id = \"acme.trim\"`"
-                ),
-            };
-            assert!(
-                len < MAX_LEN,
-                "the id that comes from this path would be over 128 bytes long; state one, like `id = \"acme.trim\"`"
-            );
-            id[len] = byte;
-            len += 1;
-        }
+/// Makes `my_crate.text.trim` of `my_crate::text::TRIM`.
+pub(super) fn id_of(path: &str) -> String {
+    let mut id = String::with_capacity(path.len());
+    for segment in path.split(':').filter(|segment| !segment.is_empty()) {
+        id.extend((!id.is_empty()).then_some('.'));
+        id += segment.strip_prefix("r#").unwrap_or(segment);
     }
+    id.make_ascii_lowercase();
+    id
+}
 
-    /// The id.
-    pub const fn as_str(&self) -> &str {
-        match std::str::from_utf8(self.0.split_at(self.1).0) {
-            Ok(id) => id,
-            Err(_) => unreachable!(),
-        }
+/// The path, if its id is valid. This runs in the compiler, so a panic is a compile error.
+#[track_caller]
+pub const fn checked_path(path: &'static str) -> &'static str {
+    const HIGH_BITS: u128 = u128::from_ne_bytes([0x80; 16]);
+    let mut rest = path.as_bytes();
+    // The compiler interprets this, and sixteen bytes take it as long as one.
+    let mut bits = 0;
+    while let Some((chunk, after)) = rest.split_first_chunk() {
+        (bits, rest) = (bits | u128::from_ne_bytes(*chunk), after);
     }
+    let is_ascii = match path.as_bytes().last_chunk() {
+        Some(last) => (bits | u128::from_ne_bytes(*last)) & HIGH_BITS == 0,
+        None => rest.is_ascii(),
+    };
+    assert!(
+        is_ascii,
+        "an id cannot come from a path that has letters outside ASCII; state one, like `id = \"acme.trim\"`"
+    );
+    assert!(
+        path.len() <= MAX_LEN || length_of_id(path.as_bytes()) <= MAX_LEN,
+        "the id that comes from this path would be over 128 bytes long; state one, like `id = \"acme.trim\"`"
+    );
+    path
+}
+
+const fn length_of_id(mut path: &[u8]) -> usize {
+    let mut length = 0;
+    while let [b':', b':', b'r', b'#', rest @ ..] | [b':', b':', rest @ ..] | [_, rest @ ..] = path
+    {
+        (length, path) = (length + 1, rest);
+    }
+    length
 }

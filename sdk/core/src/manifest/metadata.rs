@@ -10,7 +10,9 @@ use std::time::Duration;
 #[derive(Debug, Clone, Copy)]
 #[allow(missing_docs)]
 pub struct Metadata {
+    /// Read it through a manifest, as it may be the path that the id is derived from.
     pub id: &'static str,
+    pub id_is_path: bool,
     pub name: &'static str,
     pub version: &'static str,
     pub description: Option<&'static str>,
@@ -39,6 +41,7 @@ impl Metadata {
     ) -> Self {
         Self {
             id,
+            id_is_path: false,
             name,
             version,
             description,
@@ -52,6 +55,12 @@ impl Metadata {
             exclusive: false,
             extras: None,
         }
+    }
+
+    /// For a function or a constant that leaves out its id, its name or both.
+    pub const fn deriving(mut self, id: bool, name: bool) -> Self {
+        (self.id_is_path, self.name_is_key) = (id, name);
+        self
     }
 }
 

@@ -13,7 +13,7 @@ pub use precedence::Precedence;
 
 pub(crate) mod private {
     pub use super::data::{Datum, Different, Pair, datum};
-    pub use super::derived::DerivedId;
+    pub use super::derived::checked_path;
     pub use super::metadata::*;
     pub use super::origin::Package;
     pub use crate::__linkhost_origin as origin;
@@ -33,8 +33,15 @@ pub struct Manifest(Repr);
 enum Repr {
     Declared(&'static Metadata),
     Made(Arc<(Identity, Metadata)>),
-    /// An instance that the configuration names, with its id and its type's metadata.
-    Named(Arc<(String, &'static Metadata)>),
+    /// One whose id is not in its metadata.
+    Renamed(Arc<Renamed>),
+}
+
+struct Renamed {
+    /// Derived from a path, or else the name that the configuration gives an instance.
+    id: String,
+    instance_of: Option<String>,
+    metadata: &'static Metadata,
 }
 
 // The type of its data is forgotten, but nothing of a manifest's own ever changes.
@@ -45,7 +52,10 @@ impl Manifest {
     #[doc(hidden)]
     #[inline]
     pub fn declared(metadata: &'static Metadata) -> Self {
-        Self(Repr::Declared(metadata))
+        match metadata.id_is_path {
+            true => Self::renamed(derived::id_of(metadata.id), None, metadata),
+            false => Self(Repr::Declared(metadata)),
+        }
     }
 
     #[doc(hidden)]
@@ -55,7 +65,11 @@ impl Manifest {
 
     #[doc(hidden)]
     pub fn named(id: &str, of_type: &'static Metadata) -> Self {
-        Self(Repr::Named(Arc::new((id.to_owned(), of_type))))
+        Self::renamed(id.to_owned(), Some(Self::declared(of_type).id().to_owned()), of_type)
+    }
+
+    fn renamed(id: String, instance_of: Option<String>, metadata: &'static Metadata) -> Self {
+        Self(Repr::Renamed(Arc::new(Renamed { id, instance_of, metadata })))
     }
 
     #[doc(hidden)]
@@ -64,14 +78,14 @@ impl Manifest {
         match &self.0 {
             Repr::Declared(metadata) => metadata,
             Repr::Made(made) => &made.1,
-            Repr::Named(named) => named.1,
+            Repr::Renamed(renamed) => renamed.metadata,
         }
     }
 
     #[inline]
     fn identity(&self) -> Option<&Identity> {
         match &self.0 {
-            Repr::Declared(_) | Repr::Named(_) => None,
+            Repr::Declared(_) | Repr::Renamed(_) => None,
             Repr::Made(made) => Some(&made.0),
         }
     }
@@ -87,7 +101,7 @@ impl Manifest {
         match &self.0 {
             Repr::Declared(metadata) => metadata.id,
             Repr::Made(made) => &made.0.id,
-            Repr::Named(named) => &named.0,
+            Repr::Renamed(renamed) => &renamed.id,
         }
     }
 
@@ -95,7 +109,7 @@ impl Manifest {
     /// All else in the manifest is that extension's, but for the aliases.
     #[inline]
     pub fn instance_of(&self) -> Option<&str> {
-        if let Repr::Named(named) = &self.0 { Some(named.1.id) } else { None }
+        if let Repr::Renamed(renamed) = &self.0 { renamed.instance_of.as_deref() } else { None }
     }
 
     /// The name that people see.

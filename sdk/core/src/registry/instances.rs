@@ -2,7 +2,7 @@
 
 use super::linked::{Linked, Member};
 use super::waits::{self, Turn};
-use crate::descriptor::private::{ExportList, Exports};
+use crate::descriptor::private::ExportList;
 use crate::problem::private::drop_quietly;
 use crate::{Code, Problem};
 use std::fmt::Write;
@@ -38,8 +38,8 @@ impl Linked {
         let Member { descriptor, manifest, instance, .. } = &self.members[member];
         let unmet = self.relations.as_ref().and_then(|it| it.failed_requirement(self, member));
         let mut made = unmet.map_or_else(
-            || match descriptor.construct_alone() {
-                Ok(made) => Ok(Exports::collect(manifest, |exports| made.export(exports))),
+            || match descriptor.construct_alone(manifest) {
+                Ok(made) => Ok(made.into_exports(manifest)),
                 Err(failure) => Err(failure.about(manifest)),
             },
             Err,

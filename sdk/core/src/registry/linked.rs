@@ -1,7 +1,7 @@
 //! Every extension in the binary, and whether it may be made.
 
 use crate::descriptor::private::{Construct, Descriptor, ExportList, Offer};
-use crate::discovery::{EXTENSIONS, sorted_by_id};
+use crate::discovery::{EXTENSIONS, sort_by_id};
 use crate::{Code, Manifest, Problem, plan::flaws};
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
@@ -41,17 +41,16 @@ pub struct Planner(pub(super) fn(&'static [Member]) -> Box<dyn Relations>);
 
 impl Linked {
     fn new() -> Self {
-        let metadata = |index: usize| &EXTENSIONS[index].metadata;
-        let order = sorted_by_id(EXTENSIONS.len(), |at| (metadata(at).id, &metadata(at).origin));
-        let member = |index: usize| Member {
-            descriptor: EXTENSIONS[index],
-            manifest: Manifest::declared(metadata(index)),
+        let member = |&descriptor: &&'static Descriptor| Member {
+            descriptor,
+            manifest: Manifest::declared(&descriptor.metadata),
             has_namesake: false,
             instance: OnceLock::new(),
         };
-        let members = Vec::from_iter(order.into_iter().map(member)).leak();
+        let members = Vec::from_iter(EXTENSIONS.iter().map(member)).leak();
+        sort_by_id(members, |one| &one.manifest);
         for later in 1..members.len() {
-            if members[later - 1].descriptor.metadata.id == members[later].descriptor.metadata.id {
+            if members[later - 1].manifest.id() == members[later].manifest.id() {
                 (members[later - 1].has_namesake, members[later].has_namesake) = (true, true);
             }
         }

@@ -74,3 +74,12 @@ fn a_constant_may_refer_to_a_static() {
     linkhost::get::<Flag>("VERBOSE").unwrap().0.store(3, Relaxed);
     assert_eq!(LEVEL.load(Relaxed), 3);
 }
+
+#[test]
+fn a_derived_id_may_be_as_long_as_a_stated_one() {
+    #[capability]
+    struct Long;
+    #[extension]
+    const LLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLLL: Long = Long;
+    assert_eq!(linkhost::all::<Long>()[0].provided_by().id().len(), 128);
+}
