@@ -104,7 +104,7 @@ fn a_problem_gives_the_key_and_what_was_expected() {
         (json!({ "key": SECRET }), "*** is no key"),
         (json!({ "pool": 0, "password": format!("\"{SECRET}\n") }), "no pool for \"***\""),
         (json!({ "pasword": SECRET }), "no setting `pasword`"),
-        (json!(SECRET), "expected struct Database"),
+        (json!(SECRET), "expected a table, found a string"),
     ] {
         let problems = host(given).problems();
         let logged = format!("{problems} {problems:?} {}", json!(problems));
