@@ -69,7 +69,7 @@ macro_rules! constants_program {
 
         fn main() {
             print!("{}", $crate::time(linkhost::all::<Value>));
-            assert_eq!(linkhost::all::<Value>().iter().map(|one| one.0).sum::<usize>(), [$($number),+].iter().sum());
+            assert_eq!(linkhost::all::<Value>().iter().map(|one| one.0).sum::<usize>(), [$($number),+].iter().sum::<usize>());
         }
     };
 }

@@ -23,7 +23,8 @@ pub(super) fn descriptor(
     let Item { name, shape, .. } = extension.item;
     let metadata = metadata::metadata(extension);
     let Providing { items, offers, construct, hooks } = Providing::of(extension, tokens);
-    let usual = quote!(__sdk::Descriptor::new(#metadata, &[#(#offers),*], #construct, #hooks));
+    // The offers come first, as after a branch in a user's expression they would not be `'static`.
+    let usual = quote!(__sdk::Descriptor::new(&[#(#offers),*], #metadata, #construct, #hooks));
     let descriptor = match hosted::parts(extension) {
         Some(parts) => quote!(&__sdk::Descriptor { #parts ..#usual }),
         None => quote!(&#usual),

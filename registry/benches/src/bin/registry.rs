@@ -67,8 +67,8 @@ fn by_hand() -> Vec<(&'static str, Arc<dyn Number>)> {
 }
 
 fn call_a_handful() {
-    let list: Vec<Arc<dyn Few>> =
-        linkhost::all::<dyn Few>().iter().map(|one| one.to_arc() as _).collect();
+    let list: Vec<Arc<dyn Few + Send + Sync>> =
+        linkhost::all::<dyn Few>().iter().map(|one| one.to_arc()).collect();
     let ours = || black_box(linkhost::all::<dyn Few>()).iter().map(|one| one.number()).sum();
     let theirs = || black_box(&list[..]).iter().map(|one| one.number()).sum();
     let pair = compare(1001, || time_on(2, || ours), || time_on(2, || theirs));

@@ -46,12 +46,12 @@ pub struct Descriptor {
 
 impl Descriptor {
     /// One that says nothing, and offers nothing.
-    pub const BLANK: Self = Self::new(Metadata::BLANK, &[], Construct::Stateless, None);
+    pub const BLANK: Self = Self::new(&[], Metadata::BLANK, Construct::Stateless, None);
 
     /// What most attributes come to. A call compiles faster than `..BLANK`.
     pub const fn new(
-        metadata: Metadata,
         offers: &'static [Offer],
+        metadata: Metadata,
         construct: Construct,
         hooks: Option<HostPart>,
     ) -> Self {

@@ -3,10 +3,6 @@ use linkhost_sdk::{capability, extension};
 #[capability]
 pub trait Cache {}
 
-#[extension(id = "acme.n1", name = "N", binds = "source", requires(Cache))]
-#[derive(Default)]
-pub struct N1;
-
 #[extension(id = "acme.n2", name = "N", binds = "source", requires(dyn Cache = "^1"))]
 #[derive(Default)]
 pub struct N2;
