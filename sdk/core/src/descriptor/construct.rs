@@ -36,6 +36,11 @@ impl<T: Any> Upcast for T {
 }
 
 /// `Send + Sync` as one bound, so that a type which is neither gives one error.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` must be `Send + Sync`",
+    label = "its values are shared between threads",
+    note = "in its fields, replace `Rc` with `Arc`, and `Cell` or `RefCell` with an atomic or a `Mutex`; give a `dyn Trait` the bounds `+ Send + Sync`"
+)]
 pub trait ThreadSafe: Send + Sync {}
 
 impl<T: Send + Sync> ThreadSafe for T {}

@@ -104,11 +104,6 @@ fn typed<C: Capability + ?Sized>(export: Export) -> Provider<C> {
 }
 
 /// Names the list of a struct or an enum. For one that cannot be shared, this is the one error.
-#[diagnostic::on_unimplemented(
-    message = "the capability `{Self}` must be `Send + Sync`",
-    label = "its values are shared between threads",
-    note = "in its fields, replace `Rc` with `Arc`, and `Cell` or `RefCell` with an atomic or a `Mutex`; give a `dyn Trait` the bound `+ Send + Sync`"
-)]
 #[allow(missing_docs)]
 pub trait SharedValue {
     type List;
