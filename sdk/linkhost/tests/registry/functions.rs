@@ -86,6 +86,7 @@ fn the_method_may_borrow_in_any_way() {
     }
     #[capability(function)]
     trait Pong {
+        #[allow(clippy::needless_lifetimes)]
         fn pong<'s>(&'s self);
     }
     #[extension(capabilities(Step))]
