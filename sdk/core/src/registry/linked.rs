@@ -34,7 +34,7 @@ pub(super) trait Relations: Send + Sync {
     fn failed_requirement(&self, linked: &Linked, member: usize) -> Option<Problem>;
 }
 
-/// Works the [`Relations`] out. That is most of the registry's code, so only the descriptor of an
+/// Works the `Relations` out. That is most of the registry's code, so only the descriptor of an
 /// extension that names another refers to it, and a program that has none does not carry it.
 #[derive(Debug, Clone, Copy)]
 pub struct Planner(pub(super) fn(&'static [Member]) -> Box<dyn Relations>);
