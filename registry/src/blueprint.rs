@@ -50,6 +50,13 @@ impl Blueprint {
         Self { manifest: Manifest::named(id, &template.metadata), ..template.into() }
     }
 
+    /// Whether it is the same extension as the other, under the same id.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        std::ptr::eq(self.descriptor, other.descriptor)
+            && self.given.as_ref().map(Arc::as_ptr) == other.given.as_ref().map(Arc::as_ptr)
+            && self.id() == other.id()
+    }
+
     pub(crate) fn is_vacant(&self) -> bool {
         self.id().is_empty()
     }
@@ -142,7 +149,7 @@ impl Blueprint {
 
     /// Whether its load is no more than a call of `Default`.
     pub(crate) fn is_plain(&self) -> bool {
-        self.given.is_none() && self.worker.is_none() && !self.uses_context()
+        self.given.is_none() && !self.is_exclusive() && !self.uses_context()
     }
 
     /// Whether it has settings or contributions to read before it can load.

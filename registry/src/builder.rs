@@ -5,7 +5,7 @@ mod assemble;
 use crate::catalog::from_the_application;
 use crate::config::Config;
 use crate::consent::ConsentRequest;
-use crate::core::{Core, Enabling, Expectations, Setup};
+use crate::core::{Core, Enabling, Setup};
 use crate::discover::Sources;
 use crate::driver::{Options, Subscribers};
 use crate::{event::Event, executor::Executor, host::Host, instance::Instance, per_caller::Make};
@@ -27,7 +27,6 @@ pub struct HostBuilder {
     provided: Vec<(Offer, Export)>,
     makers: Vec<(Offer, Make)>,
     subscribers: Arc<Subscribers>,
-    pub(crate) expectations: Expectations,
     /// Mistakes in the set-up itself, which fail the build.
     pub(crate) mistakes: Vec<Problem>,
 }
@@ -136,13 +135,13 @@ impl HostBuilder {
 
     /// Fails the start unless this extension is in the build and can run.
     pub fn require(mut self, id: impl Into<String>) -> Self {
-        self.expectations.required.push(id.into());
+        self.setup.expectations.required.push(id.into());
         self
     }
 
     /// Fails the start if there is any problem at all, warnings included.
     pub fn strict(mut self) -> Self {
-        self.expectations.is_strict = true;
+        self.setup.expectations.is_strict = true;
         self
     }
 
@@ -314,8 +313,8 @@ impl HostBuilder {
 impl Debug for HostBuilder {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("HostBuilder")
-            .field("required", &self.expectations.required)
-            .field("strict", &self.expectations.is_strict)
+            .field("required", &self.setup.expectations.required)
+            .field("strict", &self.setup.expectations.is_strict)
             .finish_non_exhaustive()
     }
 }

@@ -90,9 +90,13 @@ impl Catalog {
     /// Adds the member's providers, in place of any that it has here.
     pub(crate) fn insert(&mut self, roster: &Roster, member: usize, exports: &ExportList) {
         for (offer, export) in roster[member].offers().iter().zip(exports.iter()) {
-            let shelf = self.shelf(offer);
-            let found = shelf.find(roster, offer.info.key(), member);
-            let (Ok(index) | Err(index)) = found;
+            let known = self.0.get(&offer.info.key());
+            let found = known.map_or(Err(0), |shelf| shelf.find(roster, offer.info.key(), member));
+            let old = known.zip(found.ok()).and_then(|(shelf, index)| shelf.providers.get(index));
+            if old.is_some_and(|old| Arc::ptr_eq(&old, export)) {
+                continue;
+            }
+            let (shelf, Ok(index) | Err(index)) = (self.shelf(offer), found);
             match found {
                 Ok(_) => shelf.providers_mut().remove(index),
                 Err(_) => Arc::make_mut(&mut shelf.members).insert(index, member as u32),
@@ -138,7 +142,13 @@ impl Catalog {
         Some(providers.copy(&|at| members[at] == APPLICATION || includes(members[at] as usize)))
     }
 
-    /// The provider with this id or alias, or else the first with this key, among those that
+    /// Whose each provider is. `None` is the application.
+    pub(crate) fn members(&self, capability: TypeId) -> impl Iterator<Item = Option<usize>> {
+        let members = self.0.get(&capability).into_iter().flat_map(|shelf| shelf.members.iter());
+        members.map(|&member| (member != APPLICATION).then_some(member as usize))
+    }
+
+    /// The member and the provider with this id or alias, or else the first with this key, among those that
     /// `includes` accepts.
     pub(crate) fn get(
         &self,
@@ -146,13 +156,14 @@ impl Catalog {
         capability: TypeId,
         name: &str,
         includes: impl Fn(usize) -> bool,
-    ) -> Option<Export> {
+    ) -> Option<(usize, Export)> {
         let shelf = self.0.get(&capability)?;
         let index = |member: usize| {
             shelf.find(roster, capability, member).ok().filter(|_| includes(member))
         };
         let by_key = || roster.triggers.with_key(name).iter().copied().filter_map(index).min();
-        shelf.providers.get(roster.find(name).and_then(index).or_else(by_key)?)
+        let index = roster.find(name).and_then(index).or_else(by_key)?;
+        Some((shelf.members[index] as usize, shelf.providers.get(index)?))
     }
 
     fn shelf(&mut self, offer: &Offer) -> &mut Shelf {

@@ -1,7 +1,7 @@
 //! What the code on this thread is being run for, so that it never waits for what is waiting for it.
 
 use crate::core::Ticket;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicU32, Ordering};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,6 +32,7 @@ pub(crate) struct WorkId(pub(crate) u64);
 
 thread_local! {
     static FRAMES: RefCell<Vec<Frame>> = const { RefCell::new(Vec::new()) };
+    static IS_BLOCKING: Cell<bool> = const { Cell::new(false) };
 }
 
 impl HostId {
@@ -74,4 +75,22 @@ pub(crate) fn call_of(host: HostId) -> Option<(Ticket, Role)> {
 pub(crate) fn is_any_of(work: &[WorkId]) -> bool {
     let is_among = |frame: &Frame| matches!(frame, Frame::Work(own) if work.contains(own));
     !work.is_empty() && frames(|frames| frames.iter().any(is_among))
+}
+
+/// Runs `block_on`, under which hooks have no runtime that another thread would lack.
+pub(crate) fn blocking<T>(code: impl FnOnce() -> T) -> T {
+    struct Exit(bool);
+
+    impl Drop for Exit {
+        fn drop(&mut self) {
+            IS_BLOCKING.set(self.0);
+        }
+    }
+
+    let _exit = Exit(IS_BLOCKING.replace(true));
+    code()
+}
+
+pub(crate) fn is_blocking() -> bool {
+    IS_BLOCKING.get() || !crate::executor::HAS_THREADS
 }

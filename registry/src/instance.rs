@@ -327,6 +327,7 @@ impl<T: Lifecycle + Send + Sync + 'static> Described<T> {
         },
         call: |this, call| call.on(Self::value(this)),
         takes_settings: takes_settings::<T>,
+        has_on_unload: linkhost_sdk::__private::has_on_unload::<T>,
     };
 
     fn value(this: &dyn Any) -> &T {

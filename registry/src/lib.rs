@@ -93,5 +93,5 @@ pub use linkhost_sdk::{
 /// On wasm32 nothing can wait. There it finishes a future that never has to, such as the start of
 /// extensions whose hooks await nothing. Any other is dropped, and a JavaScript `Error` says so.
 pub fn block_on<T>(future: impl Future<Output = T>) -> T {
-    executor::block_on(future)
+    inside::blocking(|| executor::block_on(future))
 }

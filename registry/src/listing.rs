@@ -5,8 +5,7 @@ use crate::blueprint::Blueprint;
 use crate::info::{CommandInfo, ExtensionInfo, Report, Status, SyntaxInfo};
 use crate::plan::{Rejected, Roster};
 use crate::shared_vec::SharedVec;
-use linkhost_rules::spelling;
-use linkhost_sdk::{__private::SyntaxSpec, Code, Problem};
+use linkhost_sdk::{__private::SyntaxSpec, Problem};
 use std::fmt::{self, Debug};
 use std::path::Path;
 use std::sync::Arc;
@@ -45,25 +44,14 @@ impl Listing {
             .chain(&self.roster.aliases.problems)
     }
 
-    /// The member that handles a command, and the command's index among that member's.
-    pub(crate) fn handler_of(&self, command: &str) -> Result<(usize, usize), Problem> {
-        let triggers = &self.roster.triggers;
-        let claims = triggers.claims_to(command);
-        let claim = claims.iter().find(|(member, _)| self.is_available(*member)).or(claims.first());
-        claim.copied().ok_or_else(|| {
-            let otherwise = "add the extension that declares it";
-            let message = format!("no extension declares the command `{command}`");
-            let fix = spelling::suggest(command, triggers.command_ids(), otherwise);
-            Problem::new(Code::UnknownCommand, message).with_fix(self.roster.search.fix(&fix))
-        })
-    }
-
     pub(crate) fn commands(&self) -> Vec<CommandInfo> {
         let mut commands = Vec::new();
         for member in self.available_with_triggers() {
             let manifest = &self.roster[member].manifest;
             let handled = manifest.commands().iter().filter(|command| {
-                self.handler_of(command.id).is_ok_and(|(handler, _)| handler == member)
+                self.roster
+                    .handler_of(command.id, |at| self.is_available(at))
+                    .is_ok_and(|(handler, _)| handler == member)
             });
             commands.extend(handled.map(|command| {
                 CommandInfo::new(command.id, command.title, manifest.id().to_owned())

@@ -29,7 +29,7 @@ impl Snapshot {
     /// [`Host::get`](crate::Host::get), at this moment.
     pub fn get<C: Capability + ?Sized>(&self, id: &str) -> Option<Provider<C>> {
         let roster = &self.listing.roster;
-        Provider::from_export(self.catalog.get(roster, C::INFO.key(), id, |_| true)?)
+        Provider::from_export(self.catalog.get(roster, C::INFO.key(), id, |_| true)?.1)
     }
 
     /// [`Host::state`](crate::Host::state), at this moment.

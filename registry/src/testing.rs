@@ -36,7 +36,7 @@ use std::sync::{Arc, Mutex};
 /// is an error, warnings included, and so is finding no extension at all: call `link_extensions!()`
 /// in the test's crate.
 pub async fn check_all(mut builder: HostBuilder) -> Result<(), Problems> {
-    (builder.options.isolation.ignores_attributes, builder.setup.trusted) = (true, None);
+    (builder.setup.isolation.ignores_attributes, builder.setup.trusted) = (true, None);
     let host = builder.start().await?;
     let nothing = host.infos().is_empty().then(|| {
         Problem::new(Code::RequiredExtension, "no extension was found")
@@ -131,7 +131,7 @@ impl TestHostBuilder {
     /// An extension that runs on demand stays dormant, so open a resource for it or
     /// [hold](Host::hold) it.
     pub async fn start(mut self) -> Result<TestHost, Problems> {
-        self.builder.options.isolation.ignores_attributes = true;
+        self.builder.setup.isolation.ignores_attributes = true;
         for (id, values) in self.settings {
             self.builder.setup.config.set_settings(&id, values);
         }

@@ -41,12 +41,12 @@ impl Context {
     /// hooks side by side, they are only its declared dependencies and what was running before.
     /// While it stops, it also sees its dependencies and those that will stop after it.
     pub fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
-        Providers::from_list(self.0.all(Offer::of::<C>()))
+        Providers::from_list(self.0.all(Offer::of::<C>(), usize::MAX))
     }
 
     /// The first of [`all`](Self::all).
     pub fn first<C: Capability + ?Sized>(&self) -> Option<Provider<C>> {
-        self.all().next()
+        Providers::from_list(self.0.all(Offer::of::<C>(), 1)).next()
     }
 
     /// The one among [`all`](Self::all) that has this id, or else this alias, or else the first with
@@ -198,8 +198,8 @@ impl Context {
     ///
     /// A change applies at once. Inside a hook it also returns at once, and the starts and binds
     /// follow. Elsewhere it waits for them, unless they are queued behind someone else's hook, which
-    /// may be waiting for this very caller. An instance can get ahead in that way by 16
-    /// notifications or 1,024 other changes, and then it has to wait.
+    /// may be waiting for this very caller. Once 100,000 binds and notifications are waiting to be
+    /// heard, a further one is the error [`Overloaded`](Code::Overloaded).
     pub fn resources(&self) -> Resources {
         Resources::new(Arc::clone(&self.0).resources())
     }

@@ -87,7 +87,7 @@ pub trait Lifecycle {
 
     /// Runs once for each successful load, while its dependencies are still running.
     fn on_unload(&self) -> impl Future<Output = Result<(), BoxError>> + Send {
-        ready(Ok(()))
+        Unheeded
     }
 
     /// Offers new settings. An error rejects them, and the old ones stay.
@@ -136,4 +136,12 @@ pub fn takes_settings<T: Lifecycle + 'static>() -> bool {
         TypeId::of::<F>()
     }
     future_of(T::on_settings) != TypeId::of::<Unheeded>()
+}
+
+/// Whether the type has an `on_unload` of its own.
+pub fn has_on_unload<T: Lifecycle + 'static>() -> bool {
+    fn future_of<T: 'static, F: 'static>(_: fn(&'static T) -> F) -> TypeId {
+        TypeId::of::<F>()
+    }
+    future_of(T::on_unload) != TypeId::of::<Unheeded>()
 }

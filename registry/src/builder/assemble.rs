@@ -16,16 +16,16 @@ impl HostBuilder {
         problems.extend(warnings(&self.setup, &roster));
         self.check(&roster)?;
 
-        let Self { setup, mut options, provided, makers, subscribers, expectations, .. } = self;
+        let Self { setup, mut options, provided, makers, subscribers, .. } = self;
         options.executor.find_runtime().ok();
         options.per_caller = Arc::new(PerCaller::new(makers));
         let driver = Driver::new(Core::new(setup, roster), provided, subscribers, options);
-        Ok(Host::new(driver, expectations, problems))
+        Ok(Host::new(driver, problems))
     }
 
     /// The extensions that were found, and the instances that the configuration names.
     fn enlist(&mut self) -> (Roster, Vec<Problem>) {
-        let (config, isolation) = (&mut self.setup.config, &self.options.isolation);
+        let (config, isolation) = (&mut self.setup.config, &self.setup.isolation);
         let (mut admitted, rejected, problems) =
             discover(std::mem::take(&mut self.sources), &self.setup.rules);
         admitted.iter_mut().for_each(|blueprint| isolation.place(blueprint));
@@ -46,7 +46,7 @@ impl HostBuilder {
     fn check(&mut self, roster: &Roster) -> Result<(), Problems> {
         let (mut mistakes, suggestions) =
             (std::mem::take(&mut self.mistakes), &mut Budget::default());
-        let (required, isolation) = (&self.expectations.required, &self.options.isolation);
+        let (required, isolation) = (&self.setup.expectations.required, &self.setup.isolation);
         mistakes.extend(required.iter().filter_map(|id| absence(id, roster, suggestions)));
         mistakes.extend(isolation.named.keys().filter_map(|id| unknown(id, roster, suggestions)));
         if let Some(workers) = &isolation.workers {

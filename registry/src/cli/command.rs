@@ -128,7 +128,7 @@ async fn inspect(
     config_file: Option<&Path>,
 ) -> Result<Report, Problems> {
     // A start that would fail is just what someone wants to look into.
-    builder.expectations = Default::default();
+    builder.setup.expectations = Default::default();
     let host = configured(builder, config_file)?.start().await?;
     let report = match inspection {
         Inspection::List => Ok(reports::list(&host)),
@@ -163,7 +163,7 @@ async fn check(
 
 #[cfg(feature = "schema")]
 fn schema(mut builder: HostBuilder, config_file: Option<&Path>) -> Result<Report, Problems> {
-    builder.expectations = Default::default();
+    builder.setup.expectations = Default::default();
     let json = configured(builder, config_file)?.build()?.config_schema();
     Ok(Report { text: format!("{json:#}\n"), json })
 }

@@ -1,92 +1,95 @@
 //! Asks about the crates that are needed and not approved, one prompt at a time.
 
-use super::agenda::{Job, Subject, Work};
-use super::member::{Halt, State};
-use super::{Core, calls::Ticket, outcomes::Outcome};
-use crate::{consent::ConsentRequest, info::Status};
+use super::{member::Halt, members::Generation, setup::Setup};
+use crate::{blueprint::Blueprint, consent::ConsentRequest, info::Status};
 use linkhost_sdk::{Code, Problem};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
 pub(super) struct Consent {
-    /// The members that are needed and not approved.
-    pub(super) lacking: BTreeSet<usize>,
+    /// The members in force that are needed and not approved.
+    lacking: BTreeSet<usize>,
     /// The crates that a prompt is open for.
     asking: Option<BTreeSet<&'static str>>,
 }
 
-impl Core {
-    pub(super) fn reconcile_consent(&mut self, member: usize) {
-        let record = &self.members[member];
-        if matches!(record.state, State::Unapproved) && record.is_needed {
-            self.consent.lacking.insert(member);
-        } else if !self.consent.lacking.remove(&member) {
-            return;
-        }
-        let Some(asked) = &self.consent.asking else { return };
-        let is_open_for = |&member: &usize| asked.contains(self.crate_of(member));
-        if !(self.is_started() && self.consent.lacking.iter().any(is_open_for)) {
-            self.agenda.given_up.push(Subject::Consent);
-        }
+/// What a prompt has come to.
+pub(super) struct Answer {
+    asked: BTreeSet<&'static str>,
+    /// The requests that were approved, or why the handler gave no answer.
+    approved: Result<Vec<ConsentRequest>, Problem>,
+}
+
+impl Consent {
+    /// Whether that is a change.
+    pub(super) fn set_lacking(&mut self, member: usize, is_lacking: bool) -> bool {
+        if is_lacking { self.lacking.insert(member) } else { self.lacking.remove(&member) }
     }
 
-    /// `None` while another prompt is open.
-    pub(super) fn begin_asking(&mut self, ticket: Ticket) -> Option<Job> {
-        if self.consent.asking.is_some() {
+    pub(super) fn lacking(&self) -> impl Iterator<Item = usize> {
+        self.lacking.iter().copied()
+    }
+
+    /// Whether a prompt is open that none of these waits for.
+    pub(super) fn asks_in_vain<'a>(
+        &self,
+        mut lacking: impl Iterator<Item = &'a Blueprint>,
+    ) -> bool {
+        self.asking.as_ref().is_some_and(|asked| !lacking.any(|one| asked.contains(crate_of(one))))
+    }
+
+    /// The prompt for these members' crates. `None` while another is open.
+    pub(super) fn ask(
+        &mut self,
+        lacking: &[usize],
+        generation: &Generation,
+        setup: &Setup,
+    ) -> Option<Vec<ConsentRequest>> {
+        if self.asking.is_some() {
             return None;
         }
-        let lacking = self.consent.lacking.iter().map(|&member| self.crate_of(member));
-        let mut crates = BTreeMap::from_iter(lacking.map(|name| (name, Vec::new())));
-        for member in self.unapproved() {
-            let extensions = crates.get_mut(self.crate_of(member));
-            extensions.into_iter().for_each(|all| all.push(self.manifest(member).clone()));
+        let roster = &generation.roster;
+        let mut crates =
+            BTreeMap::from_iter(lacking.iter().map(|&at| (crate_of(&roster[at]), vec![])));
+        for member in roster.in_load_order().into_iter().filter(|&at| !generation.trusts(at, setup))
+        {
+            let extensions = crates.get_mut(crate_of(&roster[member]));
+            extensions.into_iter().for_each(|all| all.push(roster[member].manifest.clone()));
         }
-        self.consent.asking = Some(crates.keys().copied().collect());
-        self.calls.owe(ticket);
+        self.asking = Some(crates.keys().copied().collect());
         let request = |(crate_name, extensions)| ConsentRequest { crate_name, extensions };
-        let work = Work::Ask(crates.into_iter().map(request).collect());
-        Some(Job { subject: Subject::Consent, ticket, owner: self.calls.root(ticket), work })
+        Some(crates.into_iter().map(request).collect())
     }
 
-    pub(super) fn answered(&mut self, outcome: Outcome) {
-        let asked = self.consent.asking.take().unwrap_or_default();
-        let Outcome::Answered(answer) = outcome else { return };
-        let members = self.unapproved();
-        for approved in answer.iter().flatten().filter(|one| asked.contains(one.crate_name)) {
-            self.edit_config(|config| config.set_approved(approved.crate_name, true));
-        }
-        for member in members {
-            let (blueprint, name) = (&self.roster[member], self.crate_of(member));
-            let record = &mut self.members[member];
-            let was_refused = record.halt().is_some_and(|halt| halt.status == Status::Refused);
-            let is_open = matches!(record.state, State::Unapproved) || was_refused;
-            if is_open && self.setup.trusts(blueprint) {
-                record.state = self.setup.first_state(blueprint);
-                self.doubt(member);
-            } else if is_open && asked.contains(name) {
-                let reason = refusal(name, answer.as_ref().err()).about(&blueprint.manifest);
-                self.halt(member, Halt { status: Status::Refused, reason });
-            }
-        }
-        self.throw_away(answer);
-        self.publish_now();
-    }
-
-    fn unapproved(&self) -> Vec<usize> {
-        let mut members = self.roster.in_load_order();
-        members.retain(|&member| !self.setup.trusts(&self.roster[member]));
-        members
-    }
-
-    fn crate_of(&self, member: usize) -> &'static str {
-        self.manifest(member).origin().crate_name().unwrap_or_default()
+    /// The prompt is over. It was given up if there is nothing `approved`.
+    pub(super) fn close(
+        &mut self,
+        approved: Option<Result<Vec<ConsentRequest>, Problem>>,
+    ) -> Option<Answer> {
+        Some(Answer { asked: self.asking.take()?, approved: approved? })
     }
 }
 
-/// `cause` is why the handler gave no answer, if it did not.
-fn refusal(name: &str, cause: Option<&Problem>) -> Problem {
-    let refusal =
-        Problem::new(Code::ConsentRefused, format!("its crate, {name}, was not approved"));
-    let fix = format!("approve it when asked, or add {name:?} to `approved` in the configuration");
-    cause.cloned().into_iter().fold(refusal, Problem::because).with_fix(fix).warning()
+impl Answer {
+    pub(super) fn approved(&self) -> impl Iterator<Item = &'static str> {
+        let names = self.approved.iter().flatten().map(|request| request.crate_name);
+        names.filter(|name| self.asked.contains(name))
+    }
+
+    /// What becomes of an extension that is still not approved, if its crate was asked about.
+    pub(super) fn refusal(&self, blueprint: &Blueprint) -> Option<Halt> {
+        let name = self.asked.get(crate_of(blueprint))?;
+        let refusal =
+            Problem::new(Code::ConsentRefused, format!("its crate, {name}, was not approved"));
+        let fix =
+            format!("approve it when asked, or add {name:?} to `approved` in the configuration");
+        let refusal =
+            self.approved.as_ref().err().cloned().into_iter().fold(refusal, Problem::because);
+        let reason = refusal.with_fix(fix).warning().about(&blueprint.manifest);
+        Some(Halt { status: Status::Refused, reason })
+    }
+}
+
+fn crate_of(blueprint: &Blueprint) -> &'static str {
+    blueprint.manifest.origin().crate_name().unwrap_or_default()
 }

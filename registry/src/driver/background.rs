@@ -1,70 +1,77 @@
 //! Finishes the work that no caller waits for, and runs hooks side by side on the spawner.
 
-use super::pool::{Alarm, Moment};
-use super::{Driver, Locked};
+use super::pool::Alarm;
+use super::{Driver, Locked, Shared};
 use crate::core::{InstanceId, Ticket};
-use crate::executor::{Delay, block_on};
-use linkhost_sdk::__private::{BoxFuture, drop_quietly};
+use crate::executor::block_on;
+use linkhost_sdk::__private::drop_quietly;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
-use std::time::Duration;
 
-/// The fallback thread has no runtime, so it leaves a job to its caller for this long.
-const NEGLECT: Duration = Duration::from_millis(250);
+/// How much of its work a caller does on the spot before it goes.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Effort {
+    None,
+    /// Its change is visible and announced.
+    Chores,
+    /// As far as they go without waiting. Only a drop does this, as the program may be about to end.
+    Hooks,
+}
 
-/// Waits for a call in the place of its caller.
+/// Waits for every call that its caller has left. There is at most one.
 struct Substitute {
-    driver: Arc<Driver>,
-    /// `None` once it is answered.
-    ticket: Option<Ticket>,
-    /// On the fallback thread: the time until the next look at others' jobs, and the last two looks.
-    looks: Option<(Delay, [Moment; 2])>,
+    /// `None` once there are no such calls.
+    driver: Option<Arc<Driver>>,
+    is_on_the_spawner: bool,
 }
 
 /// Polls one job whenever that wakes.
 struct Runner {
     driver: Arc<Driver>,
-    /// `None` once the job has ended.
-    alarm: Option<Arc<Alarm>>,
+    alarm: Arc<Alarm>,
 }
 
 impl Driver {
-    /// The call's caller has gone. As much of its work as can be is done on the spot.
+    /// The call's caller has gone.
     pub(super) fn leave(
         self: &Arc<Self>,
         mut locked: Locked<'_>,
         ticket: Ticket,
         asker: Option<InstanceId>,
+        effort: Effort,
     ) {
         locked.core.let_stand(ticket);
-        let is_free = !self.is_waiting_for_this_thread();
+        let executor = &self.options.executor;
         // Even if this call has nothing left to do, taking it back may have freed another's step.
-        match is_free {
-            true => self.advance(&mut locked, None),
-            false => locked.pool.wake_all(),
+        match effort {
+            _ if self.is_waiting_for_this_thread() => locked.pool.wake_all(),
+            Effort::None => {}
+            Effort::Hooks if executor.works_anywhere() => {
+                let answer = |shared: &mut Shared| shared.collect(ticket);
+                let here =
+                    || self.attend(Some(ticket), Waker::noop(), true, answer).map(drop_quietly);
+                if locked.unlocked(here).is_ready() {
+                    return;
+                }
+            }
+            Effort::Chores | Effort::Hooks => self.advance(&mut locked, None),
         }
         if let Some(problems) = locked.collect(ticket) {
-            return locked.unlocked(|| drop_quietly(problems));
+            return locked.core.throw_away(problems);
         }
         locked.pool.leave(ticket, asker);
-        drop(locked);
-        let executor = &self.options.executor;
-        if is_free && executor.works_anywhere() && self.attend_here(ticket) {
-            return;
-        }
-        match executor.has_spawner() {
-            true => self.spawn(Substitute {
-                driver: Arc::clone(self),
-                ticket: Some(ticket),
-                looks: None,
-            }),
-            false => self.fall_back(ticket),
+        if !std::mem::replace(&mut locked.has_substitute, true) {
+            drop(locked);
+            match executor.has_spawner() {
+                true => self.spawn(self.substitute(true)),
+                false => self.fall_back(),
+            }
         }
     }
 
     pub(super) fn spawn_runner(self: &Arc<Self>, alarm: Arc<Alarm>) {
-        self.spawn(Runner { driver: Arc::clone(self), alarm: Some(alarm) });
+        self.spawn(Runner { driver: Arc::clone(self), alarm });
     }
 
     fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) {
@@ -72,18 +79,13 @@ impl Driver {
         spawned.unwrap_or_else(|problem| self.subscribers.remember(problem));
     }
 
-    /// Whether that was enough.
-    fn attend_here(self: &Arc<Self>, ticket: Ticket) -> bool {
-        self.attend(ticket, Waker::noop(), 0, None).map(drop_quietly).is_ready()
+    fn substitute(self: &Arc<Self>, is_on_the_spawner: bool) -> Substitute {
+        Substitute { driver: Some(Arc::clone(self)), is_on_the_spawner }
     }
 
-    fn fall_back(self: &Arc<Self>, ticket: Ticket) {
-        let substitute = || -> BoxFuture<'static, ()> {
-            let looks = Some((Delay::new(NEGLECT), [0; 2]));
-            Box::pin(Substitute { driver: Arc::clone(self), ticket: Some(ticket), looks })
-        };
-        if self.fallback.spawn(substitute()).is_err() {
-            block_on(substitute());
+    fn fall_back(self: &Arc<Self>) {
+        if self.fallback.spawn(Box::pin(self.substitute(false))).is_err() {
+            block_on(self.substitute(false));
         }
     }
 }
@@ -92,24 +94,15 @@ impl Future for Substitute {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        let Self { driver, ticket, looks } = &mut *self;
-        let mut neglected_before = Moment::MAX;
-        if let Some((delay, looks)) = looks {
-            while Pin::new(&mut *delay).poll(cx).is_ready() {
-                delay.reset(NEGLECT);
-                *looks = [looks[1], driver.lock().pool.now()];
-            }
-            neglected_before = looks[0];
+        let is_over = |shared: &mut Shared| {
+            shared.pass_on_answers();
+            shared.has_substitute = shared.pool.has_unattended();
+            (!shared.has_substitute).then_some(())
+        };
+        if let Some(driver) = &self.driver {
+            std::task::ready!(driver.attend(None, cx.waker(), !self.is_on_the_spawner, is_over));
         }
-        if let Some(open) = *ticket {
-            drop_quietly(std::task::ready!(driver.attend(
-                open,
-                cx.waker(),
-                neglected_before,
-                None
-            )));
-        }
-        *ticket = None;
+        self.driver = None;
         Poll::Ready(())
     }
 }
@@ -117,9 +110,11 @@ impl Future for Substitute {
 // A runtime that shuts down drops its futures, which is how `main` ends with a host still open.
 impl Drop for Substitute {
     fn drop(&mut self) {
-        let Some(ticket) = self.ticket.filter(|_| self.looks.is_none()) else { return };
-        if self.driver.is_waiting_for_this_thread() || !self.driver.attend_here(ticket) {
-            self.driver.fall_back(ticket);
+        let Some(driver) = self.driver.take().filter(|_| self.is_on_the_spawner) else { return };
+        let mut here = driver.substitute(false);
+        let mut poll = || Pin::new(&mut here).poll(&mut Context::from_waker(Waker::noop()));
+        if driver.is_waiting_for_this_thread() || poll().is_pending() {
+            driver.fall_back();
         }
     }
 }
@@ -127,30 +122,13 @@ impl Drop for Substitute {
 impl Future for Runner {
     type Output = ();
 
-    fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        let Self { driver, alarm } = &mut *self;
-        let mut locked = driver.lock();
-        match alarm.as_ref().map_or(Err(()), |alarm| locked.pool.run(alarm, cx.waker())) {
-            Ok(Some(job)) => {
-                driver.poll_job(&mut locked, job);
-                driver.advance(&mut locked, None);
-                Poll::Pending
-            }
-            Ok(None) => Poll::Pending,
-            Err(()) => {
-                *alarm = None;
-                Poll::Ready(())
-            }
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
+        let mut locked = self.driver.lock();
+        let Ok(job) = locked.pool.run(&self.alarm, cx.waker()) else { return Poll::Ready(()) };
+        if let Some(job) = job {
+            self.driver.poll_job(&mut locked, job);
+            self.driver.advance(&mut locked, None);
         }
-    }
-}
-
-impl Drop for Runner {
-    fn drop(&mut self) {
-        if self.alarm.is_some() {
-            let mut locked = self.driver.lock();
-            locked.pool.has_runners = false;
-            locked.pool.wake_all();
-        }
+        Poll::Pending
     }
 }

@@ -1,7 +1,7 @@
 //! Takes from the core all that can be done now: does the chores, and puts the jobs in the pool.
 
 use super::{Driver, Locked, Shared};
-use crate::core::{Chore, Next, Reading, Ticket};
+use crate::core::{Chore, Next, Reading, Ticket, View};
 use crate::inside::{self, Frame, Role};
 use crate::{blueprint::Blueprint, config::Config, event::Event, listing::Listing};
 use crate::{settings, snapshot::Snapshot};
@@ -17,8 +17,8 @@ impl Driver {
             match next {
                 Next::GiveUp(subject) => locked.pool.give_up(subject),
                 Next::Job(job) => self.launch(locked, job),
-                Next::PlainLoads(ticket, members) => self.load_plain(locked, ticket, &members),
-                Next::Chore(Chore::Read(members)) => self.read(locked, members),
+                Next::PlainLoads(ticket, batch) => self.load_plain(locked, ticket, &batch),
+                Next::Chore(Chore::Read(ticket, members)) => self.read(locked, ticket, members),
                 Next::Chore(Chore::Compose(composition)) => self.compose(locked, composition),
                 Next::Chore(Chore::Publish) => self.publish(locked, None, || {}),
                 Next::Chore(Chore::Close(calls)) => self.close(locked, calls),
@@ -40,18 +40,21 @@ impl Driver {
         };
         let (state, state_event) = state.unwrap_or((old_state, None));
         let Shared { core, instances, .. } = &mut **locked;
-        let mut publication = core.publish(&mut reports, self.subscribers.has_any());
-        let listing = Listing { roster: Arc::clone(core.standing_roster()), reports };
-        let catalog = instances.shown(core).clone();
-        self.replace_snapshot(locked, Snapshot { listing, catalog, state });
+        let (mut events, calls) = core.publish(&mut reports, self.subscribers.has_any());
+        let roster = Arc::clone(core.roster());
+        let catalog = instances.catalog(core, View::Running, &roster).clone();
+        self.replace_snapshot(
+            locked,
+            Snapshot { listing: Listing { roster, reports }, catalog, state },
+        );
 
-        publication.events.extend(state_event);
-        let delivery = self.subscribers.enqueue(self.id, publication.events);
+        events.extend(state_event);
+        let delivery = self.subscribers.enqueue(self.id, events);
         then();
-        if let Some((delivery, &ticket)) = delivery.zip(publication.calls.last()) {
+        if let Some((delivery, &ticket)) = delivery.zip(calls.last()) {
             locked.unlocked(|| delivery.run(ticket));
         }
-        publication.calls.into_iter().for_each(|ticket| locked.core.pay(ticket));
+        calls.into_iter().for_each(|ticket| locked.core.pay(ticket));
     }
 
     pub(super) fn replace_snapshot(&self, locked: &mut Locked<'_>, snapshot: Snapshot) {
@@ -60,8 +63,13 @@ impl Driver {
         locked.drop_retired();
     }
 
-    fn read(&self, locked: &mut Locked<'_>, members: Vec<(usize, Blueprint, Config)>) {
-        let frame = Frame::Call(self.id, locked.core.chore_ticket(), Role::Hook);
+    fn read(
+        &self,
+        locked: &mut Locked<'_>,
+        ticket: Ticket,
+        members: Vec<(usize, Blueprint, Config)>,
+    ) {
+        let frame = Frame::Call(self.id, ticket, Role::Hook);
         let read_one = |(member, blueprint, config)| (member, read(&blueprint, &config));
         let readings = locked
             .unlocked(|| inside::enter(frame, || members.into_iter().map(read_one).collect()));

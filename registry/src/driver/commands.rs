@@ -1,17 +1,13 @@
 //! Running a command, and the hold that keeps its extension up meanwhile.
 
 use super::{Driver, Patience, Shared, reentrant};
-use crate::{loaded::limit, trace};
+use crate::core::{Core, InstanceId};
+use crate::trace;
 use futures_lite::future;
 use linkhost_sdk::Problem;
 use serde_json::Value;
 use std::fmt::{self, Debug};
 use std::sync::{Arc, Weak};
-use std::time::Duration;
-
-/// How long a finished command waits for its extension's stop while that is queued behind the hooks
-/// of others. Quick ones then make no difference to what its caller finds.
-const GRACE: Duration = Duration::from_millis(50);
 
 impl Driver {
     pub(crate) async fn run_command(
@@ -19,37 +15,37 @@ impl Driver {
         id: &str,
         argument: Value,
     ) -> Result<Value, Problem> {
-        let listing = self.current_listing();
-        let (member, index) = listing.handler_of(id)?;
-        let manifest = listing.roster[member].manifest.clone();
-        drop(listing);
-        let start =
-            |shared: &Shared| shared.instances.command(&shared.core, member, index, argument);
-        let (mut hold, mut command) = self.hold(member, start).await?;
+        let start = |shared: &Shared, instance: InstanceId, index: usize| {
+            let manifest = shared.core.blueprint(instance).manifest.clone();
+            (manifest, shared.instances.command(instance, index, argument))
+        };
+        let (mut hold, (manifest, mut command)) =
+            self.hold(|core| core.handler_of(id), start).await?;
         let executor = &self.options.executor;
         let command = future::poll_fn(move |cx| executor.enter(|| command.as_mut().poll(cx)));
         let result = trace::command(manifest.id(), id, command).await;
-        hold.let_go(Patience::Leaves).await;
+        hold.let_go(Patience::WhileTheyRun).await;
         result.map_err(|problem| problem.prefixed(format_args!("`{id}`")).about(&manifest))
     }
 
-    /// Holds a member, and calls `then` at a moment when it is running.
-    pub(crate) async fn hold<T>(
+    /// Holds the member that `find` gives, and calls `then` at a moment when that is running.
+    pub(crate) async fn hold<F, T>(
         self: &Arc<Self>,
-        member: usize,
-        then: impl FnOnce(&Shared) -> T,
+        find: impl FnOnce(&Core) -> Result<(usize, F), Problem>,
+        then: impl FnOnce(&Shared, InstanceId, F) -> T,
     ) -> Result<(Hold, T), Problem> {
-        let (held, wait) = self.request(|core| core.hold(member));
-        held?;
+        let (held, wait) =
+            self.request(|core| find(core).and_then(|it| core.hold(it.0).map(|()| it)));
+        let (member, found) = held?;
         let mut has_waited = wait.await.is_some();
         let mut hold = Hold { driver: Arc::downgrade(self), member };
         let problem = loop {
             {
                 let locked = self.lock();
-                match locked.core.is_usable(member) {
-                    Ok(true) => return Ok((hold, then(&locked))),
-                    Ok(false) if has_waited => {}
-                    Ok(false) => {
+                match locked.core.usable(member) {
+                    Ok(Some(instance)) => return Ok((hold, then(&locked, instance, found))),
+                    Ok(None) if has_waited => {}
+                    Ok(None) => {
                         break reentrant("start an extension")
                             .about(&locked.core.roster()[member].manifest);
                     }
@@ -57,9 +53,9 @@ impl Driver {
                 }
             }
             // Someone else has restarted it since.
-            has_waited = self.request(|core| core.await_start(member)).1.await.is_some();
+            has_waited = self.request(|core| core.await_held(member)).1.await.is_some();
         };
-        hold.let_go(Patience::Leaves).await;
+        hold.let_go(Patience::WhileTheyRun).await;
         Err(problem)
     }
 }
@@ -79,10 +75,7 @@ impl Hold {
 
     async fn let_go(&mut self, patience: Patience) {
         if let Some(driver) = std::mem::take(&mut self.driver).upgrade() {
-            let mut stop = driver.request(|core| core.release(self.member)).1;
-            if limit::within(GRACE, &mut stop).await.is_none() {
-                stop.with(patience).await;
-            }
+            driver.request(|core| core.release(self.member)).1.with(patience).await;
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Keeps the facet state: dispatches, and the contributions that come and go.
 
-use super::{Driver, Locked};
-use crate::core::{Composition, Contributor, Core, InstanceId, Outlook, Ticket};
+use super::{Driver, Locked, background::Effort};
+use crate::core::{Composition, Contributor, Core, InstanceId, Ticket, View};
 use crate::inside::{self, Frame, Role};
 use crate::{event::Event, snapshot::Snapshot};
 use linkhost_sdk::__private::lock;
@@ -11,25 +11,37 @@ use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
 use std::sync::Arc;
 
+/// The state as a candidate's instances have it: the one in force, with the candidate's contributions
+/// and with what they have dispatched.
+#[derive(Clone)]
+pub(super) struct Fork {
+    generation: u64,
+    /// `None` if they are those in force.
+    contributors: Option<Arc<[Contributor]>>,
+    transactions: Vec<Arc<Transaction>>,
+    /// The state in force when it was last worked out, and the result.
+    latest: (State, State),
+}
+
 impl Driver {
     pub(crate) fn dispatch(
         self: &Arc<Self>,
         asker: Option<InstanceId>,
         transaction: Transaction,
     ) -> Result<State, Problem> {
-        match inside::call_of(self.id) {
-            Some((_, Role::FacetFunction)) => return Err(meddling("dispatch")),
-            Some((_, Role::Subscriber(_))) => self.subscribers.check_room()?,
-            _ => {}
+        if let Some((_, Role::FacetFunction)) = inside::call_of(self.id) {
+            return Err(meddling("dispatch"));
         }
+        self.subscribers.check_room()?;
         self.as_a_call(|ticket| self.update_state(ticket, asker, transaction))
     }
 
     /// Runs `work`, whose functions and subscribers may make requests, and then sees to those.
     pub(super) fn as_a_call<T>(self: &Arc<Self>, work: impl FnOnce(Ticket) -> T) -> T {
-        let (ticket, _wait) = self.request(Core::keep_open);
+        let (ticket, wait) = self.request(Core::keep_open);
         let result = work(ticket);
         self.lock().core.pay(ticket);
+        wait.leave(Effort::Chores);
         result
     }
 
@@ -42,9 +54,16 @@ impl Driver {
         // Declared first, so that the values in them are dropped after the locks are released.
         let (before, after);
         let writer = lock(&self.state_writer);
-        self.lock().core.check_asker(asker)?;
-        before = self.snapshot.load().state.clone();
+        let candidate = {
+            let core = &self.lock().core;
+            core.check_asker(asker)?;
+            asker.and_then(|asker| core.outlook(asker).candidate)
+        };
         let frame = Frame::Call(self.id, ticket, Role::FacetFunction);
+        if let Some(generation) = candidate {
+            return inside::enter(frame, || self.update_fork(generation, transaction));
+        }
+        before = self.snapshot.load().state.clone();
         after = inside::enter(frame, || before.update(transaction));
 
         let mut locked = self.lock();
@@ -68,54 +87,114 @@ impl Driver {
         Ok(after.clone())
     }
 
-    /// Makes the state for these contributions, and publishes it along with all else.
+    /// The caller has the right to write the state.
+    fn update_fork(&self, generation: u64, transaction: Transaction) -> Result<State, Problem> {
+        let (base, before) = self.forked_state(generation)?;
+        let after = before.update(transaction.copy());
+        let mut locked = self.lock();
+        locked.has_meddled = false;
+        let (after, old) = (after?, locked.fork.take());
+        let (contributors, mut transactions) = match old {
+            Some(Fork { generation: own, contributors, transactions, latest })
+                if own == generation =>
+            {
+                locked.core.throw_away(latest);
+                (contributors, transactions)
+            }
+            old => (locked.core.throw_away(old), Default::default()).1,
+        };
+        transactions.push(Arc::new(transaction));
+        locked.fork =
+            Some(Fork { generation, contributors, transactions, latest: (base, after.clone()) });
+        Ok(after)
+    }
+
+    /// The state in force, and a candidate's.
+    fn forked_state(&self, generation: u64) -> Result<(State, State), Problem> {
+        let locked = self.lock();
+        let (base, old) = (self.snapshot.load().state.clone(), Arc::clone(&locked.contributors));
+        let fork = match locked.fork.as_ref().filter(|fork| fork.generation == generation) {
+            None => return Ok((base.clone(), base)),
+            Some(fork) if fork.latest.0.is(&base) => return Ok(fork.latest.clone()),
+            Some(fork) => fork.clone(),
+        };
+        drop(locked);
+        let state = recomposed(&base, &old, None, fork.contributors.as_ref().unwrap_or(&old))?;
+        Ok((base, replayed(state, &fork.transactions)?))
+    }
+
+    /// Makes the state for these contributions. If that is to be in force, publishes it along with
+    /// all else.
     pub(super) fn compose(&self, locked: &mut Locked<'_>, composition: Composition) {
-        let Composition { root, contributors, ticket } = composition;
+        let Composition { root, contributors, ticket, candidate } = composition;
         let (has_root, old) = (root.is_some(), Arc::clone(&locked.contributors));
-        let (writer, before, after) = locked.unlocked(|| {
+        let (writer, before, transactions, after) = locked.unlocked(|| {
             let writer = lock(&self.state_writer);
+            let fork = self.lock().fork.clone().filter(|fork| Some(fork.generation) == candidate);
+            let transactions = fork.map_or(Vec::new(), |fork| fork.transactions);
             let before = self.snapshot.load().state.clone();
-            let frame = Frame::Call(self.id, ticket, Role::FacetFunction);
-            let after = inside::enter(frame, || recomposed(&before, &old, root, &contributors));
-            (writer, before, after)
+            let after = inside::enter(Frame::Call(self.id, ticket, Role::FacetFunction), || {
+                replayed(recomposed(&before, &old, root, &contributors)?, &transactions)
+            });
+            (writer, before, transactions, after)
         });
         locked.has_meddled = false;
         let after = match after.map_err(|problem| (culprit(&problem, &old, &contributors), problem))
         {
             Ok(after) => after,
-            Err((Some(member), problem)) => {
-                let mut problems = Problems::from(problem).into_iter();
-                let first = problems.next().expect("a problem is the first of its bundle");
-                locked.core.blame(member, first, subjects(problems, &contributors));
-                return locked.core.throw_away((contributors, before));
-            }
-            Err((None, problem)) => {
+            Err((None, problem)) if candidate.is_none() => {
                 match has_root {
                     true => drop(self.root_problem.set(problem)),
                     false => locked.core.state_is_stuck(problem),
                 }
                 before.clone()
             }
+            Err((member, problem)) => {
+                let mut problems = Problems::from(problem).into_iter();
+                let first = problems.next().expect("a problem is the first of its bundle");
+                locked.core.blame(member, first, subjects(problems, &contributors));
+                return locked.core.throw_away((contributors, before, transactions));
+            }
         };
-        if !locked.core.composed() {
-            return locked.core.throw_away((contributors, before, after));
+        let contributors = Arc::<[Contributor]>::from(contributors);
+        if !locked.core.composed(&contributors) {
+            let (contributors, latest) = (Some(contributors), (before, after));
+            let fork = Some(Fork {
+                generation: candidate.unwrap_or_default(),
+                contributors,
+                transactions,
+                latest,
+            });
+            let unused =
+                if candidate.is_some() { std::mem::replace(&mut locked.fork, fork) } else { fork };
+            return locked.core.throw_away(unused);
         }
         let has_changed =
-            !after.is(&before) && (has_root || !present(&old).eq(present(&contributors)));
-        let event =
-            has_changed.then(|| Event::StateChanged(StateChange::new(before, after.clone())));
-        locked.contributors = contributors.into();
-        locked.core.throw_away(old);
+            has_root || !transactions.is_empty() || !present(&old).eq(present(&contributors));
+        let event = (has_changed && !after.is(&before))
+            .then(|| Event::StateChanged(StateChange::new(before, after.clone())));
+        locked.contributors = contributors;
+        locked.core.throw_away((old, transactions));
         self.publish(locked, Some((after, event)), || drop(writer));
     }
 
-    /// The state as an instance sees it: while it stops, with its own contributions and its
-    /// dependencies' brought back from the shelf.
+    /// The state as an instance sees it.
     pub(super) fn state_for(&self, asker: InstanceId) -> State {
-        let state = self.snapshot.load().state.clone();
+        let candidate = self.lock().core.outlook(asker).candidate;
+        // What does not resolve is going to be refused.
+        let forked = candidate.and_then(|generation| self.forked_state(generation).ok());
+        let state = forked.map_or_else(|| self.snapshot.load().state.clone(), |(_, state)| state);
+        self.with_own_contributions(state, asker)
+    }
+
+    /// While an instance stops, its contributions and its dependencies' are brought back from the shelf.
+    pub(super) fn with_own_contributions(&self, state: State, asker: InstanceId) -> State {
         let (contributors, own) = {
             let locked = self.lock();
-            if !matches!(locked.core.outlook(asker), Outlook::Stopping | Outlook::Retiring) {
+            let outlook = locked.core.outlook(asker);
+            let is_stopping =
+                matches!(outlook.view, View::Stopping(_)) && outlook.candidate.is_none();
+            if !is_stopping || locked.contributors.iter().all(|one| one.is_present) {
                 return state;
             }
             (Arc::clone(&locked.contributors), locked.core.with_requirements(asker.member))
@@ -126,6 +205,10 @@ impl Driver {
         let is_present = |one: &Contributor| one.is_present || own.contains(&one.member);
         with_contributors(&state, None, contributors.iter(), is_present).unwrap_or(state)
     }
+}
+
+fn replayed(state: State, transactions: &[Arc<Transaction>]) -> Result<State, Problem> {
+    transactions.iter().try_fold(state, |state, transaction| state.update(transaction.copy()))
 }
 
 fn recomposed(

@@ -1,57 +1,21 @@
-//! The instances that have loaded, and the catalogs of them, which follow what the core says of
-//! each one's sight.
+//! The instances that have loaded, and a catalog of them for each view that is in use.
 
-use crate::core::{Core, Side, Sight};
+use crate::core::{Core, InstanceId, View};
 use crate::{
     catalog::Catalog, loaded::Loaded, per_caller::Enrolment, plan::Roster, workers::Isolated,
 };
 use linkhost_sdk::__private::{BoxFuture, Export, ExportList, Offer};
 use linkhost_sdk::{Manifest, Problem};
 use serde_json::Value;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 pub(crate) struct Instances {
-    residents: Residents,
+    /// By member.
+    residents: Vec<SmallVec<[(InstanceId, Resident); 1]>>,
     provided: Vec<(Offer, Export)>,
-    /// What the next snapshot will show. It is edited in place, so a start full of queries is linear.
-    running: Catalog,
-    /// Whether that has the application's own, which it does until the shutdown.
-    is_open: bool,
-    /// What a stopping instance sees. It is made for the first that asks.
-    stopping: Option<Catalog>,
-    /// What readers see during a trial, and what a retiring instance sees. Each is made for the first
-    /// that asks, and lasts as long as this version of the bench.
-    standing: Option<(u64, Catalog)>,
-    retiring: Option<(u64, Catalog)>,
-}
-
-/// By side, and then by member.
-struct Residents([Vec<Option<Resident>>; 2]);
-
-impl Residents {
-    fn get(&self, side: Side, member: usize) -> Option<&Resident> {
-        self.0[side.index()].get(member)?.as_ref()
-    }
-
-    fn place(&mut self, side: Side, member: usize) -> &mut Option<Resident> {
-        let all = &mut self.0[side.index()];
-        while all.len() <= member {
-            all.push(None);
-        }
-        &mut all[member]
-    }
-
-    /// A catalog of the application's own, and of each member for which there is a side.
-    fn catalog(
-        &self,
-        provided: &[(Offer, Export)],
-        roster: &Roster,
-        side: impl Fn(usize) -> Option<Side>,
-    ) -> Catalog {
-        let members = (0..roster.len()).filter(|&member| side(member).is_some());
-        let exports = |member: usize| Some(&self.get(side(member)?, member)?.exports);
-        Catalog::new(provided, roster, members.collect(), exports)
-    }
+    /// Each is made for the first that asks. It is edited in place, so a start full of queries is linear.
+    catalogs: Vec<(View, Arc<Roster>, Catalog)>,
 }
 
 pub(super) struct Resident {
@@ -73,51 +37,42 @@ impl Resident {
 }
 
 impl Instances {
-    pub(super) fn new(roster: &Roster, provided: Vec<(Offer, Export)>) -> Self {
-        let running = Catalog::new(&provided, roster, Vec::new(), |_| None);
-        let residents = Residents([Vec::with_capacity(roster.len()), Vec::new()]);
-        Self {
-            residents,
-            provided,
-            running,
-            is_open: true,
-            stopping: None,
-            standing: None,
-            retiring: None,
-        }
+    pub(super) fn new(members: usize, provided: Vec<(Offer, Export)>) -> Self {
+        Self { residents: Vec::with_capacity(members), provided, catalogs: Vec::new() }
     }
 
-    pub(super) fn put(&mut self, core: &Core, member: usize, resident: Resident) {
-        *self.residents.place(core.side_of_job(member), member) = Some(resident);
+    pub(super) fn put(&mut self, id: InstanceId, resident: Resident) {
+        self.residents.resize_with(self.residents.len().max(id.member + 1), SmallVec::new);
+        self.residents[id.member].push((id, resident));
     }
 
-    /// Takes an instance out, of the catalogs too.
-    pub(super) fn take(&mut self, core: &mut Core, member: usize) -> Resident {
+    /// Takes an instance out, of the catalogs too if the core says so.
+    pub(super) fn take(&mut self, core: &mut Core, id: InstanceId) -> Resident {
         self.catch_up(core);
-        self.retiring = None;
-        self.residents
-            .place(core.side_of_job(member), member)
-            .take()
-            .expect("only what has loaded is unloaded")
+        let own = &mut self.residents[id.member];
+        let index = own.iter().position(|(other, _)| *other == id);
+        own.swap_remove(index.expect("only what has loaded is taken")).1
     }
 
-    pub(super) fn body(&self, side: Side, member: usize) -> &Body {
-        &self
-            .residents
-            .get(side, member)
-            .expect("only what has loaded gets a job or a command")
-            .body
+    /// Its worker has been replaced.
+    pub(super) fn rename(&mut self, old: InstanceId, new: InstanceId) {
+        let own = self.residents[old.member].iter_mut().filter(|(id, _)| *id == old);
+        own.for_each(|(id, _)| *id = new);
     }
 
-    /// Starts the command at `index` among those of a member that is running.
+    pub(super) fn get(&self, id: InstanceId) -> &Resident {
+        let found = self.residents[id.member].iter().find(|(other, _)| *other == id);
+        &found.expect("only what has loaded is shown, or gets a job or a command").1
+    }
+
+    /// Starts the command at `index` among the instance's own.
     pub(crate) fn command(
         &self,
-        core: &Core,
-        member: usize,
+        id: InstanceId,
         index: usize,
         argument: Value,
     ) -> BoxFuture<'static, Result<Value, Problem>> {
-        match self.body(core.serving_side(member), member) {
+        match &self.get(id).body {
             Body::Here(loaded) => loaded.command(index, argument),
             Body::InWorker(remote) => remote.command(index, argument),
         }
@@ -129,92 +84,47 @@ impl Instances {
     }
 
     pub(super) fn take_provided(&mut self) -> impl Send + use<> {
-        (std::mem::take(&mut self.provided), self.stopping.take())
+        (std::mem::take(&mut self.provided), std::mem::take(&mut self.catalogs))
     }
 
-    pub(super) fn running(&mut self, core: &mut Core) -> &Catalog {
+    pub(super) fn catalog(
+        &mut self,
+        core: &mut Core,
+        view: View,
+        roster: &Arc<Roster>,
+    ) -> &Catalog {
         self.catch_up(core);
-        &self.running
-    }
-
-    /// What readers see, which during a trial is the old set.
-    pub(super) fn shown(&mut self, core: &mut Core) -> &Catalog {
-        self.catch_up(core);
-        if !core.has_trial() {
-            return &self.running;
+        let known = self.catalogs.iter().position(|(known, ..)| *known == view);
+        if known.is_none() {
+            let shown = |member| core.shown(view, roster, member);
+            let members = (0..roster.len()).filter(|&member| shown(member).is_some()).collect();
+            // The application's own go at the shutdown, except for those who are stopping.
+            let is_open = view != View::Running || !core.is_shut_down();
+            let provided = if is_open { &self.provided[..] } else { &[] };
+            let exports = |member| Some(&self.get(shown(member)?).exports);
+            let catalog = Catalog::new(provided, roster, members, exports);
+            self.catalogs.push((view, Arc::clone(roster), catalog));
         }
-        let make = || {
-            self.residents
-                .catalog(&self.provided, core.standing_roster(), |at| core.standing_side(at))
-        };
-        &self.standing.get_or_insert_with(|| (core.bench_version(), make())).1
-    }
-
-    pub(super) fn seen_by_retiring(&mut self, core: &mut Core) -> &Catalog {
-        self.catch_up(core);
-        let side = |member| core.side_for_the_retiring(member);
-        let make = || self.residents.catalog(&self.provided, core.benched_roster(), side);
-        &self.retiring.get_or_insert_with(|| (core.bench_version(), make())).1
-    }
-
-    /// Those that run, those that stop after `member`, and its dependencies even if they are disabled.
-    pub(super) fn seen_by_stopping(&mut self, core: &mut Core, member: usize) -> Catalog {
-        self.catch_up(core);
-        if self.stopping.is_none() {
-            self.stopping =
-                Some(self.catalog(core, &self.provided, |sight| sight != Sight::Nobody));
-        }
-        let mut catalog = self.stopping.clone().unwrap_or_default();
-        for dependency in core.requirements(member).filter(|&at| core.sight(at) == Sight::Nobody) {
-            shelve(&mut catalog, core, &self.residents, dependency);
-        }
-        catalog
+        &self.catalogs[known.unwrap_or(self.catalogs.len() - 1)].2
     }
 
     fn catch_up(&mut self, core: &mut Core) {
-        for view in [&mut self.standing, &mut self.retiring] {
-            view.take_if(|(version, _)| *version != core.bench_version());
-        }
-        let was_open = std::mem::replace(&mut self.is_open, !core.is_shut_down());
         // Beyond a few, it is quicker to sort all than to find the place of each.
-        let members = core.roster().len();
-        let is_few = |moved: &Vec<usize>| moved.len() <= 32.max(members / 8);
-        let Some(moved) =
-            core.take_moved().filter(|moved| is_few(moved) && was_open == self.is_open)
-        else {
-            let provided = if self.is_open { &self.provided[..] } else { &[] };
-            self.running = self.catalog(core, provided, |sight| sight == Sight::Everybody);
-            return (self.stopping, self.standing, self.retiring) = (None, None, None);
-        };
-        if moved.iter().any(|&member| !core.is_on_trial(member)) {
-            (self.standing, self.retiring) = (None, None);
-        }
-        let Self { residents, running, stopping, .. } = self;
-        for member in moved {
-            match core.sight(member) {
-                Sight::Everybody => shelve(running, core, residents, member),
-                Sight::OnlyStopping | Sight::Nobody => running.remove(core.roster(), member),
+        let few = 32.max(core.roster().len() / 8);
+        let moved = core.take_moved().filter(|moved| moved.len() <= few);
+        for (view, old_roster, mut catalog) in std::mem::take(&mut self.catalogs) {
+            let roster = core.roster_for(view, &old_roster).cloned();
+            if roster.as_ref().is_none_or(|roster| !Arc::ptr_eq(roster, &old_roster)) {
+                core.throw_away(old_roster);
             }
-            match (stopping.as_mut(), core.sight(member)) {
-                (Some(stopping), Sight::Nobody) => stopping.remove(core.roster(), member),
-                _ => *stopping = None,
+            let Some((roster, moved)) = roster.zip(moved.as_ref()) else { continue };
+            for &member in moved.iter().filter(|&&member| member < roster.len()) {
+                match core.shown(view, &roster, member) {
+                    Some(id) => catalog.insert(&roster, member, &self.get(id).exports),
+                    None => catalog.remove(&roster, member),
+                }
             }
+            self.catalogs.push((view, roster, catalog));
         }
-    }
-
-    fn catalog(
-        &self,
-        core: &Core,
-        provided: &[(Offer, Export)],
-        includes: fn(Sight) -> bool,
-    ) -> Catalog {
-        let side = |member| includes(core.sight(member)).then(|| core.side(member));
-        self.residents.catalog(provided, core.roster(), side)
-    }
-}
-
-fn shelve(catalog: &mut Catalog, core: &Core, residents: &Residents, member: usize) {
-    if let Some(resident) = residents.get(core.side(member), member) {
-        catalog.insert(core.roster(), member, &resident.exports);
     }
 }

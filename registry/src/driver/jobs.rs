@@ -1,56 +1,56 @@
 //! Turns each of the core's jobs into a future, and its end into an outcome.
 
 use super::instances::{Body, Resident};
+use super::lingering::{Blame, Remains};
 use super::pool::{Alarm, InFlight};
 use super::{Driver, HostLine, Locked, Shared};
-use crate::core::{InstanceId, Job, Letter, Message, Outcome, Subject, Ticket, Work};
+use crate::core::{InstanceId, Job, Letter, Message, Occasion, Outcome, Ticket, Work};
 use crate::executor::Instant;
 use crate::inside::{self, Frame, Role};
 use crate::loaded::{Load, Loaded, Unfinished, limit};
 use crate::{blueprint::Blueprint, consent::ConsentRequest, trace};
-use futures_lite::future;
 use linkhost_sdk::__private::{BoxFuture, Call, drop_quietly};
 use linkhost_sdk::{Manifest, Problem, Settings};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 /// How a job went, and the instance if it made one.
-pub(super) type Done = (Outcome, Option<Resident>);
+pub(super) type Done = (Outcome, Option<(InstanceId, Resident)>);
 
 impl Driver {
-    pub(super) fn load_plain(&self, locked: &mut Locked<'_>, ticket: Ticket, members: &[usize]) {
-        let roster = Arc::clone(locked.core.roster());
+    pub(super) fn load_plain(&self, locked: &mut Locked<'_>, ticket: Ticket, batch: &[InstanceId]) {
+        let roster = Arc::clone(locked.core.roster_of(batch[0]));
         let load_all = move || {
             // The clock costs as much as such a load, so the end of one is the start of the next.
             let mut now = Instant::now();
-            let load = |&member: &usize| {
-                let blueprint @ Blueprint { manifest, .. } = &roster[member];
+            let load = |&id: &InstanceId| {
+                let blueprint @ Blueprint { manifest, .. } = &roster[id.member];
                 let loaded = trace::plain_load(manifest.id(), || Loaded::load_plain(blueprint));
                 let loaded = loaded.map(|loaded| Resident::here(loaded, manifest));
                 let began = std::mem::replace(&mut now, Instant::now());
-                load_outcome(loaded.map_err(Unfinished::Failed), now - began)
+                load_outcome(id, loaded.map_err(Unfinished::Failed), now - began)
             };
-            Vec::from_iter(members.iter().map(load))
+            Vec::from_iter(batch.iter().map(load))
         };
-        let mut done =
+        let done =
             locked.unlocked(|| inside::enter(Frame::Call(self.id, ticket, Role::Hook), load_all));
         let Shared { core, instances, .. } = &mut **locked;
-        for (&member, (_, resident)) in members.iter().zip(&mut done) {
-            resident.take().into_iter().for_each(|resident| instances.put(core, member, resident));
-        }
-        let outcomes = done.into_iter().map(|(outcome, _)| outcome);
-        core.finish_plain_loads(ticket, members.iter().copied().zip(outcomes));
+        let outcomes = done.into_iter().map(|(outcome, resident)| {
+            resident.into_iter().for_each(|(id, resident)| instances.put(id, resident));
+            outcome
+        });
+        core.finish_plain_loads(ticket, batch, outcomes);
     }
 
     pub(super) fn launch(self: &Arc<Self>, locked: &mut Locked<'_>, job: Job) {
-        let Job { subject, ticket, owner, work } = job;
+        let Job { subject, ticket, work } = job;
         let alarm =
             Arc::new(Alarm { driver: Arc::downgrade(self), subject, is_given_up: false.into() });
+        let is_letter = matches!(work, Work::Tell(..));
         let future = self.future_for(locked, work, Arc::clone(&alarm));
-        locked.pool.add(owner, InFlight { future, ticket, alarm: Arc::clone(&alarm) });
-        if locked.pool.has_runners {
+        locked.pool.add(InFlight { future, ticket, alarm: Arc::clone(&alarm) }, is_letter);
+        if self.has_runners {
             locked.unlocked(|| self.spawn_runner(alarm));
         }
     }
@@ -68,10 +68,7 @@ impl Driver {
             Err(unfinished) => locked.pool.give_back(unfinished),
             Ok((outcome, resident)) => {
                 locked.pool.remove(subject);
-                if let (Subject::Member(member), Some(resident)) = (subject, resident) {
-                    let Shared { core, instances, .. } = &mut **locked;
-                    instances.put(core, member, resident);
-                }
+                resident.into_iter().for_each(|(id, resident)| locked.instances.put(id, resident));
                 locked.core.finish(subject, ticket, outcome);
             }
         }
@@ -84,30 +81,22 @@ impl Driver {
         work: Work,
         alarm: Arc<Alarm>,
     ) -> BoxFuture<'static, Done> {
-        // The pool polls a job when it sets this, so there is no waker to keep.
-        let given_up = future::poll_fn(move |_| match alarm.is_given_up.load(Ordering::Acquire) {
-            true => Poll::Ready(()),
-            false => Poll::Pending,
-        });
         match work {
-            Work::Ask(requests) => Box::pin(self.ask(requests, given_up)),
-            Work::Load(instance, settings) => {
-                Box::pin(self.load(locked, instance, settings, given_up))
+            Work::Ask(requests) => Box::pin(self.ask(requests, alarm.given_up())),
+            Work::Load(id, settings, occasion) => {
+                Box::pin(self.load(locked, id, settings, occasion, alarm))
             }
-            Work::Tell(member, letter) => Box::pin(self.tell(locked, member, letter)),
-            Work::Revive(instance, settings, bound) => {
-                let body = locked
-                    .instances
-                    .body(locked.core.side_of_job(instance.member), instance.member)
-                    .clone();
+            Work::Tell(id, letter) => Box::pin(self.tell(locked, id, letter)),
+            Work::Revive(old, new, settings, bound) => {
+                locked.instances.rename(old, new);
+                let Body::InWorker(remote) = locked.instances.get(new).body.clone() else {
+                    unreachable!("only a worker crashes")
+                };
                 Box::pin(async move {
-                    let Body::InWorker(remote) = body else {
-                        unreachable!("only a worker crashes")
-                    };
-                    (Outcome::Revived(remote.revive(instance, settings, bound).await), None)
+                    (Outcome::Revived(remote.revive(new, settings, bound).await), None)
                 })
             }
-            Work::Unload(member) => Box::pin(self.unload(locked, member)),
+            Work::Unload(id) => Box::pin(self.unload(locked, id)),
         }
     }
 
@@ -127,42 +116,66 @@ impl Driver {
         }
     }
 
-    fn load<G: Future<Output = ()> + Send + 'static>(
+    fn load(
         &self,
         locked: &Locked<'_>,
         instance: InstanceId,
         settings: Option<Settings>,
-        given_up: G,
-    ) -> impl Future<Output = Done> + use<G> {
-        let blueprint = locked.core.roster()[instance.member].clone();
-        let workers =
-            blueprint.worker.as_ref().and_then(|_| self.options.isolation.workers.clone());
-        let (manifest, line) = (blueprint.manifest.clone(), Arc::clone(&self.line));
-        let load = Load { blueprint, instance, settings, time_limit: self.time_limit(&manifest) };
-        let enrolment = self.options.per_caller.enrol(instance, &manifest);
+        occasion: Occasion,
+        alarm: Arc<Alarm>,
+    ) -> impl Future<Output = Done> + use<> {
+        let blueprint = locked.core.blueprint(instance).clone();
+        let workers = blueprint.worker.as_ref().and(locked.core.setup().isolation.workers.as_ref());
+        let (workers, line) = (workers.cloned(), Arc::clone(&self.line));
+        let time_limit = self.time_limit(&blueprint.manifest);
+        let enrolment = self.options.per_caller.enrol(instance, &blueprint.manifest);
+        let may_meet_remains = occasion != Occasion::Ordinary && blueprint.is_exclusive();
+        let lingering = may_meet_remains.then(|| Arc::clone(&self.lingering));
         async move {
+            let manifest = &blueprint.manifest;
+            let request = || Load {
+                blueprint: blueprint.clone(),
+                instance,
+                settings: settings.clone(),
+                time_limit,
+            };
+            let load_here = || Loaded::load(request(), line.clone(), alarm.given_up());
             let load = async {
-                let Some(workers) = workers else {
-                    let loaded = Loaded::load(load, line, given_up).await?;
-                    return Ok(Resident { enrolment, ..Resident::here(loaded, &manifest) });
+                if let Some(workers) = workers {
+                    let (host, given_up) = (HostLine::clone(&line), Box::pin(alarm.given_up()));
+                    let (remote, exports) = workers.load(request(), host, given_up).await?;
+                    return Ok(Resident { body: Body::InWorker(remote), exports, enrolment });
+                }
+                let blame =
+                    lingering.as_ref().map_or(Blame::None, |it| it.blame(&blueprint, occasion));
+                let loaded = match (load_here().await, &lingering) {
+                    (Err(Unfinished::Failed(problem)), Some(lingering)) if blame != Blame::None => {
+                        let wait = async {
+                            blame == Blame::Likely
+                                && lingering.outlast(&blueprint, time_limit).await
+                        };
+                        match Box::pin(limit::unless(alarm.given_up(), wait)).await {
+                            Some(true) => Box::pin(load_here()).await,
+                            _ => Err(Unfinished::Failed(still_in_use(problem))),
+                        }
+                    }
+                    (outcome, _) => outcome,
                 };
-                let (remote, exports) =
-                    workers.load(load, HostLine::clone(&line), Box::pin(given_up)).await?;
-                Ok(Resident { body: Body::InWorker(remote), exports, enrolment })
+                Ok(Resident { enrolment, ..Resident::here(loaded?, manifest) })
             };
             let began = Instant::now();
-            load_outcome(trace::load(manifest.id(), load).await, began.elapsed())
+            load_outcome(instance, trace::load(manifest.id(), load).await, began.elapsed())
         }
     }
 
     fn tell(
         &self,
         locked: &Locked<'_>,
-        member: usize,
+        id: InstanceId,
         letter: Letter,
     ) -> impl Future<Output = Done> + use<> {
-        let body = locked.instances.body(locked.core.side_of_job(member), member).clone();
-        let time_limit = self.time_limit(locked.core.manifest(member));
+        let body = locked.instances.get(id).body.clone();
+        let time_limit = self.time_limit(&locked.core.blueprint(id).manifest);
         async move {
             let call = match &letter.message {
                 Message::Bind(resource) => Call::Bind(resource),
@@ -185,11 +198,14 @@ impl Driver {
     fn unload(
         self: &Arc<Self>,
         locked: &mut Locked<'_>,
-        member: usize,
+        id: InstanceId,
     ) -> impl Future<Output = Done> + use<> {
         let shared = &mut **locked;
-        let Resident { body, exports, enrolment } = shared.instances.take(&mut shared.core, member);
-        let manifest: Manifest = shared.core.manifest(member).clone();
+        let Resident { body, exports, enrolment } = shared.instances.take(&mut shared.core, id);
+        let blueprint = shared.core.blueprint(id);
+        let (manifest, descriptor) = (blueprint.manifest.clone(), blueprint.descriptor);
+        let may_linger = blueprint.is_exclusive() && shared.core.is_reloading();
+        let lingering = may_linger.then(|| Arc::clone(&self.lingering));
         let (still_read, driver) = (shared.still_read(), Arc::downgrade(self));
         let time_limit = self.time_limit(&manifest);
         let unload = async move {
@@ -202,9 +218,19 @@ impl Driver {
             }
             drop_quietly(exports);
             let _until_it_is_gone = enrolment;
-            match body {
-                Body::Here(loaded) => loaded.unload(time_limit).await,
-                Body::InWorker(remote) => remote.unload().await,
+            match (body, lingering) {
+                (Body::Here(loaded), None) => loaded.unload(time_limit).await,
+                (Body::Here(loaded), Some(lingering)) => {
+                    let (body, has_cleaned_up) = (loaded.body().clone(), loaded.cleans_up());
+                    let mut problems = Box::pin(loaded.unload(time_limit)).await;
+                    problems.extend(lingering.drop_or_keep(Remains {
+                        descriptor,
+                        body,
+                        has_cleaned_up,
+                    }));
+                    problems
+                }
+                (Body::InWorker(remote), _) => remote.unload().await,
             }
         };
         async move { (Outcome::Unloaded(trace::unload(manifest.id(), unload).await), None) }
@@ -215,9 +241,14 @@ impl Driver {
     }
 }
 
-fn load_outcome(loaded: Result<Resident, Unfinished>, took: Duration) -> Done {
+fn still_in_use(failure: Problem) -> Problem {
+    let fix = "its old instance was still in use; if that holds what the new one needs, let go of it in `on_unload`";
+    if failure.fix().is_some() { failure } else { failure.with_fix(fix) }
+}
+
+fn load_outcome(id: InstanceId, loaded: Result<Resident, Unfinished>, took: Duration) -> Done {
     match loaded {
-        Ok(resident) => (Outcome::Loaded(took), Some(resident)),
+        Ok(resident) => (Outcome::Loaded(took), Some((id, resident))),
         Err(Unfinished::Failed(problem)) => (Outcome::Failed(problem), None),
         Err(Unfinished::GivenUp(problems)) => (Outcome::GivenUp(problems), None),
     }

@@ -1,10 +1,11 @@
 //! The host, as contexts, workers and the application's `Resources` reach it.
 
-use super::{Driver, Patience, Shared, reentrant};
-use crate::core::{Core, InstanceId, Outlook};
+use super::{Driver, Patience, Shared, background::Effort, reentrant};
+use crate::catalog::{Catalog, with_the_applications};
+use crate::core::{Core, InstanceId, Outlook, View};
 use crate::inside::{self, Frame, WorkId};
 use crate::loaded::{Asker, Line, Notice};
-use crate::{catalog::with_the_applications, event::Event, executor::Thread};
+use crate::{event::Event, executor::Thread};
 use linkhost_sdk::__private::{
     AnyList, BoxFuture, Cleanup, Export, Offer, ResourceLink, ResourceQuery, ResourceRequest,
     Running, Search, Watcher,
@@ -13,9 +14,6 @@ use linkhost_sdk::facet::{State, Transaction};
 use linkhost_sdk::{Code, CommandInfo, ExtensionInfo, Problem, Resource, Resources};
 use serde_json::Value;
 use std::sync::{Arc, Weak};
-
-/// How many notifications, and other changes, an instance may get ahead of the hooks that hear them.
-const LEAD: (usize, usize) = (16, 1024);
 
 /// Each command is polled inside its caller's poll, so without a limit the stack could overflow.
 const MAX_NESTING: usize = 64;
@@ -38,25 +36,43 @@ impl Driver {
         });
     }
 
-    /// The catalog's part of what a context's query gives.
-    fn seen_by(&self, asker: InstanceId, capability: Offer) -> Option<Arc<dyn AnyList>> {
+    /// The catalog's part of what a context's query gives. It is going to use so `many`.
+    fn seen_by(&self, asker: InstanceId, offer: Offer, many: usize) -> Option<Arc<dyn AnyList>> {
         if !self.is_changing() {
-            return Some(self.providers(capability));
+            return Some(self.providers(offer));
         }
-        let capability = capability.info.key();
-        let (Shared { core, instances, .. }, member) = (&mut *self.lock(), asker.member);
-        match core.outlook(asker) {
-            Outlook::Running => instances.running(core).all(capability),
-            Outlook::Stopping => instances.seen_by_stopping(core, member).all(capability),
-            Outlook::Retiring => instances.seen_by_retiring(core).all(capability),
-            Outlook::Standing(None) => instances.shown(core).all(capability),
-            Outlook::Standing(Some(ticket)) => {
-                instances.shown(core).some(capability, |other| core.may_see(member, ticket, other))
+        let (capability, mut locked) = (offer.info.key(), self.lock());
+        let (catalog, outlook) = locked.catalog_for(asker);
+        let core = &mut locked.core;
+        if core.declares_all(asker, offer.info) {
+            return catalog.all(capability);
+        }
+        let may_see = |other| core.may_see(asker, &outlook, other);
+        let list = match outlook.beside_others {
+            Some(_) => catalog.some(capability, may_see),
+            None => catalog.all(capability),
+        };
+        if matches!(outlook.view, View::Candidate(_)) {
+            let used = catalog.members(capability).filter(|it| it.is_none_or(may_see)).take(many);
+            let used = Vec::from_iter(used.flatten());
+            core.check_use(asker, used, Some(offer.info));
+        }
+        list
+    }
+}
+
+impl Shared {
+    /// One that is stopping also has its dependencies, even if they are disabled.
+    fn catalog_for(&mut self, asker: InstanceId) -> (Catalog, Outlook) {
+        let Self { core, instances, .. } = self;
+        let outlook = core.outlook(asker);
+        let mut catalog = instances.catalog(core, outlook.view, &outlook.roster).clone();
+        if matches!(outlook.view, View::Stopping(_)) {
+            for id in core.withdrawn_requirements(asker, &outlook.roster) {
+                catalog.insert(&outlook.roster, id.member, &instances.get(id).exports);
             }
-            Outlook::Loading(ticket) => instances
-                .running(core)
-                .some(capability, |other| core.may_see(member, ticket, other)),
         }
+        (catalog, outlook)
     }
 }
 
@@ -71,23 +87,22 @@ impl HostLine {
         request: ResourceRequest,
     ) -> Result<Resource, Problem> {
         let driver = self.driver()?;
-        let lead = if matches!(request, ResourceRequest::Notify { .. }) { LEAD.0 } else { LEAD.1 };
-        let is_unpaced = driver.is_waiting_for_this_thread()
-            && !matches!(request, ResourceRequest::Close { .. });
+        let may_not_wait = asker.is_some() || driver.is_waiting_for_this_thread();
+        let is_unpaced = may_not_wait && !matches!(request, ResourceRequest::Close { .. });
         let (resource, wait) = driver.request(|core| {
             core.check_asker(asker)?;
             is_unpaced.then(|| core.check_room_for_letters()).transpose()?;
             core.change_resource(request)
         });
-        wait.with(asker.map_or(Patience::Waits, |asker| Patience::LeavesUpTo(lead, asker))).await;
+        wait.with(asker.map_or(Patience::Waits, Patience::Of)).await;
         resource
     }
 }
 
 impl Line for HostLine {
-    fn all(&self, asker: &Asker, capability: Offer) -> Option<Arc<dyn AnyList>> {
+    fn all(&self, asker: &Asker, capability: Offer, many: usize) -> Option<Arc<dyn AnyList>> {
         let driver = self.0.upgrade()?;
-        let shared = driver.seen_by(asker.instance, capability);
+        let shared = driver.seen_by(asker.instance, capability, many);
         let per_caller = &driver.options.per_caller;
         let own = per_caller.made_for(asker.instance, capability, |problem| driver.report(problem));
         if own.is_empty() {
@@ -101,36 +116,28 @@ impl Line for HostLine {
         if !driver.is_changing() {
             let snapshot = driver.snapshot.load();
             let roster = &snapshot.listing.roster;
-            return snapshot.catalog.get(roster, capability, id, |_| true);
+            return Some(snapshot.catalog.get(roster, capability, id, |_| true)?.1);
         }
-        let (Shared { core, instances, .. }, member) = (&mut *driver.lock(), asker.instance.member);
-        let outlook = core.outlook(asker.instance);
-        let is_of_old = matches!(outlook, Outlook::Standing(_) | Outlook::Retiring);
-        let roster = Arc::clone(if is_of_old { core.benched_roster() } else { core.roster() });
-        let catalog = match outlook {
-            Outlook::Running | Outlook::Loading(_) => instances.running(core),
-            Outlook::Standing(_) => instances.shown(core),
-            Outlook::Stopping => &instances.seen_by_stopping(core, member),
-            Outlook::Retiring => instances.seen_by_retiring(core),
-        };
-        catalog.get(&roster, capability, id, |other| match outlook {
-            Outlook::Loading(ticket) | Outlook::Standing(Some(ticket)) => {
-                core.may_see(member, ticket, other)
-            }
-            _ => true,
-        })
+        let (asker, mut locked) = (asker.instance, driver.lock());
+        let (catalog, outlook) = locked.catalog_for(asker);
+        let may_see = |other| locked.core.may_see(asker, &outlook, other);
+        let (member, export) = catalog.get(&outlook.roster, capability, id, may_see)?;
+        if matches!(outlook.view, View::Candidate(_)) {
+            locked.core.check_use(asker, vec![member], None);
+        }
+        Some(export)
     }
 
     fn search(&self) -> Search {
         self.0.upgrade().map_or(Search::Given, |driver| driver.listing().roster.search)
     }
 
-    fn infos(&self) -> Vec<ExtensionInfo> {
-        self.0.upgrade().map(|driver| driver.current_listing().infos()).unwrap_or_default()
+    fn infos(&self, asker: InstanceId) -> Vec<ExtensionInfo> {
+        self.0.upgrade().map(|driver| driver.listing_for(asker).infos()).unwrap_or_default()
     }
 
-    fn commands(&self) -> Vec<CommandInfo> {
-        self.0.upgrade().map(|driver| driver.current_listing().commands()).unwrap_or_default()
+    fn commands(&self, asker: InstanceId) -> Vec<CommandInfo> {
+        self.0.upgrade().map(|driver| driver.listing_for(asker).commands()).unwrap_or_default()
     }
 
     fn run_command<'a>(&'a self, asker: InstanceId, id: &'a str, argument: Value) -> Running<'a> {
@@ -161,12 +168,11 @@ impl Line for HostLine {
     fn dispatch(&self, asker: &Asker, transaction: Transaction) -> Result<State, Problem> {
         let driver = self.driver()?;
         let state = driver.dispatch(Some(asker.instance), transaction)?;
-        let is_stopping = driver.is_changing()
-            && matches!(
-                driver.lock().core.outlook(asker.instance),
-                Outlook::Stopping | Outlook::Retiring
-            );
-        Ok(if is_stopping { driver.state_for(asker.instance) } else { state })
+        Ok(if driver.is_changing() {
+            driver.with_own_contributions(state, asker.instance)
+        } else {
+            state
+        })
     }
 
     fn watch(&self, asker: &Asker, watcher: Watcher) -> Cleanup {
@@ -175,9 +181,9 @@ impl Line for HostLine {
                 watcher(change);
             }
         });
-        let owner = Some(asker.manifest.clone());
+        let watcher = Some(asker.manifest.clone());
         let subscription =
-            self.0.upgrade().map(|driver| driver.subscribers.subscribe(listener, owner));
+            self.0.upgrade().map(|driver| driver.subscribers.subscribe(listener, watcher));
         Box::new(|| drop(subscription))
     }
 
@@ -195,15 +201,15 @@ impl Line for HostLine {
 
     fn notice(&self, asker: InstanceId, notice: Notice) {
         let Some(driver) = self.0.upgrade() else { return };
-        match notice {
-            Notice::Problem(problem) => driver.report(problem),
-            Notice::HasTasks(has_any) => {
-                drop(driver.request(|core| core.count_tasks(asker, has_any)))
-            }
-            Notice::TaskFailed(problem) => {
-                drop(driver.request(|core: &mut Core| core.instance_failed(asker, problem)));
-            }
-        }
+        // One that spawns may be holding a lock of its own, which a subscriber could want.
+        let effort =
+            if matches!(notice, Notice::HasTasks(_)) { Effort::None } else { Effort::Chores };
+        let change = |core: &mut Core| match notice {
+            Notice::Problem(problem) => core.mishap(asker, problem),
+            Notice::HasTasks(has_any) => core.count_tasks(asker, has_any),
+            Notice::TaskFailed(problem) => core.instance_failed(asker, problem),
+        };
+        driver.request(change).1.leave(effort);
     }
 
     fn spawn(&self, task: BoxFuture<'static, ()>, fallback: &Thread) -> Result<(), Problem> {

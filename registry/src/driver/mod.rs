@@ -11,6 +11,7 @@ mod instances;
 mod jobs;
 mod leases;
 mod line;
+mod lingering;
 mod pool;
 mod subscribers;
 mod wait;
@@ -21,11 +22,11 @@ pub(crate) use subscribers::Subscribers;
 pub use subscribers::Subscription;
 pub(crate) use wait::{Patience, reentrant};
 
-use crate::core::{Contributor, Core};
+use crate::core::{Contributor, Core, InstanceId};
 use crate::executor::{Executor, Thread};
 use crate::inside::{HostId, WorkId};
 use crate::per_caller::PerCaller;
-use crate::{catalog::Catalog, consent, listing::Listing, snapshot::Snapshot, workers::Isolation};
+use crate::{catalog::Catalog, consent, listing::Listing, snapshot::Snapshot};
 use arc_swap::ArcSwap;
 use instances::Instances;
 use linkhost_sdk::__private::{Export, Offer, drop_quietly, lock};
@@ -46,6 +47,9 @@ pub(crate) struct Driver {
     id: HostId,
     leases: leases::Leases,
     line: Arc<HostLine>,
+    lingering: Arc<lingering::Lingering>,
+    /// Whether each job has a future on the spawner.
+    has_runners: bool,
     /// Never held while others' code runs.
     shared: Mutex<Shared>,
     /// [`Core::is_changing`], for contexts to read without the lock.
@@ -59,7 +63,6 @@ pub(crate) struct Options {
     pub(crate) hook_time_limit: Duration,
     pub(crate) consent: Option<consent::Handler>,
     pub(crate) executor: Executor,
-    pub(crate) isolation: Isolation,
     pub(crate) per_caller: Arc<PerCaller>,
 }
 
@@ -69,11 +72,14 @@ pub(crate) struct Shared {
     pool: Pool,
     /// What the snapshot's facet state is made of.
     contributors: Arc<[Contributor]>,
+    fork: Option<facets::Fork>,
     /// Old snapshots that a query was still reading when they were replaced.
     retired: Vec<Arc<Snapshot>>,
     awaited: Vec<WorkId>,
     /// Whether a facet or field function has made a request.
     has_meddled: bool,
+    has_substitute: bool,
+    was_reloading: bool,
 }
 
 /// Holds the lock. Letting go wakes whoever has news, and drops the core's litter.
@@ -88,7 +94,6 @@ impl Default for Options {
             hook_time_limit: Duration::from_secs(30),
             consent: None,
             executor: Executor::None,
-            isolation: Isolation::default(),
             per_caller: Arc::default(),
         }
     }
@@ -104,14 +109,18 @@ impl Driver {
     ) -> Arc<Self> {
         let listing = Listing { roster: Arc::clone(core.roster()), reports: Default::default() };
         let snapshot = Snapshot { listing, catalog: Catalog::default(), state: State::default() };
+        let has_runners = options.executor.runs_every_job(core.runs_hooks_side_by_side());
         let shared = Shared {
-            pool: Pool::new(options.executor.runs_every_job(core.runs_hooks_side_by_side())),
-            instances: Instances::new(core.roster(), provided),
+            pool: Pool::default(),
+            instances: Instances::new(core.roster().len(), provided),
             core,
             contributors: Arc::default(),
+            fork: None,
             retired: Vec::new(),
             awaited: Vec::new(),
             has_meddled: false,
+            has_substitute: false,
+            was_reloading: false,
         };
         Arc::new_cyclic(|driver| Self {
             snapshot: ArcSwap::from_pointee(snapshot),
@@ -121,6 +130,8 @@ impl Driver {
             id: HostId::new(),
             leases: Default::default(),
             line: Arc::new(HostLine(driver.clone())),
+            lingering: Arc::default(),
+            has_runners,
             shared: Mutex::new(shared),
             is_changing: AtomicBool::new(true),
             state_writer: Mutex::new(()),
@@ -136,19 +147,35 @@ impl Driver {
         self.snapshot.load().listing.clone()
     }
 
-    /// The listing with the changes that no snapshot shows yet, for code that runs amid them.
-    fn current_listing(&self) -> Listing {
+    /// The listing as an instance is shown it, with the changes that no snapshot has yet.
+    fn listing_for(&self, asker: InstanceId) -> Listing {
         if !self.is_changing() {
             return self.listing();
         }
         let core = &self.lock().core;
-        let mut reports = self.listing().reports;
-        core.update_reports(&mut reports);
-        Listing { roster: Arc::clone(core.standing_roster()), reports }
+        let (roster, reports) = core.candidates_reports(asker).unwrap_or_else(|| {
+            let mut reports = self.listing().reports;
+            core.update_reports(&mut reports);
+            (Arc::clone(core.roster()), reports)
+        });
+        Listing { roster, reports }
     }
 
     fn is_changing(&self) -> bool {
         self.is_changing.load(Ordering::Acquire)
+    }
+}
+
+impl Shared {
+    /// Wakes the callers whose calls are answered, and ends the calls that have none.
+    fn pass_on_answers(&mut self) {
+        for ticket in self.core.take_newly_answered() {
+            let attendant = self.pool.attendant_of(ticket);
+            self.pool.wake(attendant);
+            if let Some(problems) = attendant.is_none().then(|| self.collect(ticket)).flatten() {
+                self.core.throw_away(problems);
+            }
+        }
     }
 }
 
@@ -163,9 +190,12 @@ impl Locked<'_> {
 
     fn unlock(&mut self) {
         let Some(mut shared) = self.guard.take() else { return };
-        let Shared { core, pool, .. } = &mut *shared;
+        shared.pass_on_answers();
+        let Shared { core, pool, fork, was_reloading, .. } = &mut *shared;
+        if std::mem::replace(was_reloading, core.is_reloading()) && !core.is_reloading() {
+            core.throw_away((fork.take(), self.driver.lingering.take_all()));
+        }
         self.driver.is_changing.store(core.is_changing(), Ordering::Release);
-        core.newly_answered().for_each(|ticket| pool.wake(ticket));
         let (wakers, litter) = (pool.take_wakers(), core.take_litter());
         drop(shared);
         wakers.into_iter().for_each(Waker::wake);

@@ -3,29 +3,34 @@
 use super::{Driver, jobs::Done};
 use crate::core::{InstanceId, Subject, Ticket};
 use linkhost_sdk::__private::BoxFuture;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
-use std::task::{Wake, Waker};
+use std::task::{Poll, Wake, Waker};
 
 /// Counts wake-ups and polls, to tell which came first.
 pub(super) type Moment = u64;
 
+/// A call's caller, or for `None` the background, which waits for all calls that have lost theirs.
+pub(super) type Attendant = Option<Ticket>;
+
 #[derive(Default)]
 pub(super) struct Pool {
     flights: FxHashMap<Subject, Flight>,
+    /// How many of those each call has.
+    shares: FxHashMap<Ticket, usize>,
     /// The jobs that can be polled, by the call that waits for them.
     ready: BTreeSet<(Ticket, Moment, Subject)>,
     now: Moment,
-    sleepers: FxHashMap<Ticket, Waker>,
-    /// The sleepers that want to know of others' jobs too.
-    watchers: BTreeSet<Ticket>,
+    sleepers: FxHashMap<Attendant, Waker>,
+    /// The sleepers that have no job of their own, and want to know of others'.
+    watchers: Vec<Attendant>,
     /// The calls that their callers have left, each with the instance that made it.
     unattended: FxHashMap<Ticket, Option<InstanceId>>,
-    /// Whether each job has a future on the spawner, so that no caller need poll another's.
-    pub(super) has_runners: bool,
-    /// Whether a job has started, ended or woken since the watchers were last told.
+    /// The calls whose jobs may need a runtime that only their callers have.
+    bound_to_callers: FxHashSet<Ticket>,
+    /// Whether a job has started, ended, woken or come to rest since the watchers were last told.
     has_stirred: bool,
     to_wake: Vec<Waker>,
 }
@@ -33,7 +38,8 @@ pub(super) struct Pool {
 struct Flight {
     /// `None` while it is being polled.
     job: Option<InFlight>,
-    owner: Ticket,
+    ticket: Ticket,
+    is_letter: bool,
     alarm: Arc<Alarm>,
     woken: Option<Moment>,
     polled: Moment,
@@ -61,19 +67,17 @@ pub(super) enum Find {
 }
 
 impl Pool {
-    pub(super) fn new(has_runners: bool) -> Self {
-        Self { has_runners, ..Self::default() }
-    }
-
     pub(super) fn now(&mut self) -> Moment {
         self.now += 1;
         self.now
     }
 
-    pub(super) fn add(&mut self, owner: Ticket, job: InFlight) {
-        let (subject, alarm) = (job.alarm.subject, Arc::clone(&job.alarm));
-        let flight = Flight { job: Some(job), owner, alarm, woken: None, polled: 0, runner: None };
+    pub(super) fn add(&mut self, job: InFlight, is_letter: bool) {
+        let (subject, ticket, alarm) = (job.alarm.subject, job.ticket, Arc::clone(&job.alarm));
+        let (woken, polled, runner) = Default::default();
+        let flight = Flight { job: Some(job), ticket, is_letter, alarm, woken, polled, runner };
         self.flights.insert(subject, flight);
+        *self.shares.entry(ticket).or_default() += 1;
         self.rouse(subject);
     }
 
@@ -84,19 +88,23 @@ impl Pool {
         }
     }
 
-    /// A job of the call's own. Only if it has none in flight, another's that it may be stuck
-    /// behind: one whose caller has left, or has not polled it since `neglected_before`.
-    pub(super) fn find(&mut self, ticket: Ticket, round: Moment, neglected_before: Moment) -> Find {
-        let own = self.ready.range((ticket, 0, Subject::Consent)..).next();
-        let found = own.filter(|(owner, ..)| *owner == ticket).or_else(|| {
-            if self.has_runners || self.has_job_of(ticket) {
-                return None;
-            }
-            let mut all = self.ready.iter();
-            all.find(|(owner, woken, _)| {
-                *woken < neglected_before || self.unattended.contains_key(owner)
-            })
-        });
+    /// A job of the attendant's own. Only if it has none in flight, another's that it may be stuck
+    /// behind. One that `has_no_runtime` leaves alone those that may need one.
+    pub(super) fn find(
+        &mut self,
+        attendant: Attendant,
+        round: Moment,
+        has_no_runtime: bool,
+    ) -> Find {
+        let own = match attendant {
+            Some(ticket) => self.ready.range((ticket, 0, Subject::Consent)..).next(),
+            None => self.ready.iter().find(|(owner, ..)| self.unattended.contains_key(owner)),
+        };
+        let may_poll = |owner: &Ticket| !(has_no_runtime && self.bound_to_callers.contains(owner));
+        let found = match self.has_job(attendant) {
+            true => own.filter(|&&(owner, ..)| self.attendant_of(owner) == attendant),
+            false => self.ready.iter().find(|(owner, ..)| may_poll(owner)),
+        };
         match found {
             None => Find::Nothing,
             Some((.., subject)) if self.flights[subject].polled > round => Find::Later,
@@ -120,55 +128,73 @@ impl Pool {
         let subject = job.alarm.subject;
         let Some(flight) = self.flights.get_mut(&subject) else { return };
         flight.job = Some(job);
+        self.has_stirred = true;
         if flight.woken.take().is_some() {
             self.rouse(subject);
         }
     }
 
     pub(super) fn remove(&mut self, subject: Subject) {
-        if let Some(Flight { owner, runner, .. }) = self.flights.remove(&subject) {
+        if let Some(Flight { ticket, runner, .. }) = self.flights.remove(&subject) {
+            let share = self.shares.remove(&ticket).unwrap_or_default();
+            self.shares.extend((share > 1).then(|| (ticket, share - 1)));
             self.to_wake.extend(runner);
-            self.wake(owner);
+            self.wake(self.attendant_of(ticket));
             self.has_stirred = true;
         }
     }
 
-    /// Whether the call has to wait for a job that is neither its own nor an earlier one of `asker`.
-    pub(super) fn is_behind_others(&self, ticket: Ticket, asker: Option<InstanceId>) -> bool {
-        let is_others = |owner| asker.is_none() || self.unattended.get(owner) != Some(&asker);
-        !self.has_job_of(ticket) && self.flights.values().any(|flight| is_others(&flight.owner))
+    /// Whether the call has no job, and those of others are all waiting for something.
+    pub(super) fn is_stalled(&self, ticket: Ticket) -> bool {
+        let waits = |flight: &Flight| flight.job.is_some() && flight.woken.is_none();
+        self.is_behind_others(ticket) && self.flights.values().all(waits)
     }
 
-    /// How many of its calls the instance has left.
-    pub(super) fn lead_of(&self, asker: InstanceId) -> usize {
-        self.unattended.values().filter(|&&other| other == Some(asker)).count()
+    /// Whether an instance's call is behind hooks that may be waiting for that very instance. The
+    /// letters that callers have left behind are no such hooks, as waiting for those paces them all.
+    pub(super) fn may_be_awaited(&self, ticket: Ticket, asker: InstanceId) -> bool {
+        let is_backlog = |(subject, flight): (&Subject, &Flight)| {
+            let is_safe =
+                |sender| *subject != Subject::Member(asker.member) || sender == Some(asker);
+            flight.is_letter && self.unattended.get(&flight.ticket).copied().is_some_and(is_safe)
+        };
+        self.is_behind_others(ticket) && !self.flights.iter().any(is_backlog)
     }
 
     pub(super) fn leave(&mut self, ticket: Ticket, asker: Option<InstanceId>) {
+        self.forget(ticket);
         self.unattended.insert(ticket, asker);
+        self.wake(None);
+    }
+
+    pub(super) fn attendant_of(&self, ticket: Ticket) -> Attendant {
+        (!self.unattended.contains_key(&ticket)).then_some(ticket)
+    }
+
+    pub(super) fn has_unattended(&self) -> bool {
+        !self.unattended.is_empty()
     }
 
     pub(super) fn forget(&mut self, ticket: Ticket) {
-        // Most calls never wait.
-        if !(self.sleepers.is_empty() && self.unattended.is_empty() && self.watchers.is_empty()) {
-            self.sleepers.remove(&ticket);
-            self.unattended.remove(&ticket);
-            self.watchers.remove(&ticket);
-        }
+        self.sleepers.remove(&Some(ticket));
+        self.unattended.remove(&ticket);
+        self.bound_to_callers.remove(&ticket);
     }
 
-    pub(super) fn sleep(&mut self, ticket: Ticket, waker: &Waker, is_impatient: bool) {
+    pub(super) fn bind_to_its_caller(&mut self, ticket: Ticket) {
+        self.bound_to_callers.insert(ticket);
+    }
+
+    pub(super) fn sleep(&mut self, attendant: Attendant, waker: &Waker) {
         self.tell_watchers();
-        self.sleepers.insert(ticket, waker.clone());
-        if is_impatient || !self.has_runners {
-            self.watchers.insert(ticket);
+        self.sleepers.insert(attendant, waker.clone());
+        if !self.has_job(attendant) && self.watchers.last() != Some(&attendant) {
+            self.watchers.push(attendant);
         }
     }
 
-    pub(super) fn wake(&mut self, ticket: Ticket) {
-        if !self.sleepers.is_empty() {
-            self.to_wake.extend(self.sleepers.remove(&ticket));
-        }
+    pub(super) fn wake(&mut self, attendant: Attendant) {
+        self.to_wake.extend(self.sleepers.remove(&attendant));
     }
 
     pub(super) fn wake_all(&mut self) {
@@ -182,18 +208,25 @@ impl Pool {
 
     fn tell_watchers(&mut self) {
         if std::mem::take(&mut self.has_stirred) {
-            std::mem::take(&mut self.watchers).into_iter().for_each(|ticket| self.wake(ticket));
+            std::mem::take(&mut self.watchers).into_iter().for_each(|watcher| self.wake(watcher));
         }
     }
 
-    fn has_job_of(&self, ticket: Ticket) -> bool {
-        self.flights.values().any(|flight| flight.owner == ticket)
+    fn is_behind_others(&self, ticket: Ticket) -> bool {
+        !self.flights.is_empty() && !self.has_job(Some(ticket))
+    }
+
+    fn has_job(&self, attendant: Attendant) -> bool {
+        match attendant {
+            Some(ticket) => self.shares.contains_key(&ticket),
+            None => self.shares.keys().any(|ticket| self.unattended.contains_key(ticket)),
+        }
     }
 
     fn borrow(&mut self, subject: Subject) -> Option<InFlight> {
         let now = self.now();
         let flight = self.flights.get_mut(&subject).filter(|flight| flight.job.is_some())?;
-        self.ready.remove(&(flight.owner, flight.woken.take()?, subject));
+        self.ready.remove(&(flight.ticket, flight.woken.take()?, subject));
         flight.polled = now;
         flight.job.take()
     }
@@ -204,12 +237,23 @@ impl Pool {
         let Some(flight) = flight else { return };
         flight.woken = Some(now);
         if flight.job.is_some() {
-            let owner = flight.owner;
+            let ticket = flight.ticket;
             self.to_wake.extend(flight.runner.take());
-            self.ready.insert((owner, now, subject));
-            self.wake(owner);
+            self.ready.insert((ticket, now, subject));
+            self.wake(self.attendant_of(ticket));
             self.has_stirred = true;
         }
+    }
+}
+
+impl Alarm {
+    /// The pool polls a job when it gives that up, so there is no waker to keep.
+    pub(super) fn given_up(self: &Arc<Self>) -> impl Future<Output = ()> + use<> {
+        let alarm = Arc::clone(self);
+        std::future::poll_fn(move |_| match alarm.is_given_up.load(Ordering::Acquire) {
+            true => Poll::Ready(()),
+            false => Poll::Pending,
+        })
     }
 }
 

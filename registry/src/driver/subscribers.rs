@@ -3,13 +3,13 @@
 //! A thread with events waits until the earlier ones are delivered, and then delivers its own. So
 //! a slow subscriber slows those who cause events, and nobody is left with another's.
 
-use crate::core::Ticket;
+use crate::core::{BACKLOG, Ticket};
 use crate::event::Event;
 use crate::executor::HAS_THREADS;
 use crate::inside::{self, Frame, HostId, Role};
 use linkhost_sdk::__private::{catch, drop_quietly, lock};
 use linkhost_sdk::{Code, Manifest, Problem};
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::fmt::{self, Debug};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
@@ -19,23 +19,20 @@ use std::time::Duration;
 const KEPT_INCIDENTS: usize = 256;
 /// A subscriber that takes longer over one event may be waiting for the thread that waits for it.
 const PATIENCE: Duration = Duration::from_secs(1);
-/// How many batches may be queued before even such a thread has to wait.
-const MAX_LEFT_BEHIND: usize = 1024;
-/// How many may be before a subscriber, which cannot wait, is refused.
-const MAX_BATCHES: usize = 100_000;
 
 /// Keeps a subscriber subscribed. Dropping it ends that.
 #[must_use = "dropping a subscription ends it"]
 pub struct Subscription {
     subscribers: Weak<Subscribers>,
-    subscriber: Weak<Subscriber>,
+    number: u64,
 }
 
 pub(crate) type Listener = Box<dyn Fn(&Event) + Send + Sync>;
 
 struct Subscriber {
     listener: Listener,
-    owner: Option<Manifest>,
+    /// The extension, if this is a watcher of its. It then hears only of the state.
+    watcher: Option<Manifest>,
     is_active: AtomicBool,
 }
 
@@ -47,7 +44,9 @@ pub(crate) struct Subscribers {
 
 #[derive(Default)]
 struct Inner {
-    all: Arc<[Arc<Subscriber>]>,
+    all: BTreeMap<u64, Arc<Subscriber>>,
+    ever_added: u64,
+    audience: Audience,
     queue: VecDeque<Batch>,
     deliveries: u64,
     is_delivering: bool,
@@ -57,10 +56,16 @@ struct Inner {
     incidents: VecDeque<Problem>,
 }
 
+/// Those who were subscribed at one moment. Each list is made when it is first needed.
+#[derive(Default, Clone)]
+struct Audience {
+    without_watchers: Option<Arc<[Arc<Subscriber>]>>,
+    everyone: Option<Arc<[Arc<Subscriber>]>>,
+}
+
 struct Batch {
     events: Vec<Event>,
-    /// Those who were subscribed when it happened.
-    subscribers: Arc<[Arc<Subscriber>]>,
+    audience: Audience,
     /// `None` if its thread could not wait, so that it falls to whoever is delivering.
     delivery: Option<u64>,
 }
@@ -77,9 +82,9 @@ impl Subscribers {
     pub(crate) fn subscribe(
         self: &Arc<Self>,
         listener: Listener,
-        owner: Option<Manifest>,
+        watcher: Option<Manifest>,
     ) -> Subscription {
-        Subscription { subscribers: Arc::downgrade(self), subscriber: self.add(listener, owner) }
+        Subscription { subscribers: Arc::downgrade(self), number: self.add(listener, watcher) }
     }
 
     pub(crate) fn subscribe_for_good(&self, listener: Listener) {
@@ -92,17 +97,19 @@ impl Subscribers {
 
     /// Lets go of every subscriber, as one may hold a clone of the host.
     pub(super) fn close(&self) {
-        let all = std::mem::take(&mut lock(&self.inner).all);
+        let mut inner = lock(&self.inner);
+        let all = (std::mem::take(&mut inner.all), std::mem::take(&mut inner.audience));
+        drop(inner);
         drop_quietly(all);
     }
 
     pub(super) fn check_room(&self) -> Result<(), Problem> {
-        if lock(&self.inner).queue.len() < MAX_BATCHES {
+        if lock(&self.inner).queue.len() < BACKLOG {
             return Ok(());
         }
         Err(Problem::new(
             Code::Overloaded,
-            format!("{MAX_BATCHES} changes are waiting to be announced"),
+            format!("{BACKLOG} changes are waiting to be announced"),
         )
         .with_fix("look for subscribers or watchers that set each other off"))
     }
@@ -119,8 +126,14 @@ impl Subscribers {
             Some((_, Role::Subscriber(outer))) => Some(outer),
             _ => None,
         };
-        let (number, subscribers) = (outer.unwrap_or(inner.deliveries), Arc::clone(&inner.all));
-        inner.queue.push_back(Batch { events, subscribers, delivery: Some(number) });
+        let Inner { all, audience, deliveries, queue, .. } = &mut *inner;
+        let others = || all.values().filter(|one| one.watcher.is_none()).cloned().collect();
+        audience.without_watchers.get_or_insert_with(others);
+        if events.iter().any(is_about_the_state) {
+            audience.everyone.get_or_insert_with(|| all.values().cloned().collect());
+        }
+        let number = outer.unwrap_or(*deliveries);
+        queue.push_back(Batch { events, audience: audience.clone(), delivery: Some(number) });
         outer.is_none().then_some(Delivery { subscribers: self, host, number })
     }
 
@@ -142,13 +155,27 @@ impl Subscribers {
         lock(&self.inner).incidents.iter().cloned().collect()
     }
 
-    fn add(&self, listener: Listener, owner: Option<Manifest>) -> Weak<Subscriber> {
-        let subscriber = Arc::new(Subscriber { listener, owner, is_active: AtomicBool::new(true) });
-        let weak = Arc::downgrade(&subscriber);
-        let mut inner = lock(&self.inner);
-        inner.all = inner.all.iter().cloned().chain([subscriber]).collect();
-        weak
+    fn add(&self, listener: Listener, watcher: Option<Manifest>) -> u64 {
+        let subscriber =
+            Arc::new(Subscriber { listener, watcher, is_active: AtomicBool::new(true) });
+        let inner = &mut *lock(&self.inner);
+        inner.audience.change(&subscriber);
+        inner.ever_added += 1;
+        inner.all.insert(inner.ever_added, subscriber);
+        inner.ever_added
     }
+}
+
+impl Audience {
+    /// This subscriber comes or goes.
+    fn change(&mut self, subscriber: &Subscriber) {
+        self.everyone = None;
+        self.without_watchers.take_if(|_| subscriber.watcher.is_none());
+    }
+}
+
+fn is_about_the_state(event: &Event) -> bool {
+    matches!(event, Event::StateChanged(_))
 }
 
 impl<'a> Delivery<'a> {
@@ -184,7 +211,7 @@ impl<'a> Delivery<'a> {
     fn wait(&self, mut inner: MutexGuard<'a, Inner>) -> MutexGuard<'a, Inner> {
         let is_distant = matches!(inside::call_of(self.host), Some((_, Role::Distant)));
         let is_stuck = is_distant || !HAS_THREADS || inner.stuck_at == Some(inner.events_delivered);
-        if inner.is_delivering && is_stuck && inner.queue.len() < MAX_LEFT_BEHIND {
+        if inner.is_delivering && is_stuck && inner.queue.len() < BACKLOG {
             let own = inner.queue.iter_mut().filter(|batch| batch.delivery == Some(self.number));
             own.for_each(|batch| batch.delivery = None);
             return inner;
@@ -192,36 +219,51 @@ impl<'a> Delivery<'a> {
         let progress = inner.events_delivered;
         let waited = self.subscribers.batch_delivered.wait_timeout(inner, PATIENCE);
         let (mut inner, wait) = waited.unwrap_or_else(PoisonError::into_inner);
-        inner.stuck_at = wait.timed_out().then_some(progress).or(inner.stuck_at);
-        inner
+        if !(wait.timed_out() && inner.is_delivering && inner.events_delivered == progress) {
+            return inner;
+        }
+        inner.stuck_at = Some(progress);
+        drop(inner);
+        let message = format!(
+            "a subscriber has taken over {PATIENCE:?} for one event, so other calls have returned before theirs were heard"
+        );
+        let fix =
+            "hand slow work to a task or a thread, and do not wait there for a call to the host";
+        self.subscribers.remember(Problem::new(Code::TimedOut, message).with_fix(fix).warning());
+        lock(&self.subscribers.inner)
     }
 
-    fn deliver(&self, Batch { events, subscribers, .. }: Batch) {
+    fn deliver(&self, Batch { events, audience, .. }: Batch) {
         for event in events {
             if let Event::Problem(problem) | Event::WorkerDied { problem, .. } = &event {
                 self.subscribers.remember(problem.clone());
             }
-            for subscriber in subscribers.iter().filter(|one| one.is_active.load(Ordering::Acquire))
-            {
+            let hearers = if is_about_the_state(&event) {
+                &audience.everyone
+            } else {
+                &audience.without_watchers
+            };
+            let hearers = hearers.as_deref().unwrap_or_default().iter();
+            for subscriber in hearers.filter(|one| one.is_active.load(Ordering::Acquire)) {
                 if let Err(panic) = catch("a subscriber", || (subscriber.listener)(&event)) {
-                    self.subscribers.remember(panic.about_any(subscriber.owner.as_ref()));
+                    self.subscribers.remember(panic.about_any(subscriber.watcher.as_ref()));
                 }
             }
             drop_quietly(event);
             lock(&self.subscribers.inner).events_delivered += 1;
         }
-        drop_quietly(subscribers);
+        drop_quietly(audience);
     }
 }
 
 impl Drop for Subscription {
     fn drop(&mut self) {
-        if let Some((all, subscriber)) = self.subscribers.upgrade().zip(self.subscriber.upgrade()) {
-            subscriber.is_active.store(false, Ordering::Release);
-            let mut inner = lock(&all.inner);
-            let others = inner.all.iter().filter(|other| !Arc::ptr_eq(other, &subscriber));
-            inner.all = others.cloned().collect();
-        }
+        let Some(subscribers) = self.subscribers.upgrade() else { return };
+        let mut inner = lock(&subscribers.inner);
+        let Some(subscriber) = inner.all.remove(&self.number) else { return };
+        subscriber.is_active.store(false, Ordering::Release);
+        inner.audience.change(&subscriber);
+        drop(inner);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Making a request, and waiting for its work.
 
-use super::pool::{Find, Moment};
+use super::background::Effort;
+use super::pool::{Attendant, Find};
 use super::{Driver, Locked, Shared};
 use crate::core::{Core, InstanceId, Ticket};
 use crate::inside::{self, Role};
@@ -24,10 +25,10 @@ pub(crate) struct Wait<'a> {
 #[derive(Clone, Copy)]
 pub(crate) enum Patience {
     Waits,
-    Leaves,
-    /// A context's call, which those hooks may be waiting for. It leaves unless the instance has
-    /// left so many already.
-    LeavesUpTo(usize, InstanceId),
+    /// It has what it came for, and leaves once those hooks have to wait for something.
+    WhileTheyRun,
+    /// A context's call, which those hooks may be waiting for.
+    Of(InstanceId),
 }
 
 impl Driver {
@@ -56,33 +57,29 @@ impl Driver {
         inside::call_of(self.id).is_some()
     }
 
-    /// Does a call's work as far as that goes without waiting. No job is polled twice, so one that
-    /// yields gives way to the executor's other tasks.
-    pub(super) fn attend(
+    /// Does an attendant's work as far as that goes without waiting, or until there is an `answer`.
+    /// No job is polled twice, so one that yields gives way to the executor's other tasks.
+    pub(super) fn attend<T>(
         self: &Arc<Self>,
-        ticket: Ticket,
+        attendant: Attendant,
         waker: &Waker,
-        neglected_before: Moment,
-        patience: Option<Patience>,
-    ) -> Poll<Option<Vec<Problem>>> {
+        has_no_runtime: bool,
+        mut answer: impl FnMut(&mut Shared) -> Option<T>,
+    ) -> Poll<T> {
         self.options.executor.enter(|| {
             let mut locked = self.lock();
             let round = locked.pool.now();
             loop {
-                self.advance(&mut locked, Some(ticket));
-                if let Some(problems) = locked.collect(ticket) {
-                    return Poll::Ready(Some(problems));
+                self.advance(&mut locked, attendant);
+                if let Some(answer) = answer(&mut locked) {
+                    return Poll::Ready(answer);
                 }
-                if patience.is_some_and(|patience| locked.must_leave(ticket, patience)) {
-                    return Poll::Ready(None);
-                }
-                let is_impatient = !matches!(patience, None | Some(Patience::Waits));
-                match locked.pool.find(ticket, round, neglected_before) {
+                match locked.pool.find(attendant, round, has_no_runtime) {
                     Find::Job(job) => self.poll_job(&mut locked, job),
                     found => {
-                        locked.pool.sleep(ticket, waker, is_impatient);
+                        locked.pool.sleep(attendant, waker);
                         if matches!(found, Find::Later) {
-                            locked.pool.wake(ticket);
+                            locked.pool.wake(attendant);
                         }
                         return Poll::Pending;
                     }
@@ -92,22 +89,18 @@ impl Driver {
     }
 }
 
-impl Locked<'_> {
+impl Shared {
     pub(super) fn collect(&mut self, ticket: Ticket) -> Option<Vec<Problem>> {
         self.core.collect(ticket).inspect(|_| self.pool.forget(ticket))
     }
-}
 
-impl Shared {
     fn must_leave(&self, ticket: Ticket, patience: Patience) -> bool {
         inside::is_any_of(&self.awaited)
             || match patience {
                 Patience::Waits => false,
-                Patience::Leaves => self.pool.is_behind_others(ticket, None),
-                Patience::LeavesUpTo(_, asker) if self.core.is_unloading(asker) => true,
-                Patience::LeavesUpTo(lead, asker) => {
-                    self.pool.is_behind_others(ticket, Some(asker))
-                        && self.pool.lead_of(asker) < lead
+                Patience::WhileTheyRun => self.pool.is_stalled(ticket),
+                Patience::Of(asker) => {
+                    self.core.is_unloading(asker) || self.pool.may_be_awaited(ticket, asker)
                 }
             }
     }
@@ -119,11 +112,21 @@ impl Wait<'_> {
         self
     }
 
+    /// Lets the request stand, and leaves its work to others.
+    pub(super) fn leave(mut self, effort: Effort) {
+        let asker = if let Patience::Of(asker) = self.patience { Some(asker) } else { None };
+        if let Some(ticket) = self.ticket.take() {
+            self.driver.leave(self.driver.lock(), ticket, asker, effort);
+        }
+    }
+
     /// Puts off the work, and the subscribers that hear of it, until the result is called.
     #[cfg_attr(not(feature = "isolation"), expect(dead_code))]
     pub(crate) fn postpone(mut self) -> impl FnOnce() + Send + use<> {
         let (driver, ticket) = (Arc::clone(self.driver), self.ticket.take());
-        move || ticket.into_iter().for_each(|ticket| driver.leave(driver.lock(), ticket, None))
+        move || {
+            ticket.into_iter().for_each(|it| driver.leave(driver.lock(), it, None, Effort::Hooks))
+        }
     }
 }
 
@@ -131,22 +134,24 @@ impl Future for Wait<'_> {
     type Output = Option<Vec<Problem>>;
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let (Some(ticket), driver) = (self.ticket, self.driver) else { return Poll::Ready(None) };
+        let (Some(ticket), driver, patience) = (self.ticket, self.driver, self.patience) else {
+            return Poll::Ready(None);
+        };
+        let may_have_a_runtime = !(driver.options.executor.has_spawner() || inside::is_blocking());
+        let answer = |shared: &mut Shared| match shared.collect(ticket) {
+            Some(problems) => Some(Some(problems)),
+            None if shared.must_leave(ticket, patience) => Some(None),
+            None => {
+                may_have_a_runtime.then(|| shared.pool.bind_to_its_caller(ticket));
+                None
+            }
+        };
         let answer = match self.can_wait && !driver.is_waiting_for_this_thread() {
-            true => std::task::ready!(driver.attend(
-                ticket,
-                cx.waker(),
-                Moment::MAX,
-                Some(self.patience)
-            )),
+            true => std::task::ready!(driver.attend(Some(ticket), cx.waker(), false, answer)),
             false => None,
         };
-        self.ticket = None;
-        if answer.is_none() {
-            let asker =
-                if let Patience::LeavesUpTo(_, asker) = self.patience { Some(asker) } else { None };
-            driver.leave(driver.lock(), ticket, asker);
-        }
+        let ticket = self.ticket.take().filter(|_| answer.is_none());
+        Wait { ticket, ..*self }.leave(Effort::Chores);
         Poll::Ready(answer)
     }
 }
@@ -154,9 +159,9 @@ impl Future for Wait<'_> {
 impl Drop for Wait<'_> {
     fn drop(&mut self) {
         if let Some(ticket) = self.ticket {
-            let mut locked = self.driver.lock();
+            let mut locked: Locked<'_> = self.driver.lock();
             locked.core.take_back(ticket);
-            self.driver.leave(locked, ticket, None);
+            self.driver.leave(locked, ticket, None, Effort::Hooks);
         }
     }
 }

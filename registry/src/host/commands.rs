@@ -17,7 +17,8 @@ impl Host {
     ///
     /// Commands run side by side, with a time limit only in a worker. Drop the future to cancel one.
     /// An unload or a shutdown cancels it too, at its next `.await`. If nothing else needs the
-    /// extension, this returns once that has stopped, unless its hooks are queued behind another's.
+    /// extension, this returns once that has stopped, unless that is queued behind another's hook which
+    /// has to wait for something.
     ///
     /// If two extensions declare one id, that is a problem, and the first by precedence handles it.
     /// From a hook or a subscriber, a command whose extension would have to start is the error
@@ -36,8 +37,7 @@ impl Host {
     /// From a hook or a subscriber, a hold that would have to start it is the error
     /// [`Reentrant`](crate::Code::Reentrant).
     pub async fn hold(&self, id: &str) -> Result<Hold, Problem> {
-        let member = self.driver.lock().core.member(id)?;
-        Ok(self.driver.hold(member, |_| {}).await?.0)
+        Ok(self.driver.hold(|core| Ok((core.member(id)?, ())), |_, _, ()| {}).await?.0)
     }
 
     /// Starts and stops each dormant extension, shuts down, and gives all that went wrong.

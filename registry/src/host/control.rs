@@ -100,8 +100,7 @@ impl Host {
             .into_result()
     }
 
-    async fn admit(&self, mut blueprint: Blueprint) -> Result<(), Problem> {
-        self.driver.options.isolation.place(&mut blueprint);
+    async fn admit(&self, blueprint: Blueprint) -> Result<(), Problem> {
         // The clone keeps an instance that is refused from being dropped under the lock.
         let admit = |core: &mut Core| Ok(vec![core.admit(blueprint.clone())?]);
         self.bring_up(false, admit).await.or_else(as_one)

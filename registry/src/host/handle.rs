@@ -1,7 +1,7 @@
 //! The host itself, and all that reads from it.
 
 use crate::cached::Cached;
-use crate::core::{Core, Expectations};
+use crate::core::Core;
 use crate::driver::{Driver, Subscription};
 use crate::event::Event;
 use crate::info::{ExtensionInfo, SyntaxInfo};
@@ -29,13 +29,12 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Host {
     pub(crate) driver: Arc<Driver>,
-    pub(super) owner: Arc<Owner>,
+    owner: Arc<Owner>,
 }
 
 /// Shared by the clones of a host and by nothing else, so its drop is that of the last clone.
-pub(super) struct Owner {
+struct Owner {
     driver: Arc<Driver>,
-    pub(super) expectations: Expectations,
     build_problems: Vec<Problem>,
 }
 
@@ -46,12 +45,8 @@ impl Drop for Owner {
 }
 
 impl Host {
-    pub(crate) fn new(
-        driver: Arc<Driver>,
-        expectations: Expectations,
-        build_problems: Vec<Problem>,
-    ) -> Self {
-        let owner = Arc::new(Owner { driver: Arc::clone(&driver), expectations, build_problems });
+    pub(crate) fn new(driver: Arc<Driver>, build_problems: Vec<Problem>) -> Self {
+        let owner = Arc::new(Owner { driver: Arc::clone(&driver), build_problems });
         Self { driver, owner }
     }
 
@@ -105,7 +100,7 @@ impl Host {
         };
         let misconfigured = {
             let core = &self.driver.lock().core;
-            core.config().flaws_among(core.config().ids(), core.standing_roster())
+            core.config().flaws_among(core.config().ids(), core.roster())
         };
         let standing =
             self.owner.build_problems.iter().chain(&misconfigured).chain(listing.problems());
@@ -120,9 +115,9 @@ impl Host {
     /// Calls `subscriber` with each event from now on, until the subscription is dropped.
     ///
     /// It runs with no lock held, one event at a time, and the call that made the change waits for
-    /// it. If it panics, that becomes a problem and nothing else happens. If it takes over a second
-    /// for one event, up to 1,024 other calls stop waiting for it, and their events follow
-    /// when it returns.
+    /// it. If it panics, that becomes a problem and nothing else happens. Calls on other threads wait their
+    /// turn. If it takes over a second for one event, it may be waiting for one of those, so they go on
+    /// and the host gets a warning. Their events follow when it returns.
     pub fn subscribe(&self, subscriber: impl Fn(&Event) + Send + Sync + 'static) -> Subscription {
         self.driver.subscribers.subscribe(Box::new(subscriber), None)
     }

@@ -2,7 +2,7 @@
 
 use super::handle::Host;
 use crate::driver::reentrant;
-use crate::{config::Config, info::SettingsInfo, settings};
+use crate::{blueprint::Blueprint, config::Config, core::Core, info::SettingsInfo, settings};
 use linkhost_sdk::__private::SettingsSpec;
 use linkhost_sdk::__private::to_json;
 use linkhost_sdk::{Code, Manifest, Problem, Problems, Settings};
@@ -24,14 +24,13 @@ impl Host {
     }
 
     pub(crate) fn settings_info(&self, member: usize) -> Option<SettingsInfo> {
-        let (manifest, spec, known) = self.settings_of(member).ok()?;
-        let current = known.or_else(|| self.configured_settings(&manifest, &spec));
-        let needs_restart = !self.driver.lock().core.roster()[member].takes_settings();
+        let (blueprint, spec, known) = self.settings_of(|_| Ok(member)).ok()?;
+        let current = known.or_else(|| self.configured_settings(&blueprint.manifest, &spec));
         Some(SettingsInfo {
-            extension: manifest.id().to_owned(),
+            extension: blueprint.id().to_owned(),
             current: current.map(|settings| settings::shown(&spec, &settings)),
             defaults: settings::defaults(&spec).ok()?,
-            needs_restart,
+            needs_restart: !blueprint.takes_settings(),
         })
     }
 
@@ -63,16 +62,15 @@ impl Host {
     pub async fn configure(&self, id: &str, values: impl Serialize) -> Result<(), Problems> {
         // Ahead of all that can return, as that would drop values which may be too deep to drop.
         let given = to_json(values);
-        let member = self.driver.lock().core.member(id)?;
-        let (manifest, spec, known) = self.settings_of(member)?;
-        let about = |problem: Problem| problem.about(&manifest);
+        let (blueprint, spec, known) = self.settings_of(|core| core.member(id))?;
+        let about = |problem: Problem| problem.about(&blueprint.manifest);
         if self.driver.is_waiting_for_this_thread() {
             return Err(about(reentrant("change settings")).into());
         }
         let given = given.map_err(|error| {
             about(Problem::failure(Code::InvalidSettings, "writing the new settings", error.into()))
         })?;
-        let current = known.or_else(|| self.configured_settings(&manifest, &spec));
+        let current = known.or_else(|| self.configured_settings(&blueprint.manifest, &spec));
         let given = settings::unmasked(&spec, current, given).map_err(about)?;
         let settings = settings::read(&spec, &given).map_err(|problem| {
             Problems::from_iter(Problems::from(problem).into_iter().map(about))
@@ -80,7 +78,7 @@ impl Host {
 
         let settings = Arc::new(settings::storable(&spec, settings));
         let (asked, wait) =
-            self.driver.request(|core| core.configure(member, Arc::clone(&settings)));
+            self.driver.request(|core| core.configure(id, &blueprint, Arc::clone(&settings)));
         asked?;
         let problems = wait.await.ok_or_else(|| about(reentrant("change settings")))?;
         let is_rejection = |problem: &Problem| problem.code() == Code::InvalidSettings;
@@ -94,13 +92,14 @@ impl Host {
 
     fn settings_of(
         &self,
-        member: usize,
-    ) -> Result<(Manifest, SettingsSpec, Option<Settings>), Problem> {
+        find: impl FnOnce(&Core) -> Result<usize, Problem>,
+    ) -> Result<(Blueprint, SettingsSpec, Option<Settings>), Problem> {
         let core = &self.driver.lock().core;
-        let blueprint = &core.standing_roster()[member];
+        let member = find(core)?;
+        let blueprint = &core.roster()[member];
         let undeclared =
             || Problem::new(Code::InvalidSettings, "has no settings").about(&blueprint.manifest);
         let spec = *blueprint.settings().ok_or_else(undeclared)?;
-        Ok((blueprint.manifest.clone(), spec, core.settings(member)?))
+        Ok((blueprint.clone(), spec, core.settings(member)?))
     }
 }

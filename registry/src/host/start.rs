@@ -30,11 +30,12 @@ impl Host {
         }
         self.driver.lock().core.check_open()?;
 
-        let Expectations { required, is_strict } = &self.owner.expectations;
+        let Expectations { required, is_strict } =
+            self.driver.lock().core.setup().expectations.clone();
         let cannot_run = |id: &String| Some(cannot_run(id, self.info(id).ok()?.reason()?));
         let mut failures = Vec::from_iter(self.driver.root_problem.get().cloned());
         failures.extend(required.iter().filter_map(cannot_run));
-        if *is_strict {
+        if is_strict {
             failures.extend(self.problems());
         }
         if !failures.is_empty() {

@@ -16,13 +16,13 @@ impl HostBuilder {
     /// Like [`isolate`](Self::isolate), in the worker that all with this name share. The empty
     /// name is shared with nobody.
     pub fn isolate_in(mut self, id: &str, worker: impl Into<String>) -> Self {
-        self.options.isolation.named.insert(id::folded(id).into_owned(), worker.into());
+        self.setup.isolation.named.insert(id::folded(id).into_owned(), worker.into());
         self
     }
 
     /// Sets the limits on workers and on calls to them.
     pub fn worker_limits(mut self, limits: Limits) -> Self {
-        self.options.isolation.workers = Some(workers(limits));
+        self.setup.isolation.workers = Some(workers(limits));
         self
     }
 }

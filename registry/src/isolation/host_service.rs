@@ -15,10 +15,12 @@ impl Served for HostService {
             ToHost::Query { asker, capability, only } => {
                 return self.query(asker, &capability, only.as_deref());
             }
-            ToHost::Infos => {
-                return Outgoing::of(&Vec::from_iter(self.0.infos().iter().map(SentInfo::from)));
+            ToHost::Infos(asker) => {
+                return Outgoing::of(&Vec::from_iter(
+                    self.0.infos(asker).iter().map(SentInfo::from),
+                ));
             }
-            ToHost::Commands => return Outgoing::of(&self.0.commands()),
+            ToHost::Commands(asker) => return Outgoing::of(&self.0.commands(asker)),
             ToHost::Run(asker, id, argument) => {
                 return wait(Box::pin(async {
                     Outgoing::of(&self.0.run_command(asker, &id, argument).await?)
@@ -47,7 +49,7 @@ impl HostService {
             Some(id) => Vec::from_iter(self.0.get(&asker, remote.offer, id)),
             None => self
                 .0
-                .all(&asker, remote.offer)
+                .all(&asker, remote.offer, usize::MAX)
                 .map_or(Vec::new(), |list| (0..).map_while(|index| list.get(index)).collect()),
         };
         let (manifests, objects): (Vec<_>, _) =

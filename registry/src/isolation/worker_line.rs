@@ -96,7 +96,7 @@ fn facets_stay_in_host() -> Problem {
 }
 
 impl Line for WorkerLine {
-    fn all(&self, asker: &Asker, capability: Offer) -> Option<Arc<dyn AnyList>> {
+    fn all(&self, asker: &Asker, capability: Offer, _: usize) -> Option<Arc<dyn AnyList>> {
         let mut list = capability.new_list();
         for (index, export) in self.query(asker, capability, None).into_iter().enumerate() {
             list.insert(index, export);
@@ -112,12 +112,12 @@ impl Line for WorkerLine {
         remote(capability).err()
     }
 
-    fn infos(&self) -> Vec<ExtensionInfo> {
-        self.list::<SentInfo, _>(&ToHost::Infos)
+    fn infos(&self, asker: InstanceId) -> Vec<ExtensionInfo> {
+        self.list::<SentInfo, _>(&ToHost::Infos(asker))
     }
 
-    fn commands(&self) -> Vec<CommandInfo> {
-        self.list::<SentCommand, _>(&ToHost::Commands)
+    fn commands(&self, asker: InstanceId) -> Vec<CommandInfo> {
+        self.list::<SentCommand, _>(&ToHost::Commands(asker))
     }
 
     fn run_command<'a>(&'a self, asker: InstanceId, id: &'a str, argument: Value) -> Running<'a> {

@@ -9,6 +9,7 @@ use linkhost_sdk::facet::{State, Transaction};
 use linkhost_sdk::{CommandInfo, ExtensionInfo, Manifest, Problem, Resource};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use std::sync::Arc;
 
 /// The instance whose context is in use.
 pub(crate) struct Asker {
@@ -18,10 +19,10 @@ pub(crate) struct Asker {
 
 /// The first methods are those of [`Context`](linkhost_sdk::Context).
 pub(crate) trait Line: Send + Sync {
-    fn all(&self, asker: &Asker, capability: Offer) -> Option<std::sync::Arc<dyn AnyList>>;
+    fn all(&self, asker: &Asker, capability: Offer, many: usize) -> Option<Arc<dyn AnyList>>;
     fn get(&self, asker: &Asker, capability: Offer, id: &str) -> Option<Export>;
-    fn infos(&self) -> Vec<ExtensionInfo>;
-    fn commands(&self) -> Vec<CommandInfo>;
+    fn infos(&self, asker: InstanceId) -> Vec<ExtensionInfo>;
+    fn commands(&self, asker: InstanceId) -> Vec<CommandInfo>;
     fn run_command<'a>(&'a self, asker: InstanceId, id: &'a str, argument: Value) -> Running<'a>;
     fn state(&self, asker: &Asker) -> State;
     fn dispatch(&self, asker: &Asker, transaction: Transaction) -> Result<State, Problem>;

@@ -103,6 +103,18 @@ impl Loaded {
         })
     }
 
+    pub(crate) fn body(&self) -> &Body {
+        &self.body
+    }
+
+    /// Whether it has code of its own to run at its stop.
+    pub(crate) fn cleans_up(&self) -> bool {
+        self.scope.as_ref().is_some_and(|scope| {
+            let hooks = scope.blueprint.descriptor.hooks();
+            scope.has_cleanups() || hooks.is_some_and(|hooks| (hooks.has_on_unload)())
+        })
+    }
+
     pub(crate) fn exports(&self, owner: &Manifest) -> ExportList {
         self.body.clone().into_exports(owner)
     }

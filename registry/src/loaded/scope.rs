@@ -60,6 +60,10 @@ impl Scope {
             .collect()
     }
 
+    pub(super) fn has_cleanups(&self) -> bool {
+        lock(&self.cleanups).as_ref().is_some_and(|cleanups| !cleanups.is_empty())
+    }
+
     pub(super) fn notice(&self, notice: Notice) {
         self.line.notice(self.asker.instance, notice);
     }
@@ -92,8 +96,8 @@ impl Link for Scope {
         self.start_task(task);
     }
 
-    fn all(&self, capability: Offer) -> Option<Arc<dyn AnyList>> {
-        self.line.all(&self.asker, capability)
+    fn all(&self, capability: Offer, many: usize) -> Option<Arc<dyn AnyList>> {
+        self.line.all(&self.asker, capability, many)
     }
 
     fn get(&self, capability: Offer, id: &str) -> Option<Export> {
@@ -109,11 +113,11 @@ impl Link for Scope {
     }
 
     fn infos(&self) -> Vec<ExtensionInfo> {
-        self.line.infos()
+        self.line.infos(self.asker.instance)
     }
 
     fn commands(&self) -> Vec<CommandInfo> {
-        self.line.commands()
+        self.line.commands(self.asker.instance)
     }
 
     fn run_command<'a>(&'a self, id: &'a str, argument: Value) -> Running<'a> {

@@ -203,7 +203,9 @@ impl Drop for Watched {
         let scope = &self.task.scope;
         let dropped = || Problem::new(Code::Cancelled, "its executor dropped one of its tasks");
         match std::mem::replace(&mut self.outcome, Ok(())) {
-            Err(Some(problem)) => scope.notice(Notice::TaskFailed(problem)),
+            Err(Some(problem)) => {
+                scope.notice(Notice::TaskFailed(problem.about(&scope.asker.manifest)))
+            }
             Err(None) if !scope.tasks.is_closed() => scope.notice(Notice::TaskFailed(dropped())),
             _ => {}
         }

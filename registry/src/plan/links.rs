@@ -10,6 +10,7 @@ use std::any::TypeId;
 use std::ops::Deref;
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub(crate) struct Plan {
     links: core::Plan,
     /// Every id that a member or a stated order names.
@@ -73,19 +74,19 @@ impl Plan {
         (old, !fits)
     }
 
+    /// Puts these blueprints in their places, and plans anew.
     pub(crate) fn recast(
-        &mut self,
         roster: &mut Roster,
         changes: Vec<(usize, Blueprint)>,
         rules: &Rules,
-    ) {
+    ) -> Self {
         roster.recast(changes);
-        *self = Self::new(roster, rules);
+        Self::new(roster, rules)
     }
 
     /// Gives a member that nobody names the place that a new plan would. False if that takes one.
     fn fit_in(&mut self, roster: &mut Roster, member: usize, rules: &Rules) -> bool {
-        if self.has_links(member) {
+        if self.has_links(member) || !roster[member].manifest.needs().is_empty() {
             return false;
         }
         if member == roster.ranks.len() {

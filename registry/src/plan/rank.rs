@@ -16,6 +16,11 @@ impl Rank {
         Self { step: 2 * position + 1, id: None }
     }
 
+    /// After all that are planned, for a place that is vacant.
+    pub(super) fn last(member: usize) -> Self {
+        Self::at(usize::MAX / 4 + member)
+    }
+
     /// Just ahead of a planned member, or after all.
     pub(super) fn ahead_of(next: Option<&Self>, id: &str) -> Self {
         Self { step: next.map_or(usize::MAX, |next| next.step - 1), id: Some(Arc::new(id.into())) }

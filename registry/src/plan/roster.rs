@@ -2,7 +2,7 @@
 
 use super::{aliases::Aliases, ids::Ids, rank::Rank, rejects::Rejects, triggers::Triggers};
 use crate::{blueprint::Blueprint, shared_vec::SharedVec};
-use linkhost_rules::{id, spelling::Budget};
+use linkhost_rules::{id, spelling, spelling::Budget};
 use linkhost_sdk::{__private::Search, Code, Problem};
 use rustc_hash::FxHashMap;
 use std::any::TypeId;
@@ -62,6 +62,14 @@ impl Roster {
             .into_iter()
             .for_each(|(member, blueprint)| drop(self.members.put(member, blueprint)));
         self.ids = Ids::new(self.len(), self.ids());
+    }
+
+    /// Makes room for named instances. The new places come last in the order.
+    pub(crate) fn add_vacancies(&mut self, count: usize) {
+        for member in (self.len()..).take(count) {
+            self.members.put(member, Blueprint::vacant());
+            self.ranks.put(member, Rank::last(member));
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -147,6 +155,22 @@ impl Roster {
         self.find(id).ok_or_else(|| match self.rejected.find(id) {
             Some(rejected) => rejected.reason.clone(),
             None => self.one_of_many_unknown(id, suggestions),
+        })
+    }
+
+    /// The member that handles a command, and the command's index among that member's.
+    pub(crate) fn handler_of(
+        &self,
+        command: &str,
+        is_available: impl Fn(usize) -> bool,
+    ) -> Result<(usize, usize), Problem> {
+        let claims = self.triggers.claims_to(command);
+        let claim = claims.iter().find(|(member, _)| is_available(*member)).or(claims.first());
+        claim.copied().ok_or_else(|| {
+            let otherwise = "add the extension that declares it";
+            let message = format!("no extension declares the command `{command}`");
+            let fix = spelling::suggest(command, self.triggers.command_ids(), otherwise);
+            Problem::new(Code::UnknownCommand, message).with_fix(self.search.fix(&fix))
         })
     }
 

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 #[derive(serde::Deserialize)]
 pub(crate) struct Options {
     #[serde(default)]
-    level: u8,
+    pub(crate) level: u8,
 }
 
 static COUNT: Field<u8> = Field::new("count", || 0);
@@ -36,13 +36,13 @@ pub(crate) fn config(extensions: Value) -> Config {
     serde_json::from_value(json!({ "extensions": extensions })).unwrap()
 }
 
-fn levels(pairs: &[(&str, u8)]) -> Config {
+pub(crate) fn levels(pairs: &[(&str, u8)]) -> Config {
     let mut config = Config::default();
     pairs.iter().for_each(|(id, level)| config.set_settings(id, json!({ "level": level })));
     config
 }
 
-fn sinks(pairs: &[(&str, u8)]) -> Config {
+pub(crate) fn sinks(pairs: &[(&str, u8)]) -> Config {
     let mut config = levels(pairs);
     pairs.iter().for_each(|(id, _)| config.set_type(id, "sink"));
     config
@@ -61,7 +61,7 @@ fn service(stage: &Stage) -> HostBuilder {
     stage.builder().with::<Store>().with::<Api>().with::<Z>().with::<Sink>()
 }
 
-async fn started(stage: &Stage, builder: HostBuilder) -> Host {
+pub(crate) async fn started(stage: &Stage, builder: HostBuilder) -> Host {
     let host = builder.start().await.unwrap();
     stage.take();
     host

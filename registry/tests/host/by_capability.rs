@@ -90,6 +90,16 @@ in_each_mode! {
         assert_eq!(status(&host, "a.auth"), Status::Running);
     }
 
+    async fn it_stops_before_a_provider_that_came_later(stage) {
+        note_the_cache(&stage, "unload a.auth");
+        let host = with_both(&stage).config(switched_off(&["x.redis"])).start().await.unwrap();
+        host.enable("x.redis").await.unwrap();
+        host.unload("x.memory").await.unwrap();
+        stage.take();
+        host.shutdown().await.unwrap();
+        assert_eq!(stage.take_only("unload uses"), ["unload a.auth", "uses x.redis", "unload x.redis"]);
+    }
+
     async fn one_provider_that_fails_does_not_block_it(stage) {
         stage.fault("load x.memory", Fault::Fail);
         note_the_cache(&stage, "load a.auth");

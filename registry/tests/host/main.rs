@@ -31,6 +31,8 @@ mod pacing;
 mod per_caller;
 mod queries;
 mod reentry;
+mod reload_model;
+mod reloading;
 mod restarting;
 mod selectors;
 mod settings;

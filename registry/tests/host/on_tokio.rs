@@ -103,3 +103,14 @@ fn a_hook_that_panics_for_lack_of_a_runtime_is_pointed_to_on_tokio() {
     let problems = start(stage.builder().with::<Z>()).problems();
     assert!(problems[0].fix().is_some_and(|fix| fix.contains("on_tokio")), "{problems}");
 }
+
+#[test]
+fn work_that_was_left_to_an_idle_runtime_holds_up_no_call() {
+    run_in(Mode::OneAtATime, |stage| async move {
+        let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+        let host = runtime.block_on(stage.builder().with::<Viewer>().on_tokio().start()).unwrap();
+        drop(host.hold("viewer").await.unwrap());
+        host.shutdown().await.unwrap();
+        assert_eq!(stage.count("drop viewer"), 1);
+    });
+}

@@ -20,19 +20,33 @@ in_each_mode! {
         notify.await.unwrap();
     }
 
-    async fn a_context_gets_only_so_far_ahead_of_a_listener_that_is_busy(stage) {
+    async fn a_context_goes_ahead_of_a_hook_that_may_be_waiting_for_it_and_nothing_is_lost(stage) {
         let host = stage.builder().with::<Z>().with::<Viewer>().start().await.unwrap();
         let (resources, own, gate) = (host.resources(), context_of(&host, "z").resources(), stage.gate("bind viewer slow"));
         let page = resources.open("page", &["doc"]).await.unwrap().id();
         let busy = stage.run_to("bind viewer slow", resources.open("slow", &["doc"])).await;
-        for number in 0..16 {
+        for number in 0..200 {
             own.notify(page, "saved", number).await.unwrap();
         }
-        let paced = begin(own.notify(page, "saved", 16)).await;
         gate.open();
-        paced.await.unwrap();
         busy.await.unwrap();
-        assert_eq!(stage.take_only("notify"), Vec::from_iter((0..=16).map(|number| format!("notify viewer page saved {number}"))));
+        stage.until("notify viewer page saved 199").await;
+        assert_eq!(stage.take_only("notify"), Vec::from_iter((0..200).map(|number| format!("notify viewer page saved {number}"))));
+    }
+
+    async fn a_context_waits_behind_letters_that_were_left(stage) {
+        let host = stage.builder().with::<A>().with::<Z>().with::<Viewer>().start().await.unwrap();
+        let gates = (stage.gate("bind viewer slow"), stage.gate("notify viewer page saved 1"));
+        let (resources, [first, second]) = (host.resources(), ["a", "z"].map(|id| context_of(&host, id).resources()));
+        let page = resources.open("page", &["doc"]).await.unwrap().id();
+        let busy = stage.run_to("bind viewer slow", resources.open("slow", &["doc"])).await;
+        first.notify(page, "saved", 1).await.unwrap();
+        gates.0.open();
+        busy.await.unwrap();
+        stage.until("notify viewer page saved 1").await;
+        let paced = begin(second.notify(page, "saved", 2)).await;
+        gates.1.open();
+        paced.await.unwrap();
     }
 
     async fn a_task_that_notifies_without_end_starves_no_call(stage) {
@@ -49,11 +63,10 @@ in_each_mode! {
         stage.until("sent").await;
         for _ in 0..30 {
             host.restart("a").await.unwrap();
-            // In this order, as both counts go on rising.
-            let (sent, heard) = (stage.count("sent"), stage.count("notify viewer page saved 1"));
-            assert!(sent <= heard + 16, "{sent} were sent and {heard} heard");
         }
         host.unload("z").await.unwrap();
+        host.shutdown().await.unwrap();
+        assert!(stage.count("notify viewer page saved 1") >= stage.count("sent"));
     }
 
     async fn a_caller_is_not_kept_delivering_the_events_of_a_busier_thread(stage) {
@@ -82,9 +95,9 @@ in_each_mode! {
         producer.join().unwrap();
         let hearers = hearers.lock().unwrap();
         assert_eq!(Some(&(hearers.len() as u32)), host.state().field(&COUNT).ok(), "none is lost");
-        // A thread that stalls for a second has the events behind it left to it, but only so many.
+        // Only a subscriber that stalls for a second has events left to it, and that is reported.
         let inherited = hearers.iter().filter(|&&id| id == std::thread::current().id()).count();
-        assert!(inherited <= 1024, "{inherited}");
+        assert!(inherited == 0 || codes(host.problems()) == [Code::TimedOut], "{inherited}");
     }
 }
 
@@ -103,6 +116,7 @@ fn a_subscriber_that_waits_for_another_caller_does_not_deadlock_it() {
         });
         host.dispatch(Transaction::new().set(&COUNT, 1)).unwrap();
         assert_eq!(stage.take_only("event"), ["event z disabled"]);
+        assert_eq!(codes(host.problems()), [Code::TimedOut]);
     });
 }
 
@@ -120,5 +134,26 @@ fn a_subscriber_that_causes_events_without_end_is_refused() {
         });
         host.dispatch(Transaction::new().set(&COUNT, 1)).unwrap();
         assert_eq!(refusals.recv().unwrap().map(|problem| problem.code()), Some(Code::Overloaded));
+    });
+}
+
+#[test]
+fn a_context_that_gets_too_far_ahead_is_refused() {
+    run_in(Mode::OneAtATime, |stage| async move {
+        let host = stage.builder().with::<Z>().with::<Viewer>().start().await.unwrap();
+        let (resources, _gate) = (host.resources(), stage.gate("bind viewer page"));
+        let _busy = stage.run_to("bind viewer page", resources.open("page", &["doc"])).await;
+        let (own, page) =
+            (context_of(&host, "z").resources(), resources.matching("doc").unwrap()[0].id());
+        let mut sent = 0;
+        let refusal = loop {
+            match own.notify(page, "saved", 1).await {
+                Ok(_) => sent += 1,
+                Err(refusal) => break refusal,
+            }
+        };
+        assert_eq!((refusal.code(), sent), (Code::Overloaded, 99_999));
+        // Hearing them all would take long.
+        std::mem::forget((_busy, _gate, host.clone()));
     });
 }

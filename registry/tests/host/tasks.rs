@@ -98,6 +98,16 @@ in_each_mode! {
         assert_eq!(status(&host, "z"), Status::Disabled);
     }
 
+    async fn spawning_runs_no_hook(stage) {
+        let host = stage.builder().with::<Z>().start().await.unwrap();
+        let (cx, log, spawner) = (context_of(&host, "z"), stage.clone(), std::thread::current().id());
+        stage.on("unload z", move |_| log.note(format!("inline {}", std::thread::current().id() == spawner)));
+        host.disable("z").await.unwrap();
+        cx.spawn(std::future::pending());
+        stage.until("drop z").await;
+        assert_eq!(stage.take_only("inline"), ["inline false"]);
+    }
+
     async fn a_task_does_not_keep_an_extension_that_runs_on_demand(stage) {
         stage.give_a_task("viewer");
         let host = stage.builder().with::<Viewer>().start().await.unwrap();

@@ -77,7 +77,7 @@ pub(super) enum FirstValue {
 }
 
 pub(super) type Value = Arc<dyn Any + Send + Sync>;
-pub(super) type Effect = Box<dyn Any + Send + Sync>;
+pub(super) type Effect = Arc<dyn Any + Send + Sync>;
 
 /// The identity of a value in a state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -22,6 +22,13 @@ pub struct Transaction {
 }
 
 impl Transaction {
+    #[doc(hidden)]
+    pub fn copy(&self) -> Self {
+        let Self { sets, effects, replacements, root, appended } = self;
+        let (sets, effects, replacements) = (sets.clone(), effects.clone(), replacements.clone());
+        Self { sets, effects, replacements, root: root.clone(), appended: appended.clone() }
+    }
+
     /// A transaction that does nothing yet.
     pub fn new() -> Self {
         Self::default()
@@ -39,7 +46,7 @@ impl Transaction {
 
     /// Sends a value of any type to the fields that [answer effects](Field::updated_by).
     pub fn effect<E: Send + Sync + 'static>(mut self, effect: E) -> Self {
-        self.effects.push(Box::new(effect));
+        self.effects.push(Arc::new(effect));
         self
     }
 

@@ -54,6 +54,7 @@ pub struct Hooks {
     pub call: for<'a> fn(&'a dyn Any, Call<'a>) -> Hook<'a>,
     /// Whether the impl overrides `on_settings`.
     pub takes_settings: fn() -> bool,
+    pub has_on_unload: fn() -> bool,
 }
 
 const OWN_TYPE: &str = "a hook is called on the type that it was made for";
@@ -63,5 +64,6 @@ impl<T: Lifecycle + 'static> HasHooks<Hooks> for Subject<T> {
         load: |this, cx| Box::pin(mut_instance_of::<T>(this).expect(OWN_TYPE).on_load(cx)),
         call: |this, call| call.on(instance_of::<T>(this).expect(OWN_TYPE)),
         takes_settings: takes_settings::<T>,
+        has_on_unload: super::has_on_unload::<T>,
     };
 }

@@ -23,7 +23,8 @@ pub trait Link: Send + Sync {
     fn settings(&self) -> Option<Settings>;
     fn defer(&self, cleanup: Cleanup);
     fn spawn(self: Arc<Self>, task: BoxFuture<'static, Result<(), BoxError>>);
-    fn all(&self, capability: Offer) -> Option<Arc<dyn AnyList>>;
+    /// The caller is going to use so `many` of them.
+    fn all(&self, capability: Offer, many: usize) -> Option<Arc<dyn AnyList>>;
     fn get(&self, capability: Offer, id: &str) -> Option<Export>;
     /// Why no query of this instance could find a provider, whatever is running.
     fn obstacle_to(&self, capability: Offer) -> Option<Problem>;

@@ -27,6 +27,9 @@ pub(crate) use text::{Named, without_paths};
 
 #[cfg(feature = "isolation")]
 pub use crate::remote::private::*;
-pub use crate::{info::Report, lifecycle::takes_settings};
+pub use crate::{
+    info::Report,
+    lifecycle::{has_on_unload, takes_settings},
+};
 pub use linkhost_core::__private::*;
 pub use linkhost_macros::{capability, extension};

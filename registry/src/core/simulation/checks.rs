@@ -2,7 +2,8 @@
 
 use super::cast::{BYSTANDER, IDS, NAMES};
 use super::moves::open;
-use super::world::{Asked, Flight, Instance, Place, World};
+use super::world::{Asked, Flight, Instance, World};
+use crate::core::lives::Role;
 use crate::core::{Core, InstanceId, Job, Message, Subject, Ticket, Work};
 use crate::info::Status;
 use crate::plan::{Plan, Roster};
@@ -24,16 +25,11 @@ impl World {
             let is_asked_for = self.calls.values().any(|asked| *asked == Asked::Enable(member));
             let is_enabled = is_asked_for || self.enabled.get(&member) != Some(&false);
             let record = &self.core.members[member];
-            assert!(self.applies || record.disabled.is_none() == is_enabled, "2: enabled");
+            assert!(self.applies || record.entry.disabled.is_none() == is_enabled, "2: enabled");
             let coming = self.calls.values().filter(|asked| **asked == Asked::Hold(member)).count();
             let holds = self.holds.iter().filter(|&&held| held == member).count();
-            let held = self
-                .core
-                .trial
-                .iter()
-                .flat_map(|trial| &trial.held)
-                .filter(|&&held| held == member);
-            assert_eq!(record.holds as usize, coming + holds + held.count(), "2: holds");
+            let held = usize::from(self.core.reloads.holds(member));
+            assert_eq!(record.holds as usize, coming + holds + held, "2: holds");
         }
 
         let may_act = |id| self.core.check_asker(Some(id)).is_ok();
@@ -46,30 +42,34 @@ impl World {
         let hooks = self.flights.iter().filter(|other| self.is_hook(&other.job)).count();
         assert!(!self.is_hook(job) || hooks < self.concurrent_hooks, "4: too many hooks");
         assert!(self.chore.is_none(), "a job starts before the state is whole");
-        let instance = || &self.instances[&self.place_of(job).unwrap_or_default()];
         match &job.work {
             Work::Ask(_) => assert!(self.shutdown.is_none(), "9: a prompt during the shutdown"),
             Work::Revive(..) => {}
-            Work::Load(instance, _) => self.check_load(instance.member),
-            Work::Tell(_, letter) => self.check_letter(instance(), &letter.message),
-            Work::Unload(_) => self.check_unload(instance(), job.ticket),
+            Work::Load(id, ..) => self.check_load(*id),
+            Work::Tell(id, letter) => self.check_letter(&self.instances[id], &letter.message),
+            Work::Unload(id) => self.check_unload(&self.instances[id], job.ticket),
         }
     }
 
-    fn check_load(&self, member: usize) {
-        let may_overlap =
-            self.core.is_on_trial(member) && !self.core.roster()[member].is_exclusive();
-        let mut instances = self.instances.keys().filter(|(other, _)| *other == member);
-        let is_alone =
-            if may_overlap { self.current(member).is_none() } else { instances.next().is_none() };
-        assert!(is_alone, "6: its predecessor is still there");
+    fn check_load(&self, id: InstanceId) {
+        let (role, blueprint) = (self.core.lives[id].role, self.core.blueprint(id));
+        let is_in_the_way = |other: &Instance| {
+            let is_beside = (role == Role::Candidate) != other.is_on_trial;
+            other.id.member == id.member
+                && (blueprint.is_exclusive() || !(is_beside || role == Role::Candidate))
+        };
+        assert!(!self.instances.values().any(is_in_the_way), "6: its predecessor is still there");
         assert!(self.shutdown.is_none(), "9: a load during the shutdown");
-        assert!(self.core.setup.trusts(&self.core.roster()[member]), "it runs without consent");
-        assert!(self.requirements(member).all(|other| self.has_loaded(other)), "it loads too soon");
-        assert!(self.has_providers(member, |other| self.has_loaded(other)), "it loads unprovided");
+        let candidate = self.core.reloads.candidate().filter(|_| role == Role::Candidate);
+        let config = candidate.map_or(self.core.config(), |it| &it.generation.config);
+        assert!(self.core.setup.trusts(config, blueprint), "it runs without consent");
+        let has_loaded = |other| self.usable(other, role).is_some_and(|it| it.loaded.is_some());
+        assert!(self.requirements(id).all(has_loaded), "it loads too soon");
+        assert!(self.has_providers(id, has_loaded), "it loads unprovided");
     }
 
     fn check_letter(&self, instance: &Instance, message: &Message) {
+        assert!(!instance.is_on_trial, "11: a candidate's instance gets a letter");
         let is_bound = |resource: &Resource| instance.bound.contains(&resource.id());
         match message {
             Message::Bind(resource) => assert!(!is_bound(resource), "it is bound twice"),
@@ -77,7 +77,7 @@ impl World {
             Message::Notify(resource, notification) => {
                 assert!(is_bound(resource), "it hears of what it is not bound to");
                 let sender = Ticket(notification.name().parse().expect("that is its name"));
-                let is_isolated = self.core.roster()[instance.id.member].worker.is_some();
+                let is_isolated = instance.blueprint.worker.is_some();
                 assert!(
                     is_isolated || self.calls.contains_key(&sender),
                     "3: the sender has gone on"
@@ -88,45 +88,76 @@ impl World {
     }
 
     fn check_unload(&self, instance: &Instance, ticket: Ticket) {
-        let InstanceId { member, number } = instance.id;
-        assert!(!self.shown.contains(&number), "5: it is not withdrawn");
+        let id = instance.id;
+        assert!(!self.shown.contains(&id), "5: it is not withdrawn");
         assert!(instance.bound.is_empty() || instance.has_crashed, "5: it is not unbound");
-        let uses_it = |other: &Instance| other.uses.contains(&number);
+        let uses_it = |other: &Instance| other.uses.contains(&id);
         assert!(!self.instances.values().any(uses_it), "5: a dependent is still there");
-        let is_stranded = |&(other, _): &Place| {
-            let stays = |provider| {
-                self.has_loaded(provider) && (provider != member || self.core.bench.has(member))
-            };
-            self.core.members[other].is_up()
-                && self.core.members[other].is_needed
-                && !self.has_providers(other, stays)
+        // Even a user that is stopping has a provider to the end.
+        let is_stranded = |user: &Instance| {
+            let needs = user.blueprint.manifest.needs().iter();
+            let mut needs = needs.filter(|need| need.kind == RelationKind::Requires);
+            let is_unloading = |one: &Instance| self.core.is_unloading(one.id);
+            user.id != id
+                && needs.any(|need| {
+                    let mut providers = self
+                        .instances
+                        .values()
+                        .filter(|one| one.blueprint.provides(need.capability.key()));
+                    instance.blueprint.provides(need.capability.key())
+                        && !providers.any(|one| {
+                            one.id != user.id && one.loaded.is_some() && !is_unloading(one)
+                        })
+                })
         };
-        assert!(!self.instances.keys().any(is_stranded), "5: it takes the last provider away");
+        assert!(!self.instances.values().any(is_stranded), "5: it takes the last provider away");
 
         let may_have_used_it = |other: &Instance| match self.concurrent_hooks {
             1 => other.loaded > instance.loaded,
             _ => Some(other.asked) > instance.loaded,
         };
-        let is_too_soon = self.instances.values().any(may_have_used_it) && !self.core.is_applying();
+        // Where 5 and 8 disagree, 5 wins. The stops of earlier calls have their own order.
+        let life = |one: &Instance| &self.core.lives[one.id];
+        let is_plainly_ordered = |one: &Instance| life(one).age.number == life(one).loaded;
+        let is_too_soon =
+            self.instances.values().any(may_have_used_it) && is_plainly_ordered(instance);
         assert!(!(is_too_soon && self.shutdown == Some(ticket)), "8: a later one is still there");
     }
 
     pub(super) fn check_snapshot(&self) {
-        let is_shown = |number: &u64| self.shown.contains(number);
-        for instance in self.instances.values().filter(|one| is_shown(&one.id.number)) {
-            assert!(instance.uses.iter().all(is_shown), "the snapshot mixes two sets");
+        for instance in self.shown.iter().map(|id| &self.instances[id]) {
+            assert!(!instance.is_on_trial, "11: the snapshot shows a candidate's instance");
+            assert!(instance.loaded.is_some(), "it is shown before it has loaded");
+            assert!(
+                instance.uses.iter().all(|id| self.shown.contains(id)),
+                "the snapshot mixes two sets"
+            );
+            let is_shown = |member| self.shown.iter().any(|id| id.member == member);
+            assert!(self.has_providers(instance.id, is_shown), "it is shown without a provider");
         }
-        let runs =
-            |member| matches!(self.reports[member].status, Status::Running | Status::Restarting);
-        let running = (0..self.core.standing_roster().len()).filter(|&member| runs(member));
-        assert_eq!(running.count(), self.shown.len(), "statuses and queries disagree");
-        if self.core.has_trial() {
-            return;
+        let runs = self
+            .reports
+            .iter()
+            .filter(|it| matches!(it.status, Status::Running | Status::Restarting));
+        assert_eq!(runs.count(), self.shown.len(), "statuses and queries disagree");
+    }
+
+    /// Of the instances from `before` the swap, none stays whose dependency was `built` or is ending.
+    pub(super) fn check_swap(&self, before: &[InstanceId], built: &[InstanceId]) {
+        let plan = &self.core.members.generation.plan;
+        let stays = |id: &&InstanceId| self.core.lives[**id].stop.is_none() && !built.contains(id);
+        for kept in before.iter().filter(stays) {
+            let is_new = |new: &InstanceId| plan.uses(kept.member, new.member);
+            assert!(
+                !built.iter().any(is_new),
+                "10: it has kept an old provider, or lacks a new one"
+            );
         }
-        for member in (0..self.reports.len()).filter(|&member| runs(member)) {
-            assert!(self.has_loaded(member), "it is shown without an instance");
-            assert!(self.requirements(member).all(runs), "it is shown without its dependency");
-            assert!(self.has_providers(member, runs), "it is shown without a provider");
+        for (member, record) in self.core.members.iter() {
+            let manifest = &self.core.roster()[member].manifest;
+            let is_enabled = self.core.setup.is_enabled(self.core.config(), manifest);
+            let is_vacant = self.core.roster()[member].is_vacant();
+            assert!(is_vacant || record.entry.disabled.is_none() == is_enabled, "10: enabled");
         }
     }
 
@@ -152,7 +183,7 @@ impl World {
     pub(super) fn check_that_later_calls_hold_up_none(&mut self) {
         // A prompt takes no room, so a later hook may begin while the user thinks.
         if self.core.setup.trusted.is_some()
-            || self.core.is_applying()
+            || self.core.is_reloading()
             || self.instances.values().any(|one| one.has_crashed)
         {
             return;
@@ -168,16 +199,20 @@ impl World {
 
     /// What runs is what is needed, and is what a review of everything and a new plan would give.
     pub(super) fn check_at_rest(&mut self) {
-        assert!(self.core.calls.open.is_empty(), "1: a call is never answered");
-        assert_eq!((self.core.agenda.letters, self.core.calls.waiters), (0, 0), "3: a backlog");
-        assert!(!self.core.is_applying(), "a trial or a retirement never ends");
+        assert!(self.core.calls.is_empty(), "1: a call is never answered");
+        assert_eq!(self.core.post.unheard(), 0, "3: a backlog");
+        assert!(!self.core.is_changing(), "a change never ends");
+        assert!(
+            self.instances.values().all(|one| !one.is_on_trial),
+            "11: a refused instance stays"
+        );
         let most = 1 + IDS.len() + 3 * NAMES.len() + self.holds.len();
         assert!(self.core.members.len() <= most, "3: vacant places are not used again");
         let roster = Roster::clone(self.core.roster());
         let mut is_needed = vec![false; roster.len()];
         for member in roster.in_load_order().into_iter().rev() {
-            let (blueprint, instance) = (&roster[member], self.current(member));
-            let is_enabled = self.core.setup.is_enabled(&blueprint.manifest);
+            let (blueprint, instance) = (&roster[member], self.usable(member, Role::Current));
+            let is_enabled = self.core.setup.is_enabled(self.core.config(), &blueprint.manifest);
             assert_eq!(
                 self.reports[member].enabled, is_enabled,
                 "it is not as the configuration says"
@@ -197,7 +232,9 @@ impl World {
                     !blueprint.has_hooks() || instance.bound == matching,
                     "it is not bound as it should be"
                 );
-                self.core.requirements(member).for_each(|other| is_needed[other] = true);
+                let mut required = Vec::new();
+                self.core.members.generation.plan.walk().requirements(member, &mut required);
+                required.into_iter().for_each(|other| is_needed[other] = true);
             }
             assert_eq!(
                 self.reports[member].status == Status::Running,
@@ -208,7 +245,7 @@ impl World {
         let statuses =
             |world: &Self| Vec::from_iter(world.reports.iter().map(|report| report.status));
         let before = statuses(self);
-        self.request(|core| (0..roster.len()).for_each(|member| core.doubt(member)));
+        self.request(|core| (0..roster.len()).for_each(|member| core.members.doubt(member)));
         self.come_to_rest();
         assert_eq!(statuses(self), before, "a review has missed someone");
         let mut planned_anew = roster.clone();
@@ -230,30 +267,27 @@ impl World {
             flight.is_given_up || !matches!(flight.job.work, Work::Load(..) | Work::Ask(_))
         });
         assert!(self.flights.is_empty(), "9: a load was not given up");
-        assert!(self.instances.is_empty() && self.core.calls.open.is_empty(), "9: it is not over");
+        assert!(self.instances.is_empty() && self.core.calls.is_empty(), "9: it is not over");
     }
 
     pub(super) fn resources(&self) -> Vec<Resource> {
         self.core.find_resources(&ResourceQuery::Selector(String::new())).expect("that is valid")
     }
 
-    fn has_loaded(&self, member: usize) -> bool {
-        self.current(member).is_some_and(|instance| instance.loaded.is_some())
-    }
-
-    fn has_providers(&self, member: usize, test: impl Fn(usize) -> bool) -> bool {
-        let roster = self.core.roster();
-        let needs = roster[member].manifest.needs().iter();
+    fn has_providers(&self, id: InstanceId, test: impl Fn(usize) -> bool) -> bool {
+        let roster = self.core.roster_of(id);
+        let needs = roster[id.member].manifest.needs().iter();
         needs.filter(|need| need.kind == RelationKind::Requires).all(|need| {
             let mut providers = roster.members_that(|one| one.provides(need.capability.key()));
-            providers.any(|provider| provider != member && test(provider))
+            providers.any(|provider| provider != id.member && test(provider))
         })
     }
 
     /// From its declaration, and not from the core's plan.
-    pub(super) fn requirements(&self, member: usize) -> impl Iterator<Item = usize> {
-        let relations = self.core.roster()[member].manifest.relations().iter();
+    pub(super) fn requirements(&self, id: InstanceId) -> impl Iterator<Item = usize> {
+        let roster = self.core.roster_of(id);
+        let relations = roster[id.member].manifest.relations().iter();
         let required = relations.filter(|relation| relation.kind == RelationKind::Requires);
-        required.filter_map(|relation| self.core.roster().find(&relation.id))
+        required.filter_map(|relation| roster.find(&relation.id))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::cast::{self, IDS, NAMES, SETTINGS, TAGS, TYPES};
 use super::world::{Asked, World, failure};
-use crate::core::{Application, Core, Ticket};
+use crate::core::{Core, Ticket};
 use linkhost_sdk::__private::ResourceRequest;
 use linkhost_sdk::{ResourceId, TagChange};
 use std::sync::Arc;
@@ -56,7 +56,8 @@ impl World {
             7 => self.request(|core| drop(core.restart(member))),
             8 => {
                 let settings = Arc::new(SETTINGS.defaults().expect("it has them"));
-                self.request(|core| drop(core.configure(member, settings)))
+                let blueprint = self.core.roster()[member].clone();
+                self.request(|core| drop(core.configure(blueprint.id(), &blueprint, settings)))
             }
             _ => self.request(|core| drop(core.start())),
         };
@@ -91,10 +92,9 @@ impl World {
     }
 
     fn let_an_instance_act(&mut self) {
-        let Some(&place) = self.rng.choice(Vec::from_iter(self.instances.keys())) else { return };
-        let (deed, is_isolated) = (self.rng.u8(..6), self.core.roster()[place.0].worker.is_some());
-        let instance = self.instance(place);
-        let id = instance.id;
+        let Some(&id) = self.rng.choice(Vec::from_iter(self.instances.keys())) else { return };
+        let (deed, instance) = (self.rng.u8(..6), self.instance(id));
+        let is_isolated = instance.blueprint.worker.is_some();
         match deed {
             _ if instance.has_crashed => self.request(|core| core.revive(id)),
             0 => self.request(|core| core.instance_failed(id, failure())),
@@ -137,10 +137,7 @@ impl World {
                 _ => config.set_settings(id, self.rng.u8(..).into()),
             }
         }
-        let (expectations, answer) = Default::default();
-        self.request(|core| {
-            drop(core.apply(Application { config, expectations, answer }, &|_| {}))
-        });
+        self.request(|core| drop(core.apply(config)));
     }
 
     fn admit(&mut self) {
@@ -165,7 +162,7 @@ impl World {
 
     /// Not the bystander.
     fn any_member(&mut self) -> usize {
-        let listed = self.core.standing_roster().members_that(|one| !one.is_vacant());
+        let listed = self.core.roster().members_that(|one| !one.is_vacant());
         self.rng.choice(Vec::from_iter(listed.skip(1))).expect("some are always linked")
     }
 

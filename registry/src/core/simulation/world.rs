@@ -1,15 +1,13 @@
 //! Stands in for the driver, and keeps its own account of what the core has had it do.
 
 use super::cast::{self, IDS, TRUSTED, TYPES};
+use crate::core::lives::Role;
 use crate::core::{
-    Chore, Core, InstanceId, Job, Message, Next, Outcome, Reading, Setup, Side, Subject, Ticket,
-    Work,
+    Chore, Composition, Core, InstanceId, Job, Message, Next, Occasion, Outcome, Reading, Setup,
+    Subject, Ticket, View, Work,
 };
-use crate::{
-    info::Report,
-    plan::{Rejects, Roster},
-    shared_vec::SharedVec,
-};
+use crate::plan::{Rejects, Roster};
+use crate::{blueprint::Blueprint, info::Report, shared_vec::SharedVec};
 use fastrand::Rng;
 use linkhost_sdk::{Code, Problem, ResourceId, facet::Contribution};
 use std::collections::{BTreeMap, BTreeSet};
@@ -27,9 +25,9 @@ pub(super) struct World {
     pub(super) announcing: Vec<Ticket>,
     pub(super) reports: SharedVec<Report>,
     pub(super) calls: BTreeMap<Ticket, Asked>,
-    pub(super) instances: BTreeMap<Place, Instance>,
-    /// The numbers of the instances in the last snapshot.
-    pub(super) shown: BTreeSet<u64>,
+    pub(super) instances: BTreeMap<InstanceId, Instance>,
+    /// The instances in the last snapshot.
+    pub(super) shown: BTreeSet<InstanceId>,
     /// Whether new configurations are applied in this history.
     pub(super) applies: bool,
     pub(super) stopped: Vec<InstanceId>,
@@ -42,11 +40,7 @@ pub(super) struct World {
     pub(super) began: BTreeMap<Ticket, u64>,
 }
 
-/// Where the driver would keep an instance.
-pub(super) type Place = (usize, Side);
-
 pub(super) struct Flight {
-    pub(super) place: Option<Place>,
     pub(super) job: Job,
     pub(super) is_given_up: bool,
 }
@@ -65,11 +59,14 @@ pub(super) enum Asked {
 
 pub(super) struct Instance {
     pub(super) id: InstanceId,
+    pub(super) blueprint: Blueprint,
+    /// Whether it was made for a candidate that has not been swapped in.
+    pub(super) is_on_trial: bool,
     /// When the call that loads it began.
     pub(super) asked: u64,
     pub(super) loaded: Option<u64>,
     /// The instances that it requires by id.
-    pub(super) uses: Vec<u64>,
+    pub(super) uses: Vec<InstanceId>,
     pub(super) bound: BTreeSet<ResourceId>,
     pub(super) has_crashed: bool,
     pub(super) has_tasks: bool,
@@ -168,7 +165,7 @@ impl World {
                 _ => {}
             }
         }
-        self.core.newly_answered().for_each(drop);
+        self.core.take_newly_answered();
         self.core.take_litter();
     }
 
@@ -176,7 +173,7 @@ impl World {
     pub(super) fn finish_chore(&mut self, may_fail: bool) -> bool {
         let fails = |rng: &mut Rng| may_fail && rng.u8(..10) == 0;
         match self.chore.take() {
-            Some(Chore::Read(members)) => {
+            Some(Chore::Read(_, members)) => {
                 let read = |(member, _, _)| {
                     let reading =
                         Reading { settings: None, contribution: Some(Contribution::from([])) };
@@ -187,10 +184,9 @@ impl World {
             Some(Chore::Compose(composition)) => {
                 match composition.contributors.iter().find(|one| one.is_present) {
                     Some(culprit) if fails(&mut self.rng) => {
-                        self.core.blame(culprit.member, failure(), Vec::new())
+                        self.core.blame(Some(culprit.member), failure(), Vec::new())
                     }
-                    _ if self.core.composed() => self.publish(),
-                    _ => {}
+                    _ => self.compose(composition),
                 }
             }
             _ if self.announcing.is_empty() => return false,
@@ -202,9 +198,7 @@ impl World {
 
     /// Ends a job. One that was given up may have been about to end anyway.
     pub(super) fn finish_job(&mut self, index: usize, may_fail: bool) {
-        let Flight { job: Job { subject, ticket, work, .. }, is_given_up, place } =
-            self.flights.remove(index);
-        let place = place.unwrap_or_default();
+        let Flight { job: Job { subject, ticket, work }, is_given_up } = self.flights.remove(index);
         let gives_up = is_given_up && (!may_fail || self.rng.u8(..4) > 0);
         let result = if may_fail && self.rng.u8(..8) == 0 { Err(failure()) } else { Ok(()) };
         let outcome = match work {
@@ -213,22 +207,22 @@ impl World {
                 requests.retain(|_| self.rng.u8(..4) > 0);
                 Outcome::Answered(result.map(|()| requests))
             }
-            Work::Load(..) if gives_up || result.is_err() => {
-                self.stop(place);
+            Work::Load(id, ..) if gives_up || result.is_err() => {
+                self.stop(id);
                 result.map_or_else(Outcome::Failed, |()| Outcome::GivenUp(Vec::new()))
             }
-            Work::Load(..) => {
+            Work::Load(id, ..) => {
                 self.now += 1;
-                self.instance(place).loaded = Some(self.now);
+                self.instance(id).loaded = Some(self.now);
                 Outcome::Loaded(Duration::ZERO)
             }
-            Work::Revive(..) => {
-                self.instance(place).has_crashed |= result.is_err();
+            Work::Revive(_, id, ..) => {
+                self.instance(id).has_crashed |= result.is_err();
                 Outcome::Revived(result.map(|()| Vec::new()))
             }
             Work::Tell(_, letter) => Outcome::Told(letter, result),
-            Work::Unload(_) => {
-                self.stop(place);
+            Work::Unload(id) => {
+                self.stop(id);
                 Outcome::Unloaded(Vec::from_iter(result.err()))
             }
         };
@@ -256,84 +250,114 @@ impl World {
     }
 
     pub(super) fn is_hook(&self, job: &Job) -> bool {
-        matches!(job.subject, Subject::Member(member) if self.core.members[member].traits.has_hooks)
+        instance_of(job).is_some_and(|id| self.core.blueprint(id).has_hooks())
     }
 
-    pub(super) fn instance(&mut self, place: Place) -> &mut Instance {
-        self.instances.get_mut(&place).expect("the job is for an instance")
+    pub(super) fn instance(&mut self, id: InstanceId) -> &mut Instance {
+        self.instances.get_mut(&id).expect("the job is for an instance")
     }
 
-    /// The member's instance, unless that is on the bench.
-    pub(super) fn current(&self, member: usize) -> Option<&Instance> {
-        self.instances.get(&(member, self.core.side(member)))
-    }
-
-    pub(super) fn place_of(&self, job: &Job) -> Option<Place> {
-        let Subject::Member(member) = job.subject else { return None };
-        Some((member, self.core.side_of_job(member)))
+    /// The instance of a member that a load with this role can use.
+    pub(super) fn usable(&self, member: usize, role: Role) -> Option<&Instance> {
+        let find = |role| self.instances.get(&self.core.lives.find(member, role)?.id);
+        let is_replaced = self.core.reloads.candidate().is_some_and(|it| it.replaces(member));
+        find(if role == Role::Candidate && is_replaced { role } else { Role::Current })
     }
 
     fn start(&mut self, job: Job) {
-        let place = self.place_of(&job);
-        let at = place.unwrap_or_default();
         match &job.work {
-            Work::Load(id, _) => {
+            &Work::Load(id, ..) => {
                 // A hook's request has a ticket that no caller saw. It began no earlier than this.
                 let asked =
                     self.began.range(..=job.ticket).next_back().map_or(0, |(_, &began)| began);
                 let (loaded, bound, has_crashed, has_tasks) = Default::default();
-                let number = |other| Some(self.current(other)?.id.number);
-                let uses = self.requirements(id.member).filter_map(number).collect();
-                let instance =
-                    Instance { id: *id, asked, loaded, uses, bound, has_crashed, has_tasks };
-                self.instances.insert(at, instance);
+                let (role, blueprint) = (self.core.lives[id].role, self.core.blueprint(id).clone());
+                let uses = self.requirements(id).filter_map(|at| Some(self.usable(at, role)?.id));
+                let (uses, is_on_trial) = (uses.collect(), role == Role::Candidate);
+                let instance = Instance {
+                    id,
+                    blueprint,
+                    is_on_trial,
+                    asked,
+                    loaded,
+                    uses,
+                    bound,
+                    has_crashed,
+                    has_tasks,
+                };
+                self.instances.insert(id, instance);
             }
-            Work::Revive(id, _, bound) => {
-                let instance = self.instance(at);
-                let old = std::mem::replace(&mut instance.id, *id);
-                instance.bound = bound.iter().map(|resource| resource.id()).collect();
-                instance.has_crashed = false;
-                self.stopped.push(old);
+            Work::Revive(old, id, _, bound) => {
+                let instance = self.instances.remove(old).expect("it has crashed");
+                let bound = bound.iter().map(|resource| resource.id()).collect();
+                self.instances
+                    .insert(*id, Instance { id: *id, bound, has_crashed: false, ..instance });
+                self.stopped.push(*old);
                 let users = self.instances.values_mut().flat_map(|user| &mut user.uses);
-                users.filter(|used| **used == old.number).for_each(|used| *used = id.number);
+                users.filter(|used| *used == old).for_each(|used| *used = *id);
+                if self.shown.remove(old) {
+                    self.shown.insert(*id);
+                }
             }
-            Work::Tell(_, letter) => match &letter.message {
-                Message::Bind(resource) => _ = self.instance(at).bound.insert(resource.id()),
-                Message::Unbind(resource) => _ = self.instance(at).bound.remove(&resource.id()),
+            Work::Tell(id, letter) => match &letter.message {
+                Message::Bind(resource) => _ = self.instance(*id).bound.insert(resource.id()),
+                Message::Unbind(resource) => _ = self.instance(*id).bound.remove(&resource.id()),
                 Message::Notify(..) | Message::Settings(_) => {}
             },
             Work::Ask(_) | Work::Unload(_) => {}
         }
-        self.flights.push(Flight { job, place, is_given_up: false });
+        self.flights.push(Flight { job, is_given_up: false });
     }
 
-    fn load_plain(&mut self, ticket: Ticket, members: Vec<usize>) {
-        for &member in &members {
-            let number = self.core.members[member].life().map_or(0, |life| life.number);
-            let work = Work::Load(InstanceId { member, number }, None);
-            let job = Job { subject: Subject::Member(member), ticket, owner: ticket, work };
+    fn load_plain(&mut self, ticket: Ticket, batch: Vec<InstanceId>) {
+        for &id in &batch {
+            let work = Work::Load(id, None, Occasion::Ordinary);
+            let job = Job { subject: Subject::Member(id.member), ticket, work };
             self.check_start(&job);
             self.start(job);
             self.flights.pop();
             self.now += 1;
-            self.instance((member, self.core.side(member))).loaded = Some(self.now);
+            self.instance(id).loaded = Some(self.now);
         }
-        let outcomes = members.into_iter().map(|member| (member, Outcome::Loaded(Duration::ZERO)));
-        self.core.finish_plain_loads(ticket, outcomes);
+        let outcomes = batch.iter().map(|_| Outcome::Loaded(Duration::ZERO));
+        self.core.finish_plain_loads(ticket, &batch, outcomes);
     }
 
-    fn stop(&mut self, place: Place) {
-        self.stopped.extend(self.instances.remove(&place).map(|instance| instance.id));
+    fn stop(&mut self, id: InstanceId) {
+        self.stopped.extend(self.instances.remove(&id).map(|instance| instance.id));
+    }
+
+    fn compose(&mut self, composition: Composition) {
+        let built = self.core.lives.iter().filter(|life| life.role == Role::Candidate);
+        let built = Vec::from_iter(built.map(|life| life.id));
+        let before = Vec::from_iter(self.instances.keys().copied());
+        if !self.core.composed(&composition.contributors) {
+            return;
+        }
+        if composition.candidate.is_some() {
+            built.iter().for_each(|&id| self.instance(id).is_on_trial = false);
+            self.check_swap(&before, &built);
+        }
+        self.publish();
     }
 
     fn publish(&mut self) {
         self.core.take_moved();
-        let publication = self.core.publish(&mut self.reports, true);
-        self.announcing.extend(publication.calls);
-        let shown = |member| Some(&self.instances[&(member, self.core.standing_side(member)?)]);
-        let members = 0..self.core.standing_roster().len();
-        self.shown = members.filter_map(shown).map(|instance| instance.id.number).collect();
+        let (_, calls) = self.core.publish(&mut self.reports, true);
+        self.announcing.extend(calls);
+        let roster = self.core.roster();
+        let shown = |member| self.core.shown(View::Running, roster, member);
+        self.shown = (0..roster.len()).filter_map(shown).collect();
         self.check_snapshot();
+    }
+}
+
+fn instance_of(job: &Job) -> Option<InstanceId> {
+    match job.work {
+        Work::Ask(_) => None,
+        Work::Load(id, ..) | Work::Revive(_, id, ..) | Work::Tell(id, _) | Work::Unload(id) => {
+            Some(id)
+        }
     }
 }
 
@@ -347,17 +371,19 @@ impl Drop for World {
                 Vec::from_iter(jobs),
                 self.calls
             );
-            if let Some(trial) = &self.core.trial {
-                eprintln!("on trial: {:?}, pending {:?}", trial.parts.keys(), trial.pending);
+            if let Some(candidate) = self.core.reloads.candidate() {
+                eprintln!("parts {:?}, awaiting {:?}", candidate.parts.keys(), candidate.awaits);
             }
-            eprintln!("instances: {:?}", self.instances.keys());
-            for (member, record) in self.core.members.iter().enumerate() {
-                let (links, activity) =
-                    (self.core.plan.links(member), record.life().map(|life| life.activity));
-                let (status, waiters) = (record.status(), &record.waiters);
+            for (member, record) in self.core.members.iter() {
+                let lives = self.core.lives.of(member).iter();
+                let lives =
+                    lives.map(|it| (it.role, it.activity, it.age, Vec::from_iter(it.waiters())));
                 eprintln!(
-                    "{member}: {status}, {activity:?}, {waiters:?}, after {:?} and {:?}",
-                    links.requires, links.follows
+                    "{member}: {}, {:?}, {:?}, {:?}",
+                    record.report(self.core.lives.current(member)).status,
+                    record.waiters,
+                    Vec::from_iter(lives),
+                    self.core.members.generation.plan.links(member),
                 );
             }
         }

@@ -88,6 +88,15 @@ impl Body {
         }
     }
 
+    /// Whether anyone else has the instance, or a provider that is made of it.
+    #[inline]
+    pub fn is_shared(&self) -> bool {
+        match self {
+            Self::Whole(instance) => Arc::strong_count(instance) > 1,
+            Self::Providers(exports) => exports.iter().any(|export| Arc::strong_count(export) > 1),
+        }
+    }
+
     /// The instance, for a hook or a command.
     pub fn as_any(&self) -> &dyn Any {
         if let Self::Whole(instance) = self { (**instance).upcast() } else { &() }

@@ -1,7 +1,7 @@
 //! The words for what keeps one extension from running beside the others.
 #![allow(missing_docs)]
 
-use super::{links::Members, needs::Choice};
+use super::{groups::Group, links::Members};
 use crate::capability::CapabilityInfo;
 use crate::manifest::private::{Relation, RelationKind};
 use crate::{Code, Manifest, Problem, Severity};
@@ -79,11 +79,12 @@ pub fn no_provider_can_run(capability: &CapabilityInfo, providers: &[(&str, &Pro
     }
 }
 
-pub(super) fn providers_come_later(choice: &Choice, members: &dyn Members) -> Problem {
-    let ids = &mut choice.providers.iter().map(|&provider| members.manifest(provider).id());
+pub(super) fn providers_come_later(group: &Group, member: usize, members: &dyn Members) -> Problem {
+    let others = group.providers.iter().filter(|&&provider| provider != member);
+    let ids = &mut others.map(|&provider| members.manifest(provider).id());
     let message = format!(
         "requires `{}`, but each of its providers is on a cycle of requirements with it: {}",
-        choice.capability.declaration,
+        group.capability.declaration,
         listed(ids, "`", ", ")
     );
     Problem::new(Code::DependencyCycle, message)

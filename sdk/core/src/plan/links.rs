@@ -1,10 +1,10 @@
 //! Resolves what extensions say about each other into links, an order and flaws.
 
 use super::flaws;
-use super::needs::{self, Choice};
+use super::groups::{self, Choice, Group};
 use super::order::{Order, load_order};
 use crate::manifest::private::{Need, Relation, RelationKind};
-use crate::{Code, Manifest, Problem, discovery::Search};
+use crate::{Code, Manifest, Problem, capability::CapabilityInfo, discovery::Search};
 use linkhost_rules::{graph::Graph, spelling::Budget};
 use std::any::TypeId;
 
@@ -40,62 +40,34 @@ pub trait Members {
 }
 
 /// One member's links. The last four are the first four, seen from their other end.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 #[allow(missing_docs)]
 pub struct Links {
     pub requires: Vec<usize>,
-    pub choices: Vec<Choice>,
-    /// The optional dependencies that come before it, and the providers that it chooses among.
+    /// The optional dependencies that come before it.
     pub follows: Vec<usize>,
     pub yields_to: Vec<usize>,
+    pub choices: Vec<Choice>,
     pub dependents: Vec<usize>,
-    pub choosers: Vec<usize>,
     pub followers: Vec<usize>,
     pub yielders: Vec<usize>,
+    /// Each group that it is a provider in, with its position there.
+    pub provides: Vec<(usize, usize)>,
 }
 
 /// The links between members. None of it depends on what is enabled.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub struct Plan {
     /// Only as long as it has to be, as most members have none. So is `flaws`.
     links: Vec<Option<Box<Links>>>,
     flaws: Vec<Vec<Problem>>,
-    /// The providers of every capability that a member names.
-    providers: Vec<(TypeId, Vec<usize>)>,
+    groups: Vec<Group>,
 }
 
 impl Links {
-    /// Required and optional alike.
-    pub fn dependencies(&self) -> impl DoubleEndedIterator<Item = usize> {
-        self.requires.iter().chain(&self.follows).copied()
-    }
-
-    /// Those that it requires by id, and every provider of what it requires by capability.
-    pub fn requirements(&self) -> impl Iterator<Item = usize> {
-        let providers = self.choices.iter().flat_map(|choice| &choice.providers);
-        self.requires.iter().chain(providers).copied()
-    }
-
-    /// Whether the members that pass `test` are enough for all that it requires.
-    pub fn is_met_by(&self, test: impl Fn(usize) -> bool) -> bool {
-        // They come up in this order, so the last is the likeliest to be missing.
-        self.requires.iter().rev().all(|&other| test(other))
-            && self.choices.iter().all(|choice| choice.is_met_by(&test))
-    }
-
-    /// Those that have it among their requirements.
-    pub fn requirers(&self) -> impl Iterator<Item = usize> {
-        self.dependents.iter().chain(&self.choosers).copied()
-    }
-
-    /// Those whose verdicts rest on its own.
-    pub fn judged_after(&self) -> impl Iterator<Item = usize> {
-        self.requirers().chain(self.yielders.iter().copied())
-    }
-
-    /// Those that have it among their dependencies.
-    pub fn users(&self) -> impl Iterator<Item = usize> {
-        self.dependents.iter().chain(&self.followers).copied()
+    /// Its choices that have to be met.
+    pub fn required_choices(&self) -> impl Iterator<Item = &Choice> {
+        self.choices.iter().filter(|choice| choice.is_required)
     }
 }
 
@@ -114,13 +86,17 @@ impl Plan {
         let required = plan.edges(linked, |links| &links.requires);
         let optional = plan.edges(linked, |links| &links.follows);
         let choosers = Vec::from_iter(linked.iter().map(|&at| (at, &plan.links(at).choices[..])));
-        let firm = [needs::edges(by_id.len(), &required, &choosers), required.clone()].concat();
-        let order = load_order(by_id, stated, &firm, &optional);
+        let mut firm = groups::required_edges(&plan.groups, by_id.len(), &required, &choosers);
+        firm.extend(&required);
+        let order = load_order(by_id, stated, &firm, &optional, &plan.groups);
         let positions = &order.positions;
+        plan.groups.iter_mut().for_each(|group| (group.providers, group.users) = (vec![], vec![]));
         let with_links = order.members.iter().copied().filter(|&member| plan.has_links(member));
-        for member in Vec::from_iter(with_links) {
-            plan.link_back(members, member, &|other| positions[other] < positions[member]);
+        let with_links = Vec::from_iter(with_links);
+        for &member in &with_links {
+            plan.link_back(member, &|other| positions[other] < positions[member]);
         }
+        with_links.iter().for_each(|&member| plan.check_choices(members, member));
 
         if required.iter().any(|&(member, target)| positions[member] < positions[target]) {
             // Numbered by position, the cycles do not depend on the order in which members came.
@@ -132,8 +108,8 @@ impl Plan {
         (plan, order)
     }
 
-    /// Links a member that nobody names and that has its place already. False if that place is
-    /// ahead of one of its dependencies, which takes a new plan.
+    /// Links a member that nobody names, that is in no group, and that has its place already. False
+    /// if that place is ahead of one of its dependencies, which takes a new plan.
     pub fn add(
         &mut self,
         members: &dyn Members,
@@ -142,14 +118,56 @@ impl Plan {
     ) -> bool {
         self.flaws.get_mut(member).into_iter().for_each(Vec::clear);
         self.resolve(members, member, &mut Budget::default());
-        let fits = self.links(member).dependencies().all(is_earlier);
-        self.link_back(members, member, is_earlier);
+        let Links { requires, follows, .. } = self.links(member);
+        let fits = requires.iter().chain(follows).all(|&other| is_earlier(other));
+        self.link_back(member, is_earlier);
         fits
     }
 
     /// Whether a member names this capability.
     pub fn is_needed(&self, capability: TypeId) -> bool {
-        self.providers.iter().any(|(known, _)| *known == capability)
+        self.groups.iter().any(|group| group.capability.key() == capability)
+    }
+
+    /// One for each capability that a member names.
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
+    }
+
+    /// The providers that there are to choose among.
+    pub fn providers(&self, choice: &Choice) -> &[usize] {
+        &self.groups[choice.group].providers[..choice.earlier]
+    }
+
+    /// Whether the providers that pass `test` are enough for a choice.
+    pub fn is_met(&self, choice: &Choice, test: impl Fn(usize) -> bool) -> bool {
+        self.groups[choice.group].is_assured || self.providers(choice).iter().any(|&at| test(at))
+    }
+
+    /// Whether the members that pass `test` are enough for all that this one requires.
+    pub fn is_met_by(&self, member: usize, test: impl Fn(usize) -> bool) -> bool {
+        let links = self.links(member);
+        // They come up in this order, so the last is the likeliest to be missing.
+        links.requires.iter().rev().all(|&other| test(other))
+            && links.required_choices().all(|choice| self.is_met(choice, &test))
+    }
+
+    /// Whether the member depends on the other, optionally too.
+    pub fn uses(&self, member: usize, other: usize) -> bool {
+        let (links, provided) = (self.links(member), &self.links(other).provides);
+        let offers = |choice: &Choice| {
+            provided.iter().any(|&(group, at)| group == choice.group && at < choice.earlier)
+        };
+        links.choices.iter().any(offers)
+            || links.requires.contains(&other)
+            || links.follows.contains(&other)
+    }
+
+    /// The members that are at either end of a link or have a flaw, by index.
+    pub fn linked(&self) -> impl Iterator<Item = usize> {
+        let is_flawed = |member: usize| self.flaws.get(member).is_some_and(|own| !own.is_empty());
+        (0..self.links.len().max(self.flaws.len()))
+            .filter(move |&member| self.has_links(member) || is_flawed(member))
     }
 
     /// A member's links.
@@ -161,7 +179,7 @@ impl Plan {
             follows: Vec::new(),
             yields_to: Vec::new(),
             dependents: Vec::new(),
-            choosers: Vec::new(),
+            provides: Vec::new(),
             followers: Vec::new(),
             yielders: Vec::new(),
         };
@@ -202,17 +220,13 @@ impl Plan {
             }
         }
         for &Need { kind, capability } in manifest.needs() {
-            let mut providers = self.providers_of(members, capability.key()).to_vec();
-            providers.retain(|&other| other != member);
-            let links = self.links_mut(member);
-            links.follows.extend(&providers);
-            if kind == RelationKind::Requires {
-                let is_assured = members.is_assured(capability.key());
-                let choice = Choice { capability, providers, is_assured };
-                own.extend(
-                    (!choice.is_met_by(|_| true)).then(|| flaws::no_provider(capability, members)),
-                );
-                links.choices.push(choice);
+            let group = self.group_of(members, capability);
+            let choice = Choice { group, is_required: kind == RelationKind::Requires, earlier: 0 };
+            self.links_mut(member).choices.push(choice);
+            let Group { providers, users, is_assured, .. } = &mut self.groups[group];
+            users.push((member, choice));
+            if choice.is_required && !*is_assured && providers.iter().all(|&at| at == member) {
+                own.push(flaws::no_provider(capability, members));
             }
         }
         own.into_iter().for_each(|flaw| self.flaws_mut(member).push(flaw.about(manifest)));
@@ -239,45 +253,51 @@ impl Plan {
         }
     }
 
-    fn providers_of(&mut self, members: &dyn Members, capability: TypeId) -> &[usize] {
-        let known = self.providers.iter().position(|(known, _)| *known == capability);
-        let index = known.unwrap_or_else(|| {
-            let all = (0..members.count()).filter(|&other| members.provides(other, capability));
-            self.providers.push((capability, all.collect()));
-            self.providers.len() - 1
-        });
-        &self.providers[index].1
+    fn group_of(&mut self, members: &dyn Members, capability: &'static CapabilityInfo) -> usize {
+        let (key, group) = (capability.key(), self.groups.len());
+        if let Some(known) = self.groups.iter().position(|one| one.capability.key() == key) {
+            return known;
+        }
+        let providers =
+            Vec::from_iter((0..members.count()).filter(|&at| members.provides(at, key)));
+        providers.iter().for_each(|&provider| self.links_mut(provider).provides.push((group, 0)));
+        let is_assured = members.is_assured(key);
+        self.groups.push(Group { capability, is_assured, providers, users: Vec::new() });
+        group
     }
 
-    /// Enters a member's links at their other ends, once it has its place.
-    fn link_back(
-        &mut self,
-        members: &dyn Members,
-        member: usize,
-        is_earlier: &dyn Fn(usize) -> bool,
-    ) {
+    /// Enters a member's links at their other ends. The members come in load order.
+    fn link_back(&mut self, member: usize, is_earlier: &dyn Fn(usize) -> bool) {
         let Some(Some(own)) = self.links.get_mut(member) else { return };
         own.follows.retain(|&other| is_earlier(other));
-        let mut unmet = Vec::new();
         for choice in &mut own.choices {
-            if choice.is_met_by(|_| true) && !choice.is_met_by(is_earlier) {
-                unmet.push(
-                    flaws::providers_come_later(choice, members).about(members.manifest(member)),
-                );
-            }
-            choice.providers.retain(|&other| is_earlier(other));
+            choice.earlier = self.groups[choice.group].providers.len();
+            self.groups[choice.group].users.push((member, *choice));
         }
-        let providers = Vec::from_iter(own.requirements().skip(own.requires.len()));
+        for (group, position) in &mut own.provides {
+            *position = self.groups[*group].providers.len();
+            self.groups[*group].providers.push(member);
+        }
         let [requires, follows, yields_to] =
             [&own.requires, &own.follows, &own.yields_to].map(Vec::clone);
         let mut enter = |targets: Vec<usize>, list: fn(&mut Links) -> &mut Vec<usize>| {
             targets.into_iter().for_each(|at| list(self.links_mut(at)).push(member));
         };
         enter(requires, |links| &mut links.dependents);
-        enter(providers, |links| &mut links.choosers);
         enter(follows, |links| &mut links.followers);
         enter(yields_to, |links| &mut links.yielders);
-        unmet.into_iter().for_each(|flaw| self.flaws_mut(member).push(flaw));
+    }
+
+    /// It is a flaw if a capability that the member requires has providers, and all come later.
+    fn check_choices(&mut self, members: &dyn Members, member: usize) {
+        for choice in self.links(member).choices.clone() {
+            let group = &self.groups[choice.group];
+            let is_unmet = choice.is_required && !self.is_met(&choice, |_| true);
+            if is_unmet && group.providers.iter().any(|&other| other != member) {
+                let flaw = flaws::providers_come_later(group, member, members);
+                self.flaws_mut(member).push(flaw.about(members.manifest(member)));
+            }
+        }
     }
 
     fn links_mut(&mut self, member: usize) -> &mut Links {

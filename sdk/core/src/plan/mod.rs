@@ -3,12 +3,14 @@
 //! The static registry and a host each have a list of members, which are known here by index.
 
 pub mod flaws;
+mod groups;
 mod links;
-mod needs;
 mod order;
 mod verdicts;
+mod walk;
 
+pub use groups::{Choice, Group};
 pub use links::{Links, Members, Plan};
-pub use needs::Choice;
 pub use order::Order;
 pub use verdicts::{Judge, Verdict};
+pub use walk::Walk;

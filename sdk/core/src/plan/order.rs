@@ -1,5 +1,6 @@
 //! The load order: dependencies first, then the application's stated order, then id.
 
+use super::groups::{self, Group};
 use linkhost_rules::graph::Graph;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -16,7 +17,8 @@ pub struct Order {
     pub milestones: Vec<usize>,
 }
 
-/// Orders the members `by_id`. Each edge is `(member, a member that should precede it)`.
+/// Orders the members `by_id`. Each edge is `(member, a member that should precede it)`. The
+/// nodes after the members stand for the `groups`.
 ///
 /// Required edges on a cycle are dropped, as their members will not load. Optional edges on a
 /// cycle are dropped too, as they must never block anything.
@@ -25,13 +27,18 @@ pub(super) fn load_order(
     stated: &[usize],
     required: &[(usize, usize)],
     optional: &[(usize, usize)],
+    groups: &[Group],
 ) -> Order {
-    if stated.is_empty() && required.is_empty() && optional.is_empty() {
+    if stated.is_empty() && required.is_empty() && optional.is_empty() && groups.is_empty() {
         return Order { members: by_id.clone(), positions: inverse(&by_id), milestones: by_id };
     }
-    let count = by_id.len();
-    let mut edges = without_cycles(count, required, &[]);
-    edges.extend(without_cycles(count, optional, &edges));
+    let (members, first) = (by_id.len(), by_id.len() + 2 * groups.len());
+    let count = first + 2 * groups.len();
+    let circles = Graph::new(first, required).components();
+    let mut edges = Vec::from_iter(off_circles(required, &circles));
+    let (by_capability, circles) =
+        groups::acyclic_edges(groups, first, |_| true, &[&edges, optional].concat());
+    edges.extend(off_circles(optional, &circles).chain(by_capability));
     let predecessors = Graph::new(count, &edges);
     let successors = predecessors.reversed();
 
@@ -48,18 +55,19 @@ pub(super) fn load_order(
     }
     let id_ranks = inverse(&by_id);
 
-    let key = |member: usize| Reverse((positions[member], id_ranks[member]));
-    let mut waiting_for: Vec<_> =
-        (0..count).map(|member| predecessors.targets(member).len()).collect();
+    // A group takes no place, so it is passed as soon as its providers have theirs.
+    let key = |node: usize| Reverse((id_ranks.get(node).map(|&id| (positions[node], id)), node));
+    let mut waiting_for: Vec<_> = (0..count).map(|node| predecessors.targets(node).len()).collect();
     let mut ready: BinaryHeap<_> =
-        (0..count).filter(|&member| waiting_for[member] == 0).map(key).collect();
-    let mut order =
-        Order { members: Vec::with_capacity(count), positions: Vec::new(), milestones: Vec::new() };
-    while let Some(Reverse((position, id_rank))) = ready.pop() {
-        order.members.push(by_id[id_rank]);
-        let is_latest = order.milestones.last().is_none_or(|&last| id_ranks[last] < id_rank);
-        order.milestones.extend((is_latest && position == usize::MAX).then_some(by_id[id_rank]));
-        for &next in successors.targets(by_id[id_rank]) {
+        (0..count).filter(|&node| waiting_for[node] == 0).map(key).collect();
+    let mut order = Order { members: Vec::with_capacity(members), ..Order::default() };
+    while let Some(Reverse((place, node))) = ready.pop() {
+        if let Some((position, id_rank)) = place {
+            order.members.push(node);
+            let is_latest = order.milestones.last().is_none_or(|&last| id_ranks[last] < id_rank);
+            order.milestones.extend((is_latest && position == usize::MAX).then_some(node));
+        }
+        for &next in successors.targets(node) {
             waiting_for[next] -= 1;
             ready.extend((waiting_for[next] == 0).then(|| key(next)));
         }
@@ -73,15 +81,9 @@ fn inverse(order: &[usize]) -> Vec<usize> {
     positions
 }
 
-/// Those of `edges` that are on no cycle, once `fixed` are added.
-fn without_cycles(
-    count: usize,
+fn off_circles(
     edges: &[(usize, usize)],
-    fixed: &[(usize, usize)],
-) -> Vec<(usize, usize)> {
-    if edges.is_empty() {
-        return Vec::new();
-    }
-    let components = Graph::new(count, &[edges, fixed].concat()).components();
-    edges.iter().copied().filter(|&(from, to)| components[from] != components[to]).collect()
+    circles: &[usize],
+) -> impl Iterator<Item = (usize, usize)> {
+    edges.iter().copied().filter(|&(from, to)| circles[from] != circles[to])
 }

@@ -69,11 +69,11 @@ pub trait Judge: Sized {
                 None => verdict = Verdict::Open,
             }
         }
-        for choice in &links.choices {
-            if !choice.is_met_by(|provider| self.verdict(provider).obstacle().is_none()) {
+        for choice in links.required_choices() {
+            if !self.plan().is_met(choice, |provider| self.verdict(provider).obstacle().is_none()) {
                 return barred(unmet(self, choice));
             }
-            if !choice.is_met_by(is_clear) {
+            if !self.plan().is_met(choice, is_clear) {
                 verdict = Verdict::Open;
             }
         }
@@ -92,7 +92,7 @@ pub trait Judge: Sized {
 fn judge_outwards(judge: &mut impl Judge, mut pending: Vec<usize>) {
     while let Some(member) = pending.pop() {
         if is_open(judge, member) && try_judge(judge, member) {
-            pending.extend(judge.plan().links(member).judged_after());
+            judge.plan().walk().judged_after(member, &mut pending);
         }
     }
 }
@@ -117,7 +117,9 @@ fn break_stalemate(judge: &mut impl Judge, open: &[usize]) {
     for &member in open {
         let links = judge.plan().links(member);
         conflicts.extend(links.yields_to.iter().map(|&to| (member, to)).filter(leads_to_open));
-        requirements.extend(links.requirements().map(|to| (member, to)).filter(leads_to_open));
+        let mut required = Vec::new();
+        judge.plan().walk().requirements(member, &mut required);
+        requirements.extend(required.into_iter().map(|to| (member, to)).filter(leads_to_open));
     }
     let circles = Graph::new(judge.count(), &[&conflicts[..], &requirements].concat()).components();
     for (member, rival) in conflicts.into_iter().filter(|&(a, b)| circles[a] == circles[b]) {
@@ -128,6 +130,6 @@ fn break_stalemate(judge: &mut impl Judge, open: &[usize]) {
 
 fn unmet(judge: &impl Judge, choice: &Choice) -> Problem {
     let with_reason = |&at: &usize| Some((judge.manifest(at).id(), judge.verdict(at).obstacle()?));
-    let providers = Vec::from_iter(choice.providers.iter().filter_map(with_reason));
-    flaws::no_provider_can_run(choice.capability, &providers)
+    let providers = Vec::from_iter(judge.plan().providers(choice).iter().filter_map(with_reason));
+    flaws::no_provider_can_run(judge.plan().groups()[choice.group].capability, &providers)
 }

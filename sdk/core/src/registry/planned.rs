@@ -81,16 +81,18 @@ impl Relations for Planned {
             self.members[other].instance.get().is_none()
                 && self.verdicts[other].obstacle().is_none()
         };
-        if self.plan.links(member).requirements().next().is_none() {
+        if !self.plan.has_links(member) {
             return;
         }
-        let (mut found, mut pending, mut seen) = (Vec::new(), vec![member], Vec::new());
-        while let Some(next) = pending.pop() {
-            for other in self.plan.links(next).requirements().filter(|&other| is_to_make(other)) {
+        let (mut found, mut pending, mut seen) = (Vec::new(), Vec::new(), Vec::new());
+        let mut walk = self.plan.walk();
+        walk.requirements(member, &mut pending);
+        while let Some(other) = pending.pop() {
+            if is_to_make(other) {
                 seen.resize(self.members.len(), false);
                 if !std::mem::replace(&mut seen[other], true) {
                     found.push(other);
-                    pending.push(other);
+                    walk.requirements(other, &mut pending);
                 }
             }
         }
@@ -111,11 +113,14 @@ impl Relations for Planned {
         let links = self.plan.links(member);
         let by_id = links.requires.iter().find_map(failure);
         let by_capability = || {
-            links.choices.iter().find_map(|choice| {
+            links.required_choices().find_map(|choice| {
                 let failures: Vec<_> =
-                    choice.providers.iter().map(failure).collect::<Option<_>>()?;
+                    self.plan.providers(choice).iter().map(failure).collect::<Option<_>>()?;
                 let failures = Vec::from_iter(failures.iter().map(|(id, problem)| (*id, problem)));
-                Some(flaws::no_provider_can_run(choice.capability, &failures))
+                Some(flaws::no_provider_can_run(
+                    self.plan.groups()[choice.group].capability,
+                    &failures,
+                ))
             })
         };
         let problem =
