@@ -7,12 +7,11 @@ use linkhost_rules::id::MAX_LEN;
 
 /// Makes `my_crate.text.trim` of `my_crate::text::TRIM`.
 pub(super) fn id_of(path: &str) -> String {
-    let mut id = String::with_capacity(path.len());
-    for segment in path.split(':').filter(|segment| !segment.is_empty()) {
-        id.extend((!id.is_empty()).then_some('.'));
-        id += segment.strip_prefix("r#").unwrap_or(segment);
+    let (mut id, mut rest) = (String::with_capacity(path.len()), path.as_bytes());
+    while let Some((byte, after)) = next_of_id(rest) {
+        id.push(byte.into());
+        rest = after;
     }
-    id.make_ascii_lowercase();
     id
 }
 
@@ -43,9 +42,19 @@ pub const fn checked_path(path: &'static str) -> &'static str {
 
 const fn length_of_id(mut path: &[u8]) -> usize {
     let mut length = 0;
-    while let [b':', b':', b'r', b'#', rest @ ..] | [b':', b':', rest @ ..] | [_, rest @ ..] = path
-    {
+    while let Some((_, rest)) = next_of_id(path) {
         (length, path) = (length + 1, rest);
     }
     length
+}
+
+/// The first byte of a path's id, and the rest of the path.
+const fn next_of_id(path: &[u8]) -> Option<(u8, &[u8])> {
+    match path {
+        [b':', b':', rest @ ..] => Some((b'.', rest)),
+        [b'r', b'#', byte, rest @ ..] | [byte, rest @ ..] => {
+            Some((byte.to_ascii_lowercase(), rest))
+        }
+        [] => None,
+    }
 }
