@@ -170,19 +170,28 @@ pub fn mut_instance_of<T: 'static>(this: &mut dyn Any) -> Option<&mut T> {
 }
 
 /// What a constructor gives in the end. `Shape` keeps the two impls apart.
+///
+/// Only a maker's mistake is reported on this bound. Any other is a wrong [`Signature`].
+#[diagnostic::on_unimplemented(
+    message = "a constructor of `{T}` cannot return `{Self}`",
+    label = "has the wrong result",
+    note = "it returns `Self`; if the capability's `make` returns `Result<Self, E>`, it may return a `Result` whose error converts into `E`"
+)]
 #[allow(missing_docs)]
-pub trait Outcome<T, Shape> {
-    fn into_result(self) -> Result<T, BoxError>;
+pub trait Outcome<T, Shape, E = BoxError> {
+    fn into_result(self) -> Result<T, E>;
 }
 
-impl<T> Outcome<T, ()> for T {
-    fn into_result(self) -> Result<T, BoxError> {
+#[diagnostic::do_not_recommend]
+impl<T, E> Outcome<T, (), E> for T {
+    fn into_result(self) -> Result<T, E> {
         Ok(self)
     }
 }
 
-impl<T, E: Into<BoxError>> Outcome<T, [E; 0]> for Result<T, E> {
-    fn into_result(self) -> Result<T, BoxError> {
+#[diagnostic::do_not_recommend]
+impl<T, E, Own: Into<E>> Outcome<T, [Own; 0], E> for Result<T, Own> {
+    fn into_result(self) -> Result<T, E> {
         self.map_err(Into::into)
     }
 }

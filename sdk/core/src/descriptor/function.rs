@@ -3,6 +3,7 @@
 //! A maker is such a function too: it takes the arguments of `make` as a tuple, and boxes what the
 //! constructor gives. So both are ordinary shared providers to the registry and to a host.
 
+use super::construct::Outcome;
 use crate::Capability;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -59,31 +60,6 @@ impl<C: ?Sized, F: FnOnce() -> O, Arguments, O> Spread<F, Arguments, O, ()> for 
     }
 }
 
-/// What the constructor of a fresh instance gives. `Shape` keeps the two impls apart.
-#[diagnostic::on_unimplemented(
-    message = "a constructor of `{T}` cannot return `{Self}`",
-    label = "has the wrong result",
-    note = "it returns `Self`; if the capability's `make` returns `Result<Self, E>`, it may return a `Result` whose error converts into `E`"
-)]
-#[allow(missing_docs)]
-pub trait Product<T, E, Shape> {
-    fn into_result(self) -> Result<T, E>;
-}
-
-#[diagnostic::do_not_recommend]
-impl<T, E> Product<T, E, ()> for T {
-    fn into_result(self) -> Result<T, E> {
-        Ok(self)
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<T, E, Own: Into<E>> Product<T, E, [Own; 0]> for Result<T, Own> {
-    fn into_result(self) -> Result<T, E> {
-        self.map_err(Into::into)
-    }
-}
-
 /// Makes a fresh `T` with the function that its attribute names.
 pub fn make<C, T, A, F, O, E, Takes, Gives>(
     _: PhantomData<C>,
@@ -92,7 +68,7 @@ pub fn make<C, T, A, F, O, E, Takes, Gives>(
 ) -> Result<T, E>
 where
     C: Spread<F, A, O, Takes> + ?Sized,
-    O: Product<T, E, Gives>,
+    O: Outcome<T, Gives, E>,
 {
     C::spread(constructor, arguments).into_result()
 }
