@@ -26,7 +26,7 @@ impl Linked {
             if let Some(made) = instance.get() {
                 return made.as_ref().map_err(Problem::clone);
             }
-            match waits::take_turn(member, &|| instance.get().is_some()) {
+            match waits::take_turn(member, || instance.get().is_some()) {
                 Turn::Over => {}
                 Turn::Circle(circle) => return Err(self.circle(member, &circle)),
                 Turn::Mine => self.use_turn(member),

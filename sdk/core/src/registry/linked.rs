@@ -20,6 +20,7 @@ pub(super) struct Member {
     pub(super) manifest: Manifest,
     /// Whether another member has its id.
     has_namesake: bool,
+    needs_host: bool,
     pub(super) instance: OnceLock<Result<ExportList, Problem>>,
 }
 
@@ -45,16 +46,18 @@ impl Linked {
             descriptor,
             manifest: Manifest::declared(&descriptor.metadata),
             has_namesake: false,
+            needs_host: reasons_for_a_host(descriptor).iter().any(Option::is_some),
             instance: OnceLock::new(),
         };
         let members = Vec::from_iter(EXTENSIONS.iter().map(member)).leak();
+        // Descriptors are read fastest before the sort, in the order in which they lie in memory.
+        let planner = members.iter().find_map(|one| one.descriptor.metadata.extras?.planner);
         sort_by_id(members, |one| &one.manifest);
         for later in 1..members.len() {
             if members[later - 1].manifest.id() == members[later].manifest.id() {
                 (members[later - 1].has_namesake, members[later].has_namesake) = (true, true);
             }
         }
-        let planner = members.iter().find_map(|one| one.descriptor.metadata.extras?.planner);
         Self { members, relations: planner.map(|Planner(plan)| plan(members)) }
     }
 
@@ -70,13 +73,19 @@ impl Linked {
 
 #[inline]
 pub(super) fn own_obstacle(members: &[Member], member: usize) -> Option<Problem> {
-    id_clash(members, member).or_else(|| members[member].need_of_host())
+    let own = &members[member];
+    id_clash(members, member).or_else(|| own.needs_host.then(|| own.need_of_host()))
 }
 
 /// A problem if another member has its id and one of its capabilities.
 #[inline]
 pub(super) fn id_clash(members: &[Member], member: usize) -> Option<Problem> {
-    let own = Some(&members[member]).filter(|own| own.has_namesake)?;
+    let own = &members[member];
+    own.has_namesake.then(|| contested_id(members, own))?
+}
+
+#[cold]
+fn contested_id(members: &[Member], own: &Member) -> Option<Problem> {
     let mut claims = Vec::new();
     for other in &members[with_id(members, own.manifest.id())] {
         claims.extend(own.shares_a_capability(other).then_some(&other.manifest));
@@ -96,32 +105,29 @@ impl Member {
         self.descriptor.offers.iter().any(is_shared)
     }
 
-    #[inline]
-    fn need_of_host(&self) -> Option<Problem> {
-        const REASONS: [&str; 6] = [
-            "has hooks",
-            "has settings",
-            "has a constructor that takes a context",
-            "has an async constructor",
-            "runs in a worker",
-            "runs as the instances that a configuration names",
-        ];
-        let Descriptor { metadata, construct, hooks, settings, .. } = self.descriptor;
-        let applies = [
-            hooks.is_some(),
-            settings.is_some(),
-            matches!(construct, Construct::InContext(_)),
-            matches!(construct, Construct::Async(_)),
-            metadata.extras.is_some_and(|extras| extras.worker.is_some()),
-            metadata.many,
-        ];
-        (applies != [false; 6]).then(|| {
-            let (mut message, mut joint) = (String::new(), "needs a host, as it ");
-            for (reason, _) in REASONS.into_iter().zip(applies).filter(|(_, applies)| *applies) {
-                message.extend([std::mem::replace(&mut joint, " and "), reason]);
-            }
-            let fix = "turn on linkhost's `host` feature, and ask a `Host` for this capability; or do without that in the extension";
-            Problem::new(Code::NeedsHost, message).with_fix(fix).about(&self.manifest)
-        })
+    #[cold]
+    fn need_of_host(&self) -> Problem {
+        let (mut message, mut joint) = (String::new(), "needs a host, as it ");
+        for reason in reasons_for_a_host(self.descriptor).iter().filter_map(|reason| *reason) {
+            message = message + std::mem::replace(&mut joint, " and ") + reason;
+        }
+        let fix = "turn on linkhost's `host` feature, and ask a `Host` for this capability; or do without that in the extension";
+        Problem::new(Code::NeedsHost, message).with_fix(fix).about(&self.manifest)
     }
+}
+
+#[inline]
+fn reasons_for_a_host(descriptor: &Descriptor) -> [Option<&'static str>; 5] {
+    let Descriptor { metadata, construct, hooks, settings, .. } = descriptor;
+    [
+        hooks.map(|_| "has hooks"),
+        settings.map(|_| "has settings"),
+        match construct {
+            Construct::InContext(_) => Some("has a constructor that takes a context"),
+            Construct::Async(_) => Some("has an async constructor"),
+            _ => None,
+        },
+        metadata.extras.and_then(|extras| extras.worker).map(|_| "runs in a worker"),
+        metadata.many.then_some("runs as the instances that a configuration names"),
+    ]
 }

@@ -46,11 +46,8 @@ impl<C: Capability + ?Sized> StaticList<C, C::Shared> {
     #[cold]
     fn make_all(&self) -> Result<&[Provider<C>], Problems> {
         let lookup = self.lookup();
-        lookup.make_all()?;
         let mut all = Vec::with_capacity(lookup.len());
-        for place in lookup.enabled() {
-            all.push(typed(lookup.export(place)?));
-        }
+        lookup.export_all(&mut |export| all.push(typed(export)))?;
         Ok(self.all.get_or_init(|| all))
     }
 

@@ -13,7 +13,8 @@ pub(super) struct Lookup {
     linked: &'static Linked,
     capability: &'static CapabilityInfo,
     members: Vec<usize>,
-    in_load_order: Vec<usize>,
+    /// The same members, if their load order is another.
+    in_load_order: Option<Vec<usize>>,
     /// Says who provides another copy of the capability.
     missed: Option<Problem>,
     /// What `get` gives for each id, alias and key.
@@ -25,20 +26,23 @@ pub(super) struct Lookup {
 impl Lookup {
     pub(super) fn new(capability: &'static CapabilityInfo) -> Self {
         let (linked, key) = (&*LINKED, capability.key());
-        let mut in_load_order = match &linked.relations {
-            Some(relations) => relations.load_order().to_vec(),
-            None => (0..linked.members.len()).collect(),
-        };
-        in_load_order.retain(|&at| linked.members[at].descriptor.offer_of(key).is_some());
-        let rank = |&at: &usize| {
-            let (precedence, order) = linked.members[at].manifest.query_rank();
-            (precedence as u64) << 32 | u64::from(order.abs_diff(i32::MIN))
-        };
-        let mut members = in_load_order.clone();
-        if !members.iter().map(rank).is_sorted() {
-            members = sorted(members.iter().map(rank), &|a, b| a.cmp(&b));
-            members.iter_mut().for_each(|index| *index = in_load_order[*index]);
+        let load_order = linked.relations.as_ref().map(|relations| relations.load_order());
+        let count = linked.members.len();
+        let (mut members, mut ranks) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        for position in 0..count {
+            let member = load_order.map_or(position, |order| order[position]);
+            let Member { descriptor, manifest, .. } = &linked.members[member];
+            if descriptor.offer_of(key).is_some() {
+                let (precedence, order) = manifest.query_rank();
+                ranks.push((precedence as u64) << 32 | u64::from(order.abs_diff(i32::MIN)));
+                members.push(member);
+            }
         }
+        let in_load_order = (!ranks.is_sorted()).then(|| {
+            let mut by_rank = sorted(ranks.into_iter(), &|a, b| a.cmp(&b));
+            by_rank.iter_mut().for_each(|index| *index = members[*index]);
+            std::mem::replace(&mut members, by_rank)
+        });
         let missed = missed_providers(capability);
         Self {
             linked,
@@ -70,6 +74,7 @@ impl Lookup {
         (0..self.len()).filter(|&place| self.manifest(place).is_enabled_by_default())
     }
 
+    #[inline]
     pub(super) fn export(&self, place: usize) -> Result<Export, Problem> {
         let member = self.members[place];
         let offer = self.linked.members[member].descriptor.offer_of(self.capability.key());
@@ -77,40 +82,37 @@ impl Lookup {
         Ok(export.expect("exports are made in the order of their offers").clone())
     }
 
-    /// Makes every enabled provider, in load order.
-    pub(super) fn make_all(&self) -> Result<(), Problems> {
-        let mut has_failures = false;
-        for &member in &self.in_load_order {
-            has_failures |= match self.linked.members[member].manifest.is_enabled_by_default() {
-                true => self.linked.instance(member).is_err(),
-                false => id_clash(self.linked.members, member).is_some(),
-            };
+    /// Makes every enabled provider in load order, and hands them to `take` in query order.
+    pub(super) fn export_all(&self, take: &mut dyn FnMut(Export)) -> Result<(), Problems> {
+        for &member in self.in_load_order.as_deref().unwrap_or_default() {
+            if self.linked.members[member].manifest.is_enabled_by_default() {
+                // A failure is kept, and is found again below.
+                self.linked.instance(member).ok();
+            }
         }
-        match has_failures || self.missed.is_some() {
-            true => self.check(&mut (0..self.len()), &|member| self.linked.instance(member).err()),
-            false => Ok(()),
-        }
+        self.check(&mut (0..self.len()), &mut |place| self.export(place).map(&mut *take).err())
     }
 
     /// What is known to be wrong before any constructor has run.
     pub(super) fn check_plan(&self) -> Result<(), Problems> {
-        self.check(&mut (0..self.len()), &|member| self.linked.obstacle(member))
+        self.check(&mut (0..self.len()), &mut |place| self.linked.obstacle(self.members[place]))
     }
 
     /// Makes these providers, which are enabled.
     pub(super) fn make_each(&self, places: &[usize]) -> Result<(), Problems> {
-        self.check(&mut places.iter().copied(), &|member| self.linked.instance(member).err())
+        let mut failure = |place: usize| self.linked.instance(self.members[place]).err();
+        self.check(&mut places.iter().copied(), &mut failure)
     }
 
     fn check(
         &self,
         places: &mut dyn Iterator<Item = usize>,
-        problem_of: &dyn Fn(usize) -> Option<Problem>,
+        problem_at: &mut dyn FnMut(usize) -> Option<Problem>,
     ) -> Result<(), Problems> {
         let mut problems = Vec::from_iter(self.missed.clone());
         for place in places {
             let problem = match self.manifest(place).is_enabled_by_default() {
-                true => problem_of(self.members[place]),
+                true => problem_at(place),
                 false => id_clash(self.linked.members, self.members[place]),
             };
             // Each that claims a contested id has the same problem.
@@ -119,8 +121,11 @@ impl Lookup {
                     .iter()
                     .any(|old| old.message() == new.message() && old.extension() == new.extension())
             };
-            let is_new = |new: &Problem| new.code() != Code::DuplicateId || !is_told(new);
-            problems.extend(problem.filter(is_new));
+            if let Some(new) =
+                problem.filter(|new| new.code() != Code::DuplicateId || !is_told(new))
+            {
+                problems.push(new);
+            }
         }
         Problems::from_iter(problems).into_result()
     }
@@ -185,8 +190,13 @@ impl Lookup {
 
     pub(super) fn unknown(&self, name: &str) -> Problem {
         let capability = self.capability.declaration;
-        let names_of = |it: &'static Manifest| it.keys().chain([it.id()]).chain(it.aliases());
-        let known = (0..self.len()).flat_map(|place| names_of(self.manifest(place)));
+        let (mut known, mut likeliest) = (Vec::new(), Vec::new());
+        for manifest in (0..self.len()).map(|place| self.manifest(place)) {
+            likeliest.push(manifest.keys().next().unwrap_or(manifest.id()));
+            manifest.keys().for_each(|key| known.push(key));
+            known.push(manifest.id());
+            manifest.aliases().for_each(|alias| known.push(alias));
+        }
         let other = self.linked.members.iter().find(|one| one.manifest.id() == id::folded(name));
         let fix = match (spelling::nearest_in_any_case(name, known), other) {
             (None, Some(Member { manifest, .. })) => {
@@ -196,8 +206,7 @@ impl Lookup {
                 )
             }
             (None, None) if self.len() > 0 => {
-                let likeliest = |place| names_of(self.manifest(place)).next();
-                let names = flaws::listed(&mut (0..self.len()).filter_map(likeliest), "`", ", ");
+                let names = flaws::listed(&mut likeliest.into_iter(), "`", ", ");
                 Search::Static.fix(&format!(
                     "use one of {names}; or add the crate that has it, or turn on its cargo feature"
                 ))

@@ -38,7 +38,8 @@ pub(super) enum Turn {
     Circle(Vec<usize>),
 }
 
-pub(super) fn take_turn(member: usize, is_over: &dyn Fn() -> bool) -> Turn {
+#[inline]
+pub(super) fn take_turn(member: usize, is_over: impl Fn() -> bool) -> Turn {
     let (mut work, thread) = (lock(&WORK), Thread::current());
     while !is_over() {
         if work.making.iter().all(|one| one.member != member) {
@@ -46,11 +47,7 @@ pub(super) fn take_turn(member: usize, is_over: &dyn Fn() -> bool) -> Turn {
             return Turn::Mine;
         }
         if let Some(circle) = work.circle(member, thread) {
-            for one in &mut work.making {
-                if one.circle.is_none() && circle.contains(&one.member) {
-                    one.circle = Some(circle.clone());
-                }
-            }
+            work.mark(&circle);
             return Turn::Circle(circle);
         }
         work.waiting.push((thread, member));
@@ -61,6 +58,7 @@ pub(super) fn take_turn(member: usize, is_over: &dyn Fn() -> bool) -> Turn {
 }
 
 /// `publish` runs under the lock, and is told of a circle that the member was found on.
+#[inline]
 pub(super) fn end_turn(member: usize, publish: impl FnOnce(Option<&[usize]>)) {
     let mut work = lock(&WORK);
     let index = work.making.iter().rposition(|one| one.member == member);
@@ -71,6 +69,15 @@ pub(super) fn end_turn(member: usize, publish: impl FnOnce(Option<&[usize]>)) {
 }
 
 impl Work {
+    #[cold]
+    fn mark(&mut self, circle: &[usize]) {
+        for one in &mut self.making {
+            if one.circle.is_none() && circle.contains(&one.member) {
+                one.circle = Some(circle.to_vec());
+            }
+        }
+    }
+
     /// The circle that `asker` would close by waiting for `member`, from its least member on.
     #[cold]
     fn circle(&self, mut member: usize, asker: Thread) -> Option<Vec<usize>> {
