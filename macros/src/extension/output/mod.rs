@@ -24,11 +24,12 @@ pub(super) fn descriptor(
     let metadata = metadata::metadata(extension);
     let Providing { items, offers, construct, hooks } = Providing::of(extension, tokens);
     // The offers come first, as after a branch in a user's expression they would not be `'static`.
-    let usual = quote!(__sdk::Descriptor::new(&[#(#offers),*], #metadata, #construct, #hooks));
+    let usual = quote!(__sdk::Descriptor::new(&[#(#offers),*], #metadata, #construct, __hooks));
     let descriptor = match hosted::parts(extension) {
         Some(parts) => quote!(&__sdk::Descriptor { #parts ..#usual }),
         None => quote!(&#usual),
     };
+    let descriptor = quote!({ let __hooks = #hooks; #descriptor });
     let (implementation, entry) = match shape {
         Shape::Type(generics) => {
             let ty = with_elided_lifetimes(name, generics);

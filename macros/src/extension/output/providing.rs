@@ -12,6 +12,7 @@ pub(super) struct Providing {
     /// What stands beside the descriptor.
     pub(super) items: Option<TokenStream>,
     pub(super) offers: Vec<TokenStream>,
+    /// It can read the value of `hooks` as `__hooks`.
     pub(super) construct: TokenStream,
     pub(super) hooks: TokenStream,
 }
@@ -35,7 +36,6 @@ impl Providing {
 
     fn shared(extension: &Extension<'_>) -> Self {
         let ty = &extension.item.name;
-        let hooks = hooks_of(ty);
         let by_function = |function: TokenStream| {
             let inferred = quote_spanned!(function.span()=> _, _, _);
             quote!(__sdk::Starter(|__cx| __sdk::by_function::<#ty, #inferred>(#function, __cx)).construct())
@@ -43,7 +43,7 @@ impl Providing {
         let construct = match &extension.construction {
             Construction::ByDefault => {
                 let needs_instance = match extension.lifetime.commands.is_empty() {
-                    true => quote!(#hooks.is_some()),
+                    true => quote!(__hooks.is_some()),
                     false => quote!(true),
                 };
                 quote_spanned!(generated_at(ty)=> __sdk::by_default::<#ty>(#needs_instance))
@@ -59,12 +59,18 @@ impl Providing {
             // The `for` defers this bound to the constructor, where it is reported once.
             #[diagnostic::do_not_recommend]
             impl __sdk::Erased for #ty where for<'deferred> #ty: __sdk::ThreadSafe {
+                #[inline]
                 fn export(self: __sdk::Arc<Self>, __exports: &mut __sdk::Exports<'_>) {
                     #casts
                 }
             }
         };
-        Self { items: Some(items), offers: shared_offers(extension), construct, hooks }
+        Self {
+            items: Some(items),
+            offers: shared_offers(extension),
+            construct,
+            hooks: hooks_of(ty),
+        }
     }
 
     fn constant(extension: &Extension<'_>, ty: &Type, tokens: &TokenStream) -> Self {

@@ -34,6 +34,7 @@ impl ExportList {
         }
     }
 
+    #[inline]
     fn push(&mut self, export: Export) {
         match &mut self.0 {
             Repr::One(first) => self.0 = Repr::Several(vec![Arc::clone(first), export]),
@@ -59,6 +60,8 @@ impl Exports<'_> {
         exports.list
     }
 
+    // Inlined, it would be optimised again for each extension.
+    #[inline(never)]
     pub fn add<S: ?Sized + Send + Sync + 'static>(&mut self, value: Arc<S>) {
         self.list.push(Self::one(self.owner, value));
     }
