@@ -304,7 +304,7 @@ impl Argument {
     /// A string that obeys `rule`, or else a constant, which only the compiler can read.
     pub(crate) fn text(
         &self,
-        rule: impl FnOnce(&str) -> Result<(), Violation>,
+        rule: fn(&str) -> Result<(), Violation>,
         errors: &mut Errors,
     ) -> Option<Text> {
         match self.assigned().and_then(string) {
@@ -336,7 +336,7 @@ impl Argument {
     /// A string that obeys `rule`.
     pub(crate) fn checked<T>(
         &self,
-        rule: impl FnOnce(&str) -> Result<T, Violation>,
+        rule: fn(&str) -> Result<T, Violation>,
         errors: &mut Errors,
     ) -> Option<LitStr> {
         let text = self.string(errors)?;
@@ -374,17 +374,21 @@ impl Argument {
     pub(crate) fn entries<T>(
         &self,
         expected: &str,
-        read: impl Fn(&[TokenTree]) -> Option<T>,
+        read: fn(&[TokenTree]) -> Option<T>,
         errors: &mut Errors,
     ) -> Vec<T> {
-        let entries = split_at_commas(self.list(errors).unwrap_or_default());
-        let understand = |entry: Vec<TokenTree>| {
-            read(&entry).or_else(|| {
-                self.misread(TokenStream::from_iter(entry), format!("expected {expected}"), errors);
-                None
-            })
-        };
-        entries.into_iter().filter_map(understand).collect()
+        let mut entries = Vec::new();
+        for entry in split_at_commas(self.list(errors).unwrap_or_default()) {
+            match read(&entry) {
+                Some(understood) => entries.push(understood),
+                None => self.misread(
+                    TokenStream::from_iter(entry),
+                    format!("expected {expected}"),
+                    errors,
+                ),
+            }
+        }
+        entries
     }
 
     /// Whether this is `key()`.

@@ -23,20 +23,21 @@ pub(crate) fn dependencies() -> Result<&'static [Dependency], &'static str> {
 fn read_dependencies() -> Result<Vec<Dependency>, String> {
     let arguments = compiler_arguments()?;
     let mut arguments = arguments.iter();
-    let mut all = Vec::new();
+    let mut all = Vec::<Dependency>::new();
     while let Some(argument) = arguments.next() {
         let spec = match argument.as_str() {
             "--extern" => arguments.next().map(String::as_str),
             other => other.strip_prefix("--extern="),
         };
-        all.extend(spec.and_then(dependency));
+        let Some(new) = spec.and_then(dependency) else { continue };
+        if let Err(place) = all.binary_search_by(|old| old.name.cmp(&new.name)) {
+            all.insert(place, new);
+        }
     }
     if all.is_empty() {
         // This macro came from some dependency, so an empty list cannot be the truth.
         return Err("the compiler's command line has no `--extern` argument".to_owned());
     }
-    all.sort_by(|a, b| a.name.cmp(&b.name));
-    all.dedup_by(|a, b| a.name == b.name);
     Ok(all)
 }
 

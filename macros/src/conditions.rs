@@ -97,9 +97,12 @@ impl Assumption {
         let is_conditional =
             list.path.is_ident("cfg_attr") || list.path.is_ident("cfg") && parts.len() == 1;
         let condition = parts.next().filter(|_| is_conditional)?;
-        let added: Vec<Meta> = parts.map(syn::parse2).collect::<Result<_, _>>().ok()?;
+        let mut added = Vec::new();
+        for part in parts {
+            let meta: Meta = syn::parse2(part).ok()?;
+            added.push(parse_quote!(#[#meta]));
+        }
         let assumed = self.condition.get_or_insert_with(|| condition.clone());
-        (assumed.to_string() == condition.to_string())
-            .then(|| added.iter().map(|meta| parse_quote!(#[#meta])).collect())
+        (assumed.to_string() == condition.to_string()).then_some(added)
     }
 }

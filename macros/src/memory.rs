@@ -5,7 +5,7 @@
 
 use crate::errors::Errors;
 use proc_macro2::Ident;
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::env;
 use std::sync::{LazyLock, Mutex, MutexGuard};
 use syn::{LitStr, Path};
@@ -13,7 +13,7 @@ use syn::{LitStr, Path};
 #[derive(Default)]
 struct Memory {
     /// The extensions that have each id.
-    owners: BTreeMap<String, Vec<Owner>>,
+    owners: HashMap<String, Vec<Owner>>,
     capabilities: Vec<String>,
     /// The traits that have been reported for having no `dyn` type.
     broken: Vec<String>,

@@ -23,10 +23,11 @@ pub(crate) fn string(tokens: &[TokenTree]) -> Option<LitStr> {
 fn expansion(call: syn::Macro) -> Option<LitStr> {
     match &*call.path.segments.last()?.ident.to_string() {
         "concat" => {
-            let parts = split_at_commas(call.tokens);
-            let parts: Vec<_> = parts.iter().map(|tokens| part(tokens)).collect::<Option<_>>()?;
-            let joined: String = parts.iter().map(LitStr::value).collect();
-            Some(LitStr::new(&joined, parts.last()?.span()))
+            let (mut joined, mut last) = (String::new(), None);
+            for tokens in split_at_commas(call.tokens) {
+                joined += &last.insert(part(&tokens)?).value();
+            }
+            Some(LitStr::new(&joined, last?.span()))
         }
         "env" => {
             let name = variable(call.tokens)?;
@@ -59,16 +60,21 @@ fn variable(arguments: TokenStream) -> Option<LitStr> {
 
 /// The name in each `env!`, at any depth.
 fn variables(tokens: &[TokenTree]) -> Vec<LitStr> {
-    let starting_at = |index: usize| match &tokens[index..] {
-        [TokenTree::Ident(name), TokenTree::Punct(bang), TokenTree::Group(arguments), ..]
-            if name == "env" && bang.as_char() == '!' =>
-        {
-            Vec::from_iter(variable(arguments.stream()))
+    let mut names = Vec::new();
+    for index in 0..tokens.len() {
+        match &tokens[index..] {
+            [TokenTree::Ident(name), TokenTree::Punct(bang), TokenTree::Group(arguments), ..]
+                if name == "env" && bang.as_char() == '!' =>
+            {
+                names.extend(variable(arguments.stream()));
+            }
+            [TokenTree::Group(group), ..] => {
+                names.append(&mut variables(&Vec::from_iter(group.stream())))
+            }
+            _ => {}
         }
-        [TokenTree::Group(group), ..] => variables(&Vec::from_iter(group.stream())),
-        _ => Vec::new(),
-    };
-    (0..tokens.len()).flat_map(starting_at).collect()
+    }
+    names
 }
 
 fn is_set(name: &LitStr) -> bool {

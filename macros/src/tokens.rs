@@ -1,7 +1,7 @@
 //! Reads tokens that have not been parsed.
 
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
-use quote::ToTokens;
+use quote::{ToTokens, TokenStreamExt};
 use syn::{Expr, parse::Parse, spanned::Spanned};
 
 pub(crate) fn parse<T: Parse>(tokens: &[TokenTree]) -> Option<T> {
@@ -28,18 +28,22 @@ pub(crate) fn mentions(tokens: &TokenStream, word: &str) -> bool {
 
 /// Puts `with` in place of each `word`, at any depth.
 pub(crate) fn replaced(tokens: TokenStream, word: &str, with: &TokenStream) -> TokenStream {
-    let replace = |token: TokenTree| match token {
-        TokenTree::Ident(ident) if ident == word => {
-            let respanned = with.clone().into_iter().map(|mut token| {
-                token.set_span(token.span().located_at(ident.span()));
-                token
-            });
-            respanned.collect()
+    let mut out = TokenStream::new();
+    for token in tokens {
+        match token {
+            TokenTree::Ident(ident) if ident == word => {
+                for mut token in with.clone() {
+                    token.set_span(token.span().located_at(ident.span()));
+                    out.append(token);
+                }
+            }
+            TokenTree::Group(group) => {
+                out.extend(regrouped(&group, replaced(group.stream(), word, with)))
+            }
+            other => out.append(other),
         }
-        TokenTree::Group(group) => regrouped(&group, replaced(group.stream(), word, with)),
-        other => TokenStream::from(other),
-    };
-    tokens.into_iter().map(replace).collect()
+    }
+    out
 }
 
 /// A group like `group`, with other content.
@@ -55,7 +59,9 @@ pub(crate) fn ungrouped(mut entry: Vec<TokenTree>) -> Vec<TokenTree> {
         if group.delimiter() != Delimiter::None {
             break;
         }
-        entry.splice(..1, group.stream());
+        let mut opened = Vec::from_iter(group.stream());
+        opened.extend_from_slice(&entry[1..]);
+        entry = opened;
     }
     entry
 }

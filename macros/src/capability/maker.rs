@@ -44,17 +44,20 @@ impl Maker {
                 return None;
             }
         };
-        let declared = signature.lifetimes.iter().flat_map(|binder| &binder.lifetimes);
-        let declared = declared.filter_map(|parameter| match parameter {
-            GenericParam::Lifetime(parameter) => Some(parameter.lifetime.clone()),
-            _ => None,
-        });
+        let mut declared = Vec::new();
+        if let Some(binder) = &signature.lifetimes {
+            for parameter in &binder.lifetimes {
+                if let GenericParam::Lifetime(parameter) = parameter {
+                    declared.push(parameter.lifetime.clone());
+                }
+            }
+        }
         let types = signature.inputs.iter().map(|input| input.ty.to_token_stream());
         let never_borrows = definition.supertraits.iter().any(|bound| {
             let bound = bound.to_token_stream().to_string();
             bound == "'static" || bound.rsplit([' ', ':']).next() == Some("Any")
         });
-        Some(Self { parameters: Lent::new(types, declared.collect()), result, never_borrows })
+        Some(Self { parameters: Lent::new(types, declared), result, never_borrows })
     }
 
     /// The type of the providers, and the items that define it.

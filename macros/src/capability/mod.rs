@@ -123,7 +123,10 @@ fn on_trait(
             _ => memory::note_broken_capability(&definition.ident),
         }
     }
-    if remote.is_some_and(|remote| is_sound && library.check_isolation(&remote.key, errors)) {
+    let is_remote =
+        remote.is_some_and(|remote| is_sound && library.check_isolation(&remote.key, errors));
+    // The `cfg!` spares a build without the feature from generating this code.
+    if cfg!(feature = "isolation") && is_remote {
         let methods = signature::methods(definition, &one_way, errors);
         let code = methods.map(|methods| remote::implement(definition, &methods, sdk));
         generated.extend(code.map(|code| quiet_if_deprecated(&[&original], code)));

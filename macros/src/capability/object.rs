@@ -44,15 +44,16 @@ impl Object {
             }
             GenericParam::Const(syn::ConstParam { ident, ty, .. }) => quote!(const #ident: #ty),
         };
-        let clauses = generics.where_clause.iter().flat_map(|clause| &clause.predicates);
+        let mut predicates = Vec::new();
+        if let Some(clause) = &generics.where_clause {
+            predicates = clause.predicates.iter().map(ToTokens::to_token_stream).collect();
+            predicates.retain(|predicate| !mentions(predicate, "Self"));
+        }
         Self {
             name: ident.to_string(),
             bound: applied(ident, &arguments(generics)),
             parameters: generics.params.iter().map(parameter).collect(),
-            predicates: clauses
-                .map(ToTokens::to_token_stream)
-                .filter(|it| !mentions(it, "Self"))
-                .collect(),
+            predicates,
         }
     }
 }

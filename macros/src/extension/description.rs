@@ -17,7 +17,8 @@ pub(super) fn read(
         return given.text(|_| Ok(()), errors).map(|text| quote!(__sdk::Some(#text)));
     }
     let docs = Vec::from_iter(attributes.iter().filter_map(doc));
-    if let Some(comments) = docs.iter().copied().map(comment).collect::<Option<Vec<_>>>() {
+    let comments = Vec::from_iter(docs.iter().copied().filter_map(comment));
+    if comments.len() == docs.len() {
         let whole = comments.join("\n");
         let text = whole.trim();
         return (!text.is_empty()).then(|| quote!(__sdk::Some(#text)));
@@ -37,6 +38,5 @@ fn doc(attribute: &Attribute) -> Option<&Expr> {
 /// The text, without the space that follows `///`.
 fn comment(doc: &Expr) -> Option<String> {
     let text = string(&Vec::from_iter(doc.to_token_stream()))?.value();
-    let lines = text.split('\n').map(|line| line.strip_prefix(' ').unwrap_or(line));
-    Some(Vec::from_iter(lines).join("\n"))
+    Some(text.strip_prefix(' ').unwrap_or(&text).replace("\n ", "\n"))
 }

@@ -98,5 +98,6 @@ impl Command {
 }
 
 fn label(fields: &Arguments, key: &str, owner: &Argument, errors: &mut Errors) -> Option<LitStr> {
-    fields.require(key, &owner.key, errors)?.checked(|text| check_label(key, text), errors)
+    let text = fields.require(key, &owner.key, errors)?.string(errors)?;
+    errors.check(&text, check_label(key, &text.value())).map(|()| text)
 }

@@ -51,13 +51,17 @@ fn respell(id: &str) -> Option<String> {
     if !id.is_ascii() {
         return None;
     }
-    let lower = hyphenated(id);
-    let segments = lower.split(['.', ':', '/']).map(|segment| {
-        let words = segment.split(|c| !is_segment_char(c)).filter(|word| !word.is_empty());
-        words.collect::<Vec<_>>().join("-")
-    });
-    let segments: Vec<_> = segments.filter(|segment| !segment.is_empty()).collect();
-    (!segments.is_empty()).then(|| segments.join("."))
+    // What parts two words: a dot if anything between them is like one, or else a hyphen.
+    let (mut valid, mut joint) = (String::new(), None);
+    for c in hyphenated(id).chars() {
+        if is_segment_char(c) {
+            valid.extend(joint.take());
+            valid.push(c);
+        } else if !valid.is_empty() {
+            joint = if matches!(c, '.' | ':' | '/') { Some('.') } else { joint.or(Some('-')) };
+        }
+    }
+    (!valid.is_empty()).then_some(valid)
 }
 
 /// ASCII text in lower case, with a hyphen wherever a capital begins a new word.

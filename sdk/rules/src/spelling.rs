@@ -8,6 +8,11 @@ const SEARCHES: usize = 32;
 
 /// The known word that `typed` most likely means, if any is close.
 pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    nearest_of(typed, &mut known.into_iter())
+}
+
+/// The part of [`nearest`] that is compiled only once.
+fn nearest_of<'a>(typed: &str, known: &mut dyn Iterator<Item = &'a str>) -> Option<&'a str> {
     let typed = typed.to_ascii_lowercase();
     let tolerance = (typed.len() / 3).clamp(1, 4);
     let letters = Letters::of(&typed);
@@ -24,7 +29,7 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
         let lacks_prefix = word.rsplit('.').next() == Some(&typed);
         edits.or((abbreviates || lacks_prefix).then_some(tolerance + 1))
     };
-    let close = known.into_iter().filter_map(|word| Some((distance(word)?, word)));
+    let close = known.filter_map(|word| Some((distance(word)?, word)));
     close.min().map(|(_, word)| word)
 }
 

@@ -68,11 +68,13 @@ pub fn api_accepts(offered: &Version, wanted: &Version) -> bool {
 fn respell(text: &str) -> Option<Version> {
     let text = text.trim().trim_start_matches(['v', 'V', '=', '^']);
     let (core, suffix) = text.split_at(text.find(['-', '+']).unwrap_or(text.len()));
-    let numbers = core.split('.').map(|part| part.parse().ok());
-    let mut numbers: Vec<u64> = numbers.collect::<Option<_>>()?;
-    if numbers.iter().skip(3).any(|&extra| extra != 0) {
-        return None;
+    let mut numbers = [0_u64; 3];
+    for (index, part) in core.split('.').enumerate() {
+        match (numbers.get_mut(index), part.parse().ok()?) {
+            (Some(slot), number) => *slot = number,
+            (None, 0) => {}
+            (None, _) => return None,
+        }
     }
-    numbers.resize(3, 0);
     Version::parse(&format!("{}.{}.{}{suffix}", numbers[0], numbers[1], numbers[2])).ok()
 }
