@@ -116,7 +116,7 @@ impl Outgoing {
             rmp_serde::Serializer::new(&mut self.bytes).with_struct_map().with_human_readable();
         // No value takes less than this, so none is refused here that would fit in a frame.
         let bytes = LARGEST_FRAME.load(Ordering::Relaxed) as usize;
-        let room = Room { bytes, per_value: 1, per_table: 0 };
+        let room = Room { bytes, per_value: 1, per_table: 0, lacks_f32: false };
         let write = || within(room, value, |value| value.serialize(&mut serializer));
         with_objects(&WRITING, &mut self.objects, write)
             .map_err(excessive)?

@@ -22,6 +22,8 @@ pub(crate) struct Room {
     pub(crate) bytes: usize,
     pub(crate) per_value: usize,
     pub(crate) per_table: usize,
+    /// Whether the output holds every float as an `f64`.
+    pub(crate) lacks_f32: bool,
 }
 
 impl Room {
@@ -30,6 +32,7 @@ impl Room {
         bytes: 512 << 20,
         per_value: size_of::<Value>(),
         per_table: 11 * size_of::<(String, Value)>(),
+        lacks_f32: true,
     };
 }
 

@@ -97,8 +97,19 @@ impl<'a, S: Serializer> Serializer for Bounded<'a, S> {
         serialize_i64(value: i64); serialize_i128(value: i128);
         serialize_u8(value: u8); serialize_u16(value: u16); serialize_u32(value: u32);
         serialize_u64(value: u64); serialize_u128(value: u128);
-        serialize_f32(value: f32); serialize_f64(value: f64);
+        serialize_f64(value: f64);
         serialize_none(); serialize_unit(); serialize_unit_struct(name: Name);
+    }
+
+    /// serde_json would widen `0.1` to `0.10000000149011612`, and that would end up in a file.
+    #[inline]
+    fn serialize_f32(self, value: f32) -> Result<S::Ok, S::Error> {
+        let as_written =
+            || value.to_string().parse::<f64>().ok().filter(|&wide| wide as f32 == value);
+        match self.at.meter.room.lacks_f32.then(as_written).flatten() {
+            Some(wide) => self.inner.serialize_f64(wide),
+            None => self.inner.serialize_f32(value),
+        }
     }
 
     compounds! {
