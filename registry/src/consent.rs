@@ -1,6 +1,7 @@
 //! Asking before an untrusted crate's extensions run.
 
 use linkhost_sdk::{__private::BoxFuture, Manifest};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// A crate whose extensions are about to run for the first time, and are not yet approved.
@@ -25,8 +26,34 @@ impl ConsentRequest {
 pub(crate) type Handler =
     Arc<dyn Fn(Vec<ConsentRequest>) -> BoxFuture<'static, Vec<ConsentRequest>> + Send + Sync>;
 
-/// Cargo allows no two crates whose names differ only in `-` and `_`, and people mix them up.
+/// Tells which crate a name means. People mix up `-` and `_`, and crates.io has no two crates that
+/// differ only so. To cargo they are two crates, so where a build has both, each needs its own name.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct CrateNames {
+    lookalikes: Vec<&'static str>,
+}
+
+impl CrateNames {
+    pub(crate) fn among(crates: &[&'static str]) -> Self {
+        // Of two lookalikes, at least one is not spelt in the usual way.
+        let is_unusual = |name: &&str| name.bytes().any(|byte| byte != usual(byte));
+        let mut lookalikes =
+            Vec::from_iter(BTreeSet::from_iter(crates.iter().copied().filter(is_unusual)));
+        lookalikes
+            .retain(|name| crates.iter().any(|other| other != name && same_crate(other, name)));
+        Self { lookalikes }
+    }
+
+    pub(crate) fn are_same(&self, a: &str, b: &str) -> bool {
+        a == b || same_crate(a, b) && !self.lookalikes.iter().any(|name| same_crate(name, a))
+    }
+}
+
+/// Whether two names differ at most in letter case, `-` and `_`.
 pub(crate) fn same_crate(a: &str, b: &str) -> bool {
-    let fold = |byte: u8| if byte == b'_' { b'-' } else { byte.to_ascii_lowercase() };
-    a.bytes().map(fold).eq(b.bytes().map(fold))
+    a.len() == b.len() && a.bytes().map(usual).eq(b.bytes().map(usual))
+}
+
+fn usual(byte: u8) -> u8 {
+    if byte == b'_' { b'-' } else { byte.to_ascii_lowercase() }
 }

@@ -2,7 +2,7 @@
 
 use crate::blueprint::Blueprint;
 use crate::{
-    consent::same_crate,
+    consent::CrateNames,
     info::Status,
     instance::Instance,
     plan::{Rejected, Rejects, Rules},
@@ -116,10 +116,11 @@ impl Discovery {
             later.given.is_none() && later.manifest.origin() == kept.manifest.origin()
         });
 
-        let is_picked = |claim: &Blueprint| {
-            claims.len() == 1 || pick.is_some_and(|pick| is_from(&claim.manifest, pick))
+        let picked = match pick {
+            _ if claims.len() == 1 => vec![0],
+            Some(pick) => picked_by(pick, claims.iter().map(|claim| &claim.manifest)),
+            None => Vec::new(),
         };
-        let picked: Vec<_> = (0..claims.len()).filter(|&index| is_picked(&claims[index])).collect();
         if let [winner] = picked[..] {
             let winner = claims.remove(winner);
             for blueprint in claims {
@@ -150,7 +151,7 @@ fn how_to_pick(claims: &[&Manifest], pick: Option<&String>) -> String {
         let name = origin.crate_name().unwrap_or_default();
         let picks =
             [name.to_owned(), format!("{name}@{}", origin.crate_version().unwrap_or_default())];
-        let is_clear = |pick: &String| claims.iter().filter(|it| is_from(it, pick)).count() == 1;
+        let is_clear = |pick: &String| picked_by(pick, claims.iter().copied()).len() == 1;
         Some(format!("`.pick({:?}, {:?})`", claim.id(), picks.into_iter().find(is_clear)?))
     };
     // Each is compared with all, and a few examples will do.
@@ -160,11 +161,16 @@ fn how_to_pick(claims: &[&Manifest], pick: Option<&String>) -> String {
     }
 }
 
-/// Whether an extension is from `name` or `name@version`. One that is made at run time is from "".
-fn is_from(manifest: &Manifest, pick: &str) -> bool {
+/// The claims that are from `name` or `name@version`. One that is made at run time is from "".
+fn picked_by<'a>(pick: &str, claims: impl Iterator<Item = &'a Manifest>) -> Vec<usize> {
     let (name, version) =
         pick.split_once('@').map_or((pick, None), |(name, version)| (name, Some(version)));
-    let origin = manifest.origin();
-    same_crate(origin.crate_name().unwrap_or_default(), name)
-        && version.is_none_or(|_| origin.crate_version() == version)
+    let origins = Vec::from_iter(claims.map(Manifest::origin));
+    let crates = Vec::from_iter(origins.iter().map(|one| one.crate_name().unwrap_or_default()));
+    let names = CrateNames::among(&crates);
+    let is_meant = |&at: &usize| {
+        names.are_same(crates[at], name)
+            && version.is_none_or(|_| origins[at].crate_version() == version)
+    };
+    (0..origins.len()).filter(is_meant).collect()
 }

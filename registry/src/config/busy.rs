@@ -13,8 +13,15 @@ pub(super) fn is_busy(error: &io::Error) -> bool {
     cfg!(windows) && matches!(error.raw_os_error(), Some(32 | 33 | 1224))
 }
 
+/// Whether Windows denies access, which it also does to a file that is being replaced or removed.
+pub(super) fn is_denied(error: &io::Error) -> bool {
+    cfg!(windows) && error.kind() == io::ErrorKind::PermissionDenied
+}
+
 pub(super) fn patiently<T>(attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    retry_while(is_busy, attempt)
+    // A denial passes in a moment or never.
+    let mut denials = 0..25;
+    retry_while(|error| is_busy(error) || is_denied(error) && denials.next().is_some(), attempt)
 }
 
 pub(super) fn retry_while<T>(

@@ -1,13 +1,14 @@
 //! The configuration as plain data.
 
 use super::{environment::Chained, names::Aliases, places::Source, strays::has_values};
-use crate::consent::same_crate;
-use serde::{Deserialize, Serialize};
+use crate::consent::CrateNames;
+use serde::Serialize;
 use serde_json::{Map, Value};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
+pub(super) const VERSION: i64 = 1;
 pub(super) const ENTRY_KEYS: [&str; 3] = ["enabled", "settings", "type"];
 pub(super) const MAX_DEPTH: usize = 32;
 
@@ -31,26 +32,31 @@ pub(super) const MAX_DEPTH: usize = 32;
 ///
 /// - An id may be spelled as a chain of tables, `gw` and then `auth`, as an environment variable
 ///   has to. Such a chain goes over the entry `gw.auth` key by key, whichever source it comes from.
+/// - A variable's name has `_` where the id has `-`. A host gives such an entry to the extension
+///   that is meant, unless another has that very id.
+/// - `version` is read as in a file. Under `#[serde(flatten)]`, that key is left to the application.
+/// - A key that is not text, as YAML allows, is read as text, and so is a TOML date.
 /// - An entry with nothing in it, such as YAML's `gw.cache:`, is still an entry.
 /// - With the `config` crate, a number from the environment needs `try_parsing(true)`, and then a
 ///   token of digits arrives as a number too. A setting that wants text takes it all the same. The
 ///   host reads the text back from the variable, so a leading zero is kept.
 /// - Otherwise the host does not turn text into numbers, or numbers into text.
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Default, Serialize)]
 pub struct Config {
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub(super) approved: BTreeSet<String>,
-    #[serde(
-        skip_serializing_if = "BTreeMap::is_empty",
-        deserialize_with = "super::embedded::entries"
-    )]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(super) extensions: BTreeMap<String, Entry>,
     /// The ids that a save takes out of any file, where it would keep those that are merely absent.
     #[serde(skip)]
     pub(super) removed: BTreeSet<String>,
     #[serde(skip)]
     pub(super) aliases: Aliases,
+    /// The names that came through serde with a `_`, which in a variable may stand for a `-`.
+    #[serde(skip)]
+    pub(super) underscored: Vec<String>,
+    #[serde(skip)]
+    pub(crate) crate_names: CrateNames,
     #[serde(skip)]
     pub(super) source: Option<Arc<Source>>,
     #[cfg(feature = "toml")]
@@ -123,16 +129,20 @@ impl Config {
         self.put(id, None);
     }
 
-    /// Whether a crate's extensions may run without asking.
+    /// Whether a crate's extensions may run without asking. `-` and `_` count as the same, unless
+    /// this is the configuration of a host that has a crate of each spelling.
     pub fn is_approved(&self, crate_name: &str) -> bool {
-        self.approved.iter().any(|approved| same_crate(approved, crate_name))
+        self.approved.iter().any(|approved| self.crate_names.are_same(approved, crate_name))
     }
 
     /// Approves a crate, or takes that back. A host that is running is not affected.
     pub fn set_approved(&mut self, crate_name: &str, approved: bool) {
         self.record(|| Subject::Approval(crate_name.to_owned()));
-        self.approved.retain(|known| !same_crate(known, crate_name));
-        self.approved.extend(approved.then(|| crate_name.to_owned()));
+        if approved {
+            self.approved.insert(crate_name.to_owned());
+        } else {
+            self.approved.retain(|known| !self.crate_names.are_same(known, crate_name));
+        }
     }
 
     /// What the entry says, if anything.
@@ -214,6 +224,27 @@ impl Config {
         let [own, theirs] =
             [self, other].map(|config| Some(config.settings(id)).filter(|one| has_values(one)));
         own == theirs
+    }
+
+    /// Takes over from `old`, so that a save removes the entries of `names` that are gone.
+    pub(crate) fn keep_removals<'a>(
+        &mut self,
+        old: &Self,
+        names: impl Iterator<Item = &'a String>,
+    ) {
+        for name in names {
+            if self.names(name) {
+                continue;
+            }
+            self.removed.insert(name.clone());
+            // What a file lacked just now was taken out by hand, and may be put back by hand.
+            #[cfg(feature = "toml")]
+            if let Some(history) = self.history.as_mut().filter(|it| it.may_be_behind()) {
+                history.record(Subject::WholeEntry(name.clone()));
+            }
+        }
+        let unsaved = Vec::from_iter(old.removed.iter().filter(|name| !self.names(name)).cloned());
+        self.removed.extend(unsaved);
     }
 
     /// Approves every crate that `other` does.

@@ -1,6 +1,7 @@
 //! Puts new content into a file, and leaves all else about the file as it was.
 
-use super::busy::patiently;
+use super::busy::{is_busy, is_denied, patiently, retry_while};
+use super::fresh::{private, stand_in};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -19,6 +20,17 @@ pub(super) fn resolved(path: &Path) -> PathBuf {
     fs::canonicalize(&end).ok().or_else(in_real_folder).unwrap_or(end)
 }
 
+/// Whether the error says that there is no such file. Windows has the same kind of error for a
+/// drive or a share that it cannot reach, where there may well be one.
+pub(super) fn is_absent(path: &Path, error: &io::Error) -> bool {
+    let is_within_reach = || {
+        // The file or a folder is not found. A drive that has gone gives the second too.
+        matches!(error.raw_os_error(), Some(2 | 3))
+            && resolved(path).ancestors().any(|folder| folder.exists())
+    };
+    error.kind() == ErrorKind::NotFound && (!cfg!(windows) || is_within_reach())
+}
+
 /// The folder of a file that may be written. It is made if it is not there.
 pub(super) fn prepared_folder(file: &Path) -> io::Result<&Path> {
     if fs::metadata(file).is_ok_and(|metadata| !metadata.is_file()) {
@@ -31,60 +43,61 @@ pub(super) fn prepared_folder(file: &Path) -> io::Result<&Path> {
 /// Writes beside the file and renames, so that a crash leaves the old content or the new. Where a
 /// new file could not stand in for the old in every way, it writes in place.
 ///
-/// `may_go_ahead` is asked at the last moment.
+/// `blank` is a character that means nothing at the end of the content. `may_go_ahead` is asked at
+/// the last moment.
 pub(super) fn store(
     path: &Path,
     bytes: &[u8],
+    blank: &[u8],
     may_go_ahead: impl Fn() -> io::Result<()>,
 ) -> io::Result<()> {
     let replace_with = |mut new: NamedTempFile| {
         new.write_all(bytes)?;
         sync(new.as_file())?;
-        may_go_ahead()?;
-        Ok::<_, io::Error>(rename(new, path))
+        Ok::<_, io::Error>(rename(new, path, &may_go_ahead))
     };
-    let Some(old) = open_to_write(path)? else {
-        replace_with(NamedTempFile::new_in(folder(path))?)??;
+    // The old file is closed again at once, as Windows replaces none that is open.
+    let Some(stand_in) = open_to_write(path)?.map(|old| stand_in(&old, folder(path))) else {
+        replace_with(private(folder(path))?)??;
         return sync_folder(folder(path));
     };
     // Nothing tells that a file is a mount point, short of the rename that it refuses.
-    match stand_in(&old, folder(path)).map(replace_with).transpose()? {
+    match stand_in.map(replace_with).transpose()? {
         Some(Ok(())) => sync_folder(folder(path)),
-        Some(Err(_)) | None => overwrite(claim(old, path, may_go_ahead)?, bytes),
+        Some(Err(_)) | None => overwrite(claim(path, may_go_ahead)?, bytes, blank),
     }
 }
 
-fn rename(new: NamedTempFile, path: &Path) -> io::Result<()> {
-    // A virus scanner opens a new file at once.
+fn rename(
+    new: NamedTempFile,
+    path: &Path,
+    may_go_ahead: impl Fn() -> io::Result<()>,
+) -> io::Result<()> {
     let mut unmoved = Some(new);
-    patiently(|| match unmoved.take().map(|new| new.persist(path)) {
+    let attempt = || match may_go_ahead().map(|()| unmoved.take().map(|new| new.persist(path)))? {
         Some(Err(refusal)) => {
             unmoved = Some(refusal.file);
             Err(refusal.error)
         }
         _ => Ok(()),
-    })
+    };
+    // Windows denies access for as long as a reader or a virus scanner has the old file open.
+    retry_while(|error| is_busy(error) || is_denied(error), attempt)
 }
 
-/// The file to write in place.
-#[cfg(not(windows))]
-fn claim(old: File, _: &Path, may_go_ahead: impl Fn() -> io::Result<()>) -> io::Result<File> {
-    may_go_ahead().map(|()| old)
-}
-
-/// The file to write in place. Nobody can read half of it, unless they never close it.
-#[cfg(windows)]
-fn claim(old: File, path: &Path, may_go_ahead: impl Fn() -> io::Result<()>) -> io::Result<File> {
-    use std::os::windows::fs::OpenOptionsExt;
-
-    drop(old);
+/// The file to write in place. On Windows nobody can read half of it, unless they never close it.
+fn claim(path: &Path, may_go_ahead: impl Fn() -> io::Result<()>) -> io::Result<File> {
     let open = |options: &mut fs::OpenOptions| {
         may_go_ahead().and_then(|()| options.write(true).open(path))
     };
-    match patiently(|| open(File::options().share_mode(0))) {
-        Err(error) if super::busy::is_busy(&error) => open(&mut File::options()),
-        alone => alone,
+    #[cfg(windows)]
+    match patiently(|| {
+        open(std::os::windows::fs::OpenOptionsExt::share_mode(&mut File::options(), 0))
+    }) {
+        Err(error) if is_busy(&error) => {}
+        alone => return alone,
     }
+    open(&mut File::options())
 }
 
 fn folder(file: &Path) -> &Path {
@@ -98,20 +111,23 @@ fn open_to_write(path: &Path) -> io::Result<Option<File>> {
         return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
     }
     match patiently(|| File::options().write(true).open(path)) {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Err(error) if is_absent(path, &error) => Ok(None),
         opened => opened.map(Some),
     }
 }
 
-fn overwrite(mut file: File, bytes: &[u8]) -> io::Result<()> {
+/// After each step the file holds the old content or the new, and then perhaps blanks.
+fn overwrite(mut file: File, bytes: &[u8], blank: &[u8]) -> io::Result<()> {
+    let blanks = |length| Vec::from_iter(blank.iter().copied().cycle().take(length));
     // The room is claimed first, so that a full disk leaves the old content whole.
     let old_len = file.seek(SeekFrom::End(0))?;
-    let growth = (bytes.len() as u64).saturating_sub(old_len) as usize;
-    if let Err(error) = file.write_all(&vec![b'\n'; growth]) {
+    if let Err(error) = file.write_all(&blanks(bytes.len().saturating_sub(old_len as usize))) {
         return file.set_len(old_len).and(Err(error));
     }
     file.rewind()?;
-    file.write_all(bytes)?;
+    file.write_all(&[bytes, &blanks((old_len as usize).saturating_sub(bytes.len()))].concat())?;
+    // Or else a loss of power could keep the new length and the old content.
+    sync(&file)?;
     patiently(|| file.set_len(bytes.len() as u64))?;
     sync(&file)
 }
@@ -127,37 +143,6 @@ fn sync(file: &File) -> io::Result<()> {
         }
     }
     synced
-}
-
-/// An empty file with the owner, group, permissions and extended attributes of `old`. On Linux the
-/// ACL is among the last.
-#[cfg(unix)]
-fn stand_in(old: &File, folder: &Path) -> Option<NamedTempFile> {
-    use std::os::unix::fs::{MetadataExt, fchown};
-    use xattr::FileExt;
-
-    // A hard link would go on leading to the old content.
-    let metadata = old.metadata().ok().filter(|metadata| metadata.nlink() == 1)?;
-    let made = NamedTempFile::new_in(folder).ok()?;
-    let new = made.as_file();
-    fchown(new, Some(metadata.uid()), Some(metadata.gid())).ok()?;
-    // The new file may have inherited some from the folder.
-    let names = [old, new].into_iter().filter_map(|file| file.list_xattr().ok()).flatten();
-    for name in Vec::from_iter(names) {
-        match (old.get_xattr(&name).ok()?, new.get_xattr(&name).ok()?) {
-            (wanted, found) if wanted == found => {}
-            (Some(wanted), _) => new.set_xattr(&name, &wanted).ok()?,
-            (None, _) => new.remove_xattr(&name).ok()?,
-        }
-    }
-    new.set_permissions(metadata.permissions()).ok()?;
-    Some(made)
-}
-
-/// The standard library cannot copy an owner or an ACL here.
-#[cfg(not(unix))]
-fn stand_in(_: &File, _: &Path) -> Option<NamedTempFile> {
-    None
 }
 
 /// Makes a rename outlast a loss of power, where a folder can be opened and synced at all.

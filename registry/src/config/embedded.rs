@@ -1,21 +1,74 @@
-//! Reads the entries of a configuration that is part of an application's own, in any format.
+//! Reads a configuration that is part of an application's own, in any format.
 
-use super::advice;
-use super::data::{Entry, MAX_DEPTH};
+use super::data::{Config, Entry, MAX_DEPTH, VERSION};
+use super::{advice, foreign::Foreign};
 use linkhost_rules::id;
-use serde::{Deserialize, Deserializer, de::Error};
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{Error, MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 
 /// An entry, with the keys that lead to it.
 type Found = (Vec<String>, Entry);
 
-pub(super) fn entries<'de, D: Deserializer<'de>>(
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Top {
+    approved: BTreeSet<String>,
+    #[serde(deserialize_with = "entries")]
+    extensions: BTreeMap<String, Entry>,
+    #[serde(deserialize_with = "version")]
+    version: (),
+}
+
+impl<'de> Deserialize<'de> for Config {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        // A flattened struct is given only the keys that it names, and `version` may be another's.
+        let Top { approved, extensions, version: () } = deserializer.deserialize_struct(
+            "Config",
+            &["approved", "extensions"],
+            Top::default(),
+        )?;
+        let underscored = extensions.keys().filter(|name| name.contains('_')).cloned().collect();
+        Ok(Self { approved, extensions, underscored, ..Self::default() })
+    }
+}
+
+impl<'de> Visitor<'de> for Top {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a table with `approved` and `extensions`")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Self, A::Error> {
+        Self::deserialize(MapAccessDeserializer::new(table))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, fields: A) -> Result<Self, A::Error> {
+        Self::deserialize(SeqAccessDeserializer::new(fields))
+    }
+}
+
+fn version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(), D::Error> {
+    let given = Value::deserialize(deserializer)?;
+    match given.as_i64().or_else(|| given.as_str()?.parse().ok()) {
+        Some(VERSION) => Ok(()),
+        Some(other) => Err(Error::custom(format_args!(
+            "the configuration has format version {other}, and this program reads version {VERSION}"
+        ))),
+        None => Err(Error::custom("`version` must be a whole number")),
+    }
+}
+
+fn entries<'de, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<BTreeMap<String, Entry>, D::Error> {
     let mut found = Vec::new();
     // YAML's empty section is a null.
-    let tables = match Value::deserialize(deserializer)? {
+    let tables = match Foreign::deserialize(deserializer)?.0 {
         Value::Null => Map::new(),
         Value::Object(tables) => tables,
         _ => return Err(Error::custom("`extensions` must be a table")),
@@ -68,22 +121,31 @@ fn switch(value: &Value) -> Option<bool> {
 fn merged(mut found: Vec<Found>) -> Result<BTreeMap<String, Entry>, String> {
     found.sort_by_key(|(keys, _)| keys.len());
     let (mut entries, mut depths) = (BTreeMap::<String, Entry>::new(), BTreeMap::new());
-    for (keys, Entry { enabled, type_id, settings, .. }) in found {
+    for (keys, mut entry) in found {
         let id = id::folded(&keys.join(".")).into_owned();
         if depths.insert(id.clone(), keys.len()) == Some(keys.len()) {
             return Err(format!("the extension `{id}` is there twice, in different letter case"));
         }
-        let entry = entries.entry(id).or_default();
-        entry.enabled = enabled.or(entry.enabled);
-        entry.type_id = type_id.or(entry.type_id.take());
-        if !settings.is_null() {
-            if keys.len() > 1 {
-                lay_over(&mut entry.chained.0, settings.clone());
-            }
-            lay_over(&mut entry.settings, settings);
+        if keys.len() > 1 {
+            entry.chained.0 = entry.settings.clone();
         }
+        entries.entry(id).or_default().cover_with(entry);
     }
     Ok(entries)
+}
+
+impl Entry {
+    /// Takes all that `above` says, key by key.
+    pub(super) fn cover_with(&mut self, above: Self) {
+        let Self { type_id, enabled, settings, chained } = above;
+        self.enabled = enabled.or(self.enabled);
+        self.type_id = type_id.or(self.type_id.take());
+        for (below, above) in [(&mut self.settings, settings), (&mut self.chained.0, chained.0)] {
+            if !above.is_null() {
+                lay_over(below, above);
+            }
+        }
+    }
 }
 
 fn lay_over(below: &mut Value, above: Value) {

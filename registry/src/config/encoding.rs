@@ -38,6 +38,10 @@ impl Encoding {
         Ok((text.trim_start_matches(MARK).replace("\r\n", "\n"), encoding))
     }
 
+    pub(super) fn line_feed(self) -> Vec<u8> {
+        Self { units: self.units, ..Self::default() }.encode("\n")
+    }
+
     pub(super) fn encode(self, text: &str) -> Vec<u8> {
         let mut text = if self.has_crlf { text.replace('\n', "\r\n") } else { text.to_owned() };
         if self.has_mark {

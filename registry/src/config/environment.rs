@@ -1,7 +1,8 @@
-//! Gets back the text of a setting that came from the environment, and was parsed on its way here.
-//! A variable has no quotes with which to say that it is text.
+//! Makes up for what an environment variable cannot spell. It has no quotes with which to say that a
+//! value is text, and a shell allows no `-` in its name.
 
 use super::data::Config;
+use crate::plan::Roster;
 use serde_json::Value;
 
 /// The settings that came under an id that is a chain of tables, as only a variable has to spell it.
@@ -16,6 +17,33 @@ impl PartialEq for Chained {
 }
 
 impl Config {
+    /// Lays each entry that nothing would read over the one whose id has `-` for some of its `_`.
+    pub(super) fn restore_hyphens(&mut self, roster: &Roster) {
+        for name in std::mem::take(&mut self.underscored) {
+            let is_stray = self.extensions.get(&name).is_some_and(|entry| entry.type_id.is_none())
+                && roster.find(&name).is_none()
+                && roster.rejected.find(&name).is_none()
+                && !roster.rejected.is_left_out(&name);
+            let Some(meant) = is_stray.then(|| self.with_hyphens(&name, roster)).flatten() else {
+                continue;
+            };
+            let above = self.extensions.remove(&name).unwrap_or_default();
+            self.extensions.entry(meant).or_default().cover_with(above);
+        }
+    }
+
+    /// The name of the entry that is meant, if only one can be.
+    fn with_hyphens(&self, name: &str, roster: &Roster) -> Option<String> {
+        let instances = self.ids().filter(|id| self.type_of(id).is_some());
+        // The roster may still have an instance that this configuration has dropped.
+        let linked = roster.iter().filter(|one| one.manifest.instance_of().is_none());
+        let known = linked.map(|one| one.id()).chain(self.aliases.all()).chain(instances);
+        let spelt_so = known.filter(|id| id.len() == name.len() && id.replace('-', "_") == name);
+        let mut meant = spelt_so.map(|id| self.name_of(id));
+        let first = meant.next()?;
+        meant.all(|other| other == first).then(|| first.into_owned())
+    }
+
     /// What was typed for the number or the boolean at `path`, if that was in the environment.
     pub(crate) fn text_of(&self, id: &str, path: &[String], value: &Value) -> Option<String> {
         let entry = self.entry(id).filter(|_| self.file().is_none())?;

@@ -1,17 +1,19 @@
 //! Loading and saving the configuration file.
 
 use super::busy::patiently;
-use super::disk::{prepared_folder, resolved, store};
-use super::{data::Config, encoding::Encoding, history::History, lock::SaveLock, read, write};
+use super::disk::{is_absent, prepared_folder, resolved, store};
+use super::history::{History, count_save};
+use super::{data::Config, encoding::Encoding, lock::SaveLock, read, write};
 use linkhost_sdk::{Code, Problem, Problems};
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, Read};
 use std::path::Path;
 
 const MAX_BYTES: u64 = 16 << 20;
 
 impl Config {
-    /// Reads a TOML file. One that does not exist reads as the empty configuration.
+    /// Reads a TOML file. One that does not exist reads as the empty configuration. One on a drive
+    /// or a share that Windows cannot reach is an error.
     ///
     /// ```toml
     /// version = 1
@@ -44,18 +46,23 @@ impl Config {
     /// configuration does not mention. One that cannot be loaded, or that this process may not
     /// write, is left as it is.
     ///
-    /// It follows symbolic links, and a new file is readable by its owner only. It is an error, with
+    /// It follows symbolic links. A new file is readable by its owner only, where the file system
+    /// allows that, and on Windows by the system and the administrators too. It is an error, with
     /// the file left as it is, if that is no regular file or changes during the save, or if the new
     /// text would not read back as it is meant.
     ///
     /// # Atomicity
     ///
     /// A new file is written beside the old one and renamed, so a crash leaves the old content or
-    /// the new. The file is instead written in place, which is not atomic, if it has another hard
-    /// link, is a mount point, is in a folder that is not writable, or has an owner, a group or an
-    /// extended attribute that a new file cannot be given. On Windows it always is, and readers
-    /// are kept out meanwhile. An ACL is kept, except by a rename on macOS and the BSDs: there the
-    /// file gets the old one's mode, and whatever ACL its folder hands down.
+    /// the new. An ACL is kept, except on macOS and the BSDs: there the file gets the old one's
+    /// mode, and whatever ACL its folder hands down. On Windows, named streams and audit rules are
+    /// not kept.
+    ///
+    /// The file is instead written in place if it has another hard link, is a mount point, is in a
+    /// folder that is not writable, is held open on Windows, or has an owner, a group or an
+    /// attribute that a new file cannot be given. One write then covers all of the old text, so a
+    /// kill leaves the old content or the new, perhaps with blank lines after it. But the system may
+    /// cut that write short: Linux does at a kill, between two pages of a file over 4 KiB.
     ///
     /// # Details
     ///
@@ -63,6 +70,10 @@ impl Config {
     ///   other repeats them.
     /// - Of an extension's settings, it writes the keys that differ from what this configuration
     ///   or a clone of it last loaded or saved. A list is written whole.
+    /// - A value that changes keeps its notation where it can: a date stays a date, and `0o644`
+    ///   stays octal. A number that has only become a float, as `1.0` of `1`, is no change.
+    /// - An entry that [`Host::apply`](crate::Host::apply) has dropped is removed, if it was for one
+    ///   of that host's extensions.
     /// - Saves into one folder take turns, by a lock on it. If something else holds that lock, a
     ///   save waits two seconds and then goes ahead. On Windows the lock is a file in the folder,
     ///   `.linkhost-save.lock`, which lasts as long as the save.
@@ -77,12 +88,14 @@ impl Config {
         let (text, encoding) = read_text(path)?;
         let parsed = read::parse(&text, &name)?;
         let history = self.history.as_ref().filter(|history| resolved(history.file()) == target);
-        let found = Self { aliases: self.aliases.clone(), ..parsed.config.clone() };
-        let wanted = match history {
+        let (aliases, crate_names) = (self.aliases.clone(), self.crate_names.clone());
+        let found = Self { aliases, crate_names, ..parsed.config.clone() };
+        let mut wanted = match history {
             // A file that has been emptied or removed gets everything again.
             Some(history) if !text.is_empty() => history.applied(self, found),
             _ => self.laid_over(found),
         };
+        wanted.undo_conversions(&parsed.config);
         let updated =
             write::update(&text, &parsed, &wanted).map_err(|problem| problem.at(&name))?;
         let bytes = encoding.encode(&updated);
@@ -95,7 +108,8 @@ impl Config {
                 Ok((now, _)) if now == text => Ok(()),
                 _ => Err(io::Error::other("something else changed it meanwhile; save again")),
             };
-            store(&target, &bytes, check_untouched).map_err(unsaved)?;
+            store(&target, &bytes, &encoding.line_feed(), check_untouched).map_err(unsaved)?;
+            count_save();
         }
         history.iter().for_each(|history| history.mark_written(self));
         Ok(())
@@ -133,7 +147,7 @@ fn read_text(path: &Path) -> Result<(String, Encoding), Problem> {
         File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)
     };
     match patiently(read) {
-        Err(error) if error.kind() != ErrorKind::NotFound => {
+        Err(error) if !is_absent(path, &error) => {
             return Err(io_problem("reading", path, error));
         }
         _ => check_size(bytes.len() as u64, path)?,

@@ -1,13 +1,19 @@
 //! Tells which edits of a configuration have yet to reach the file that it was loaded from.
 
 use super::data::{Config, Subject};
-use crate::consent::same_crate;
 use linkhost_sdk::__private::lock;
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
+
+/// How many saves this process has made.
+static SAVES: AtomicUsize = AtomicUsize::new(0);
+
+pub(super) fn count_save() {
+    SAVES.fetch_add(1, Relaxed);
+}
 
 /// Each call of a setter is an edit, and is written once. Clones share the edits from before they
 /// parted, so none repeats what another has saved.
@@ -20,6 +26,7 @@ pub(super) struct History {
 
 struct Origin {
     file: PathBuf,
+    saves_before: usize,
     /// Each extension's settings as a clone last loaded or saved them. They are set whole, so only
     /// this tells which keys an edit changes.
     settings: Mutex<BTreeMap<String, Value>>,
@@ -29,12 +36,21 @@ impl History {
     pub(super) fn loaded(file: PathBuf, config: &Config) -> Self {
         let settings =
             config.extensions.iter().map(|(id, entry)| (id.clone(), entry.settings.clone()));
-        let origin = Origin { file, settings: Mutex::new(settings.collect()) };
+        let origin = Origin {
+            file,
+            saves_before: SAVES.load(Relaxed),
+            settings: Mutex::new(settings.collect()),
+        };
         Self { origin: Arc::new(origin), edits: BTreeMap::new() }
     }
 
     pub(super) fn file(&self) -> &Path {
         &self.origin.file
+    }
+
+    /// Whether this process may have put something into the file since it was loaded.
+    pub(super) fn may_be_behind(&self) -> bool {
+        self.origin.saves_before != SAVES.load(Relaxed)
     }
 
     pub(super) fn record(&mut self, subject: Subject) {
@@ -50,7 +66,9 @@ impl History {
         for subject in self.unwritten() {
             match subject {
                 Subject::Approval(name) => {
-                    let spelling = config.approved.iter().find(|other| same_crate(other, name));
+                    let is_meant = |other: &&String| config.crate_names.are_same(other, name);
+                    let spelling =
+                        config.approved.get(name).or(config.approved.iter().find(is_meant));
                     file.set_approved(spelling.unwrap_or(name), spelling.is_some());
                 }
                 Subject::Enabled(id) => {

@@ -1,6 +1,7 @@
 //! Edits a list in a configuration file so that each entry keeps its place and its comments.
 
-use toml_edit::{Array, Item, RawString, Table, Value};
+use super::comments::text;
+use toml_edit::{Array, Item, Table, Value};
 
 /// For each of `new`, the entry of `old` that it is or that it is a change of. They keep their order.
 pub(super) fn origins<T: PartialEq>(old: &[T], new: &[T]) -> Vec<Option<usize>> {
@@ -63,11 +64,10 @@ pub(super) fn keep_in_order(table: &mut Table, earliest: Option<isize>) -> Optio
 
 /// The space and the comments before each entry, and after the last.
 fn gaps(list: &Array) -> Vec<String> {
-    let text = |raw: Option<&RawString>| raw.and_then(RawString::as_str).unwrap_or("").to_owned();
     let (mut gaps, mut gap) = (Vec::new(), String::new());
     for decor in list.iter().map(Value::decor) {
-        gaps.push(std::mem::replace(&mut gap, text(decor.suffix())) + &text(decor.prefix()));
+        gaps.push(std::mem::replace(&mut gap, text(decor.suffix()).into()) + text(decor.prefix()));
     }
-    gaps.push(gap + &text(Some(list.trailing())));
+    gaps.push(gap + text(Some(list.trailing())));
     gaps
 }

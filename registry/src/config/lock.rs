@@ -34,19 +34,12 @@ fn locked(folder: &Path) -> io::Result<File> {
 /// A folder cannot be locked here. The system removes this file when it is closed, even in a crash.
 #[cfg(windows)]
 fn locked(folder: &Path) -> io::Result<File> {
-    use super::busy::{is_busy, retry_while};
     use std::os::windows::fs::OpenOptionsExt;
 
     const FILE_FLAG_DELETE_ON_CLOSE: u32 = 0x0400_0000;
     let mut options = File::options();
     options.write(true).create(true).share_mode(0).custom_flags(FILE_FLAG_DELETE_ON_CLOSE);
-    // A file that is being removed denies access for a moment, and a read-only folder for ever.
-    let mut denials = 0..25;
-    let may_pass = |error: &io::Error| {
-        is_busy(error)
-            || error.kind() == io::ErrorKind::PermissionDenied && denials.next().is_some()
-    };
-    retry_while(may_pass, || options.open(folder.join(".linkhost-save.lock")))
+    super::busy::patiently(|| options.open(folder.join(".linkhost-save.lock")))
 }
 
 #[cfg(not(any(unix, windows)))]

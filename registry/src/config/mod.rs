@@ -3,6 +3,8 @@
 mod advice;
 #[cfg(feature = "toml")]
 mod busy;
+#[cfg(feature = "toml")]
+mod comments;
 mod data;
 #[cfg(feature = "toml")]
 mod disk;
@@ -12,6 +14,9 @@ mod encoding;
 mod environment;
 #[cfg(feature = "toml")]
 mod file;
+mod foreign;
+#[cfg(feature = "toml")]
+mod fresh;
 #[cfg(feature = "toml")]
 mod history;
 #[cfg(feature = "toml")]
@@ -19,6 +24,8 @@ mod lists;
 #[cfg(feature = "toml")]
 mod lock;
 mod names;
+#[cfg(feature = "toml")]
+mod notation;
 mod places;
 #[cfg(feature = "toml")]
 mod read;

@@ -1,6 +1,7 @@
 //! The names under which an entry may stand: an extension's id, and the ids that it used to have.
 
 use super::data::Config;
+use crate::{consent::CrateNames, plan::Roster};
 use linkhost_rules::id;
 use linkhost_sdk::{Code, Problem};
 use std::borrow::Cow;
@@ -19,9 +20,20 @@ impl Aliases {
         let only = all.is_none().then_some(name);
         all.into_iter().flat_map(|all| all.iter().map(Cow::from)).chain(only)
     }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().flat_map(|groups| groups.keys()).map(String::as_str)
+    }
 }
 
 impl Config {
+    /// Settles what the names here mean, now that the extensions are known.
+    pub(crate) fn learn_spellings(&mut self, roster: &Roster) {
+        self.restore_hyphens(roster);
+        let crates = roster.iter().filter_map(|one| one.manifest.origin().crate_name());
+        self.crate_names = CrateNames::among(&Vec::from_iter(crates));
+    }
+
     /// From now on, the id and each alias lead to one entry.
     pub(crate) fn learn_aliases(
         &mut self,

@@ -1,6 +1,6 @@
 //! Reads the text of a configuration file, and notes where each key is.
 
-use super::data::{Config, Entry, MAX_DEPTH};
+use super::data::{Config, ENTRY_KEYS, Entry, MAX_DEPTH, VERSION};
 use super::places::{Place, Source};
 use super::{advice, syntax};
 use linkhost_rules::{id, spelling};
@@ -11,7 +11,6 @@ use std::ops::Range;
 use std::sync::Arc;
 use toml_edit::{Document, Item, Key, TableLike};
 
-pub(super) const VERSION: i64 = 1;
 /// A file that is wrong all over gets its first problems only.
 const MAX_PROBLEMS: usize = 100;
 
@@ -309,5 +308,5 @@ impl Reader<'_> {
 /// Tells `[extensions."a.b".setings]` from a further segment of an id.
 fn is_misspelt_settings(key: &str, table: &dyn TableLike) -> bool {
     spelling::nearest(key, ["settings"]).is_some()
-        && table.iter().any(|(key, item)| key != "enabled" && !item.is_table_like())
+        && table.iter().any(|(key, item)| !ENTRY_KEYS.contains(&key) && !item.is_table_like())
 }

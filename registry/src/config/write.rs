@@ -1,29 +1,32 @@
 //! Edits the text of a configuration file, changing only what differs.
 
-use super::data::{Config, ENTRY_KEYS, Entry};
+use super::comments::{Loose, split_heading};
+use super::data::{Config, ENTRY_KEYS, Entry, VERSION};
 use super::lists::{keep_in_order, origins, refill};
-use super::read::{Parsed, VERSION};
+use super::{notation::in_the_manner_of, read::Parsed};
 use linkhost_sdk::{Code, Problem};
 use serde_json::{Map, Value};
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike};
 
 /// The text of a file, changed to say `new`. `parsed` is that text.
 pub(super) fn update(text: &str, parsed: &Parsed, new: &Config) -> Result<String, Problem> {
-    let old = &parsed.config;
-    let mut document: DocumentMut = text.parse().map_err(|error: toml_edit::TomlError| {
+    if parsed.config == *new && !text.is_empty() {
+        return Ok(text.to_owned());
+    }
+    let (heading, body) = split_heading(text);
+    let mut document: DocumentMut = body.parse().map_err(|error: toml_edit::TomlError| {
         Problem::failure(Code::InvalidConfig, "parsing", error.into())
     })?;
-    if document.is_empty() {
-        // In a file of only comments they count as trailing, and would end up below what is added.
-        let comments = document.trailing().as_str().unwrap_or_default().trim_end().to_owned();
-        document.set_trailing("");
-        document.decor_mut().set_prefix(if comments.is_empty() {
-            comments
-        } else {
-            comments + "\n"
-        });
-    }
-    let root = document.as_table_mut();
+    let loose = Loose::of(&mut document);
+    edit(&mut document, parsed, new)?;
+    loose.restore(&mut document);
+    keep_in_order(&mut document, None);
+    let line_end = if heading.is_empty() || heading.ends_with('\n') { "" } else { "\n" };
+    Ok(format!("{heading}{line_end}{document}"))
+}
+
+fn edit(root: &mut Table, parsed: &Parsed, new: &Config) -> Result<(), Problem> {
+    let old = &parsed.config;
     root.entry("version").or_insert(toml_edit::value(VERSION));
     if old.approved != new.approved {
         update_approved(root, old, new);
@@ -61,8 +64,7 @@ pub(super) fn update(text: &str, parsed: &Parsed, new: &Config) -> Result<String
             item.into_iter().for_each(keep_though_empty);
         }
     }
-    keep_in_order(root, None);
-    Ok(document.to_string())
+    Ok(())
 }
 
 /// Takes out the entry at the end of `keys`, and each table that held nothing else. The entries of
@@ -168,7 +170,7 @@ fn change(item: &mut Item, old: &Value, new: &Value) -> Result<bool, &'static st
         }
         (Item::Value(value), ..) => {
             let decor = value.decor().clone();
-            *value = to_toml(new)?;
+            *value = in_the_manner_of(value, new).map_or_else(|| to_toml(new), Ok)?;
             *value.decor_mut() = decor;
         }
         _ => return Ok(false),

@@ -93,6 +93,70 @@ fn a_save_leaves_nothing_beside_its_file() {
     assert_eq!(fs::read_dir(path.parent().unwrap()).unwrap().count(), 1);
 }
 
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn a_save_in_place_that_stops_before_it_shortens_the_file_leaves_the_new_content() {
+    use seccompiler::{BpfProgram, SeccompAction, SeccompFilter, TargetArch};
+
+    const FTRUNCATE: i64 = 77;
+    let text =
+        "version = 1\n[extensions.a.settings]\nurl = 'long'\n[extensions.b]\nenabled = false";
+    let utf16 = Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    for file in [File::of(text), File::of(utf16)] {
+        fs::hard_link(&file.path, file.path.with_file_name("other")).unwrap();
+        let mut config = file.load().unwrap();
+        config.set_settings("a", serde_json::json!({ "url": "" }));
+        // The filter holds only for the thread that applies it.
+        let save = || {
+            let (calls, fail) = ([(FTRUNCATE, Vec::new())].into(), SeccompAction::Errno(5));
+            let filter = SeccompFilter::new(calls, SeccompAction::Allow, fail, TargetArch::x86_64);
+            seccompiler::apply_filter(&BpfProgram::try_from(filter.unwrap()).unwrap()).unwrap();
+            config.save(&file.path).unwrap_err()
+        };
+        std::thread::scope(|scope| scope.spawn(save).join().unwrap());
+        assert_eq!(file.load().unwrap(), config);
+    }
+}
+
+#[cfg(windows)]
+#[test]
+fn a_file_on_a_drive_that_is_not_there_is_no_empty_configuration() {
+    let mut drives = ('D'..='Y').map(|letter| format!("{letter}:\\"));
+    let drive = drives.rfind(|drive| !Path::new(drive).exists()).unwrap();
+    let problems = Config::load(format!("{drive}app\\app.toml")).unwrap_err();
+    assert!(problems[0].message().contains("reading the configuration"), "{problems}");
+    let in_no_folder = File::of("").path.with_file_name("absent").join("app.toml");
+    assert_eq!(Config::load(in_no_folder).unwrap(), Config::default());
+}
+
+#[cfg(windows)]
+#[test]
+fn a_new_file_is_private_and_a_replaced_one_keeps_its_acl() {
+    use windows_permissions::constants::{SeObjectType::SE_FILE_OBJECT, SecurityInformation};
+    use windows_permissions::wrappers::{
+        ConvertSecurityDescriptorToStringSecurityDescriptor as to_text, GetNamedSecurityInfo,
+    };
+
+    let acl = |path: &Path| {
+        let list = GetNamedSecurityInfo(path, SE_FILE_OBJECT, SecurityInformation::Dacl).unwrap();
+        to_text(&list, SecurityInformation::Dacl).unwrap().into_string().unwrap()
+    };
+    let identity = |path: &Path| {
+        winapi_util::file::information(fs::File::open(path).unwrap()).unwrap().file_index()
+    };
+    let ordinary = File::of("");
+    let new = ordinary.path.with_file_name("new.toml");
+    Config::default().save(&new).unwrap();
+    assert_ne!(acl(&new), acl(&ordinary.path));
+    // Everyone, all users, and all who have logged on.
+    assert!([";WD)", ";BU)", ";AU)"].iter().all(|who| !acl(&new).contains(who)), "{}", acl(&new));
+    for path in [&new, &ordinary.path] {
+        let before = (acl(path), identity(path));
+        disable(path);
+        assert!(acl(path) == before.0 && identity(path) != before.1, "{before:?} {}", acl(path));
+    }
+}
+
 #[cfg(windows)]
 mod while_the_file_is_open_elsewhere {
     use super::*;
