@@ -43,6 +43,8 @@ impl Core {
         self.roster.teach_aliases(config);
         config.approve_as(&self.setup.config);
         let names = config.differences(&self.setup.config);
+        let own = names.iter().filter(|name| self.roster.find(name).is_some());
+        config.keep_removals(&self.setup.config, own);
         let mut flaws = config.flaws_among(names.iter().map(String::as_str), &self.roster);
         flaws.retain(|flaw| {
             application.expectations.is_strict || flaw.severity() == Severity::Error

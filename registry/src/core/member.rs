@@ -3,8 +3,8 @@
 use super::{
     Enabling, Setup, bench::Side, calls::Ticket, contributions::Reading, mail::Letter, mail::Mail,
 };
+use crate::blueprint::Blueprint;
 use crate::info::{Report, Status};
-use crate::{blueprint::Blueprint, consent::same_crate};
 pub(super) use linkhost_sdk::__private::Verdict;
 use linkhost_sdk::{Code, Manifest, Problem};
 use serde::{Deserialize, Serialize};
@@ -348,7 +348,8 @@ impl Setup {
             return true;
         };
         blueprint.manifest.origin().crate_name().is_none_or(|name| {
-            trusted.iter().any(|known| same_crate(known, name)) || self.config.is_approved(name)
+            trusted.iter().any(|known| self.config.crate_names.are_same(known, name))
+                || self.config.is_approved(name)
         })
     }
 

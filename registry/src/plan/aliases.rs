@@ -51,5 +51,6 @@ impl Roster {
         for (member, aliases) in by_owner {
             config.learn_aliases(self[member].id(), aliases);
         }
+        config.learn_spellings(self);
     }
 }
