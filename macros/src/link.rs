@@ -15,10 +15,15 @@ const EXCEPT: &str = "write it like `link_extensions!(except(acme_hello, acme_by
 pub(crate) fn expand(given: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let entries = Vec::from_iter(split_at_commas(given).into_iter().map(ungrouped));
+    let mut tracking = None;
     let crates = match (entries.iter().find(|entry| is_keyed(entry)), entries.len()) {
         (None, 0) => all_but(&[], &mut errors),
         (None, _) => only(crate_names(entries, BY_HAND, &mut errors), &mut errors),
-        (Some(except), 1) => all_but(&exceptions(except, &mut errors), &mut errors),
+        (Some(except), 1) => {
+            let exceptions = exceptions(except, &mut errors);
+            tracking = needs_cargo_toml(&exceptions).then(cargo_toml::tracked);
+            all_but(&exceptions, &mut errors)
+        }
         (Some(except), _) => {
             errors.add(
                 &except[0],
@@ -28,7 +33,7 @@ pub(crate) fn expand(given: TokenStream) -> TokenStream {
             Vec::new()
         }
     };
-    quote!(#(extern crate #crates as _;)* #errors)
+    quote!(#(extern crate #crates as _;)* #tracking #errors)
 }
 
 /// Whether this is `except(…)`, or an attempt at it.
@@ -101,6 +106,15 @@ fn only(mut crates: Vec<Ident>, errors: &mut Errors) -> Vec<Ident> {
         crates.retain(|name| is_standard(name) || check_known(name, &dependencies, errors));
     }
     crates
+}
+
+/// Whether only that file vouches for one of these names.
+fn needs_cargo_toml(names: &[Ident]) -> bool {
+    let Ok(dependencies) = dependency_names() else { return false };
+    let mut absent = names.iter().map(|name| name.unraw().to_string());
+    absent.any(|name| {
+        !dependencies.contains(&name) && cargo_toml::conditional_dependencies().contains(&name)
+    })
 }
 
 fn dependency_names() -> Result<BTreeSet<String>, &'static str> {
