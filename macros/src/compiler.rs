@@ -54,7 +54,7 @@ fn dependency(spec: &str) -> Option<Dependency> {
 }
 
 /// The process's arguments, with each `@file` replaced by its lines.
-fn compiler_arguments() -> Result<Vec<String>, String> {
+pub(crate) fn compiler_arguments() -> Result<Vec<String>, String> {
     let mut arguments = Vec::new();
     for argument in env::args_os().skip(1) {
         let argument = argument.to_string_lossy();

@@ -7,6 +7,7 @@ mod compiler;
 mod conditions;
 mod deprecation;
 mod errors;
+mod export;
 mod extension;
 mod library;
 mod link;
@@ -41,4 +42,10 @@ attributes! {
 #[proc_macro]
 pub fn link_dependencies(crates: TokenStream) -> TokenStream {
     link::expand(crates.into()).into()
+}
+
+/// This macro is defined in `linkhost-macros`.
+#[proc_macro]
+pub fn export_name(_: TokenStream) -> TokenStream {
+    proc_macro::TokenTree::from(proc_macro::Literal::string(&export::unique_name())).into()
 }

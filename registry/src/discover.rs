@@ -46,6 +46,7 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> (Vec<Blueprint>, Reje
             }
         }
     }
+    linkhost_sdk::__private::run_constructors();
     discovery.add_linked(&mut found, &sources.only, rules);
     sort_by_id(&mut found, |one| &one.manifest);
     if found.is_sorted_by(|a, b| a.id() < b.id()) {
@@ -71,10 +72,10 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> (Vec<Blueprint>, Reje
     {
         let problem = Problem::new(
             Code::NothingLinked,
-            "no extension was found, and `link_extensions!()` is not called",
+            "no extension was found: `link_extensions!()` is not called, or linkhost is inside a Rust `dylib`",
         );
         discovery.problems.push(
-            problem.with_fix("call it in the crate's root, or else `skip_linked()`").warning(),
+            problem.with_fix("call it in the crate's root, and link a `dylib` that has linkhost inside as an rlib; or else `skip_linked()`").warning(),
         );
     }
     let Discovery { admitted, rejected, left_out, mut problems } = discovery;

@@ -2,6 +2,8 @@
 //!
 //! The host reaches threads and time only through here, as a JavaScript engine has its own of both.
 
+#[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
+mod delay;
 #[cfg_attr(all(target_arch = "wasm32", target_os = "unknown"), path = "executor/event_loop.rs")]
 #[cfg_attr(not(all(target_arch = "wasm32", target_os = "unknown")), path = "executor/threads.rs")]
 mod platform;

@@ -265,3 +265,16 @@ fn an_application_can_have_a_slice_of_its_own_named_extensions() {
     assert_eq!(*own_slice::EXTENSIONS, [7]);
     assert!(linkhost_sdk::__private::EXTENSIONS.iter().any(|one| one.metadata.id == "bare"));
 }
+
+#[test]
+fn the_zeros_with_which_a_linker_pads_a_section_are_no_extension() {
+    use linkhost_sdk::__private::{Descriptor, EXTENSIONS, LINKHOST_EXTENSIONS, linkme};
+
+    #[linkme::distributed_slice(LINKHOST_EXTENSIONS)]
+    #[linkme(crate = linkme)]
+    static PADDING: Option<&Descriptor> = None;
+
+    assert!(LINKHOST_EXTENSIONS.iter().any(|entry| std::ptr::eq(entry, &PADDING)));
+    assert_eq!(EXTENSIONS.len(), LINKHOST_EXTENSIONS.len() - 1);
+    assert!(EXTENSIONS.iter().all(|one| !one.metadata.id.is_empty()));
+}

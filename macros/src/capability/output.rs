@@ -87,7 +87,7 @@ fn declare(
                 neighbour: __sdk::Declaration::identify::<__Neighbour>,
             };
 
-            __sdk::enlist!(__sdk::CAPABILITIES, #name, __sdk::Declaration, __DECLARATION);
+            __sdk::enlist!(__sdk::LINKHOST_CAPABILITIES, __sdk::Declaration, __DECLARATION);
 
             impl<#(#parameters),*> __sdk::Capability for #capability where #(#predicates),* {
                 type Shared = #shared;

@@ -61,7 +61,7 @@ pub(super) fn implement(
                 }
             }
 
-            __sdk::enlist!(__sdk::REMOTES, #key, __sdk::RemoteInfo, &#info(
+            __sdk::enlist!(__sdk::LINKHOST_REMOTES, __sdk::RemoteInfo, &#info(
                 ::core::concat!(::core::module_path!(), #key, ::core::env!("CARGO_PKG_VERSION")),
             ));
         };

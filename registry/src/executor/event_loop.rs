@@ -18,6 +18,10 @@ pub(crate) const HAS_THREADS: bool = false;
 
 /// How long tasks may run on end before timers, input and painting get a turn.
 const TURN: Duration = Duration::from_millis(5);
+/// What ends a turn where the clock stands still between events, as on Cloudflare Workers.
+const POLLS_IN_NO_TIME: usize = 10_000;
+/// About the least that a poll of a timer takes, which stands in for such a clock.
+const ONE_POLL: Duration = Duration::from_micros(1);
 /// `setTimeout` takes a longer time for none at all.
 const LONGEST_TIMEOUT: Duration = Duration::from_millis(i32::MAX as u64);
 
@@ -33,6 +37,12 @@ extern "C" {
     fn set_timeout(callback: &Callback, milliseconds: f64) -> JsValue;
     #[wasm_bindgen(js_name = clearTimeout)]
     fn clear_timeout(handle: &JsValue);
+}
+
+/// With a host in a module, the linker no longer runs any crate's constructors, so this does.
+#[wasm_bindgen(start, private)]
+fn linkhost_start() {
+    linkhost_sdk::__private::run_constructors();
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +74,8 @@ impl Sub for Instant {
 pub(crate) struct Delay {
     began: Instant,
     length: Duration,
+    /// What the clock last said had passed, and how often it has been polled at that reading.
+    standstill: (Duration, u32),
     timeout: Option<SendWrapper<Timeout>>,
 }
 
@@ -75,7 +87,7 @@ struct Timeout {
 
 impl Delay {
     pub(crate) fn new(length: Duration) -> Self {
-        Self { began: Instant::now(), length, timeout: None }
+        Self { began: Instant::now(), length, standstill: (Duration::ZERO, 0), timeout: None }
     }
 
     pub(crate) fn reset(&mut self, length: Duration) {
@@ -87,7 +99,9 @@ impl Future for Delay {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        let Some(left) = self.length.checked_sub(self.began.elapsed()) else {
+        let (elapsed, (before, polls)) = (self.began.elapsed(), self.standstill);
+        self.standstill = (elapsed, if elapsed == before { polls.saturating_add(1) } else { 0 });
+        let Some(left) = self.length.checked_sub(elapsed + ONE_POLL * self.standstill.1) else {
             return Poll::Ready(());
         };
         let waker = cx.waker().clone();
@@ -133,7 +147,11 @@ fn schedule(runnable: Runnable) {
 
 fn take_turn() {
     let began = Instant::now();
-    while began.elapsed() < TURN {
+    for polls in 0.. {
+        let elapsed = began.elapsed();
+        if elapsed >= TURN || polls >= POLLS_IN_NO_TIME && elapsed.is_zero() {
+            break;
+        }
         let Some(runnable) = WOKEN.with_borrow_mut(VecDeque::pop_front) else {
             return HAS_TURN_COMING.set(false);
         };

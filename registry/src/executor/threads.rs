@@ -5,8 +5,8 @@ use linkhost_sdk::__private::{BoxFuture, lock};
 use linkhost_sdk::{Code, Problem};
 use std::sync::{Arc, Mutex, Weak, mpsc};
 
+pub(crate) use super::delay::Delay;
 pub(crate) use futures_lite::future::block_on;
-pub(crate) use futures_timer::Delay;
 pub(crate) use std::time::Instant;
 
 pub(crate) const HAS_THREADS: bool = true;

@@ -4,7 +4,7 @@ use super::system::{self, Control, Identity};
 use super::{lane::Timed, limits::Limits, peer::Executor};
 use linkhost_sdk::__private::linkme;
 use linkhost_sdk::{Code, Problem};
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 use std::pin::Pin;
@@ -23,12 +23,14 @@ pub type TestEntry = (&'static str, fn(Pin<&mut dyn Future<Output = ()>>));
 /// Each `test_worker!()` in the binary.
 #[linkme::distributed_slice]
 #[linkme(crate = linkme)]
-pub static LINKHOST_TEST_ENTRIES: [&'static TestEntry];
+pub static LINKHOST_TEST_ENTRIES: [Option<&'static TestEntry>];
 
 /// Set by `init`. It holds `None` in a worker, which must not start workers of its own.
 static BINARY: OnceLock<Option<Binary>> = OnceLock::new();
 
 pub(super) struct Binary {
+    /// What runs the binary, with its options, where the system did not start that itself.
+    loader: Vec<OsString>,
     path: PathBuf,
     identity: Option<Identity>,
     test_entry: Option<&'static str>,
@@ -45,12 +47,17 @@ pub(super) fn become_worker() {
 
 impl Binary {
     fn new(executor: Executor, test_entry: Option<&'static str>) -> Self {
-        let (path, identity) = system::own_binary();
-        Self { path, identity, test_entry, executor }
+        let (loader, path, identity) = system::own_binary();
+        Self { loader, path, identity, test_entry, executor }
     }
 
     pub(super) fn get() -> Result<&'static Self, Problem> {
-        let binary = match LINKHOST_TEST_ENTRIES.iter().copied().min_by_key(|(module, _)| module) {
+        let binary = match LINKHOST_TEST_ENTRIES
+            .iter()
+            .flatten()
+            .copied()
+            .min_by_key(|(module, _)| module)
+        {
             Some(&(module, block_on)) => {
                 Some(BINARY.get_or_init(|| Some(Self::new(Arc::new(block_on), Some(module)))))
             }
@@ -76,7 +83,8 @@ impl Binary {
             return Err(self.replaced());
         }
         let runner = std::env::var(TEST_RUNNER).ok().filter(|_| self.is_test()).unwrap_or_default();
-        let mut words = runner.split_whitespace().map(OsStr::new).chain([self.path.as_os_str()]);
+        let program = self.loader.iter().map(OsString::as_os_str).chain([self.path.as_os_str()]);
+        let mut words = runner.split_whitespace().map(OsStr::new).chain(program);
         let mut command = Command::new(words.next().unwrap_or_default());
         command.args(words).arg(MARKER);
         if let Some(module) = self.test_entry {
@@ -128,7 +136,7 @@ pub(super) fn silent(error: io::Error) -> Problem {
 /// The worker's half of the handshake.
 pub(super) fn introduce(control: &Control) -> io::Result<Limits> {
     let mut host = Timed { socket: control.greeting(), deadline: None };
-    write_numbers(&mut host, system::own_binary().1.unwrap_or_default())?;
+    write_numbers(&mut host, system::own_binary().2.unwrap_or_default())?;
     let [seconds, nanoseconds, frame_bytes] = read_numbers(&mut host)?;
     let call_time = Duration::from_secs(seconds).saturating_add(Duration::from_nanos(nanoseconds));
     Ok(Limits::default()

@@ -55,7 +55,7 @@ macro_rules! __linkhost_test_worker {
             use $crate::isolation::__private as support;
 
             const ENTRY: support::TestEntry = (::core::module_path!(), $block_on);
-            support::enlist!(support::LINKHOST_TEST_ENTRIES, "(test)", support::TestEntry, &ENTRY);
+            support::enlist!(support::LINKHOST_TEST_ENTRIES, support::TestEntry, &ENTRY);
             support::enter_test_worker(ENTRY);
         }
     };

@@ -58,6 +58,9 @@
 //!   `SIGUSR1` and `SIGUSR2`, which service managers send to all of an application's processes. Its
 //!   children do.
 //! - On Windows it has a process group of its own, and takes no notice of Ctrl-C and Ctrl-Break.
+//!   When the console closes, it stays for as long as the system allows, which is five seconds, so a
+//!   host that handles that event can unload it. Neither it nor its children show a crash dialog.
+//! - On Linux, a program that was started as `ld.so ./app` starts its workers in the same way.
 //!
 //! | On | The programs that are killed with a worker are |
 //! |---|---|

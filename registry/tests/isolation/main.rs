@@ -3,11 +3,15 @@
 mod callers;
 mod calls;
 mod children;
+#[cfg(windows)]
+mod console;
 mod constructors;
 mod crashes;
 mod excess;
 mod lab;
 mod one_way;
+#[cfg(target_os = "linux")]
+mod origins;
 mod privacy;
 mod processes;
 mod relay;

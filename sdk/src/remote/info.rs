@@ -44,9 +44,7 @@ impl RemoteInfo {
     }
 }
 
-pub use LINKHOST_REMOTES as REMOTES;
-
 list! {
     /// Every remote capability in the binary.
-    LINKHOST_REMOTES: RemoteInfo
+    REMOTES from LINKHOST_REMOTES: RemoteInfo
 }

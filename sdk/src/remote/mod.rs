@@ -68,7 +68,7 @@ pub(crate) mod private {
     pub use super::buffer::Buffer;
     pub use super::cancel::Cancellation;
     pub use super::codec::{argument, bytes, returned, unanswered};
-    pub use super::info::{REMOTES, RemoteInfo};
+    pub use super::info::{LINKHOST_REMOTES, REMOTES, RemoteInfo};
     pub use super::message::{Draft, Endpoint, Incoming, Outgoing, Reply, Served, Wait};
     pub use super::proxy::{Proxy, Remote, Serves, remote_offer};
 }

@@ -12,7 +12,7 @@ use crate::tokens::{mentions, replaced};
 use proc_macro2::{Ident, Span, TokenStream};
 use providing::Providing;
 use quote::{ToTokens, format_ident, quote};
-use syn::{Generics, LitStr};
+use syn::Generics;
 
 /// `tokens` are those of the item.
 pub(super) fn descriptor(
@@ -46,7 +46,6 @@ pub(super) fn descriptor(
         }
         Shape::Function | Shape::AsyncFunction(_) => (None, descriptor),
     };
-    let label = extension.id.as_ref().map_or_else(|| name.to_string(), LitStr::value);
     quote! {
         const _: () = {
             use #sdk::__private::{self as __sdk, Hookless as _};
@@ -54,7 +53,7 @@ pub(super) fn descriptor(
             #items
             #implementation
 
-            __sdk::enlist!(__sdk::EXTENSIONS, #label, __sdk::Descriptor, #entry);
+            __sdk::enlist!(__sdk::LINKHOST_EXTENSIONS, __sdk::Descriptor, #entry);
         };
     }
 }

@@ -9,10 +9,12 @@ if it should be there already:
 - cargo-shear or cargo-machete removed it as unused: put it back, and list it in that tool's `ignored`
 - `link_extensions!()` is not called in the crate that depends on it, or has it in `except`
 - it is only a `cdylib`: add \"rlib\" to its `crate-type`
+- linkhost is inside a Rust `dylib`, and sees only what is in that library: link it as an rlib
 - this program is a staticlib: link it with `--whole-archive`, or build it with fat LTO";
 
 const NOT_CALLED: &str = "\
-`link_extensions!()` is not called, so the extensions of a dependency that no code names are left out; call it in the crate's root";
+`link_extensions!()` is not called, so the extensions of a dependency that no code names are left out; call it in the crate's root
+if it is called, the cause is a Rust `dylib` that has linkhost inside and hides the rest of the program from it; link that as an rlib";
 
 /// Where extensions were looked for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -43,6 +43,8 @@
 /// The same extensions are found in the same order in dev and release builds, with thin and fat
 /// LTO, stripped, with 1 and 256 codegen units, under lld, bfd, gold and mold, and in a `cdylib`.
 ///
+/// In a Rust `dylib`, linkhost sees only the extensions that are in that library too.
+///
 /// A `staticlib` that is linked from C has no extensions unless it is built with fat LTO or linked
 /// whole:
 ///
@@ -57,7 +59,7 @@ macro_rules! link_extensions {
         const _: () = {
             use $crate::__private::{LinkCall, enlist};
 
-            enlist!($crate::__private::LINK_CALLS, "(call)", LinkCall, &LinkCall);
+            enlist!($crate::__private::LINKHOST_LINK_CALLS, LinkCall, &LinkCall);
         };
     };
 }

@@ -1,6 +1,7 @@
 //! Finds the extensions in the binary, in an order that does not depend on the linker.
 
 mod absence;
+mod constructors;
 mod copies;
 mod link;
 mod linked;
@@ -8,6 +9,7 @@ mod select;
 mod sort;
 
 pub use absence::Search;
+pub use constructors::run_constructors;
 pub use copies::{copied_crates, missed_providers};
 pub use linked::*;
 pub use select::select;

@@ -21,7 +21,7 @@ pub enum Code {
     NoCapability,
     /// No extension has the id that was asked for.
     UnknownId,
-    /// No extension was found, and `link_extensions!()` is not called.
+    /// No extension was found: `link_extensions!()` is not called, or linkhost is in a Rust `dylib`.
     NothingLinked,
     /// An extension that the application requires is not in the build, or cannot run.
     RequiredExtension,

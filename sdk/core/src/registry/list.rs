@@ -35,7 +35,10 @@ impl<C: ?Sized, S: ?Sized> StaticList<C, S> {
 impl<C: Capability + ?Sized> StaticList<C, C::Shared> {
     #[inline]
     pub(super) fn lookup(&self) -> &Lookup {
-        self.lookup.get_or_init(|| Lookup::new(C::INFO))
+        self.lookup.get_or_init(|| {
+            crate::discovery::run_constructors();
+            Lookup::new(C::INFO)
+        })
     }
 
     #[inline]

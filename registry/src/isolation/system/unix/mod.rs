@@ -2,6 +2,7 @@
 
 mod control;
 mod descendants;
+mod loader;
 mod process;
 mod socket;
 

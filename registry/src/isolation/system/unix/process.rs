@@ -1,11 +1,12 @@
 //! Starting, watching and ending a worker.
 
-use super::{control::Control, descendants, socket::Socket};
+use super::{control::Control, descendants, loader::loader_and_program, socket::Socket};
 use crate::isolation::system::Identity;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::retry_on_intr;
 use rustix::process::{Pid, getpid, getppid, setsid};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
+use std::ffi::OsString;
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
 use std::os::fd::{AsFd, OwnedFd};
@@ -143,15 +144,19 @@ fn has_exited(_: Pid) -> bool {
     false
 }
 
-/// The path and the identity of the file that this process runs.
-pub(in crate::isolation) fn own_binary() -> (PathBuf, Option<Identity>) {
+/// The loader that was named to run this program, if any, and the path and the identity of its file.
+pub(in crate::isolation) fn own_binary() -> (Vec<OsString>, PathBuf, Option<Identity>) {
+    if let Some((loader, path)) = loader_and_program() {
+        let file = path.metadata().ok();
+        return (loader, path, file.as_ref().map(identity));
+    }
     // On macOS it is the path that was run, which may be a link that an upgrade points elsewhere.
     let path = std::env::current_exe().unwrap_or_default();
     let path = path.canonicalize().unwrap_or(path);
     // An emulator shows its program to `open`, but itself to `stat`.
     let running = File::open("/proc/self/exe").and_then(|file| file.metadata());
     let running = running.or_else(|_| path.metadata()).ok();
-    (path, running.as_ref().map(identity))
+    (Vec::new(), path, running.as_ref().map(identity))
 }
 
 /// A running binary's inode cannot be reused.

@@ -4,6 +4,7 @@
 //! sorts what arrives, and a lane waits in memory.
 
 mod control;
+mod desktop;
 mod process;
 mod socket;
 mod wire;

@@ -3,6 +3,7 @@
 use super::control::{Control, Invitation};
 use super::wire::Outlet;
 use crate::isolation::system::Identity;
+use std::ffi::OsString;
 use std::fs::Metadata;
 use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 use std::os::windows::{fs::MetadataExt, io::AsRawHandle, process::CommandExt};
@@ -108,8 +109,7 @@ pub(in crate::isolation) fn show_test_output() {
 
 /// Makes this process a worker, and gives its end of the pipe.
 pub(in crate::isolation) fn join_host() -> io::Result<Control> {
-    // Ctrl-Break reaches every process on the console, and is for the host to handle.
-    signal_hook::flag::register(signal_hook::consts::SIGBREAK, Arc::default())?;
+    super::desktop::leave_to_the_host()?;
     Control::connect(&std::env::args_os().next_back().unwrap_or_default().to_string_lossy())
 }
 
@@ -119,11 +119,11 @@ pub(in crate::isolation) fn end_abruptly() -> ! {
     std::process::exit(1)
 }
 
-/// The path and the identity of the file that this process runs.
-pub(in crate::isolation) fn own_binary() -> (PathBuf, Option<Identity>) {
+/// The loader that was named to run this program, if any, and the path and the identity of its file.
+pub(in crate::isolation) fn own_binary() -> (Vec<OsString>, PathBuf, Option<Identity>) {
     let path = std::env::current_exe().unwrap_or_default();
     let file = path.metadata().ok();
-    (path, file.as_ref().map(identity))
+    (Vec::new(), path, file.as_ref().map(identity))
 }
 
 /// A running binary cannot be written, but it can be moved away for another.
