@@ -96,7 +96,9 @@ impl Project {
 pub fn cargo_in(folder: &Path, target: &Path) -> Command {
     let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
     cargo.current_dir(folder).env("CARGO_TARGET_DIR", target).env("CARGO_TERM_COLOR", "never");
-    cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_INCREMENTAL", "0");
+    cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_PROFILE_DEV_INCREMENTAL", "false");
+    // These would overrule a project that asks for incremental builds.
+    cargo.env_remove("CARGO_INCREMENTAL").env_remove("CI");
     cargo
 }
 

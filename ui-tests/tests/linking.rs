@@ -104,6 +104,13 @@ fn zoo() -> Project {
         "#
     );
     project.package("app", "zoo", 2024, &manifest);
+    // A user's dev build is incremental, which splits a crate into many more object files.
+    let as_a_user = ["plain", "renamed", "here", "carried", "lib-name", "bundle", "zoo"]
+        .map(|name| format!("dev.package.{name}.incremental = true\n"));
+    // This gives the libraries both machine code and bitcode, so one build of them serves every
+    // kind of LTO. The last `-Clto` is the one that counts.
+    let profiles = format!("[profile]\nrelease.lto = \"thin\"\n{}", as_a_user.concat());
+    project.write(".cargo/config.toml", &profiles);
     project.write("app/src/main.rs", &format!("use zoo_lib::report;\n{MAIN}"));
     let with_dev = r#"assert_eq!(zoo_lib::report(linkhost_registry::Host::builder()), "bundle carried dev here lib-name plain renamed ");"#;
     let library = format!(
@@ -136,11 +143,10 @@ fn every_kind_of_dependency_is_found_in_one_order_however_it_is_built() {
         stdout(Command::new(zoo.program(profile, "zoo")).output().unwrap())
     };
     assert_eq!(run("debug", &[]), EXPECTED);
+    let caches = ui_tests::files_under(&zoo.target().join("debug/incremental"));
+    assert!(caches.iter().any(|file| file.to_string_lossy().contains("carried-")));
     assert_eq!(run("debug", &["-Ccodegen-units=1"]), EXPECTED);
 
-    // This gives the libraries both machine code and bitcode, so one build of them serves every
-    // kind of LTO. The last `-Clto` is the one that counts.
-    zoo.write(".cargo/config.toml", "[profile.release]\nlto = \"thin\"\n");
     for flag in ["-Cstrip=symbols", "-Ccodegen-units=1", "-Ccodegen-units=256"] {
         assert_eq!(run("release", &["-Clto=off", flag]), EXPECTED, "with {flag}");
     }
@@ -259,6 +265,7 @@ fn assert_names_each_cause(problem: &str) {
         "feature unification",
         "link_extensions!()",
         "`cdylib`",
+        "`dylib`",
         "--whole-archive",
     ] {
         assert!(fix.contains(cause), "{problem}");

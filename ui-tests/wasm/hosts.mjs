@@ -57,6 +57,39 @@ hostTest('tasks share the event loop, and shutdown drops them first', async (hos
   assert.deepEqual(notes, ['task ran', 'task dropped', 'unloaded', 'cleaned up']);
 });
 
+/** Has the clock move only between events, as it does on Cloudflare Workers. */
+function withStillClock(body) {
+  return async (...parts) => {
+    const real = performance.now.bind(performance);
+    let now = real();
+    const ticks = setInterval(() => (now = real()));
+    performance.now = () => now;
+    try {
+      await body(...parts);
+    } finally {
+      delete performance.now;
+      clearInterval(ticks);
+    }
+  };
+}
+
+hostTest('a busy task gives way where the clock stands still', withStillClock(async (hosts, notes, hear) => {
+  const host = await hosts.start('works', NO_LIMIT);
+  setTimeout(hosts.open_gate);
+  await hear('task ran');
+  await host.shutdown();
+}));
+
+hostTest('a busy hook meets its time limit where the clock stands still', withStillClock(async ({ start }) => {
+  assert.match((await start('spins', 30)).problems().join(), /^error\[TimedOut\]/);
+}));
+
+hostTest('the constructors of other crates run once, as the module loads', async (hosts) => {
+  assert.equal(hosts.times_constructed(), 1);
+  await (await hosts.start('works', NO_LIMIT)).shutdown();
+  assert.equal(hosts.times_constructed(), 1);
+});
+
 hostTest('a task that fails stops its extension', async ({ start }, notes, hear) => {
   const [host] = await Promise.all([start('fails', NO_LIMIT), hear('unloaded')]);
   assert.match(host.problems().join(), /a task failed: planned/);

@@ -13,7 +13,7 @@ test('the rules of both crates, which only Cargo.toml names, check a string', ()
     '3:1: warning[heading-increment] h3 follows h1',
     '5:101: warning[line-length] 123 characters, over the limit of 100',
   ];
-  // The linker may run the constructors again on each call.
+  // The second call finds the lists made.
   for (const _ of [1, 2]) assert.deepEqual(check(text), expected);
 });
 

@@ -4,6 +4,9 @@
 // The macros expand differently on this target, and must add no warning.
 #![deny(warnings)]
 
+#[expect(unsafe_code, reason = "a constructor needs its section")]
+#[path = "../registry/src/constructor.rs"]
+mod constructor;
 mod extensions;
 
 use extensions::{GATE, note};
@@ -35,6 +38,12 @@ pub async fn start(id: &str, limit: f64) -> Result<Started, JsError> {
 #[wasm_bindgen]
 pub fn start_blocking(id: &str) -> Result<Started, JsError> {
     Ok(Started(block_on(only(id).start())?))
+}
+
+/// How often the constructor of another crate has run.
+#[wasm_bindgen]
+pub fn times_constructed() -> u32 {
+    constructor::constructions()
 }
 
 /// Lets one hook or task through the gate.

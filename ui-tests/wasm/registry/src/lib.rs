@@ -1,8 +1,10 @@
 //! A module that uses the static registry, and imports nothing.
 #![cfg(target_arch = "wasm32")]
-#![expect(unsafe_code, reason = "an export needs `no_mangle`")]
+#![expect(unsafe_code, reason = "an export needs `no_mangle`, and a constructor its section")]
 
 use linkhost::{capability, extension};
+
+mod constructor;
 
 linkhost::link_extensions!();
 
@@ -42,4 +44,14 @@ extern "C" fn run(value: u32) -> u32 {
     let stepped =
         linkhost::all::<dyn Step<u32>>().iter().fold(value, |value, step| step.apply(value));
     linkhost::get::<dyn Counter>("up").map_or(0, |maker| maker.make(stepped).next())
+}
+
+/// What an application does that runs the constructors itself.
+// SAFETY: nothing else in the module has this name.
+#[unsafe(no_mangle)]
+extern "C" fn construct() {
+    unsafe extern "C" {
+        safe fn __wasm_call_ctors();
+    }
+    __wasm_call_ctors();
 }
