@@ -2,7 +2,7 @@
 
 use crate::blueprint::Blueprint;
 use crate::{
-    consent::same_crate,
+    consent::CrateNames,
     info::Status,
     instance::Instance,
     plan::{Rejected, Rejects, Rules},
@@ -46,6 +46,7 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> (Vec<Blueprint>, Reje
             }
         }
     }
+    linkhost_sdk::__private::run_constructors();
     discovery.add_linked(&mut found, &sources.only, rules);
     sort_by_id(&mut found, |one| &one.manifest);
     if found.is_sorted_by(|a, b| a.id() < b.id()) {
@@ -71,10 +72,10 @@ pub(crate) fn discover(sources: Sources, rules: &Rules) -> (Vec<Blueprint>, Reje
     {
         let problem = Problem::new(
             Code::NothingLinked,
-            "no extension was found, and `link_extensions!()` is not called",
+            "no extension was found: `link_extensions!()` is not called, or linkhost is inside a Rust `dylib`",
         );
         discovery.problems.push(
-            problem.with_fix("call it in the crate's root, or else `skip_linked()`").warning(),
+            problem.with_fix("call it in the crate's root, and link a `dylib` that has linkhost inside as an rlib; or else `skip_linked()`").warning(),
         );
     }
     let Discovery { admitted, rejected, left_out, mut problems } = discovery;
@@ -116,10 +117,11 @@ impl Discovery {
             later.given.is_none() && later.manifest.origin() == kept.manifest.origin()
         });
 
-        let is_picked = |claim: &Blueprint| {
-            claims.len() == 1 || pick.is_some_and(|pick| is_from(&claim.manifest, pick))
+        let picked = match pick {
+            _ if claims.len() == 1 => vec![0],
+            Some(pick) => picked_by(pick, claims.iter().map(|claim| &claim.manifest)),
+            None => Vec::new(),
         };
-        let picked: Vec<_> = (0..claims.len()).filter(|&index| is_picked(&claims[index])).collect();
         if let [winner] = picked[..] {
             let winner = claims.remove(winner);
             for blueprint in claims {
@@ -150,7 +152,7 @@ fn how_to_pick(claims: &[&Manifest], pick: Option<&String>) -> String {
         let name = origin.crate_name().unwrap_or_default();
         let picks =
             [name.to_owned(), format!("{name}@{}", origin.crate_version().unwrap_or_default())];
-        let is_clear = |pick: &String| claims.iter().filter(|it| is_from(it, pick)).count() == 1;
+        let is_clear = |pick: &String| picked_by(pick, claims.iter().copied()).len() == 1;
         Some(format!("`.pick({:?}, {:?})`", claim.id(), picks.into_iter().find(is_clear)?))
     };
     // Each is compared with all, and a few examples will do.
@@ -160,11 +162,16 @@ fn how_to_pick(claims: &[&Manifest], pick: Option<&String>) -> String {
     }
 }
 
-/// Whether an extension is from `name` or `name@version`. One that is made at run time is from "".
-fn is_from(manifest: &Manifest, pick: &str) -> bool {
+/// The claims that are from `name` or `name@version`. One that is made at run time is from "".
+fn picked_by<'a>(pick: &str, claims: impl Iterator<Item = &'a Manifest>) -> Vec<usize> {
     let (name, version) =
         pick.split_once('@').map_or((pick, None), |(name, version)| (name, Some(version)));
-    let origin = manifest.origin();
-    same_crate(origin.crate_name().unwrap_or_default(), name)
-        && version.is_none_or(|_| origin.crate_version() == version)
+    let origins = Vec::from_iter(claims.map(Manifest::origin));
+    let crates = Vec::from_iter(origins.iter().map(|one| one.crate_name().unwrap_or_default()));
+    let names = CrateNames::among(&crates);
+    let is_meant = |&at: &usize| {
+        names.are_same(crates[at], name)
+            && version.is_none_or(|_| origins[at].crate_version() == version)
+    };
+    (0..origins.len()).filter(is_meant).collect()
 }

@@ -26,8 +26,8 @@ pub(super) struct Life {
     pub(super) activity: Activity,
     pub(super) health: Health,
     pub(super) age: Age,
-    /// When its load ended, which its age may not tell.
-    pub(super) loaded: u64,
+    /// When its load ended or it last came back from being withdrawn, which its age may not tell.
+    pub(super) offered: u64,
     /// Signed, as the news of a first task and of a last can overtake each other.
     pub(super) tasks: i32,
     /// Whether readers are shown it, or were until it began to leave.
@@ -158,7 +158,7 @@ impl Lives {
             activity: Activity::Loading(ticket),
             health: Health::Well(0),
             age: Age::LOADING,
-            loaded: u64::MAX,
+            offered: u64::MAX,
             tasks: 0,
             is_shown: false,
             was_in_force: role == Role::Current,

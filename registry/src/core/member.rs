@@ -5,6 +5,7 @@ use crate::info::{Report, Status};
 use crate::{blueprint::Blueprint, config::Config};
 use linkhost_sdk::__private::Verdict;
 use linkhost_sdk::{Code, Manifest, Problem, Problems, Settings, Severity, facet::Contribution};
+use std::ops::Range;
 use std::time::Duration;
 
 pub(super) struct Member {
@@ -20,6 +21,8 @@ pub(super) struct Member {
     pub(super) is_latecomer: bool,
 
     // What the review concludes.
+    /// From when it first offered providers that it has since withdrawn, until the last withdrawal.
+    pub(super) once_offered: Option<Box<Range<u64>>>,
     pub(super) verdict: Verdict,
     pub(super) is_needed: bool,
     /// How many needed members and capabilities require it.
@@ -79,6 +82,7 @@ impl Member {
             waiters: Waiters::default(),
             is_suspended: false,
             is_latecomer: false,
+            once_offered: None,
             verdict: Verdict::Open,
             is_needed: false,
             needed_by: 0,

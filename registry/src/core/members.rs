@@ -123,6 +123,11 @@ impl Members {
         }
     }
 
+    /// No instance is left that could have kept a provider which has been withdrawn.
+    pub(super) fn forget_withdrawals(&mut self) {
+        self.generation.plan.linked().for_each(|member| self.all[member].once_offered = None);
+    }
+
     pub(super) fn has_doubts(&self) -> bool {
         !self.doubted.is_empty()
     }

@@ -1,6 +1,6 @@
 //! What the application decided before the start, and what that means for a configuration.
 
-use crate::{blueprint::Blueprint, config::Config, consent::same_crate};
+use crate::{blueprint::Blueprint, config::Config};
 use crate::{plan::Rules, workers::Isolation};
 use linkhost_sdk::{Code, Manifest, Problem, facet::Contribution};
 
@@ -43,7 +43,8 @@ impl Setup {
             return true;
         };
         blueprint.manifest.origin().crate_name().is_none_or(|name| {
-            trusted.iter().any(|known| same_crate(known, name)) || config.is_approved(name)
+            trusted.iter().any(|known| config.crate_names.are_same(known, name))
+                || config.is_approved(name)
         })
     }
 

@@ -246,6 +246,8 @@ impl Model {
                 0 => drop(host.configure(id, Options { level }).await),
                 1 => drop(host.unload(id).await),
                 2 => *world.broken.lock().unwrap() = BTreeSet::new(),
+                3 => drop(host.set_enabled([(id, level > 0)]).await),
+                4 => drop(host.restart(id).await),
                 _ => {}
             }
         }
@@ -290,9 +292,12 @@ impl Model {
                 "{problems}"
             );
             let events = asked.events.lock().unwrap().clone();
-            let may_return =
-                |id: &String| missing.contains(id) || asked.host.get::<dyn Node>(id).is_some();
-            assert!(events.iter().all(may_return), "{events:?} after {problems}");
+            assert!(events.iter().all(|id| missing.contains(id)), "{events:?} after {problems}");
+            for id in Picture::of(&spared.host).statuses.iter().map(|(id, _)| id) {
+                if missing.contains(id) {
+                    spared.host.restart(id).await.unwrap();
+                }
+            }
         }
         outcome.is_ok()
     }
@@ -312,8 +317,9 @@ async fn run(seed: u64) -> usize {
 
     let mut successes = 0;
     for round in 0..RELOADS {
-        let mut config = asked.host.config();
+        let old = asked.host.config();
         model.meddle([&asked, &spared]).await;
+        let mut config = if model.rng.bool() { old } else { asked.host.config() };
         (0..model.rng.u8(..4)).for_each(|_| model.edit(&mut config, BAD + 1));
         if model.reload(&asked, &spared, config.clone()).await {
             spared = model.start(config).await;

@@ -6,6 +6,7 @@ use crate::{blueprint::Blueprint, config::Config, info::Status, plan::Plan};
 use linkhost_sdk::{Problem, Severity};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
+use std::ops::Range;
 use std::sync::Arc;
 
 pub(in crate::core) struct Difference {
@@ -25,6 +26,7 @@ impl Difference {
         roster.teach_aliases(&mut config);
         config.approve_as(old);
         let names = config.differences(old);
+        config.keep_removals(old, names.iter().filter(|name| roster.find(name).is_some()));
         let mut flaws = config.flaws_among(names.iter().map(String::as_str), roster);
         flaws.retain(|flaw| {
             facts.setup.expectations.is_strict || flaw.severity() == Severity::Error
@@ -115,7 +117,10 @@ impl Candidate {
         };
         let entries = changed.into_iter().chain(places).map(|member| (member, Cause::Entry));
         let retries = retried.into_iter().map(|member| (member, Cause::Retry { is_tried: false }));
-        let links = relinked.into_iter().map(|member| (member, Cause::Link));
+        let links = relinked
+            .into_iter()
+            .chain(with_outdated_providers(facts))
+            .map(|member| (member, Cause::Link));
         for (member, cause) in entries.chain(retries).chain(links) {
             if !candidate.parts.contains_key(&member) {
                 candidate.add_part(member, cause, facts);
@@ -151,4 +156,36 @@ fn relinked(old: &Plan, new: &Plan, recast: &FxHashSet<usize>) -> Vec<usize> {
         }
     });
     new.linked().filter(|&member| digests[0](member) != digests[1](member)).collect()
+}
+
+/// The members whose instances were loaded among other providers than are running now, as after a
+/// `disable` or a failure. What they require by id has always taken them along.
+fn with_outdated_providers(Facts { members, lives, .. }: Facts<'_>) -> Vec<usize> {
+    let Generation { roster, plan, .. } = &members.generation;
+    // An instance is outdated if it was made before the first moment, or within the span.
+    let history = |(latest, span): (u64, Range<u64>), &provider: &usize| {
+        let record = &members[provider];
+        let is_steady = !record.entry.traits.is_on_demand || record.needed_by > 0;
+        let offered = lives.current(provider).filter(|life| life.is_shown && is_steady);
+        let span = match record.once_offered.as_deref() {
+            Some(own) if !span.is_empty() => own.start.min(span.start)..own.end.max(span.end),
+            own => own.cloned().unwrap_or(span),
+        };
+        (offered.map_or(latest, |life| life.offered.max(latest)), span)
+    };
+    let by_group = Vec::from_iter(plan.groups().iter().map(|group| {
+        let mut histories = vec![(0, 0..0)];
+        for provider in &group.providers {
+            histories.push(history(histories[histories.len() - 1].clone(), provider));
+        }
+        histories
+    }));
+    let is_outdated = |&member: &usize| {
+        let life = lives.current(member).filter(|_| roster[member].given.is_none());
+        let (Some(life), links) = (life, plan.links(member)) else { return false };
+        let by_capability = links.choices.iter().map(|it| by_group[it.group][it.earlier].clone());
+        let mut histories = by_capability.chain([links.follows.iter().fold((0, 0..0), history)]);
+        histories.any(|(latest, span)| life.id.number < latest || span.contains(&life.id.number))
+    };
+    plan.linked().filter(is_outdated).collect()
 }

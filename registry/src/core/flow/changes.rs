@@ -112,11 +112,21 @@ impl Core {
                 self.lives[id].stop.as_mut().expect("it is leaving").letters = letters;
             }
             self.lives.crashed.remove(&member);
+            self.note_withdrawal(id);
             self.changed(member);
             self.calls.publish_now();
         }
         self.news.moved(member);
         self.review.touch(member);
+    }
+
+    /// Those who have loaded meanwhile may have kept its providers, and a reload has to know.
+    pub(super) fn note_withdrawal(&mut self, id: InstanceId) {
+        let life = &self.lives[id];
+        if life.is_shown && self.members.generation.plan.has_links(id.member) {
+            let once_offered = &mut self.members[id.member].once_offered;
+            once_offered.get_or_insert(Box::new(life.offered..0)).end = self.calls.next_number();
+        }
     }
 
     /// The instance begins to leave, as the work of the current call.

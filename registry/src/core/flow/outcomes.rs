@@ -95,7 +95,7 @@ impl Core {
         let age = self.agenda.next_age(Some(ticket), self.calls.next_number());
         self.set_age(id, age);
         let (life, member) = (&mut self.lives[id], id.member);
-        life.loaded = age.number;
+        life.offered = age.number;
         if life.was_in_force {
             self.members[member].entry.load_time = Some(took);
             self.changed(member);

@@ -416,6 +416,7 @@ impl Core {
         suspended.into_keys().for_each(|member| self.members[member].is_suspended = false);
         self.conclude(old, Ok(Applied::default()));
         self.review();
+        self.members.forget_withdrawals();
         let runs = ids(self.roster(), may_start.into_iter().filter(|&at| self.is_running(at)));
         self.conclude(Vec::new(), Ok(Applied::new(ran, runs)));
     }

@@ -8,6 +8,7 @@ use crate::core::member::State;
 use crate::core::{Core, Ticket};
 use linkhost_sdk::__private::Verdict;
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 #[derive(Default)]
 pub(in crate::core) struct Review {
@@ -235,12 +236,20 @@ impl Core {
             (true, false) => self.finish_leaving(id),
             _ => {}
         }
-        self.lives[id].is_shown = is_shown;
-        self.news.moved(member);
-        // A withdrawal must show before any hook hears of it.
         if before == (true, false) {
+            self.note_withdrawal(id);
+            // It must show before any hook hears of it.
             self.calls.publish_now();
         }
+        let life = &mut self.lives[id];
+        let was_withdrawn = |span: &Range<u64>| span.end > life.offered;
+        if before.0 != is_shown
+            && self.members[member].once_offered.as_deref().is_some_and(was_withdrawn)
+        {
+            life.offered = self.calls.next_number();
+        }
+        life.is_shown = is_shown;
+        self.news.moved(member);
     }
 
     fn reconcile_consent(&mut self, member: usize) {

@@ -145,7 +145,7 @@ impl Core {
     pub(crate) fn may_see(&self, asker: InstanceId, outlook: &Outlook, other: usize) -> bool {
         outlook.beside_others.is_none_or(|ticket| {
             let shown = self.shown(outlook.view, &outlook.roster, other);
-            shown.is_some_and(|id| self.lives[id].loaded < ticket.0.get())
+            shown.is_some_and(|id| self.lives[id].offered < ticket.0.get())
                 || self.generation_of(asker).plan.uses(asker.member, other)
         })
     }

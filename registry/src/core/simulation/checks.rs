@@ -118,7 +118,7 @@ impl World {
         };
         // Where 5 and 8 disagree, 5 wins. The stops of earlier calls have their own order.
         let life = |one: &Instance| &self.core.lives[one.id];
-        let is_plainly_ordered = |one: &Instance| life(one).age.number == life(one).loaded;
+        let is_plainly_ordered = |one: &Instance| life(one).age.number <= life(one).offered;
         let is_too_soon =
             self.instances.values().any(may_have_used_it) && is_plainly_ordered(instance);
         assert!(!(is_too_soon && self.shutdown == Some(ticket)), "8: a later one is still there");
