@@ -15,6 +15,7 @@ pub(crate) struct Blueprint {
     /// What came with an instance that the application handed over.
     pub(crate) given: Option<Arc<Given>>,
     pub(crate) worker: Option<Arc<Worker>>,
+    pub(crate) wiring: Option<Arc<crate::wiring::Wiring>>,
 }
 
 #[derive(Default)]
@@ -163,6 +164,6 @@ impl Blueprint {
 impl From<&'static Descriptor> for Blueprint {
     fn from(descriptor: &'static Descriptor) -> Self {
         let manifest = Manifest::declared(&descriptor.metadata);
-        Self { manifest, descriptor, given: None, worker: None }
+        Self { manifest, descriptor, given: None, worker: None, wiring: None }
     }
 }

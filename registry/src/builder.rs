@@ -7,7 +7,7 @@ use crate::config::Config;
 use crate::consent::ConsentRequest;
 use crate::core::{Core, Enabling, Setup};
 use crate::discover::Sources;
-use crate::driver::{Options, Subscribers};
+use crate::driver::{Options, Retries, Subscribers};
 use crate::{event::Event, executor::Executor, host::Host, instance::Instance, per_caller::Make};
 use linkhost_rules::{id, version};
 use linkhost_sdk::__private::{Export, Offer, Search};
@@ -15,7 +15,7 @@ use linkhost_sdk::{Capability, Code, Extension, Manifest, Problem, Problems, fac
 use std::fmt::{self, Debug};
 use std::pin::Pin;
 use std::sync::Arc;
-use std::time::Duration;
+use std::{ops::Range, time::Duration};
 
 /// Sets up a [`Host`]. Left as it is, it loads every linked extension.
 #[derive(Default)]
@@ -23,6 +23,7 @@ use std::time::Duration;
 pub struct HostBuilder {
     pub(crate) sources: Sources,
     pub(crate) setup: Setup,
+    pub(crate) config: Config,
     pub(crate) options: Options,
     provided: Vec<(Offer, Export)>,
     makers: Vec<(Offer, Make)>,
@@ -198,7 +199,45 @@ impl HostBuilder {
 
     /// Starts from this configuration of enabled states, settings and approvals.
     pub fn config(mut self, config: Config) -> Self {
-        self.setup.config = config;
+        self.config = config;
+        self
+    }
+
+    /// Lays this above the configuration, key by key, as for flags and environment variables.
+    ///
+    /// It lasts through [`Host::apply`], and [`Host::config`] has nothing of it, so it is never saved.
+    /// It also stays above the settings of [`Host::configure`]. An `enable` or a `disable` overrules
+    /// it until the next `apply`. A later call's overrides go above an earlier one's.
+    ///
+    /// ```
+    /// # use linkhost_registry::{Config, Host};
+    /// let mut flags = Config::default();
+    /// flags.set_settings("gw.auth", serde_json::json!({ "token": "for this run" }));
+    /// let builder = Host::builder().overrides(flags);
+    /// ```
+    pub fn overrides(mut self, overrides: Config) -> Self {
+        self.setup.overrides.cover_with(&overrides);
+        self
+    }
+
+    /// Gives an extension that has failed another try, again and again, without being asked.
+    ///
+    /// The first pause is the start of the range, and each further one twice as long, up to its end.
+    /// After a run that is as long as that end, the pauses begin anew. Each failure is still an
+    /// [event](crate::Event::Failed). An instance that was handed over cannot be tried again.
+    ///
+    /// ```
+    /// # use linkhost_registry::Host;
+    /// # use std::time::Duration;
+    /// let builder = Host::builder().retry_failed(Duration::from_millis(100)..Duration::from_secs(30));
+    /// ```
+    pub fn retry_failed(mut self, pauses: Range<Duration>) -> Self {
+        if pauses.start.is_zero() || pauses.start > pauses.end {
+            let message = format!("`retry_failed` cannot pause for {pauses:?}");
+            let fix = "begin the range above zero, and end it no earlier than it begins";
+            self.mistakes.push(Problem::new(Code::InvalidConfig, message).with_fix(fix));
+        }
+        self.options.retries = Some(Retries::new(pauses));
         self
     }
 

@@ -299,7 +299,10 @@ impl<T: Lifecycle + Send + Sync + 'static> From<InstanceBuilder<T>> for Instance
         let flaw = flaws::find(&manifest, &given, &repeated_data);
         let given = Some(Arc::new(Given { instance: Mutex::new(Some(Arc::new(body))), ..given }));
         let descriptor = Described::<T>::DESCRIPTOR;
-        Self { blueprint: Blueprint { manifest, descriptor, given, worker: None }, flaw }
+        Self {
+            blueprint: Blueprint { manifest, descriptor, given, worker: None, wiring: None },
+            flaw,
+        }
     }
 }
 

@@ -66,6 +66,7 @@ mod shared_vec;
 mod snapshot;
 pub mod testing;
 mod trace;
+mod wiring;
 mod workers;
 
 pub use applied::Applied;

@@ -5,7 +5,7 @@ use crate::blueprint::Blueprint;
 use crate::info::{CommandInfo, ExtensionInfo, Report, Status, SyntaxInfo};
 use crate::plan::{Rejected, Roster};
 use crate::shared_vec::SharedVec;
-use linkhost_sdk::{__private::SyntaxSpec, Problem};
+use linkhost_sdk::{__private::SyntaxSpec, Code, Problem, Problems, Severity};
 use std::fmt::{self, Debug};
 use std::path::Path;
 use std::sync::Arc;
@@ -42,6 +42,24 @@ impl Listing {
             .filter_map(|report| report.reason.as_ref())
             .chain(&self.roster.triggers.problems)
             .chain(&self.roster.aliases.problems)
+    }
+
+    /// One error for each of these members, in load order.
+    pub(crate) fn why_down(&self, members: &[usize]) -> Problems {
+        let mut members = members.to_vec();
+        self.roster.sort(&mut members);
+        let why = |member: usize| {
+            let Report { status, reason, .. } = &self.reports[member];
+            let on_its_way = || match status {
+                Status::Restarting => {
+                    Problem::new(Code::WorkerUnavailable, "its worker is restarting")
+                }
+                _ => Problem::new(Code::NotStarted, "has not started yet"),
+            };
+            let reason = reason.clone().unwrap_or_else(on_its_way);
+            reason.about(&self.roster[member].manifest).with_severity(Severity::Error)
+        };
+        members.into_iter().map(why).collect()
     }
 
     pub(crate) fn commands(&self) -> Vec<CommandInfo> {

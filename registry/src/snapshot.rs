@@ -1,8 +1,9 @@
 //! The immutable view that readers see.
 
 use crate::{catalog::Catalog, info::ExtensionInfo, listing::Listing};
-use linkhost_sdk::{Capability, Problem, Provider, Providers, facet::State};
+use linkhost_sdk::{Capability, Problem, Problems, Provider, Providers, facet::State};
 use std::fmt::{self, Debug};
+use std::sync::Arc;
 
 /// A host's providers, statuses and state at one moment, for several reads that must agree.
 ///
@@ -10,6 +11,8 @@ use std::fmt::{self, Debug};
 #[derive(Clone)]
 pub struct Snapshot {
     pub(crate) listing: Listing,
+    /// The members that should run and do not.
+    pub(crate) down: Arc<[usize]>,
     pub(crate) catalog: Catalog,
     pub(crate) state: State,
 }
@@ -30,6 +33,12 @@ impl Snapshot {
     pub fn get<C: Capability + ?Sized>(&self, id: &str) -> Option<Provider<C>> {
         let roster = &self.listing.roster;
         Provider::from_export(self.catalog.get(roster, C::INFO.key(), id, |_| true)?.1)
+    }
+
+    /// [`Host::health`](crate::Host::health), at this moment.
+    #[inline]
+    pub fn health(&self) -> Result<(), Problems> {
+        if self.down.is_empty() { Ok(()) } else { Err(self.listing.why_down(&self.down)) }
     }
 
     /// [`Host::state`](crate::Host::state), at this moment.

@@ -133,7 +133,7 @@ impl TestHostBuilder {
     pub async fn start(mut self) -> Result<TestHost, Problems> {
         self.builder.setup.isolation.ignores_attributes = true;
         for (id, values) in self.settings {
-            self.builder.setup.config.set_settings(&id, values);
+            self.builder.config.set_settings(&id, values);
         }
         let events = Arc::new(Mutex::new(Vec::new()));
         let recorded = Arc::clone(&events);

@@ -22,6 +22,20 @@ pub(crate) fn plain_load<T>(extension: &str, work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// A task outlasts the load that starts it, so its span is not inside that one.
+#[cfg_attr(not(feature = "tracing"), allow(unused_variables))]
+pub(crate) fn task<F: Future>(
+    extension: &str,
+    work: F,
+) -> impl Future<Output = F::Output> + use<F> {
+    #[cfg(feature = "tracing")]
+    let work = tracing::Instrument::instrument(
+        work,
+        tracing::info_span!(target: "linkhost", parent: None, "task", extension),
+    );
+    work
+}
+
 spans! {
     load(extension);
     unload(extension);

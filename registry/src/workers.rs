@@ -9,6 +9,7 @@ use linkhost_sdk::{Code, Problem, Resource, Settings};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// A host's worker processes.
 pub(crate) trait Workers: Send + Sync {
@@ -29,6 +30,7 @@ pub(crate) type Placed = Result<(Arc<dyn Isolated>, ExportList), Unfinished>;
 /// An instance in a worker. Each method carries out the job of its name.
 pub(crate) trait Isolated: Send + Sync {
     fn tell<'a>(&'a self, call: Call<'a>) -> BoxFuture<'a, Result<(), Problem>>;
+    fn begin_serving(&self, time_limit: Option<Duration>) -> BoxFuture<'_, ()>;
     fn command(&self, index: usize, argument: Value) -> BoxFuture<'static, Result<Value, Problem>>;
     /// Gives what went wrong in the binds.
     fn revive(

@@ -6,7 +6,7 @@ use crate::__private::{
 use crate::facet::{State, StateChange, Transaction};
 use crate::{
     BoxError, Capability, Code, CommandInfo, ExtensionInfo, Manifest, Problem, Provider, Providers,
-    Resources,
+    Resources, Stop,
 };
 use serde::{Serialize, de::DeserializeOwned};
 use std::fmt::{self, Debug};
@@ -137,6 +137,8 @@ impl Context {
     /// Runs `task` in the background for as long as this instance lives.
     ///
     /// The task is dropped at its current `.await` before `on_unload` runs, or when the load fails.
+    /// One that must not lose what it has in hand belongs in [`serve`](Self::serve).
+    ///
     /// If it returns an error or panics, the extension fails. Disabling an extension that has a
     /// live task unloads it. A task does not keep an extension that runs on demand from stopping.
     ///
@@ -164,6 +166,37 @@ impl Context {
     /// Tasks work on any executor, and in a worker process.
     pub fn spawn(&self, task: impl Future<Output = Result<(), BoxError>> + Send + 'static) {
         Arc::clone(&self.0).spawn(Box::pin(task));
+    }
+
+    /// Runs a task that is told of the stop, and may finish its work first.
+    ///
+    /// It begins when this instance comes into force, so never for a reload that is refused. At a
+    /// stop, [`Stop::requested`] ends, and the host waits for the task before `on_unload`, for as long
+    /// as it would for a hook. The extension's dependencies still serve until then. In a reload, the
+    /// new instances' tasks have begun before the old ones' are told.
+    ///
+    /// In all else it is as [`spawn`](Self::spawn). An error or a panic fails the extension, or at a
+    /// stop is an error of that stop. So is running out of time, and then the task is dropped.
+    ///
+    /// ```
+    /// # use linkhost_sdk::{BoxError, Context, Lifecycle};
+    /// # struct Sink;
+    /// # async fn flush() -> Result<(), BoxError> { Ok(()) }
+    /// impl Lifecycle for Sink {
+    ///     async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+    ///         cx.serve(|stop| async move {
+    ///             stop.requested().await;
+    ///             flush().await
+    ///         });
+    ///         Ok(())
+    ///     }
+    /// }
+    /// ```
+    pub fn serve<F>(&self, task: impl FnOnce(Stop) -> F + Send + 'static)
+    where
+        F: Future<Output = Result<(), BoxError>> + Send + 'static,
+    {
+        Arc::clone(&self.0).serve(Box::new(|stop| Box::pin(task(stop))));
     }
 
     /// Runs `cleanup` when the extension unloads or fails to load. The last one added runs first.

@@ -44,6 +44,7 @@ mod providers;
 pub mod remote;
 mod resource;
 mod settings;
+mod stop;
 pub mod tree;
 
 pub use context::Context;
@@ -56,6 +57,7 @@ pub use linkhost_core::{
 pub use providers::Providers;
 pub use resource::{Notification, Resource, ResourceId, Resources, TagChange};
 pub use settings::{Settings, Validate};
+pub use stop::Stop;
 
 /// Makes a trait or a type a capability: something that extensions provide and hosts are asked for.
 ///

@@ -1,15 +1,16 @@
 //! The life of the process: start, reload and stop.
 
-use crate::{orders, routes, say};
+use crate::output::{say, say_failure};
+use crate::{orders, routes};
 use config::{Environment, File, FileFormat};
-use gateway_api::Layer;
-use linkhost_registry::{Applied, Config, Event, Host};
+use gateway_api::{Layer, Sink};
+use linkhost_registry::{Applied, Config, Event, Host, Problems};
 use linkhost_sdk::BoxError;
 use std::{fs, net::Ipv4Addr, path::Path, pin::pin, time::Duration};
 use tokio::{net::TcpListener, select, sync::oneshot, time::timeout};
 
 /// How long the requests in flight may hold up a stop.
-const GRACE: Duration = Duration::from_secs(10);
+const GRACE: Duration = Duration::from_secs(5);
 
 #[derive(serde::Deserialize)]
 struct Application {
@@ -39,13 +40,11 @@ pub(crate) async fn run(path: &Path) -> Result<(), BoxError> {
         .enabled_by_default(false)
         .strict()
         .require("gw.auth")
-        .query_order::<dyn Layer>(["gw.auth", "gw.limit", "gw.cache"])
-        .subscribe(|event| {
-            if let Event::Failed { problem, .. } | Event::Problem(problem) = event {
-                say(problem.to_string());
-            }
-        })
+        .query_order::<dyn Layer>(["gw.auth"])
+        .retry_failed(Duration::from_millis(100)..Duration::from_secs(30))
         .build()?;
+    // What can be known of the file is known by now, and no plugin has loaded.
+    host.problems().into_result()?;
 
     let served = serve(&host, path, port).await;
     let _progress = host.subscribe(say_progress);
@@ -68,6 +67,12 @@ async fn serve(host: &Host, path: &Path, port: u16) -> Result<(), BoxError> {
         () = &mut stop => return Ok(()),
     }
     drop(progress);
+    // Until now, a problem was in the error of the start.
+    let _problems = host.subscribe(|event| {
+        if let Event::Failed { problem, .. } | Event::Problem(problem) = event {
+            say(problem.to_string());
+        }
+    });
 
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))
         .await
@@ -80,9 +85,14 @@ async fn serve(host: &Host, path: &Path, port: u16) -> Result<(), BoxError> {
 
     let reloads = async {
         while reload_orders.recv().await.is_some() {
-            match reload(host, path, port).await {
+            let applied = reload(host, path, port).await;
+            // Even with a bad file, as a log may have been moved away.
+            if let Err(problems) = reopen_logs(host, applied.as_ref().ok()).await {
+                say_failure("the logs were not reopened", problems.into());
+            }
+            match applied {
                 Ok(applied) => say(format!("reloaded: {applied}")),
-                Err(error) => say(format!("not reloaded: {error}")),
+                Err(error) => say_failure("not reloaded", error),
             }
         }
         // That nobody can ask for another is no reason to stop.
@@ -96,7 +106,11 @@ async fn serve(host: &Host, path: &Path, port: u16) -> Result<(), BoxError> {
 
     // The requests in flight end first, as they need the plugins.
     drop(open);
-    Ok(timeout(GRACE, server).await.map_err(|_| "some requests did not end in time")???)
+    match timeout(GRACE, server).await {
+        Ok(ended) => ended??,
+        Err(_) => say("closing the connections whose requests have not ended"),
+    }
+    Ok(())
 }
 
 async fn reload(host: &Host, path: &Path, port: u16) -> Result<Applied, BoxError> {
@@ -105,6 +119,15 @@ async fn reload(host: &Host, path: &Path, port: u16) -> Result<Applied, BoxError
         return Err("a new `port` needs a restart".into());
     }
     Ok(host.apply(new.plugins).await?)
+}
+
+/// Builds each sink anew that the reload has left as it was.
+async fn reopen_logs(host: &Host, applied: Option<&Applied>) -> Result<Applied, Problems> {
+    let is_new = |id: &String| {
+        applied.is_some_and(|it| it.started().contains(id) || it.replaced().contains(id))
+    };
+    let sinks = host.all::<dyn Sink>().map(|sink| sink.provided_by().id().to_owned());
+    host.refresh(Vec::from_iter(sinks.filter(|id| !is_new(id)))).await
 }
 
 fn say_progress(event: &Event) {

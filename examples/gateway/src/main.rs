@@ -2,10 +2,10 @@
 
 mod daemon;
 mod orders;
+mod output;
 mod routes;
 
 use linkhost_sdk::BoxError;
-use std::io::Write;
 use std::process::ExitCode;
 
 linkhost_registry::link_extensions!();
@@ -14,7 +14,7 @@ fn main() -> ExitCode {
     match run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            say(format!("failed: {error}"));
+            output::say_failure("failed", error);
             ExitCode::FAILURE
         }
     }
@@ -28,12 +28,4 @@ fn run() -> Result<(), BoxError> {
     // A load that was given up may have left a thread in `open`, and a drop would wait for it.
     runtime.shutdown_background();
     outcome
-}
-
-/// Prints one line, whatever the message holds.
-fn say(message: impl AsRef<str>) {
-    let lines: Vec<_> = message.as_ref().lines().map(str::trim).collect();
-    let line = lines.join("; ").replace(char::is_control, "\u{fffd}");
-    // A closed terminal is no reason to stop serving.
-    let _ = writeln!(std::io::stderr(), "{line}");
 }

@@ -35,7 +35,7 @@ pub(crate) fn listen() -> io::Result<(mpsc::Receiver<()>, impl Future<Output = (
                 "reload" => _ = reload.try_send(()),
                 "stop" => _ = stop.try_send(()),
                 "" => {}
-                _ => crate::say("the orders are `reload` and `stop`"),
+                _ => crate::output::say("the orders are `reload` and `stop`"),
             }
         }
     })?;

@@ -65,9 +65,7 @@ fn main() -> ExitCode {
 
 async fn run(Cli { action, config }: Cli) -> Result<Outcome, BoxError> {
     let config = match config {
-        // `Config::load` takes a missing file for an empty one, which would hide a typing mistake.
-        Some(path) if !path.exists() => return Err(format!("{path:?} does not exist").into()),
-        Some(path) => Config::load(path)?,
+        Some(path) => Config::load_existing(path)?,
         None => Config::default(),
     };
     // This lists the rules, and constructs none. Only `check` goes on to start them.

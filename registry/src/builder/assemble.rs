@@ -1,6 +1,7 @@
 //! Makes a host of what its builder was told, and finds the mistakes in that.
 
 use super::HostBuilder;
+use crate::config::{Config, Layers};
 use crate::core::{Core, Setup};
 use crate::discover::discover;
 use crate::plan::{Roster, cannot_run};
@@ -12,35 +13,37 @@ use std::sync::Arc;
 
 impl HostBuilder {
     pub(super) fn assemble(mut self) -> Result<Host, Problems> {
-        let (roster, mut problems) = self.enlist();
-        problems.extend(warnings(&self.setup, &roster));
+        let (config, roster, mut problems) = self.enlist();
+        problems.extend(warnings(&self.setup, &config, &roster));
         self.check(&roster)?;
 
         let Self { setup, mut options, provided, makers, subscribers, .. } = self;
         options.executor.find_runtime().ok();
         options.per_caller = Arc::new(PerCaller::new(makers));
-        let driver = Driver::new(Core::new(setup, roster), provided, subscribers, options);
+        let driver = Driver::new(Core::new(setup, config, roster), provided, subscribers, options);
         Ok(Host::new(driver, problems))
     }
 
     /// The extensions that were found, and the instances that the configuration names.
-    fn enlist(&mut self) -> (Roster, Vec<Problem>) {
-        let (config, isolation) = (&mut self.setup.config, &self.setup.isolation);
-        let (mut admitted, rejected, problems) =
-            discover(std::mem::take(&mut self.sources), &self.setup.rules);
+    fn enlist(&mut self) -> (Layers, Roster, Vec<Problem>) {
+        let Setup { rules, isolation, overrides, .. } = &mut self.setup;
+        let (mut admitted, rejected, problems) = discover(std::mem::take(&mut self.sources), rules);
         admitted.iter_mut().for_each(|blueprint| isolation.place(blueprint));
-        let roster = Roster::new(admitted, rejected.into(), self.setup.rules.search);
-        roster.teach_aliases(config);
+        let roster = Roster::new(admitted, rejected.into(), rules.search);
+        let config = Layers::new(std::mem::take(&mut self.config), overrides, &roster);
+        roster.teach_aliases(overrides);
 
         let mut members =
-            Vec::from_iter(config.ids().filter_map(|id| roster.instance_for(config, id)));
-        if members.is_empty() {
-            return (roster, problems);
+            Vec::from_iter(config.ids().filter_map(|id| roster.instance_for(&config, id)));
+        let is_wired = |id| roster.find(id).is_none_or(|at| roster[at].is_wired_as(&config));
+        if members.is_empty() && config.ids().all(is_wired) {
+            return (config, roster, problems);
         }
         members.iter_mut().for_each(|blueprint| isolation.place(blueprint));
         members.extend(roster.iter().cloned());
+        members.iter_mut().for_each(|blueprint| blueprint.wire(&config));
         members.sort_by(|a, b| a.id().cmp(b.id()));
-        (Roster::new(members, roster.rejected, roster.search), problems)
+        (config, Roster::new(members, roster.rejected, roster.search), problems)
     }
 
     fn check(&mut self, roster: &Roster) -> Result<(), Problems> {
@@ -60,7 +63,11 @@ impl HostBuilder {
 }
 
 /// The names in the set-up that have no effect.
-fn warnings(Setup { rules, config, trusted, .. }: &Setup, roster: &Roster) -> Vec<Problem> {
+fn warnings(
+    Setup { rules, trusted, .. }: &Setup,
+    config: &Config,
+    roster: &Roster,
+) -> Vec<Problem> {
     let consenting = trusted.iter().flatten().chain(config.approved());
     let mut warnings = Vec::from_iter(consenting.filter_map(|name| id_for_crate(name, roster)));
     let suggestions = &mut Budget::default();

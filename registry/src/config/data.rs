@@ -9,7 +9,8 @@ use std::fmt::{self, Debug};
 use std::sync::Arc;
 
 pub(super) const VERSION: i64 = 1;
-pub(super) const ENTRY_KEYS: [&str; 3] = ["enabled", "settings", "type"];
+pub(super) const ENTRY_KEYS: [&str; 5] = ["enabled", "order", "requires", "settings", "type"];
+pub(super) const AN_ORDER: &str = "a whole number from -2147483648 to 2147483647";
 pub(super) const MAX_DEPTH: usize = 32;
 
 /// Which extensions are enabled, their settings, and which crates are approved.
@@ -70,6 +71,10 @@ pub(super) struct Entry {
     pub(super) type_id: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) enabled: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) requires: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) order: Option<i32>,
     #[serde(skip_serializing_if = "Value::is_null")]
     pub(super) settings: Value,
     #[serde(skip)]
@@ -81,6 +86,8 @@ pub(super) struct Entry {
 pub(super) enum Subject {
     Approval(String),
     Enabled(String),
+    Order(String),
+    Requires(String),
     Settings(String),
     Type(String),
     /// It sorts last, as it replaces all that the others write.
@@ -122,7 +129,27 @@ impl Config {
         self.edit(id, Subject::Type).type_id = Some(type_id.to_owned());
     }
 
-    /// Removes an entry, with its switch, its type and its settings. A save removes it from the file.
+    /// The ids that an entry requires, beside those that the extension itself does.
+    pub fn requires(&self, id: &str) -> &[String] {
+        self.entry(id).and_then(|entry| entry.requires.as_deref()).unwrap_or_default()
+    }
+
+    /// Has this one extension or instance require these, as if its attribute did.
+    pub fn set_requires(&mut self, id: &str, ids: impl IntoIterator<Item = impl Into<String>>) {
+        self.edit(id, Subject::Requires).requires = Some(ids.into_iter().map(Into::into).collect());
+    }
+
+    /// An entry's `order`, if it has one.
+    pub fn order(&self, id: &str) -> Option<i32> {
+        self.entry(id)?.order
+    }
+
+    /// Overrules the `order` in an extension's attribute. A lower one comes earlier in queries.
+    pub fn set_order(&mut self, id: &str, order: i32) {
+        self.edit(id, Subject::Order).order = Some(order);
+    }
+
+    /// Removes an entry, with all its keys. A save removes it from the file.
     pub fn remove(&mut self, id: &str) {
         self.edit(id, Subject::WholeEntry);
         self.removed.insert(self.name_of(id).into_owned());
@@ -279,10 +306,23 @@ impl Debug for Entry {
         out.debug_struct("Entry")
             .field("type", &self.type_id)
             .field("enabled", &self.enabled)
+            .field("requires", &self.requires)
+            .field("order", &self.order)
             .field(
                 "settings",
                 &Vec::from_iter(self.settings.as_object().into_iter().flat_map(Map::keys)),
             )
             .finish()
+    }
+}
+
+pub(super) fn lay_over(below: &mut Value, above: Value) {
+    match (below, above) {
+        (Value::Object(below), Value::Object(above)) => {
+            for (key, value) in above {
+                lay_over(below.entry(key).or_insert(Value::Null), value);
+            }
+        }
+        (below, above) => *below = above,
     }
 }

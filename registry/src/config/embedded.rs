@@ -1,6 +1,6 @@
 //! Reads a configuration that is part of an application's own, in any format.
 
-use super::data::{Config, Entry, MAX_DEPTH, VERSION};
+use super::data::{AN_ORDER, Config, Entry, MAX_DEPTH, VERSION, lay_over};
 use super::{advice, foreign::Foreign};
 use linkhost_rules::id;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
@@ -99,6 +99,15 @@ fn collect(keys: Vec<String>, value: Value, found: &mut Vec<Found>) -> Result<()
                 collect([&keys[..], &[key]].concat(), value, found)?;
             }
             ("type", _) => return Err(wrong("an extension's id")),
+            ("order", value) => {
+                let order = value.as_i64().or_else(|| value.as_str()?.parse().ok());
+                let order = order.and_then(|order| order.try_into().ok());
+                entry.get_or_insert_default().order = Some(order.ok_or_else(|| wrong(AN_ORDER))?);
+            }
+            ("requires", value) => {
+                let ids = serde_json::from_value(value).map_err(|_| wrong("a list of ids"))?;
+                entry.get_or_insert_default().requires = Some(ids);
+            }
             ("enabled", value) => {
                 entry.get_or_insert_default().enabled =
                     Some(switch(&value).ok_or_else(|| wrong("true or false"))?);
@@ -137,7 +146,9 @@ fn merged(mut found: Vec<Found>) -> Result<BTreeMap<String, Entry>, String> {
 impl Entry {
     /// Takes all that `above` says, key by key.
     pub(super) fn cover_with(&mut self, above: Self) {
-        let Self { type_id, enabled, settings, chained } = above;
+        let Self { type_id, enabled, requires, order, settings, chained } = above;
+        self.requires = requires.or(self.requires.take());
+        self.order = order.or(self.order);
         self.enabled = enabled.or(self.enabled);
         self.type_id = type_id.or(self.type_id.take());
         for (below, above) in [(&mut self.settings, settings), (&mut self.chained.0, chained.0)] {
@@ -145,16 +156,5 @@ impl Entry {
                 lay_over(below, above);
             }
         }
-    }
-}
-
-fn lay_over(below: &mut Value, above: Value) {
-    match (below, above) {
-        (Value::Object(below), Value::Object(above)) => {
-            for (key, value) in above {
-                lay_over(below.entry(key).or_insert(Value::Null), value);
-            }
-        }
-        (below, above) => *below = above,
     }
 }

@@ -46,7 +46,7 @@ impl Config {
 
     /// What was typed for the number or the boolean at `path`, if that was in the environment.
     pub(crate) fn text_of(&self, id: &str, path: &[String], value: &Value) -> Option<String> {
-        let entry = self.entry(id).filter(|_| self.file().is_none())?;
+        let entry = self.entry(id).filter(|it| self.file().is_none() || !it.chained.0.is_null())?;
         let tail = letters(&format!("{}settings{}", self.name_of(id), path.concat()));
         let mut variables = std::env::vars_os()
             .filter_map(|(name, text)| Some((name.into_string().ok()?, text.into_string().ok()?)));

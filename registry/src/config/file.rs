@@ -33,9 +33,26 @@ impl Config {
     ///   needs them.
     /// - A file over 16 MiB, or nested over 32 deep, is refused. So are `nan` and `inf`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Problems> {
-        let (text, _) = read_text(path.as_ref())?;
-        let config = read::parse(&text, &path.as_ref().display().to_string())?.config;
-        Ok(Self { history: Some(History::loaded(resolved(path.as_ref()), &config)), ..config })
+        Self::parsed(&read_text(path.as_ref())?.0, path.as_ref())
+    }
+
+    /// Like [`load`](Self::load), but a file that does not exist is an error.
+    ///
+    /// Use it for a reload, where an empty configuration would stop every named instance, and for a
+    /// path that the user has typed.
+    pub fn load_existing(path: impl AsRef<Path>) -> Result<Self, Problems> {
+        let path = path.as_ref();
+        let missing = || {
+            Problem::new(Code::InvalidConfig, "the configuration file does not exist")
+                .at(path.display())
+                .with_fix("check the path, or create the file")
+        };
+        Self::parsed(&read_if_there(path)?.ok_or_else(missing)?.0, path)
+    }
+
+    fn parsed(text: &str, path: &Path) -> Result<Self, Problems> {
+        let config = read::parse(text, &path.display().to_string())?.config;
+        Ok(Self { history: Some(History::loaded(resolved(path), &config)), ..config })
     }
 
     /// Writes this configuration into the TOML file that `path` leads to.
@@ -141,18 +158,25 @@ fn check_meaning(written: &Config, wanted: &Config, path: &Path) -> Result<(), P
 }
 
 fn read_text(path: &Path) -> Result<(String, Encoding), Problem> {
+    read_if_there(path)?.map_or_else(|| decode(&[], path), Ok)
+}
+
+fn read_if_there(path: &Path) -> Result<Option<(String, Encoding)>, Problem> {
     let mut bytes = Vec::new();
     let read = || {
         bytes.clear();
         File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)
     };
     match patiently(read) {
-        Err(error) if !is_absent(path, &error) => {
-            return Err(io_problem("reading", path, error));
-        }
-        _ => check_size(bytes.len() as u64, path)?,
+        Err(error) if is_absent(path, &error) => Ok(None),
+        Err(error) => Err(io_problem("reading", path, error)),
+        Ok(_) => decode(&bytes, path).map(Some),
     }
-    Encoding::decode(&bytes).map_err(|line| {
+}
+
+fn decode(bytes: &[u8], path: &Path) -> Result<(String, Encoding), Problem> {
+    check_size(bytes.len() as u64, path)?;
+    Encoding::decode(bytes).map_err(|line| {
         Problem::new(Code::InvalidConfig, "the configuration is not UTF-8 or UTF-16 text")
             .at(format_args!("{}:{line}", path.display()))
             .with_fix("save it as UTF-8")

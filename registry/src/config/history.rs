@@ -74,6 +74,11 @@ impl History {
                 Subject::Enabled(id) => {
                     file.edit(id, Subject::Enabled).enabled = config.enabled(id)
                 }
+                Subject::Order(id) => file.edit(id, Subject::Order).order = config.order(id),
+                Subject::Requires(id) => {
+                    file.edit(id, Subject::Requires).requires =
+                        config.entry(id).and_then(|it| it.requires.clone());
+                }
                 Subject::Type(id) => {
                     file.edit(id, Subject::Type).type_id = config.type_of(id).map(str::to_owned);
                 }

@@ -19,6 +19,7 @@ mod foreign;
 mod fresh;
 #[cfg(feature = "toml")]
 mod history;
+mod layers;
 #[cfg(feature = "toml")]
 mod lists;
 #[cfg(feature = "toml")]
@@ -37,3 +38,4 @@ mod write;
 
 pub(crate) use advice::{meant_as_enabled, spell_key};
 pub use data::Config;
+pub(crate) use layers::Layers;

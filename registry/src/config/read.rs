@@ -1,6 +1,6 @@
 //! Reads the text of a configuration file, and notes where each key is.
 
-use super::data::{Config, ENTRY_KEYS, Entry, MAX_DEPTH, VERSION};
+use super::data::{AN_ORDER, Config, ENTRY_KEYS, Entry, MAX_DEPTH, VERSION};
 use super::places::{Place, Source};
 use super::{advice, syntax};
 use linkhost_rules::{id, spelling};
@@ -59,6 +59,10 @@ pub(super) fn parse(text: &str, file: &str) -> Result<Parsed, Problems> {
 
 fn entries(table: &dyn TableLike) -> impl Iterator<Item = (&Key, &Item)> {
     table.iter().filter_map(|(key, _)| table.get_key_value(key))
+}
+
+fn texts<C: FromIterator<String>>(list: &Item) -> Option<C> {
+    list.as_array()?.iter().map(|text| text.as_str().map(str::to_owned)).collect()
 }
 
 impl Reader<'_> {
@@ -136,10 +140,7 @@ impl Reader<'_> {
     }
 
     fn approved(&mut self, key: &Key, item: &Item) {
-        let names = item
-            .as_array()
-            .and_then(|names| names.iter().map(|name| name.as_str().map(str::to_owned)).collect());
-        match names {
+        match texts(item) {
             Some(names) => self.parsed.config.approved = names,
             None => {
                 self.wrong_type(key, item, "a list of crate names", "approved = [\"acme-shell\"]")
@@ -188,6 +189,22 @@ impl Reader<'_> {
                         self.lines.insert(Place::of(&id).then("enabled"), self.line(key.span()));
                     }
                     None => self.wrong_type(key, item, "true or false", "enabled = false"),
+                },
+                ("order", _) => match item.as_integer().map(i32::try_from) {
+                    Some(Ok(order)) => entry.get_or_insert_default().order = Some(order),
+                    Some(Err(_)) => self.complain(
+                        key.span(),
+                        format!("`order` must be {AN_ORDER}"),
+                        "write a smaller one",
+                    ),
+                    None => self.wrong_type(key, item, "a whole number", "order = 10"),
+                },
+                ("requires", _) => match texts(item) {
+                    Some(ids) => {
+                        entry.get_or_insert_default().requires = Some(ids);
+                        self.lines.insert(Place::of(&id).then("requires"), self.line(key.span()));
+                    }
+                    None => self.wrong_type(key, item, "a list of ids", "requires = [\"disk\"]"),
                 },
                 ("type", _) => match item.as_str() {
                     Some(type_id) => {

@@ -54,6 +54,9 @@ fn edit(root: &mut Table, parsed: &Parsed, new: &Config) -> Result<(), Problem> 
         set(table, "type", &before.type_id.into(), &entry.type_id.clone().into())
             .map_err(unwritable)?;
         set(table, "enabled", &before.enabled.into(), &entry.enabled.into()).map_err(unwritable)?;
+        set(table, "requires", &before.requires.into(), &entry.requires.clone().into())
+            .map_err(unwritable)?;
+        set(table, "order", &before.order.into(), &entry.order.into()).map_err(unwritable)?;
         if entry.settings.is_object() && !table.contains_key("settings") {
             subtable(table, "settings");
         }

@@ -1,7 +1,7 @@
 //! The steps that are ready, and which of them may start next.
 //!
-//! Each call has a queue of steps: letters, then stops from the youngest, then loads by rank. An
-//! earlier call is served first, but one that needs no hook never waits for room.
+//! Each call has a queue of steps: services and letters, then stops from the youngest, then loads by rank.
+//! An earlier call is served first, but one that needs no hook never waits for room.
 
 use super::{calls::Ticket, lives::Age};
 use crate::plan::Rank;
@@ -17,6 +17,7 @@ pub(crate) enum Subject {
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Step {
+    BeginServing,
     Tell(u64),
     Unload(Reverse<Age>),
     Ask,
@@ -172,7 +173,7 @@ impl Agenda {
         let youngest = queue.stops.last_key_value().map(|(&wave, _)| wave);
         (self.is_side_by_side() || queue.hooks + queue.hookless == 0)
             && match step {
-                Step::Tell(_) | Step::Ask => true,
+                Step::BeginServing | Step::Tell(_) | Step::Ask => true,
                 Step::Unload(Reverse(age)) => youngest == Some(age.wave),
                 Step::Load(_) | Step::Build(_) => youngest.is_none(),
             }

@@ -25,6 +25,7 @@ pub(super) struct Life {
     pub(super) role: Role,
     pub(super) activity: Activity,
     pub(super) health: Health,
+    pub(super) serving: Serving,
     pub(super) age: Age,
     /// When its load ended or it last came back from being withdrawn, which its age may not tell.
     pub(super) offered: u64,
@@ -54,6 +55,16 @@ pub(super) enum Activity {
     Hearing,
     Reviving,
     Unloading,
+}
+
+/// Whether it has services that are yet to begin.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Serving {
+    No,
+    Wanted,
+    /// As the work of this call.
+    Due(Ticket),
+    Beginning,
 }
 
 /// How its worker is, with the number of crashes so far. In process, it is always well.
@@ -157,6 +168,7 @@ impl Lives {
             role,
             activity: Activity::Loading(ticket),
             health: Health::Well(0),
+            serving: Serving::No,
             age: Age::LOADING,
             offered: u64::MAX,
             tasks: 0,
@@ -308,5 +320,5 @@ impl Health {
 
 impl Age {
     /// A load in flight is younger than all that has loaded.
-    const LOADING: Self = Self { wave: u64::MAX, number: u64::MAX };
+    pub(super) const LOADING: Self = Self { wave: u64::MAX, number: u64::MAX };
 }

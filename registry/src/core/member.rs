@@ -24,6 +24,8 @@ pub(super) struct Member {
     /// From when it first offered providers that it has since withdrawn, until the last withdrawal.
     pub(super) once_offered: Option<Box<Range<u64>>>,
     pub(super) verdict: Verdict,
+    /// Whether anything asks for it, even if it cannot run.
+    pub(super) is_wanted: bool,
     pub(super) is_needed: bool,
     /// How many needed members and capabilities require it.
     pub(super) needed_by: u32,
@@ -84,6 +86,7 @@ impl Member {
             is_latecomer: false,
             once_offered: None,
             verdict: Verdict::Open,
+            is_wanted: false,
             is_needed: false,
             needed_by: 0,
         }

@@ -3,7 +3,7 @@
 use super::member::{Entry, Member};
 use super::setup::Setup;
 use crate::plan::{Plan, Roster, Rules};
-use crate::{blueprint::Blueprint, config::Config};
+use crate::{blueprint::Blueprint, config::Config, config::Layers};
 use linkhost_sdk::__private::{self as core, Judge, Verdict};
 use linkhost_sdk::{Code, Manifest, Problem};
 use std::collections::BTreeMap;
@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub(super) struct Generation {
     /// No two rosters that instances have run under have the same.
     pub(super) number: u64,
-    pub(super) config: Config,
+    pub(super) config: Layers,
     pub(super) roster: Arc<Roster>,
     pub(super) plan: Arc<Plan>,
 }
@@ -36,13 +36,14 @@ impl Generation {
     pub(super) fn admit(
         &mut self,
         member: usize,
-        blueprint: Blueprint,
+        mut blueprint: Blueprint,
         rules: &Rules,
     ) -> (Option<Blueprint>, bool) {
+        blueprint.wire(&self.config);
         let (roster, plan) = (Arc::make_mut(&mut self.roster), Arc::make_mut(&mut self.plan));
         let outcome = plan.admit(roster, member, blueprint, rules);
         if roster[member].has_aliases() {
-            roster.teach_aliases(&mut self.config);
+            self.config.edit(|config| roster.teach_aliases(config));
         }
         outcome
     }
@@ -74,7 +75,7 @@ impl Generation {
 }
 
 impl Members {
-    pub(super) fn new(config: Config, mut roster: Roster, setup: &Setup) -> Self {
+    pub(super) fn new(config: Layers, mut roster: Roster, setup: &Setup) -> Self {
         let plan = Arc::new(Plan::new(&mut roster, &setup.rules));
         let mut all = Vec::with_capacity(roster.len());
         all.extend(roster.iter().map(|one| Member::new(Entry::new(one, &config, setup))));
@@ -123,9 +124,9 @@ impl Members {
         }
     }
 
-    /// No instance is left that could have kept a provider which has been withdrawn.
-    pub(super) fn forget_withdrawals(&mut self) {
-        self.generation.plan.linked().for_each(|member| self.all[member].once_offered = None);
+    /// The users of these have all been built anew.
+    pub(super) fn forget_withdrawals(&mut self, members: &[usize]) {
+        members.iter().for_each(|&member| self.all[member].once_offered = None);
     }
 
     pub(super) fn has_doubts(&self) -> bool {

@@ -25,13 +25,13 @@ mod simulation;
 pub(crate) use agenda::Subject;
 pub(crate) use calls::{BACKLOG, Ticket};
 pub(crate) use contributions::{Composition, Contributor};
-pub(crate) use flow::{Chore, Job, Next, Occasion, Outcome, Outlook, View, Work};
+pub(crate) use flow::{Chore, Job, Next, Occasion, Outcome, Outlook, View, Wish, Work};
 pub(crate) use lives::InstanceId;
 pub(crate) use member::Reading;
-pub(crate) use post::{Letter, Message};
+pub(crate) use post::{Letter, Message, NewSettings};
 pub(crate) use setup::{Enabling, Expectations, Setup};
 
-use crate::plan::Roster;
+use crate::{config::Layers, plan::Roster};
 
 pub(crate) struct Core {
     setup: Setup,
@@ -73,13 +73,13 @@ impl Litter {
 
 impl Core {
     /// The first request must [`introduce`](Self::introduce) the members.
-    pub(crate) fn new(mut setup: Setup, roster: Roster) -> Self {
+    pub(crate) fn new(mut setup: Setup, config: Layers, roster: Roster) -> Self {
         Self {
             stage: Stage::Built,
             calls: Default::default(),
             claims: Default::default(),
             lives: lives::Lives::new(roster.len()),
-            members: members::Members::new(std::mem::take(&mut setup.config), roster, &setup),
+            members: members::Members::new(config, roster, &setup),
             coming: Default::default(),
             agenda: agenda::Agenda::new(setup.concurrent_hooks.unwrap_or(1)),
             post: Default::default(),

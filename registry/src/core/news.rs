@@ -6,6 +6,7 @@
 use crate::info::{Report, Status};
 use crate::{event::Event, plan::Roster, shared_vec::SharedVec};
 use linkhost_sdk::{Manifest, Problem};
+use std::sync::Arc;
 
 #[derive(Default)]
 pub(super) struct News {
@@ -16,6 +17,8 @@ pub(super) struct News {
     /// The members whose reports may have changed.
     changed: Vec<usize>,
     standings: Vec<Standing>,
+    /// The members that should run and do not, as last published.
+    down: Arc<[usize]>,
     events: Vec<Pending>,
     /// What went wrong while the host was not running, for `shutdown` to report.
     for_the_shutdown: Vec<Problem>,
@@ -24,6 +27,7 @@ pub(super) struct News {
 #[derive(Default, Clone, Copy)]
 struct Standing {
     has_changed: bool,
+    is_down: bool,
     /// The status that subscribers last heard of.
     announced: Option<Status>,
 }
@@ -106,6 +110,23 @@ impl News {
         for member in self.changed.iter().copied().filter(|&at| at < known).chain(known..members) {
             reports.put(member, report(member));
         }
+    }
+
+    /// Brings the list of the members that are down up to date.
+    pub(super) fn update_down(&mut self, is_down: impl Fn(usize) -> bool) {
+        let mut differs = false;
+        for &member in &self.changed {
+            let is_down = is_down(member);
+            differs |= std::mem::replace(&mut self.standings[member].is_down, is_down) != is_down;
+        }
+        if differs {
+            self.down =
+                (0..self.standings.len()).filter(|&at| self.standings[at].is_down).collect();
+        }
+    }
+
+    pub(super) fn down(&self) -> &Arc<[usize]> {
+        &self.down
     }
 
     /// The events that go with these reports. Without a `listener`, only those with a problem.

@@ -22,7 +22,13 @@ pub(crate) enum Message {
     Bind(Resource),
     Unbind(Resource),
     Notify(Resource, Arc<Notification>),
-    Settings(Arc<Settings>),
+    Settings(Arc<NewSettings>),
+}
+
+pub(crate) struct NewSettings {
+    pub(crate) settings: Settings,
+    /// The values as they were before the overrides.
+    pub(crate) given: serde_json::Value,
 }
 
 #[derive(Default)]

@@ -7,9 +7,8 @@ use linkhost_sdk::{Code, Manifest, Problem, facet::Contribution};
 #[derive(Default)]
 pub(crate) struct Setup {
     pub(crate) rules: Rules,
-    /// The first configuration, until the core takes it. So is `root`.
-    pub(crate) config: Config,
-    /// The application's contributions.
+    pub(crate) overrides: Config,
+    /// The application's contributions, until the core takes them.
     pub(crate) root: Option<Contribution>,
     pub(crate) enabling: Enabling,
     pub(crate) expectations: Expectations,

@@ -74,7 +74,7 @@ impl Driver {
         self.spawn(Runner { driver: Arc::clone(self), alarm });
     }
 
-    fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) {
+    pub(super) fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) {
         let spawned = self.options.executor.spawn(Box::pin(work), &self.fallback);
         spawned.unwrap_or_else(|problem| self.subscribers.remember(problem));
     }

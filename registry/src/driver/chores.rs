@@ -40,19 +40,29 @@ impl Driver {
         };
         let (state, state_event) = state.unwrap_or((old_state, None));
         let Shared { core, instances, .. } = &mut **locked;
-        let (mut events, calls) = core.publish(&mut reports, self.subscribers.has_any());
-        let roster = Arc::clone(core.roster());
+        let (mut events, calls) = core
+            .publish(&mut reports, self.subscribers.has_any() || self.options.retries.is_some());
+        let (roster, down) = (Arc::clone(core.roster()), core.down());
         let catalog = instances.catalog(core, View::Running, &roster).clone();
         self.replace_snapshot(
             locked,
-            Snapshot { listing: Listing { roster, reports }, catalog, state },
+            Snapshot { listing: Listing { roster, reports }, down, catalog, state },
         );
 
+        let retries = self
+            .options
+            .retries
+            .iter()
+            .flat_map(|all| events.iter().filter_map(|it| all.follow(it)));
+        let retries = Vec::from_iter(retries);
         events.extend(state_event);
         let delivery = self.subscribers.enqueue(self.id, events);
         then();
         if let Some((delivery, &ticket)) = delivery.zip(calls.last()) {
             locked.unlocked(|| delivery.run(ticket));
+        }
+        for retry in retries {
+            locked.unlocked(|| self.spawn(retry.make(self.line.0.clone())));
         }
         calls.into_iter().for_each(|ticket| locked.core.pay(ticket));
     }

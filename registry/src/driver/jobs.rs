@@ -96,6 +96,19 @@ impl Driver {
                     (Outcome::Revived(remote.revive(new, settings, bound).await), None)
                 })
             }
+            Work::BeginServing(id) => {
+                let body = locked.instances.get(id).body.clone();
+                // Only in a reload is there an old instance whose services are about to be told.
+                let time_limit = self.time_limit(&locked.core.blueprint(id).manifest);
+                let time_limit = locked.core.is_reloading().then_some(time_limit);
+                Box::pin(async move {
+                    match body {
+                        Body::Here(loaded) => loaded.begin_serving(time_limit).await,
+                        Body::InWorker(remote) => remote.begin_serving(time_limit).await,
+                    }
+                    (Outcome::Serving, None)
+                })
+            }
             Work::Unload(id) => Box::pin(self.unload(locked, id)),
         }
     }
@@ -181,7 +194,7 @@ impl Driver {
                 Message::Bind(resource) => Call::Bind(resource),
                 Message::Unbind(resource) => Call::Unbind(resource),
                 Message::Notify(resource, notification) => Call::Notify(resource, notification),
-                Message::Settings(settings) => Call::Settings(settings),
+                Message::Settings(new) => Call::Settings(&new.settings),
             };
             let outcome: Result<(), Problem> = match &body {
                 Body::Here(loaded) => loaded.tell(call, time_limit).await,

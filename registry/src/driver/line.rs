@@ -202,11 +202,15 @@ impl Line for HostLine {
     fn notice(&self, asker: InstanceId, notice: Notice) {
         let Some(driver) = self.0.upgrade() else { return };
         // One that spawns may be holding a lock of its own, which a subscriber could want.
-        let effort =
-            if matches!(notice, Notice::HasTasks(_)) { Effort::None } else { Effort::Chores };
+        let effort = if matches!(notice, Notice::HasTasks(_) | Notice::WantsToServe) {
+            Effort::None
+        } else {
+            Effort::Chores
+        };
         let change = |core: &mut Core| match notice {
             Notice::Problem(problem) => core.mishap(asker, problem),
             Notice::HasTasks(has_any) => core.count_tasks(asker, has_any),
+            Notice::WantsToServe => core.wants_to_serve(asker),
             Notice::TaskFailed(problem) => core.instance_failed(asker, problem),
         };
         driver.request(change).1.leave(effort);

@@ -13,11 +13,13 @@ mod leases;
 mod line;
 mod lingering;
 mod pool;
+mod retries;
 mod subscribers;
 mod wait;
 
 pub use commands::Hold;
 pub(crate) use line::HostLine;
+pub(crate) use retries::Retries;
 pub(crate) use subscribers::Subscribers;
 pub use subscribers::Subscription;
 pub(crate) use wait::{Patience, reentrant};
@@ -64,6 +66,7 @@ pub(crate) struct Options {
     pub(crate) consent: Option<consent::Handler>,
     pub(crate) executor: Executor,
     pub(crate) per_caller: Arc<PerCaller>,
+    pub(crate) retries: Option<Retries>,
 }
 
 pub(crate) struct Shared {
@@ -95,6 +98,7 @@ impl Default for Options {
             consent: None,
             executor: Executor::None,
             per_caller: Arc::default(),
+            retries: None,
         }
     }
 }
@@ -108,7 +112,12 @@ impl Driver {
         options: Options,
     ) -> Arc<Self> {
         let listing = Listing { roster: Arc::clone(core.roster()), reports: Default::default() };
-        let snapshot = Snapshot { listing, catalog: Catalog::default(), state: State::default() };
+        let snapshot = Snapshot {
+            listing,
+            down: Arc::default(),
+            catalog: Catalog::default(),
+            state: State::default(),
+        };
         let has_runners = options.executor.runs_every_job(core.runs_hooks_side_by_side());
         let shared = Shared {
             pool: Pool::default(),

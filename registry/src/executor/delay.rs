@@ -39,10 +39,6 @@ impl Delay {
         std::thread::Builder::new().name("linkhost-timer".to_owned()).spawn(wait).ok()?;
         Some(Self::Own { waker, _cancel })
     }
-
-    pub(crate) fn reset(&mut self, length: Duration) {
-        *self = Self::new(length);
-    }
 }
 
 impl Future for Delay {

@@ -89,10 +89,6 @@ impl Delay {
     pub(crate) fn new(length: Duration) -> Self {
         Self { began: Instant::now(), length, standstill: (Duration::ZERO, 0), timeout: None }
     }
-
-    pub(crate) fn reset(&mut self, length: Duration) {
-        *self = Self::new(length);
-    }
 }
 
 impl Future for Delay {

@@ -91,6 +91,15 @@ impl Host {
         self.driver.listing().info(id)
     }
 
+    /// Whether all that should run does. It reads one snapshot, so it is cheap enough for every request.
+    ///
+    /// The error has the cause for each extension that is enabled and needed, or is
+    /// [required](crate::HostBuilder::require), and is not running. One that runs on demand counts only
+    /// while something asks for it and it cannot start.
+    pub fn health(&self) -> Result<(), Problems> {
+        self.driver.snapshot.load().health()
+    }
+
     /// All that is wrong now, and the last 256 things that went wrong in passing, such as a
     /// failed `on_bind`. An extension that was disabled, unloaded or refused is not a problem.
     pub fn problems(&self) -> Problems {

@@ -2,7 +2,10 @@
 
 use super::handle::Host;
 use crate::driver::reentrant;
-use crate::{blueprint::Blueprint, config::Config, core::Core, info::SettingsInfo, settings};
+use crate::{
+    blueprint::Blueprint, config::Config, core::Core, core::NewSettings, info::SettingsInfo,
+    settings,
+};
 use linkhost_sdk::__private::SettingsSpec;
 use linkhost_sdk::__private::to_json;
 use linkhost_sdk::{Code, Manifest, Problem, Problems, Settings};
@@ -11,9 +14,10 @@ use std::sync::Arc;
 
 impl Host {
     /// The configuration as it is now, with every toggle, setting and approval since the start,
-    /// and the entries of extensions that are not in this build. Save it to keep them.
+    /// and the entries of extensions that are not in this build. Save it to keep them. It has
+    /// nothing of the [overrides](crate::HostBuilder::overrides).
     pub fn config(&self) -> Config {
-        self.driver.lock().core.config().clone()
+        self.driver.lock().core.config().own().clone()
     }
 
     /// The current and default settings of each extension that has any, in load order. Those of
@@ -72,11 +76,14 @@ impl Host {
         })?;
         let current = known.or_else(|| self.configured_settings(&blueprint.manifest, &spec));
         let given = settings::unmasked(&spec, current, given).map_err(about)?;
-        let settings = settings::read(&spec, &given).map_err(|problem| {
+        let effective =
+            self.driver.lock().core.setup().overrides.above(blueprint.id(), given.clone());
+        let settings = settings::read(&spec, &effective).map_err(|problem| {
             Problems::from_iter(Problems::from(problem).into_iter().map(about))
         })?;
 
-        let settings = Arc::new(settings::storable(&spec, settings));
+        let settings =
+            Arc::new(NewSettings { settings: settings::storable(&spec, settings), given });
         let (asked, wait) =
             self.driver.request(|core| core.configure(id, &blueprint, Arc::clone(&settings)));
         asked?;

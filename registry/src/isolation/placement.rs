@@ -10,7 +10,7 @@ use super::{
 use crate::loaded::{Load, Unfinished, limit, line::Awaiting};
 use crate::workers::{Isolated, Placed};
 use crate::{core::InstanceId, driver::HostLine};
-use linkhost_sdk::__private::{BoxFuture, Call, Endpoint, Exports, RemoteInfo, lock};
+use linkhost_sdk::__private::{BoxFuture, Call, Endpoint, Exports, Incoming, RemoteInfo, lock};
 use linkhost_sdk::{Code, Problem, Resource, Settings};
 use serde_json::Value;
 use std::pin::pin;
@@ -178,6 +178,20 @@ impl Placement {
         lock(&self.home).clone().filter(|home| home.process.is_alive())
     }
 
+    /// The worker keeps the time of a hook, so the host allows for more.
+    async fn ask_about_services(&self, request: ToInstance) -> Option<Result<Incoming, Problem>> {
+        const WHAT: &str = "a task of `cx.serve`";
+        let instance = self.home()?.endpoints.into_iter().next()?;
+        Some(
+            limit::timed(
+                WHAT,
+                self.time_limit.saturating_add(EXIT_LIMIT),
+                ask(&instance, WHAT, &request),
+            )
+            .await,
+        )
+    }
+
     /// Each wait has a hook's time, so that a long queue cannot cost the hook.
     async fn wait_until_served(&self, queue: Queue, flush: impl Future) {
         let _awaiting = Awaiting::new(&self.host, queue.work_id());
@@ -204,6 +218,13 @@ impl Isolated for Placement {
             };
             ask(&instance, call.name().trim_matches('`'), &request).await.map(drop)
         }))
+    }
+
+    /// If this fails, the worker has died, and its successor asks again.
+    fn begin_serving(&self, time_limit: Option<Duration>) -> BoxFuture<'_, ()> {
+        Box::pin(async move {
+            drop(self.ask_about_services(ToInstance::BeginServing(time_limit)).await)
+        })
     }
 
     fn command(&self, index: usize, argument: Value) -> BoxFuture<'static, Result<Value, Problem>> {
@@ -246,6 +267,10 @@ impl Isolated for Placement {
             let Some(Home { process, .. }) = self.home() else { return Vec::new() };
             let peer = &process.peer;
             self.wait_until_served(peer.queue(true), peer.flush()).await;
+            let ended = self.ask_about_services(ToInstance::EndServing(self.time_limit)).await;
+            let ended = ended.map(|reply| reply?.read::<Vec<Problem>>(0));
+            let mut problems =
+                ended.map_or(Vec::new(), |it| it.unwrap_or_else(|problem| vec![problem]));
             let problem = self.tell(Call::Unload).await.err();
             if problem.as_ref().is_none_or(|problem| problem.code() != Code::TimedOut) {
                 // The host goes on serving what it has received, so a failure here loses nothing.
@@ -254,7 +279,8 @@ impl Isolated for Placement {
             }
             drop(process);
             self.move_out().await;
-            Vec::from_iter(problem)
+            problems.extend(problem);
+            problems
         })
     }
 }

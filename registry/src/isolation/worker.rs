@@ -186,6 +186,10 @@ impl Served for Resident {
                     drop(loaded);
                     return Outgoing::of(&command.await?);
                 }
+                ToInstance::BeginServing(time_limit) => loaded.begin_serving(time_limit).await,
+                ToInstance::EndServing(time_limit) => {
+                    return Outgoing::of(&loaded.end_serving(time_limit).await);
+                }
                 ToInstance::Unload => {
                     drop(lock(&self.loaded).take());
                     let problems = loaded.unload(NO_LIMIT).await;

@@ -55,6 +55,7 @@ pub(crate) trait Line: Send + Sync {
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Notice {
     HasTasks(bool),
+    WantsToServe,
     TaskFailed(Problem),
     Problem(Problem),
 }

@@ -3,6 +3,7 @@
 pub(crate) mod limit;
 pub(crate) mod line;
 mod scope;
+mod services;
 mod tasks;
 
 pub(crate) use line::{Asker, Line, Notice};
@@ -48,7 +49,7 @@ struct Abandoned<'a>(Option<&'a Scope>);
 
 impl Drop for Abandoned<'_> {
     fn drop(&mut self) {
-        self.0.map(|scope| (scope.tasks.close(), scope.clean_up()));
+        self.0.map(|scope| (scope.services.tell(), scope.tasks.close(), scope.clean_up()));
     }
 }
 
@@ -125,6 +126,20 @@ impl Loaded {
         limit::hook(call.name(), time_limit, || (hooks.call)(self.body.as_any(), call)).await
     }
 
+    /// With a `time_limit`, it returns once each service has reached its first `.await`.
+    pub(crate) async fn begin_serving(&self, time_limit: Option<Duration>) {
+        if let Some(scope) = &self.scope {
+            scope.begin_serving(time_limit).await;
+        }
+    }
+
+    /// The first step of [`unload`](Self::unload), for a worker, whose host keeps the time of the rest.
+    #[cfg_attr(not(feature = "isolation"), expect(dead_code))]
+    pub(crate) async fn end_serving(&self, time_limit: Duration) -> Vec<Problem> {
+        let Some(scope) = &self.scope else { return Vec::new() };
+        scope.end_serving(time_limit).await
+    }
+
     /// Makes settings current that its `on_settings` has taken.
     pub(crate) fn adopt(&self, settings: &Settings) {
         self.scope.iter().for_each(|scope| scope.set_settings(settings.clone()));
@@ -153,7 +168,7 @@ impl Loaded {
         })
     }
 
-    /// Drops its tasks, and runs `on_unload`, the clean-ups and the drop, whichever of them fail.
+    /// Ends its tasks, and runs `on_unload`, the clean-ups and the drop, whichever of them fail.
     pub(crate) async fn unload(self, time_limit: Duration) -> Vec<Problem> {
         let mut problems = Vec::new();
         if let Some(scope) = &self.scope {

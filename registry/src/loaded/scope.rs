@@ -1,11 +1,12 @@
 //! What is behind one instance's context: its settings, tasks and clean-ups, and its line.
 
 use super::line::{Asker, Line, Notice};
-use super::tasks::Tasks;
+use super::tasks::{A_TASK, Tasks};
+use super::{limit, services::Services};
 use crate::{blueprint::Blueprint, core::InstanceId};
 use linkhost_sdk::__private::{
     AnyList, BoxFuture, Cleanup, Export, Link, Offer, ResourceLink, ResourceQuery, ResourceRequest,
-    Running, Search, Watcher, catch, lock,
+    Running, Search, Service, Watcher, catch, lock,
 };
 use linkhost_sdk::facet::{State, Transaction};
 use linkhost_sdk::{
@@ -19,6 +20,7 @@ pub(super) struct Scope {
     pub(super) asker: Asker,
     pub(super) line: Arc<dyn Line>,
     pub(super) tasks: Tasks,
+    pub(super) services: Services,
     settings: Mutex<Option<Box<Settings>>>,
     /// `None` once they have run.
     cleanups: Mutex<Option<Vec<Cleanup>>>,
@@ -36,6 +38,7 @@ impl Scope {
             blueprint,
             line,
             tasks: Tasks::default(),
+            services: Services::default(),
             settings: Mutex::new(settings.map(Box::new)),
             cleanups: Mutex::new(Some(Vec::new())),
         }
@@ -93,7 +96,13 @@ impl Link for Scope {
     }
 
     fn spawn(self: Arc<Self>, task: BoxFuture<'static, Result<(), BoxError>>) {
-        self.start_task(task);
+        self.start_task(Box::pin(async {
+            limit::contained(A_TASK, || task).await?.map_err(|error| limit::failure(A_TASK, error))
+        }));
+    }
+
+    fn serve(self: Arc<Self>, service: Service) {
+        self.add_service(service);
     }
 
     fn all(&self, capability: Offer, many: usize) -> Option<Arc<dyn AnyList>> {

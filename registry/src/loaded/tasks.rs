@@ -3,11 +3,11 @@
 
 use super::line::{Awaiting, Notice};
 use super::{limit, scope::Scope};
-use crate::executor::Thread;
 use crate::inside::{self, Frame, WorkId};
+use crate::{executor::Thread, trace};
 use futures_lite::future;
 use linkhost_sdk::__private::{BoxFuture, catch, drop_quietly, lock};
-use linkhost_sdk::{BoxError, Code, Problem};
+use linkhost_sdk::{Code, Problem};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::pin::Pin;
@@ -16,7 +16,7 @@ use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-const A_TASK: &str = "a task";
+pub(super) const A_TASK: &str = "a task";
 
 type Work = BoxFuture<'static, Result<Value, Problem>>;
 
@@ -122,14 +122,12 @@ impl Scope {
         Adopted { scope: Arc::clone(self), key }
     }
 
-    pub(super) fn start_task(self: &Arc<Self>, task: BoxFuture<'static, Result<(), BoxError>>) {
+    pub(super) fn start_task(self: &Arc<Self>, task: BoxFuture<'static, Result<(), Problem>>) {
         if self.tasks.is_closed() {
             return self.warn_of_late("spawn");
         }
-        let task = self.adopt(Box::pin(async {
-            let outcome = limit::contained(A_TASK, || task).await?;
-            outcome.map(|()| Value::Null).map_err(|error| limit::failure(A_TASK, error))
-        }));
+        let task = trace::task(self.asker.manifest.id(), task);
+        let task = self.adopt(Box::pin(async { task.await.map(|()| Value::Null) }));
         if self.tasks.spawned.fetch_add(1, Ordering::SeqCst) == 0 {
             self.notice(Notice::HasTasks(true));
         }
@@ -139,9 +137,11 @@ impl Scope {
         }
     }
 
-    /// Returns once every task and command is dropped. One that is being polled ends that first.
+    /// Lets the services end, and returns once every task and command is dropped. One that is being
+    /// polled ends that first.
     pub(super) async fn drop_tasks(&self, time_limit: Duration) -> Vec<Problem> {
-        let mut problems = self.tasks.close();
+        let mut problems = self.end_serving(time_limit).await;
+        problems.extend(self.tasks.close());
         if lock(&self.tasks.owned).cells.is_empty() {
             return problems;
         }
@@ -159,7 +159,7 @@ impl Scope {
         problems
     }
 
-    fn work_id(&self) -> WorkId {
+    pub(super) fn work_id(&self) -> WorkId {
         WorkId(std::ptr::from_ref(self).addr() as u64)
     }
 }

@@ -150,6 +150,10 @@ impl Members for Hosted<'_> {
         flaws::api_mismatch(manifest, self.rules).into_iter().chain(in_worker).collect()
     }
 
+    fn reword(&self, member: usize, id: &str, flaw: Problem) -> Problem {
+        self.roster[member].blame_the_entry(id, flaw)
+    }
+
     fn is_assured(&self, capability: TypeId) -> bool {
         self.rules.provided.contains(&capability)
     }

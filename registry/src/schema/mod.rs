@@ -145,6 +145,14 @@ fn entry(settings: Value) -> Value {
         "type": ["object", "null"],
         "properties": {
             "enabled": { "description": "Whether the extension runs.", "type": "boolean" },
+            "requires": {
+                "description": "The ids of further extensions or instances that this one requires.",
+                "anyOf": [{ "type": "array", "items": { "type": "string" } }, reference(ANY_ENTRY)],
+            },
+            "order": {
+                "description": "Its place in queries, in place of the declared one. A lower one comes first.",
+                "anyOf": [{ "type": "integer", "minimum": i32::MIN, "maximum": i32::MAX }, reference(ANY_ENTRY)],
+            },
             "settings": settings,
         },
         // Any other table is the next segment of an id without quotes.

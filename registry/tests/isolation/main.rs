@@ -17,6 +17,7 @@ mod processes;
 mod relay;
 #[path = "../common/runner.rs"]
 mod runner;
+mod services;
 mod settings;
 #[cfg(unix)]
 mod signals;

@@ -26,7 +26,7 @@ pub use linkhost_sdk::remote;
 #[cfg(feature = "host")]
 pub use linkhost_sdk::{
     CommandInfo, Context, ExtensionInfo, Lifecycle, Notification, Providers, Resource, ResourceId,
-    Resources, Settings, Status, TagChange, Validate, facet, tree,
+    Resources, Settings, Status, Stop, TagChange, Validate, facet, tree,
 };
 
 mod attributes {

@@ -13,6 +13,9 @@ use std::sync::Arc;
 /// Undoes something when an extension unloads.
 pub type Cleanup = Box<dyn FnOnce() + Send>;
 
+/// Makes a task of `cx.serve`.
+pub type Service = Box<dyn FnOnce(crate::Stop) -> BoxFuture<'static, Result<(), BoxError>> + Send>;
+
 /// Hears of changes to the host's state.
 pub type Watcher = Box<dyn Fn(&StateChange) + Send + Sync>;
 
@@ -23,6 +26,7 @@ pub trait Link: Send + Sync {
     fn settings(&self) -> Option<Settings>;
     fn defer(&self, cleanup: Cleanup);
     fn spawn(self: Arc<Self>, task: BoxFuture<'static, Result<(), BoxError>>);
+    fn serve(self: Arc<Self>, service: Service);
     /// The caller is going to use so `many` of them.
     fn all(&self, capability: Offer, many: usize) -> Option<Arc<dyn AnyList>>;
     fn get(&self, capability: Offer, id: &str) -> Option<Export>;

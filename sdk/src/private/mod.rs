@@ -20,7 +20,7 @@ pub use construct::given_a_context;
 pub use descriptor::{Additions, HostParts, contributions};
 pub use handler::{Handler, HandlerFn, Running, run_handler};
 pub use hooks::{Call, Hooks};
-pub use link::{Cleanup, Link, ResourceLink, ResourceQuery, ResourceRequest, Watcher};
+pub use link::{Cleanup, Link, ResourceLink, ResourceQuery, ResourceRequest, Service, Watcher};
 pub use probe::{Absent, Probe};
 pub use settings::{Complaint, DATE_KEY, Reading, Rejection, SettingsSpec, Unclaimed};
 pub(crate) use text::{Named, without_paths};

@@ -75,7 +75,7 @@ fn no_request_fails_and_no_line_is_lost_in_100_reloads() {
             if round % 4 == 0 {
                 let (file, cause) = bad_file_of_round(round);
                 let line = gateway.reload(&file);
-                assert!(line.starts_with("not reloaded: ") && line.contains(cause), "{line}");
+                assert!(line.starts_with("not reloaded") && line.contains(cause), "{line}");
                 expected.extend(burst(client, &format!("{round}-after")));
             } else {
                 let line = gateway.reload(&file_of_round(round));
@@ -176,11 +176,70 @@ fn a_bad_file_fails_the_start_and_a_reload_without_showing_the_token() {
         (guarded(&["gw.cahce:"]), "gw.cahce"),
     ] {
         let output = Gateway::spawn(&file).exits_with(1);
-        for line in [output.last().unwrap(), &running.reload(&file)] {
+        assert!(!output.iter().any(|line| line.starts_with("loaded")), "{output:#?}");
+        for line in [output.join("\n"), running.reload(&file)] {
             assert!(line.contains(cause), "{line}");
         }
         assert_eq!([TOKEN, "wrong"].map(|token| client.status("/health", token)), [200, 401]);
     }
+}
+
+#[test]
+fn each_problem_is_said_once_with_its_fix_on_a_line_of_its_own() {
+    let file = guarded(&["gw.cahce:"]).replace(TOKEN, &format!("{TOKEN} too"));
+    let running = Gateway::spawn(&guarded(&[]));
+    running.client();
+    for output in [Gateway::spawn(&file).exits_with(1).join("\n"), running.reload(&file)] {
+        assert_eq!(output.matches("without spaces").count(), 1, "{output}");
+        assert!(
+            output.lines().any(|line| line.starts_with("  ") && line.contains("`gw.cache`?")),
+            "{output}"
+        );
+    }
+}
+
+#[test]
+fn a_reload_reopens_a_log_that_was_moved_away_even_if_the_file_is_bad() {
+    let file = guarded(&[&sink("all", "all.log")]);
+    let mut gateway = Gateway::spawn(&file);
+    let client = gateway.client();
+    for (name, file) in [("first", &*file), ("second", "port: [")] {
+        client.get(&format!("/hello/{name}"), TOKEN);
+        fs::rename(gateway.path("all.log"), gateway.path(name)).unwrap();
+        gateway.reload(file);
+    }
+    client.get("/hello/all.log", TOKEN);
+    gateway.terminate();
+    for name in ["first", "second", "all.log"] {
+        assert_eq!(gateway.log(name), [format!(r#"200 GET "/hello/{name}""#)]);
+    }
+}
+
+#[test]
+fn half_a_request_does_not_fail_the_stop() {
+    let mut gateway = Gateway::spawn(&guarded(&[]));
+    let client = gateway.client();
+    let _stalled = client.stall();
+    assert_eq!(client.status("/health", TOKEN), 200);
+    gateway.terminate();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn health_tells_of_a_sink_that_is_down_until_it_has_healed() {
+    let file = guarded(&["all: { type: sink.file, settings: { path: logs/full, flush_ms: 1 } }"]);
+    let gateway = Gateway::spawn_with(&file, |_, folder| {
+        fs::create_dir(folder.join("logs")).unwrap();
+        std::os::unix::fs::symlink("/dev/full", folder.join("logs/full")).unwrap();
+    });
+    let client = gateway.client();
+    // With no folder, it cannot open its file again.
+    fs::remove_dir_all(gateway.path("logs")).unwrap();
+    client.get("/hello/you", TOKEN);
+    gateway.wait_for("error");
+    assert_eq!(["/health", "/hello/you"].map(|path| client.status(path, TOKEN)), [503, 200]);
+    fs::create_dir(gateway.path("logs")).unwrap();
+    patiently(move || while client.status("/health", TOKEN) != 200 {});
 }
 
 /// Two sinks on FIFOs. To open one is to wait for a reader, and only `begun` ever gets one.

@@ -53,7 +53,7 @@ impl Gateway {
     }
 
     /// Waits for a line with this beginning, and gives the rest of it.
-    fn wait_for(&self, start: &str) -> String {
+    pub(crate) fn wait_for(&self, start: &str) -> String {
         let mut earlier = Vec::new();
         while let Some(line) = self.line() {
             match line.strip_prefix(start) {
@@ -85,10 +85,18 @@ impl Gateway {
         self.order("reload");
     }
 
-    /// Gives the line that says what happened.
+    /// Gives the line that says what happened, and then those that came before it.
     pub(crate) fn reload(&self, yaml: &str) -> String {
         self.hang_up(yaml);
-        self.line().unwrap()
+        let mut earlier = String::new();
+        loop {
+            match self.line().unwrap() {
+                last if last.starts_with("reloaded: ") || last == "not reloaded" => {
+                    return last + &earlier;
+                }
+                line => earlier = format!("{earlier}\n{line}"),
+            }
+        }
     }
 
     /// Gives the rest of the output.
@@ -133,6 +141,13 @@ impl Drop for Gateway {
 pub(crate) struct Client(SocketAddr);
 
 impl Client {
+    /// A connection on which a request has begun, and never ends.
+    pub(crate) fn stall(self) -> TcpStream {
+        let mut stream = TcpStream::connect(self.0).unwrap();
+        stream.write_all(b"GET /health HTTP/1.1\r\nHo").unwrap();
+        stream
+    }
+
     /// The whole response.
     pub(crate) fn get(self, path: &str, token: &str) -> String {
         let mut stream = TcpStream::connect(self.0).unwrap();

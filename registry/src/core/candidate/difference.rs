@@ -1,8 +1,9 @@
 //! Where a new configuration differs from what runs, which is where a candidate begins.
 
 use super::{Awaits, Candidate, Cause, Facts};
-use crate::core::members::Generation;
-use crate::{blueprint::Blueprint, config::Config, info::Status, plan::Plan};
+use crate::core::{member::irreplaceable, members::Generation};
+use crate::{blueprint::Blueprint, config::Config, config::Layers, info::Status, plan::Plan};
+use linkhost_rules::spelling::Budget;
 use linkhost_sdk::{Problem, Severity};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
@@ -10,7 +11,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub(in crate::core) struct Difference {
-    config: Config,
+    config: Layers,
     flaws: Vec<Problem>,
     changed: Vec<usize>,
     retried: Vec<usize>,
@@ -21,12 +22,14 @@ pub(in crate::core) struct Difference {
 }
 
 impl Difference {
-    pub(in crate::core) fn new(mut config: Config, facts: Facts<'_>) -> Self {
+    pub(in crate::core) fn new(mut own: Config, facts: Facts<'_>) -> Self {
         let Generation { config: old, roster, .. } = &facts.members.generation;
-        roster.teach_aliases(&mut config);
-        config.approve_as(old);
-        let names = config.differences(old);
-        config.keep_removals(old, names.iter().filter(|name| roster.find(name).is_some()));
+        roster.teach_aliases(&mut own);
+        own.approve_as(old.own());
+        let edited = own.differences(old.own());
+        own.keep_removals(old.own(), edited.iter().filter(|name| roster.find(name).is_some()));
+        let config = Layers::new(own, &facts.setup.overrides, roster);
+        let names = if config.has_overrides() { config.differences(old) } else { edited };
         let mut flaws = config.flaws_among(names.iter().map(String::as_str), roster);
         flaws.retain(|flaw| {
             facts.setup.expectations.is_strict || flaw.severity() == Severity::Error
@@ -37,6 +40,22 @@ impl Difference {
         names.iter().for_each(|name| difference.compare_entries(name, facts));
         difference.compare_with_what_runs(facts);
         difference
+    }
+
+    /// Has these built anew, under the configuration that is in force.
+    pub(in crate::core) fn refreshing(ids: &[String], Facts { members, .. }: Facts<'_>) -> Self {
+        let Generation { config, roster, .. } = &members.generation;
+        let (mut flaws, mut changed, suggestions) =
+            (Vec::new(), Vec::new(), &mut Budget::default());
+        for id in ids {
+            let is_template = roster.rejected.template(id).is_some();
+            flaws.extend(roster.require(id, suggestions).err().filter(|_| !is_template));
+            changed.extend(roster.named(id));
+        }
+        let given = changed.iter().map(|&member| &roster[member]).filter(|it| it.given.is_some());
+        flaws.extend(given.map(|it| irreplaceable(&it.manifest, "refreshing it")));
+        let (retried, recast, added) = Default::default();
+        Self { config: config.clone(), flaws, changed, retried, recast, added }
     }
 
     /// How many vacant places it takes.
@@ -54,6 +73,8 @@ impl Difference {
                 let differs = is_enabled != members[member].entry.disabled.is_none()
                     || (roster[member].settings().is_some() && !new.same_settings(old, name));
                 self.changed.extend(differs.then_some(member));
+                let is_rewired = !roster[member].is_wired_as(new);
+                self.recast.extend(is_rewired.then(|| (member, roster[member].clone())));
             }
             None => {
                 self.recast.extend(member.map(|member| (member, Blueprint::vacant())));
@@ -93,7 +114,10 @@ impl Candidate {
         let Generation { roster, plan, .. } = &facts.members.generation;
         let (mut roster, mut plan) = (Arc::clone(roster), Arc::clone(plan));
         recast.extend(vacant_places.into_iter().zip(added));
-        recast.iter_mut().for_each(|(_, blueprint)| facts.setup.isolation.place(blueprint));
+        for (_, blueprint) in &mut recast {
+            facts.setup.isolation.place(blueprint);
+            blueprint.wire(&config);
+        }
         let places = FxHashSet::from_iter(recast.iter().map(|&(member, _)| member));
         if !places.is_empty() {
             plan = Arc::new(Plan::recast(Arc::make_mut(&mut roster), recast, &facts.setup.rules));

@@ -85,6 +85,7 @@ impl Candidate {
         let has_tasks = facts.lives.current(member).is_some_and(|life| life.tasks > 0);
         let obstacle = self.verdict(member, facts.members).obstacle();
         let is_lost = required.iter().any(is_replaced)
+            || !blueprint.is_wired_as(&new.config)
             || obstacle.is_some_and(|obstacle| has_tasks || !is_a_switch(obstacle))
             || (blueprint.settings().is_some()
                 && !new.config.same_settings(&old.config, blueprint.id()));

@@ -206,7 +206,9 @@ impl Candidate {
 
     /// A prompt is over, whoever it was for.
     pub(super) fn hear(&mut self, answer: &Answer, setup: &Setup) {
-        answer.approved().for_each(|name| self.generation.config.set_approved(name, true));
+        answer
+            .approved()
+            .for_each(|name| self.generation.config.edit(|config| config.set_approved(name, true)));
         let lacking = self.parts.iter_mut().filter(|(_, part)| part.entry.lacks_consent());
         for (&member, Part { entry, .. }) in lacking {
             if self.generation.trusts(member, setup) {

@@ -3,10 +3,10 @@
 use crate::core::agenda::Subject;
 use crate::core::lives::{Age, InstanceId, Role};
 use crate::core::member::{Halt, State};
-use crate::core::post::{Letter, Message};
-use crate::core::{Core, Ticket};
-use crate::{config::Config, event::Event};
-use linkhost_sdk::{Code, Problem, Settings};
+use crate::core::post::{Letter, Message, NewSettings};
+use crate::core::{Core, Setup, Ticket};
+use crate::{config::Layers, event::Event};
+use linkhost_sdk::{Code, Problem, Severity};
 use std::collections::VecDeque;
 
 /// Of members.
@@ -24,7 +24,7 @@ impl Core {
 
     /// Reports a problem that stops nothing.
     pub(super) fn incident(&mut self, problem: Problem) {
-        if !self.is_started() {
+        if !self.is_started() && problem.severity() == Severity::Error {
             self.news.keep_for_the_shutdown(problem.clone());
         }
         self.announce(Event::Problem(problem));
@@ -54,10 +54,12 @@ impl Core {
     }
 
     /// Makes an edit about a member that is no part of a candidate, so that it outlasts a swap.
-    pub(super) fn edit_config(&mut self, member: usize, edit: impl Fn(&mut Config)) {
-        edit(&mut self.members.generation.config);
+    pub(super) fn edit_config(&mut self, member: usize, edit: impl Fn(&mut Layers, &Setup)) {
+        edit(&mut self.members.generation.config, &self.setup);
         let candidate = self.reloads.candidate_mut().filter(|it| !it.parts.contains_key(&member));
-        candidate.into_iter().for_each(|candidate| edit(&mut candidate.generation.config));
+        candidate
+            .into_iter()
+            .for_each(|candidate| edit(&mut candidate.generation.config, &self.setup));
     }
 
     /// Has the current call wait until the member is up, or that is no longer to come.
@@ -268,7 +270,12 @@ impl Core {
     }
 
     /// Makes these the member's settings, unless it has had later ones than those of this `moment`.
-    pub(super) fn adopt(&mut self, member: usize, moment: u64, settings: &Settings) {
+    pub(super) fn adopt(
+        &mut self,
+        member: usize,
+        moment: u64,
+        NewSettings { settings, given }: &NewSettings,
+    ) {
         if !self.post.are_latest_settings(member, moment) {
             return;
         }
@@ -282,11 +289,15 @@ impl Core {
                 self.lives[life].has_old_settings |= !blueprint.takes_settings();
             }
         }
-        self.edit_config(member, |config| config.set_settings(id, values.clone()));
+        self.edit_config(member, |config, setup| {
+            config.set_settings(id, given, values, &setup.overrides)
+        });
         // Where an entry counts as switching it on, a new one has to say that it is off.
         let is_disabled = self.members[member].entry.disabled.is_some();
         if is_disabled && self.setup.is_enabled(self.config(), &blueprint.manifest) {
-            self.edit_config(member, |config| config.set_enabled(id, false));
+            self.edit_config(member, |config, _| {
+                config.edit(|config| config.set_enabled(id, false))
+            });
         }
         let entry = &mut self.members[member].entry;
         self.litter.add(entry.reading.as_mut().map(|it| it.settings.replace(settings.clone())));

@@ -10,11 +10,13 @@ mod questions;
 mod reload;
 mod requests;
 mod review;
+mod services;
 mod steps;
 mod views;
 
 pub(crate) use outcomes::Outcome;
 pub(super) use reload::Reloads;
+pub(crate) use reload::Wish;
 pub(super) use review::Review;
 pub(crate) use steps::{Chore, Job, Next, Occasion, Work};
 pub(crate) use views::{Outlook, View};

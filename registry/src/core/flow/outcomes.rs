@@ -1,11 +1,13 @@
 //! Takes in how each job and chore went, and what instances report of themselves.
 
 use crate::core::agenda::Subject;
-use crate::core::lives::{Activity, Health, InstanceId, Role};
+use crate::core::lives::{Activity, Health, InstanceId, Role, Serving};
 use crate::core::member::{Reading, State};
 use crate::core::post::{Letter, Message};
 use crate::core::{Contributor, Core, Ticket};
-use crate::{consent::ConsentRequest, event::Event, info::Report, shared_vec::SharedVec};
+use crate::{
+    consent::ConsentRequest, event::Event, info::Report, info::Status, shared_vec::SharedVec,
+};
 use linkhost_sdk::{Code, Problem};
 use std::time::Duration;
 
@@ -19,6 +21,7 @@ pub(crate) enum Outcome {
     GivenUp(Vec<Problem>),
     /// With what went wrong in the binds.
     Revived(Result<Vec<Problem>, Problem>),
+    Serving,
     Told(Letter, Result<(), Problem>),
     Unloaded(Vec<Problem>),
 }
@@ -86,6 +89,7 @@ impl Core {
                 self.lives[id].health = self.lives[id].health.after_a_crash();
                 self.instance_failed(id, problem);
             }
+            Outcome::Serving => self.settle_services(id, ticket, Serving::No),
             Outcome::Told(letter, outcome) => self.told(id, ticket, letter, outcome),
             Outcome::Answered(_) => unreachable!("a prompt is about no one member"),
         }
@@ -153,7 +157,9 @@ impl Core {
         let approved =
             if let Outcome::Answered(approved) = outcome { Some(approved) } else { None };
         let Some(answer) = self.consent.close(approved) else { return };
-        answer.approved().for_each(|name| self.members.generation.config.set_approved(name, true));
+        answer.approved().for_each(|name| {
+            self.members.generation.config.edit(|config| config.set_approved(name, true))
+        });
         self.reloads.candidate_mut().into_iter().for_each(|it| it.hear(&answer, &self.setup));
         for member in self.roster().in_load_order() {
             if !self.members[member].entry.lacks_consent() {
@@ -245,6 +251,19 @@ impl Core {
             self.as_the_work_of(ticket, Self::keep_users_younger);
         }
         self.update_reports(reports);
+        let (members, roster) = (&self.members, &self.members.generation.roster);
+        let required = Vec::from_iter(
+            self.setup.expectations.required.iter().filter_map(|id| roster.find(id)),
+        );
+        self.news.update_down(|member| match reports[member].status {
+            Status::Running | Status::Dormant => false,
+            // To start when it is needed is what it is meant to do.
+            Status::Starting => !members[member].entry.traits.is_on_demand,
+            status => {
+                (status != Status::Disabled && members[member].is_wanted)
+                    || required.contains(&member)
+            }
+        });
         let events = self.news.take_events(reports, &self.members.generation.roster, listener);
         let calls = self.calls.published();
         // A swap is published at once, even with chores to come.

@@ -5,7 +5,7 @@ use crate::core::member::is_a_switch;
 use crate::core::members::Generation;
 use crate::core::{BACKLOG, Core, Setup, Stage};
 use crate::{
-    blueprint::Blueprint, config::Config, info::Report, plan::Roster, shared_vec::SharedVec,
+    blueprint::Blueprint, config::Layers, info::Report, plan::Roster, shared_vec::SharedVec,
 };
 use linkhost_rules::spelling::Budget;
 use linkhost_sdk::__private::ResourceQuery;
@@ -21,7 +21,7 @@ impl Core {
         &self.members.generation.roster
     }
 
-    pub(crate) fn config(&self) -> &Config {
+    pub(crate) fn config(&self) -> &Layers {
         &self.members.generation.config
     }
 
@@ -188,6 +188,11 @@ impl Core {
             )
         };
         Some((Arc::clone(&candidate.generation.roster), SharedVec::from_fn(members.len(), report)))
+    }
+
+    /// The members that should run and do not, as of the last publication.
+    pub(crate) fn down(&self) -> Arc<[usize]> {
+        Arc::clone(self.news.down())
     }
 
     /// Whether what a context sees may differ from the snapshot.

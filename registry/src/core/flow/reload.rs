@@ -13,6 +13,11 @@ use std::sync::{Arc, Mutex};
 
 const CALLER_HAS_LEFT: &str = "its caller had to stop";
 
+pub(crate) enum Wish {
+    Apply(Config),
+    Refresh(Vec<String>),
+}
+
 /// A reload, as its caller follows it.
 #[derive(Clone)]
 pub(crate) struct Reload {
@@ -22,7 +27,7 @@ pub(crate) struct Reload {
 
 #[derive(Default)]
 pub(in crate::core) struct Reloads {
-    waiting: VecDeque<(Reload, Config)>,
+    waiting: VecDeque<(Reload, Wish)>,
     current: Option<Current>,
 }
 
@@ -90,10 +95,10 @@ impl Reloads {
 
 /// What the other files ask of reloads, and tell them.
 impl Core {
-    pub(crate) fn apply(&mut self, config: Config) -> Reload {
+    pub(crate) fn reload(&mut self, wish: Wish) -> Reload {
         let reload = Reload { ticket: self.calls.keep_open(), answer: Arc::default() };
         self.calls.on_undo(Undo::Reload);
-        self.reloads.waiting.push_back((reload.clone(), config));
+        self.reloads.waiting.push_back((reload.clone(), wish));
         reload
     }
 
@@ -248,7 +253,7 @@ impl Core {
     fn advance_reload(&mut self) -> bool {
         let Some(mut current) = self.reloads.current.take() else {
             let next = self.reloads.waiting.pop_front();
-            return next.map(|(reload, config)| self.begin_reload(reload, config)).is_some();
+            return next.map(|(reload, wish)| self.begin_reload(reload, wish)).is_some();
         };
         let is_due = match current.candidate.as_mut().map(|candidate| &mut candidate.awaits) {
             Some(Awaits::Dependencies(late)) => {
@@ -281,15 +286,18 @@ impl Core {
             .for_each(|(it, work)| self.as_the_work_of(it, work));
     }
 
-    fn begin_reload(&mut self, reload: Reload, config: Config) {
+    fn begin_reload(&mut self, reload: Reload, wish: Wish) {
         let (held, suspended, losers) = Default::default();
         self.reloads.current = Some(Current { reload, candidate: None, held, suspended, losers });
         self.for_the_reload(|core| {
             if let Err(problem) = core.check_open() {
-                core.litter.add(config);
+                core.litter.add(wish);
                 return core.conclude(Vec::new(), Err(vec![problem]));
             }
-            let difference = Difference::new(config, core.facts());
+            let difference = match wish {
+                Wish::Apply(config) => Difference::new(config, core.facts()),
+                Wish::Refresh(ids) => Difference::refreshing(&ids, core.facts()),
+            };
             let places = core.vacant_places(difference.newcomers());
             let candidate =
                 Candidate::new(difference, places, core.calls.next_number(), core.facts());
@@ -416,7 +424,7 @@ impl Core {
         suspended.into_keys().for_each(|member| self.members[member].is_suspended = false);
         self.conclude(old, Ok(Applied::default()));
         self.review();
-        self.members.forget_withdrawals();
+        self.members.forget_withdrawals(&may_start);
         let runs = ids(self.roster(), may_start.into_iter().filter(|&at| self.is_running(at)));
         self.conclude(Vec::new(), Ok(Applied::new(ran, runs)));
     }

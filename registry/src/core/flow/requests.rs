@@ -3,11 +3,11 @@
 use crate::core::claims::{Claim, Undo};
 use crate::core::lives::Life;
 use crate::core::member::{Halt, State, irreplaceable};
-use crate::core::post::Message;
+use crate::core::post::{Message, NewSettings};
 use crate::core::{Core, Stage, Ticket};
 use crate::{blueprint::Blueprint, info::Status, plan::only_as_instances};
 use linkhost_sdk::__private::{ResourceRequest, Verdict};
-use linkhost_sdk::{Code, Problem, Resource, Settings};
+use linkhost_sdk::{Code, Problem, Resource};
 use std::sync::Arc;
 
 /// Calls.
@@ -212,6 +212,21 @@ impl Core {
         self.lift(member, self.members[member].entry.halt().cloned());
     }
 
+    /// False if a reload is trying that member itself, so that it is not yet known whether to.
+    pub(crate) fn retry_if_failed(&mut self, id: &str) -> bool {
+        let has_failed = |&member: &usize| {
+            self.members[member].entry.halt().is_some_and(|halt| halt.status == Status::Failed)
+                && self.roster()[member].given.is_none()
+        };
+        let member = self.roster().find(id).filter(|_| !self.is_shut_down());
+        let Some(member) = member.filter(has_failed) else { return true };
+        let is_free = !self.reloads.candidate().is_some_and(|it| it.parts.contains_key(&member));
+        if is_free {
+            self.retry(member);
+        }
+        is_free
+    }
+
     pub(crate) fn unload(&mut self, member: usize) {
         if self.members[member].entry.halt().is_none_or(|halt| halt.status != Status::Unloaded) {
             self.overtake(member);
@@ -306,7 +321,7 @@ impl Core {
         &mut self,
         id: &str,
         read_for: &Blueprint,
-        settings: Arc<Settings>,
+        settings: Arc<NewSettings>,
     ) -> Result<(), Problem> {
         let member = self.member(id)?;
         if !self.roster()[member].is(read_for) {
@@ -351,7 +366,9 @@ impl Core {
         if self.members[member].entry.disabled.is_some() == enabled {
             self.overtake(member);
             let blueprint = self.roster()[member].clone();
-            self.edit_config(member, |config| config.set_enabled(blueprint.id(), enabled));
+            self.edit_config(member, |config, _| {
+                config.edit(|config| config.set_enabled(blueprint.id(), enabled))
+            });
             self.members[member].entry.disabled =
                 self.setup.why_disabled(self.config(), &blueprint);
             self.members.doubt(member);

@@ -148,7 +148,8 @@ impl Core {
             !record.entry.traits.is_on_demand || record.needed_by > 0 || record.holds > 0;
         let has_resource =
             || self.resources.any_matches(member) || self.post.has_notification(member);
-        let is_demanded = record.is_available() && (is_wanted || has_resource());
+        let is_asked_for = is_wanted || has_resource();
+        let is_demanded = record.is_available() && is_asked_for;
         let cannot_last = |life: &Life| match life.is_loading() {
             _ if matches!(record.verdict, Verdict::Barred(_)) => true,
             _ if life.tasks > 0 && !record.is_available() => true,
@@ -158,6 +159,10 @@ impl Core {
         };
         if self.lives.current(member).is_some_and(cannot_last) {
             self.end(member);
+        }
+
+        if std::mem::replace(&mut self.members[member].is_wanted, is_asked_for) != is_asked_for {
+            self.changed(member);
         }
 
         // One that is withdrawn may keep an instance, but never gets one.
@@ -187,6 +192,7 @@ impl Core {
             self.reconcile_letters(member);
         }
         self.reconcile_life(member);
+        self.reconcile_services(member);
         if self.setup.trusted.is_some() {
             self.reconcile_consent(member);
         }

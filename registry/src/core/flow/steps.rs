@@ -2,7 +2,7 @@
 
 use crate::core::agenda::{Obstacle, Step, Subject};
 use crate::core::candidate::Awaits;
-use crate::core::lives::{Activity, Health, InstanceId, Life, Role};
+use crate::core::lives::{Activity, Health, InstanceId, Life, Role, Serving};
 use crate::core::member::State;
 use crate::core::post::{Letter, Message};
 use crate::core::{Composition, Core, Stage, Ticket};
@@ -44,6 +44,7 @@ pub(crate) enum Work {
     Load(InstanceId, Option<Settings>, Occasion),
     /// Load the first into a new worker as the second, and bind it to these again.
     Revive(InstanceId, InstanceId, Option<Settings>, Vec<Resource>),
+    BeginServing(InstanceId),
     Tell(InstanceId, Letter),
     Unload(InstanceId),
 }
@@ -189,6 +190,9 @@ impl Core {
         let record = &self.members[member];
         let load = |ticket| (ticket, Step::Load(self.roster().rank(member).clone()));
         for life in self.lives.of(member) {
+            if let Serving::Due(ticket) = life.serving {
+                steps.push((ticket, Step::BeginServing));
+            }
             steps.extend(match self.next_letter(life) {
                 _ if life.role == Role::Current && life.is_crashed() => {
                     record.waiters.first().map(load)
@@ -235,14 +239,14 @@ impl Core {
         self.lives.of(member).iter().find(|life| match step {
             Step::Tell(number) => self.next_letter(life).is_some_and(|it| it.number == *number),
             Step::Unload(Reverse(age)) => life.age == *age,
-            Step::Load(_) => life.role == Role::Current,
+            Step::BeginServing | Step::Load(_) => life.role == Role::Current,
             Step::Ask | Step::Build(_) => false,
         })
     }
 
     fn obstacle_to(&self, member: usize, ticket: Ticket, step: &Step) -> Option<Obstacle> {
         match step {
-            Step::Tell(_) | Step::Ask => None,
+            Step::BeginServing | Step::Tell(_) | Step::Ask => None,
             Step::Unload(_) => {
                 self.lives.user_in_the_way(self.life_for(member, step)?).map(Obstacle::Member)
             }
@@ -287,6 +291,7 @@ impl Core {
 
     fn is_a_hook(&self, member: usize, step: &Step) -> bool {
         match (self.life_for(member, step), step, self.reloads.candidate()) {
+            (_, Step::BeginServing, _) => false,
             (Some(life), ..) => self.blueprint(life.id).has_hooks(),
             (_, Step::Build(_), Some(it)) => it.entry(member, &self.members).traits.has_hooks,
             _ => self.members[member].entry.traits.has_hooks,
@@ -341,6 +346,11 @@ impl Core {
                 };
                 self.lives[id].activity = Activity::Hearing;
                 Work::Tell(id, letter.expect("the step was made for this letter"))
+            }
+            Step::BeginServing => {
+                (self.lives[id].activity, self.lives[id].serving) =
+                    (Activity::Hearing, Serving::Beginning);
+                Work::BeginServing(id)
             }
             Step::Unload(_) => {
                 (self.lives[id].activity, self.lives[id].role) = (Activity::Unloading, Role::Ended);

@@ -177,7 +177,9 @@ impl Core {
         };
         let message = format!("uses `{id}` as it loads, which a new host would not have shown it");
         let named = by.map_or(format!("{id:?}"), |capability| capability.declaration.to_string());
-        let fix = format!("add `requires({named})` or `optional({named})` to its attribute");
+        let fix = format!(
+            "add `requires({named})` or `optional({named})` to its attribute, or {id:?} to the `requires` of its entry"
+        );
         let problem = Problem::new(Code::MissingDependency, message).with_fix(fix);
         let warning = problem.warning().about(&roster[member].manifest);
         if candidate.warnings.last() != Some(&warning) {

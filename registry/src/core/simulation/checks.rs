@@ -45,6 +45,9 @@ impl World {
         match &job.work {
             Work::Ask(_) => assert!(self.shutdown.is_none(), "9: a prompt during the shutdown"),
             Work::Revive(..) => {}
+            Work::BeginServing(id) => {
+                assert!(!self.instances[id].is_on_trial, "11: a candidate serves")
+            }
             Work::Load(id, ..) => self.check_load(*id),
             Work::Tell(id, letter) => self.check_letter(&self.instances[id], &letter.message),
             Work::Unload(id) => self.check_unload(&self.instances[id], job.ticket),

@@ -2,7 +2,7 @@
 
 use super::cast::{self, IDS, NAMES, SETTINGS, TAGS, TYPES};
 use super::world::{Asked, World, failure};
-use crate::core::{Core, Ticket};
+use crate::core::{Core, NewSettings, Ticket, Wish};
 use linkhost_sdk::__private::ResourceRequest;
 use linkhost_sdk::{ResourceId, TagChange};
 use std::sync::Arc;
@@ -55,7 +55,10 @@ impl World {
             6 => self.request(|core| core.retry(member)),
             7 => self.request(|core| drop(core.restart(member))),
             8 => {
-                let settings = Arc::new(SETTINGS.defaults().expect("it has them"));
+                let settings = Arc::new(NewSettings {
+                    settings: SETTINGS.defaults().expect("it has them"),
+                    given: 0.into(),
+                });
                 let blueprint = self.core.roster()[member].clone();
                 self.request(|core| drop(core.configure(blueprint.id(), &blueprint, settings)))
             }
@@ -98,6 +101,7 @@ impl World {
         match deed {
             _ if instance.has_crashed => self.request(|core| core.revive(id)),
             0 => self.request(|core| core.instance_failed(id, failure())),
+            5 => self.request(|core| core.wants_to_serve(id)),
             1.. if is_isolated && instance.loaded.is_some() => {
                 (instance.has_crashed, instance.has_tasks) = (true, false);
                 let back_off = |crashes| (crashes < 3).then_some(Duration::ZERO);
@@ -125,11 +129,12 @@ impl World {
     }
 
     fn apply(&mut self) {
-        let mut config = self.core.config().clone();
+        let mut config = self.core.config().own().clone();
         for _ in 0..self.rng.u8(1..4) {
             let (id, name) =
                 (IDS[self.rng.usize(..IDS.len())], NAMES[self.rng.usize(..NAMES.len())]);
-            match self.rng.u8(..6) {
+            match self.rng.u8(..7) {
+                6 => config.set_requires(name, self.rng.choice([id, NAMES[0]])),
                 0 => config.set_enabled(id, self.rng.bool()),
                 1 => config.set_type(name, TYPES[self.rng.usize(..TYPES.len())]),
                 2 => config.remove(name),
@@ -137,7 +142,9 @@ impl World {
                 _ => config.set_settings(id, self.rng.u8(..).into()),
             }
         }
-        self.request(|core| drop(core.apply(config)));
+        let named = self.rng.choice(IDS).filter(|_| self.rng.u8(..6) == 0);
+        let wish = named.map_or(Wish::Apply(config), |id| Wish::Refresh(vec![id.to_owned()]));
+        self.request(|core| drop(core.reload(wish)));
     }
 
     fn admit(&mut self) {

@@ -93,6 +93,7 @@ impl World {
             rng,
             core: Core::new(
                 setup,
+                Default::default(),
                 Roster::new(
                     members,
                     Rejects::new(templates.into(), &[]).into(),
@@ -220,6 +221,7 @@ impl World {
                 self.instance(id).has_crashed |= result.is_err();
                 Outcome::Revived(result.map(|()| Vec::new()))
             }
+            Work::BeginServing(_) => Outcome::Serving,
             Work::Tell(_, letter) => Outcome::Told(letter, result),
             Work::Unload(id) => {
                 self.stop(id);
@@ -304,7 +306,7 @@ impl World {
                 Message::Unbind(resource) => _ = self.instance(*id).bound.remove(&resource.id()),
                 Message::Notify(..) | Message::Settings(_) => {}
             },
-            Work::Ask(_) | Work::Unload(_) => {}
+            Work::Ask(_) | Work::BeginServing(_) | Work::Unload(_) => {}
         }
         self.flights.push(Flight { job, is_given_up: false });
     }
@@ -355,9 +357,11 @@ impl World {
 fn instance_of(job: &Job) -> Option<InstanceId> {
     match job.work {
         Work::Ask(_) => None,
-        Work::Load(id, ..) | Work::Revive(_, id, ..) | Work::Tell(id, _) | Work::Unload(id) => {
-            Some(id)
-        }
+        Work::Load(id, ..)
+        | Work::Revive(_, id, ..)
+        | Work::BeginServing(id)
+        | Work::Tell(id, _)
+        | Work::Unload(id) => Some(id),
     }
 }
 

@@ -79,8 +79,10 @@ impl From<SentManifest> for Manifest {
             declared(sent.instance_of.as_ref().unwrap_or(&sent.id), &sent.origin),
             sent.instance_of,
         ) {
-            (Some(linked), None) => Self::declared(&linked.metadata),
-            (Some(linked), Some(_)) => Self::named(&sent.id, &linked.metadata),
+            (Some(linked), None) => reordered(Self::declared(&linked.metadata), sent.order),
+            (Some(linked), Some(_)) => {
+                reordered(Self::named(&sent.id, &linked.metadata), sent.order)
+            }
             (None, _) => Self::made(
                 Identity {
                     id: sent.id,
@@ -145,4 +147,13 @@ fn constant(text: String) -> &'static str {
         known.insert(text);
         text
     })
+}
+
+/// The configuration may have given it another order than it declares.
+fn reordered(manifest: Manifest, order: i32) -> Manifest {
+    if manifest.order() == order {
+        manifest
+    } else {
+        manifest.wired(std::iter::empty(), Some(order))
+    }
 }

@@ -10,6 +10,7 @@ use linkhost_sdk::{Notification, Problem, Resource};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// To a worker's root.
 #[derive(Serialize, Deserialize)]
@@ -42,6 +43,9 @@ pub(super) enum ToInstance {
     Unbind(Resource),
     Notify(Resource, Notification),
     Command(usize, Value),
+    BeginServing(Option<Duration>),
+    /// The reply lists what went wrong.
+    EndServing(Duration),
     Unload,
 }
 

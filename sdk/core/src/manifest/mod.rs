@@ -33,7 +33,7 @@ pub struct Manifest(Repr);
 enum Repr {
     Declared(&'static Metadata),
     Made(Arc<(Identity, Metadata)>),
-    /// One whose id is not in its metadata.
+    /// One whose id, relations or order are not those of its metadata.
     Renamed(Arc<Renamed>),
 }
 
@@ -42,6 +42,7 @@ struct Renamed {
     id: String,
     instance_of: Option<String>,
     metadata: &'static Metadata,
+    wiring: Option<(Vec<Relation>, i32)>,
 }
 
 // The type of its data is forgotten, but nothing of a manifest's own ever changes.
@@ -69,7 +70,41 @@ impl Manifest {
     }
 
     fn renamed(id: String, instance_of: Option<String>, metadata: &'static Metadata) -> Self {
-        Self(Repr::Renamed(Arc::new(Renamed { id, instance_of, metadata })))
+        Self(Repr::Renamed(Arc::new(Renamed { id, instance_of, metadata, wiring: None })))
+    }
+
+    /// The same with further requirements, and perhaps another order.
+    #[doc(hidden)]
+    pub fn wired(&self, requires: impl Iterator<Item = String>, order: Option<i32>) -> Self {
+        let (mut relations, order) = (self.relations().to_vec(), order.unwrap_or(self.order()));
+        for id in requires {
+            let new = Relation { id: id.into(), ..Relation::requires("", None) };
+            if !relations.iter().any(|known| (known.kind, &known.id) == (new.kind, &new.id)) {
+                relations.push(new);
+            }
+        }
+        let metadata = match &self.0 {
+            Repr::Declared(metadata) => metadata,
+            Repr::Renamed(renamed) => renamed.metadata,
+            Repr::Made(made) => {
+                return Self::made(
+                    Identity { relations, ..made.0.clone() },
+                    Metadata { order, ..made.1 },
+                );
+            }
+        };
+        let (id, instance_of) = (self.id().to_owned(), self.instance_of().map(str::to_owned));
+        Self(Repr::Renamed(Arc::new(Renamed {
+            id,
+            instance_of,
+            metadata,
+            wiring: Some((relations, order)),
+        })))
+    }
+
+    #[inline]
+    fn wiring(&self) -> Option<&(Vec<Relation>, i32)> {
+        if let Repr::Renamed(renamed) = &self.0 { renamed.wiring.as_ref() } else { None }
     }
 
     #[doc(hidden)]
@@ -160,7 +195,7 @@ impl Manifest {
     /// Its place among the providers that have its precedence. The lowest comes first.
     #[inline]
     pub fn order(&self) -> i32 {
-        self.metadata().order
+        self.wiring().map_or(self.metadata().order, |wiring| wiring.1)
     }
 
     /// The words under which `get` and `keyed` find it, such as a file suffix. A function or a
@@ -262,7 +297,8 @@ impl Manifest {
     #[doc(hidden)]
     #[inline]
     pub fn relations(&self) -> &[Relation] {
-        self.identity().map_or(self.extras().relations, |own| &own.relations)
+        let declared = self.identity().map_or(self.extras().relations, |own| &own.relations);
+        self.wiring().map_or(declared, |wiring| &wiring.0)
     }
 }
 

@@ -23,6 +23,11 @@ pub trait Members {
         Vec::new()
     }
 
+    /// Has the last word on what is wrong with a member's requirement of this id.
+    fn reword(&self, _member: usize, _id: &str, flaw: Problem) -> Problem {
+        flaw
+    }
+
     /// Whether the application provides a capability itself.
     fn is_assured(&self, _capability: TypeId) -> bool {
         false
@@ -205,7 +210,8 @@ impl Plan {
             targets.retain(|&target| target != member);
             match relation.kind {
                 RelationKind::Requires => {
-                    own.extend(self.require(members, member, relation, &targets, suggestions));
+                    let flaw = self.require(members, member, relation, &targets, suggestions);
+                    own.extend(flaw.map(|flaw| members.reword(member, &relation.id, flaw)));
                 }
                 RelationKind::Optional if !targets.is_empty() => {
                     self.links_mut(member).follows.extend(targets)

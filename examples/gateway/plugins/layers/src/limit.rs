@@ -18,6 +18,7 @@ struct Options {
     name = "Rate limit",
     capabilities(Layer),
     requires(dyn Cache),
+    order = -1,
     settings = Options,
     constructor = Self::new,
 )]

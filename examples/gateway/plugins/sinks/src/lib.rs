@@ -53,21 +53,21 @@ impl Lifecycle for LogFile {
     async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
         let pause = Duration::from_millis(self.options.flush_ms.map_or(1000, NonZeroU64::get));
         let file = Arc::clone(&self.file);
-        cx.spawn(async move {
+        // A flush that fails takes the sink down, until the host tries it again.
+        cx.serve(async move |stop| {
             loop {
-                tokio::time::sleep(pause).await;
+                let is_last = tokio::time::timeout(pause, stop.requested()).await.is_ok();
                 file.lock().unwrap().flush()?;
+                if is_last {
+                    return Ok(());
+                }
             }
         });
         Ok(())
     }
-
-    async fn on_unload(&self) -> Result<(), BoxError> {
-        Ok(self.file.lock().unwrap().flush()?)
-    }
 }
 
-/// A request that began before a reload keeps the old sink, and writes to it after `on_unload`.
+/// A request that began before a reload keeps the old sink, and writes to it after the last flush.
 impl Drop for LogFile {
     fn drop(&mut self) {
         if let Err(error) = self.file.lock().unwrap().flush() {

@@ -1,0 +1,44 @@
+//! Has an instance's services begin when it comes into force, and ahead of the call's other work.
+
+use crate::core::lives::{Age, InstanceId, Role, Serving};
+use crate::core::{Core, Ticket};
+
+impl Core {
+    /// The instance has a service that is waiting to begin.
+    pub(crate) fn wants_to_serve(&mut self, id: InstanceId) {
+        if self.lives.get(id).is_some_and(|life| life.serving == Serving::No) {
+            self.lives[id].serving = Serving::Wanted;
+            self.review.touch(id.member);
+        }
+    }
+
+    pub(super) fn reconcile_services(&mut self, member: usize) {
+        for index in 0..self.lives.of(member).len() {
+            let life = &self.lives.of(member)[index];
+            let is_in_force = || {
+                life.role == Role::Current
+                    && life.is_shown
+                    && life.stop.is_none()
+                    && life.is_answering()
+            };
+            match (life.id, life.serving) {
+                (id, Serving::Wanted) if is_in_force() => {
+                    let ticket = self.calls.keep_open();
+                    // It counts as the youngest of the call's stops, which holds back all others.
+                    self.agenda.expect_stop(ticket, Age::LOADING);
+                    self.lives[id].serving = Serving::Due(ticket);
+                }
+                (id, Serving::Due(ticket)) if !is_in_force() => {
+                    self.settle_services(id, ticket, Serving::Wanted)
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn settle_services(&mut self, id: InstanceId, ticket: Ticket, serving: Serving) {
+        self.lives[id].serving = serving;
+        self.agenda.forget_stop(ticket, Age::LOADING);
+        self.calls.pay(ticket);
+    }
+}
