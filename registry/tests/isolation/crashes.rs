@@ -113,6 +113,7 @@ fn a_shutdown_ends_the_back_off() {
 
 #[test]
 fn a_shutdown_asks_waits_and_then_kills() {
+    #[cfg_attr(not(unix), expect(clippy::single_element_loop))]
     for hinder in [
         |_| (),
         #[cfg(unix)]
