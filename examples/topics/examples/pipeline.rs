@@ -30,7 +30,7 @@ fn next(cx: &Context) -> Result<Provider<dyn Input>, BoxError> {
     Ok(cx.get(&cx.settings::<Options>()?.to).ok_or("`to` names no input")?)
 }
 
-#[extension(id = "source.count", name = "Count", instances = "many", settings = Options, constructor = Self::new)]
+#[extension(id = "source.count", name = "Count", start = "always", instances = "many", settings = Options, constructor = Self::new)]
 struct Source;
 
 impl Source {
@@ -85,7 +85,7 @@ impl Sink {
             loop {
                 select! {
                     biased;
-                    Some(_) = events.recv() => _ = STORED.fetch_add(1, Relaxed),
+                    Some(_) = events.recv() => drop(STORED.fetch_add(1, Relaxed)),
                     () = stop.requested() => if events.is_empty() { return Ok(()) },
                 }
             }

@@ -213,12 +213,15 @@ fn check_adds_something(ty: &Ident, arguments: &Arguments, errors: &mut Errors) 
     let empty_list = list.filter(|list| list.is_empty_list());
     let has_capabilities = (arguments.attempted("capabilities") || arguments.attempted("makes"))
         && empty_list.is_none();
-    let others = ["contributes", "command", "syntax", "binds"];
+    let others = ["contributes", "command", "syntax", "binds", "start"];
     if !has_capabilities && !others.iter().any(|key| arguments.attempted(key)) {
         errors.add(
             empty_list.map_or(ty, |list| &list.key),
             format!("`{ty}` has no capability, so the application could never use it"),
-            "list the traits that it provides, like `capabilities(Greeter)`",
+            match arguments.attempted("constructor") {
+                true => "list the traits that it provides, like `capabilities(Greeter)`; if it only runs a task, say `start = \"always\"`",
+                false => "list the traits that it provides, like `capabilities(Greeter)`",
+            },
         );
     }
 }

@@ -2,12 +2,13 @@
 
 use std::process::Command;
 
-const TOPICS: [&str; 14] = [
+const TOPICS: [&str; 15] = [
     "registry",
     "start",
     "mistakes",
     "engine",
     "reload",
+    "scaling",
     "query",
     "gateway",
     "memory",
