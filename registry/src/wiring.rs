@@ -48,7 +48,8 @@ impl Blueprint {
                 let message = format!(
                     "requires `{required}`, which is no extension in this build and no named instance"
                 );
-                let fix = flaw.fix().filter(|fix| fix.starts_with("did you mean"));
+                let fix =
+                    flaw.fix().and_then(|fix| fix[fix.find("did you mean")?..].lines().next());
                 Problem::new(flaw.code(), message)
                     .with_fix(fix.unwrap_or("add it, or take it out of `requires`"))
             }

@@ -87,8 +87,11 @@ fn zoo() -> Project {
         [lib]
         name = "zoo_lib"
         crate-type = ["cdylib", "rlib", "staticlib"]
+        [features]
+        default = ["host"]
+        host = ["linkhost/host"]
         [dependencies]
-        REGISTRY
+        LINKHOST
         api = {{ {api} }}
         plain = {{ path = "../plain" }}
         optional = {{ path = "../optional", optional = true }}
@@ -111,18 +114,26 @@ fn zoo() -> Project {
     // kind of LTO. The last `-Clto` is the one that counts.
     let profiles = format!("[profile]\nrelease.lto = \"thin\"\n{}", as_a_user.concat());
     project.write(".cargo/config.toml", &profiles);
-    project.write("app/src/main.rs", &format!("use zoo_lib::report;\n{MAIN}"));
+    let main = r#"
+        linkhost::link_extensions!();
+        fn main() {
+            #[cfg(feature = "host")]
+            print!("{}", zoo_lib::report(linkhost::Host::builder()));
+            #[cfg(not(feature = "host"))]
+            linkhost::all::<dyn api::Named>().iter().for_each(|one| print!("{} ", one.provided_by().id()));
+        }
+    "#;
+    project.write("app/src/main.rs", main);
     let with_dev = r#"assert_eq!(zoo_lib::report(linkhost_registry::Host::builder()), "bundle carried dev here lib-name plain renamed ");"#;
     let library = format!(
         "//! ```\n//! linkhost_registry::link_extensions!();\n//! {with_dev}\n//! ```\n\
-         linkhost_registry::link_extensions!();\n{REPORT}\n\
+         #![cfg(feature = \"host\")]\nlinkhost_registry::link_extensions!();\n{REPORT}\n\
          #[unsafe(no_mangle)]\npub extern \"C\" fn list() {{ println!(\"{{}}\", report(linkhost_registry::Host::builder())); }}"
     );
-    project.write("app/src/lib.rs", &library);
-    project.write(
-        "app/tests/dev.rs",
-        &format!("linkhost_registry::link_extensions!();\n#[test]\nfn sees_dev() {{ {with_dev} }}"),
-    );
+    let test = format!("linkhost::link_extensions!();\n#[test]\nfn sees_dev() {{ {with_dev} }}");
+    for (path, code) in [("app/src/lib.rs", library), ("app/tests/dev.rs", test)] {
+        project.write(path, &code.replace("linkhost_registry", "linkhost"));
+    }
     project
 }
 
@@ -136,10 +147,13 @@ fn every_kind_of_dependency_is_found_in_one_order_however_it_is_built() {
     const EXPECTED: &str = "bundle carried here lib-name plain renamed ";
     let zoo = zoo();
     let run = |profile: &str, flags: &[&str]| {
-        let name = if profile == "debug" { "dev" } else { profile };
-        zoo.cargo(
-            &[&["rustc", "-p", "zoo", "--bin", "zoo", "--profile", name, "--"], flags].concat(),
-        );
+        // A host reads the same list, and takes minutes to optimise in so many ways.
+        let build: &[&str] = if profile == "debug" {
+            &["--"]
+        } else {
+            &["--release", "--no-default-features", "--"]
+        };
+        zoo.cargo(&[&["rustc", "-p", "zoo", "--bin", "zoo"], build, flags].concat());
         stdout(Command::new(zoo.program(profile, "zoo")).output().unwrap())
     };
     assert_eq!(run("debug", &[]), EXPECTED);

@@ -1,4 +1,4 @@
-// A source, a stage and a sink that are wired in a file, and lose nothing in a reload.
+//! A source, a stage and a sink that are wired in a file, and lose nothing in a reload.
 
 use linkhost::{BoxError, Config, Context, Host, Provider, capability, extension};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -106,11 +106,22 @@ async fn main() -> Result<(), BoxError> {
     std::fs::write(&file, FILE)?;
     let host = Host::builder().on_tokio().config(Config::load_existing(&file)?).start().await?;
 
-    std::fs::write(&file, FILE.replace("factor = 2", "factor = 3"))?;
-    let applied = host.apply(Config::load_existing(&file)?).await?;
-    assert_eq!(applied.to_string(), "replaced scale, numbers");
+    for factor in 3..60 {
+        let text = FILE.replace("factor = 2", &format!("factor = {factor}"));
+        // Every third file has a source that fails, once the new stage has been built.
+        let is_bad = factor % 3 == 0;
+        std::fs::write(
+            &file,
+            if is_bad { text.replace(r#"to = "scale""#, r#"to = "none""#) } else { text },
+        )?;
+        match host.apply(Config::load_existing(&file)?).await {
+            Ok(applied) => assert_eq!(applied.to_string(), "replaced scale, numbers"),
+            Err(problems) => assert!(is_bad, "{problems}"),
+        }
+    }
 
     host.shutdown().await?;
+    assert!(MADE.load(Relaxed) > 0);
     assert_eq!(STORED.load(Relaxed), MADE.load(Relaxed));
     Ok(())
 }

@@ -126,11 +126,16 @@ fn tasks_and_services_run_in_a_span_that_names_the_extension() {
         let builder = stage.builder().with::<Z>().spawner(move |work| drop(handle.spawn(work)));
         let (host, [first, second]) =
             (builder.start().await.unwrap(), [stage.clone(), stage.clone()]);
-        context_of(&host, "z")
-            .spawn(async move { Ok(first.note(format!("spawned {}", span_of_this_task()))) });
-        context_of(&host, "z").serve(move |_| async move {
-            Ok(second.note(format!("served {}", span_of_this_task())))
+        context_of(&host, "z").spawn(async move {
+            first.note(format!("spawned {}", span_of_this_task()));
+            Ok(())
         });
+        context_of(&host, "z").serve(move |_| async move {
+            second.note(format!("served {}", span_of_this_task()));
+            second.note("both ran");
+            Ok(())
+        });
+        stage.until("both ran").await;
         host.shutdown().await.unwrap();
     });
     assert_eq!(stage.take_only("spawned served"), ["spawned task true", "served task true"]);

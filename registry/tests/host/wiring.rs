@@ -130,8 +130,8 @@ mod in_a_file {
 
         // `shop` cannot have the key while the table is there.
         config.set_order("shop", 5);
-        config.save(&file).unwrap();
-        assert_eq!(Config::load(&file).unwrap(), config);
+        assert_eq!(codes(config.save(&file).unwrap_err()), [Code::InvalidConfig]);
+        assert_eq!(std::fs::read_to_string(&file).unwrap(), expected);
     }
 
     #[test]

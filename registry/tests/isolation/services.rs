@@ -59,6 +59,13 @@ fn a_service_begins_drains_and_reports_as_in_the_host() {
     assert_eq!((problems.len(), problems[0].code()), (1, Code::HookFailed));
     assert_eq!(
         rig.so_far(),
-        ["drained one", "unloaded one", "began two", "drained two", "unloaded two"]
+        [
+            "drained one",
+            "unloaded one",
+            "began two",
+            "drained two",
+            "unloaded two",
+            "problem HookFailed"
+        ]
     );
 }

@@ -60,7 +60,9 @@ impl Lifecycle for Slow {
 
 fn config(types: &[&str], count: usize, round: u8) -> Config {
     let mut config = Config::default();
-    for (name, id) in types.iter().flat_map(|name| (0..count).map(move |n| (name, format!("{name}{n}")))) {
+    for (name, id) in
+        types.iter().flat_map(|name| (0..count).map(move |n| (name, format!("{name}{n}"))))
+    {
         config.set_type(&id, name);
         config.set_settings(&id, serde_json::json!({ "round": round }));
     }
@@ -113,7 +115,10 @@ fn waiting_calls(count: usize) -> f64 {
 
 fn main() {
     let rows: [(&str, fn(usize) -> f64); 5] = [
-        ("start, reload and stop 10,000 users of `dyn T` and as many providers", users_and_providers),
+        (
+            "start, reload and stop 10,000 users of `dyn T` and as many providers",
+            users_and_providers,
+        ),
         ("replace 10,000 instances on tokio", |count| replace_all("store", count)),
         ("the same, with a query in `on_unload`", |count| replace_all("asker", count)),
         ("start 10,000 that each call `cx.watch`", watchers),

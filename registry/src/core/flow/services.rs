@@ -1,6 +1,6 @@
 //! Has an instance's services begin when it comes into force, and ahead of the call's other work.
 
-use crate::core::lives::{Age, InstanceId, Role, Serving};
+use crate::core::lives::{Age, InstanceId, Serving};
 use crate::core::{Core, Ticket};
 
 impl Core {
@@ -15,12 +15,8 @@ impl Core {
     pub(super) fn reconcile_services(&mut self, member: usize) {
         for index in 0..self.lives.of(member).len() {
             let life = &self.lives.of(member)[index];
-            let is_in_force = || {
-                life.role == Role::Current
-                    && life.is_shown
-                    && life.stop.is_none()
-                    && life.is_answering()
-            };
+            // One that has begun to leave since is told of the stop as soon as it has begun.
+            let is_in_force = || life.was_in_force && life.is_shown && life.is_answering();
             match (life.id, life.serving) {
                 (id, Serving::Wanted) if is_in_force() => {
                     let ticket = self.calls.keep_open();

@@ -192,6 +192,7 @@ impl Core {
         for life in self.lives.of(member) {
             if let Serving::Due(ticket) = life.serving {
                 steps.push((ticket, Step::BeginServing));
+                continue;
             }
             steps.extend(match self.next_letter(life) {
                 _ if life.role == Role::Current && life.is_crashed() => {
@@ -239,7 +240,8 @@ impl Core {
         self.lives.of(member).iter().find(|life| match step {
             Step::Tell(number) => self.next_letter(life).is_some_and(|it| it.number == *number),
             Step::Unload(Reverse(age)) => life.age == *age,
-            Step::BeginServing | Step::Load(_) => life.role == Role::Current,
+            Step::BeginServing => matches!(life.serving, Serving::Due(_)),
+            Step::Load(_) => life.role == Role::Current,
             Step::Ask | Step::Build(_) => false,
         })
     }

@@ -252,7 +252,8 @@ impl World {
     }
 
     pub(super) fn is_hook(&self, job: &Job) -> bool {
-        instance_of(job).is_some_and(|id| self.core.blueprint(id).has_hooks())
+        !matches!(job.work, Work::BeginServing(_))
+            && instance_of(job).is_some_and(|id| self.core.blueprint(id).has_hooks())
     }
 
     pub(super) fn instance(&mut self, id: InstanceId) -> &mut Instance {
