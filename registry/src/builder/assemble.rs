@@ -35,13 +35,13 @@ impl HostBuilder {
 
         let mut members =
             Vec::from_iter(config.ids().filter_map(|id| roster.instance_for(&config, id)));
-        let is_wired = |id| roster.find(id).is_none_or(|at| roster[at].is_wired_as(&config));
-        if members.is_empty() && config.ids().all(is_wired) {
+        let has_wiring = config.has_wiring();
+        if members.is_empty() && !has_wiring {
             return (config, roster, problems);
         }
         members.iter_mut().for_each(|blueprint| isolation.place(blueprint));
         members.extend(roster.iter().cloned());
-        members.iter_mut().for_each(|blueprint| blueprint.wire(&config));
+        members.iter_mut().filter(|_| has_wiring).for_each(|blueprint| blueprint.wire(&config));
         members.sort_by(|a, b| a.id().cmp(b.id()));
         (config, Roster::new(members, roster.rejected, roster.search), problems)
     }

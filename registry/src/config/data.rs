@@ -226,6 +226,11 @@ impl Config {
         self.entry(id).is_some()
     }
 
+    /// Whether any entry has `requires` or `order`.
+    pub(crate) fn has_wiring(&self) -> bool {
+        self.extensions.values().any(|entry| entry.requires.is_some() || entry.order.is_some())
+    }
+
     /// The name of each entry.
     pub(crate) fn ids(&self) -> impl Iterator<Item = &str> {
         self.extensions.keys().map(String::as_str)

@@ -91,6 +91,11 @@ impl Agenda {
         self.blocked.insert((obstacle, member));
     }
 
+    #[inline]
+    pub(super) fn has_blocked(&self) -> bool {
+        !self.blocked.is_empty()
+    }
+
     /// Adds the members that this stood in the way of.
     #[inline]
     pub(super) fn unblock(&mut self, obstacle: Obstacle, freed: &mut Vec<usize>) {

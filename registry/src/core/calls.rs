@@ -117,8 +117,10 @@ impl Calls {
     }
 
     /// The call is not answered before the next snapshot.
+    #[inline]
     pub(super) fn await_snapshot(&mut self, ticket: Ticket) {
-        if !std::mem::replace(&mut self.get(ticket).is_unpublished, true) {
+        let is_known = self.last_to_change() == Some(ticket);
+        if !is_known && !std::mem::replace(&mut self.get(ticket).is_unpublished, true) {
             self.unpublished.push(ticket);
         }
     }

@@ -218,6 +218,9 @@ impl Lives {
     }
 
     pub(super) fn set_age(&mut self, id: InstanceId, age: Age) {
+        if self.leaving == 0 {
+            return self[id].age = age;
+        }
         self.pin(id, false);
         self[id].age = age;
         self.pin(id, true);

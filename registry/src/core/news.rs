@@ -114,14 +114,18 @@ impl News {
 
     /// Brings the list of the members that are down up to date.
     pub(super) fn update_down(&mut self, is_down: impl Fn(usize) -> bool) {
-        let mut differs = false;
+        let (mut has_any_recovered, mut fallen) = (false, Vec::new());
         for &member in &self.changed {
             let is_down = is_down(member);
-            differs |= std::mem::replace(&mut self.standings[member].is_down, is_down) != is_down;
+            match (std::mem::replace(&mut self.standings[member].is_down, is_down), is_down) {
+                (false, true) => fallen.push(member),
+                (true, false) => has_any_recovered = true,
+                _ => {}
+            }
         }
-        if differs {
-            self.down =
-                (0..self.standings.len()).filter(|&at| self.standings[at].is_down).collect();
+        if has_any_recovered || !fallen.is_empty() {
+            let still = self.down.iter().copied().filter(|&member| self.standings[member].is_down);
+            self.down = still.chain(fallen).collect();
         }
     }
 
@@ -159,7 +163,9 @@ impl News {
 
     #[inline]
     fn standing(&mut self, member: usize) -> &mut Standing {
-        self.standings.resize(self.standings.len().max(member + 1), Standing::default());
+        if member >= self.standings.len() {
+            self.standings.resize(member + 1, Standing::default());
+        }
         &mut self.standings[member]
     }
 }

@@ -169,7 +169,6 @@ impl Core {
             self.agenda.expect_stop(ticket, age);
         }
         self.lives.set_age(id, age);
-        self.review.touch(id.member);
     }
 
     /// An instance stops before all that it requires, so one whose capability has gained a provider
@@ -207,6 +206,7 @@ impl Core {
         for id in Vec::from_iter(late.into_values().chain(others.iter().map(|life| life.id))) {
             let age = self.agenda.next_age(None, self.calls.next_number());
             self.set_age(id, age);
+            self.review.touch(id.member);
         }
     }
 

@@ -200,12 +200,16 @@ impl Core {
             self.reconcile_contribution(member);
         }
         self.reconcile_waiters(member);
-        self.reconcile_candidate(member);
+        if self.is_reloading() {
+            self.reconcile_candidate(member);
+        }
         if self.members.generation.plan.has_links(member) {
             self.reconcile_links(member);
         }
         self.schedule(member);
-        self.unblock(member);
+        if self.agenda.has_blocked() {
+            self.unblock(member);
+        }
     }
 
     fn reconcile_letters(&mut self, member: usize) {

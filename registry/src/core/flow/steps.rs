@@ -72,11 +72,21 @@ impl Core {
 
     /// Queues the member's next steps, or notes what stands in their way.
     pub(super) fn schedule(&mut self, member: usize) {
-        for (ticket, step) in self.steps_of(member) {
-            match self.obstacle_to(member, ticket, &step) {
-                None => self.agenda.add(ticket, step, member),
-                Some(obstacle) => self.agenda.block(member, obstacle),
-            }
+        if self.may_have_other_steps(member) {
+            self.other_steps(member)
+                .into_iter()
+                .for_each(|(ticket, step)| self.queue(member, ticket, step));
+        }
+        if let Some((ticket, step)) = self.first_load(member) {
+            self.queue(member, ticket, step);
+        }
+    }
+
+    #[inline]
+    fn queue(&mut self, member: usize, ticket: Ticket, step: Step) {
+        match self.obstacle_to(member, ticket, &step) {
+            None => self.agenda.add(ticket, step, member),
+            Some(obstacle) => self.agenda.block(member, obstacle),
         }
     }
 
@@ -171,7 +181,10 @@ impl Core {
     fn first_step(&mut self, ticket: Ticket) -> Option<(Step, usize)> {
         loop {
             let (step, member) = self.agenda.front(ticket)?.clone();
-            if self.steps_of(member).iter().any(|(of, own)| (*of, own) == (ticket, &step)) {
+            let is_it = |(of, own): &(Ticket, Step)| (*of, own) == (ticket, &step);
+            if self.first_load(member).as_ref().is_some_and(is_it)
+                || self.other_steps(member).iter().any(is_it)
+            {
                 match self.obstacle_to(member, ticket, &step) {
                     None => return self.agenda.allows(ticket, &step).then_some((step, member)),
                     Some(obstacle) => self.agenda.block(member, obstacle),
@@ -181,8 +194,33 @@ impl Core {
         }
     }
 
-    /// What the member could do next, other members aside, and whose work each would be.
-    fn steps_of(&self, member: usize) -> SmallVec<[(Ticket, Step); 2]> {
+    /// The step that gives the member an instance, other members aside, and whose work that would be.
+    #[inline]
+    fn first_load(&self, member: usize) -> Option<(Ticket, Step)> {
+        let record = &self.members[member];
+        let ticket = record.waiters.first().filter(|_| !record.is_suspended)?;
+        let leaves_room =
+            |life: &Life| life.role == Role::Candidate && life.activity == Activity::Idle;
+        match record.entry.state {
+            _ if !self.lives.of(member).iter().all(leaves_room) => None,
+            State::Unapproved => Some((ticket, Step::Ask)),
+            State::Ready => Some((ticket, Step::Load(self.roster().rank(member).clone()))),
+            _ => None,
+        }
+    }
+
+    /// Most members of a start have none.
+    #[inline]
+    fn may_have_other_steps(&self, member: usize) -> bool {
+        let is_restless =
+            |life: &Life| life.stop.is_some() || life.is_crashed() || life.serving != Serving::No;
+        self.is_reloading()
+            || self.post.has_mailbox(member)
+            || self.lives.of(member).iter().any(is_restless)
+    }
+
+    /// The steps of its instances, and that of a candidate.
+    fn other_steps(&self, member: usize) -> SmallVec<[(Ticket, Step); 2]> {
         let mut steps = SmallVec::new();
         if self.lives.busy(member).is_some() {
             return steps;
@@ -203,15 +241,6 @@ impl Core {
                     life.waiters().next().map(|ticket| (ticket, Step::Unload(Reverse(life.age))))
                 }
             });
-        }
-        let is_vacated = self.lives.of(member).iter().all(|life| life.role == Role::Candidate);
-        if let Some(ticket) = record.waiters.first().filter(|_| is_vacated && !record.is_suspended)
-        {
-            match record.entry.state {
-                State::Unapproved => steps.push((ticket, Step::Ask)),
-                State::Ready => steps.push(load(ticket)),
-                _ => {}
-            }
         }
         if let Some((ticket, candidate)) = self.reloads.ticket().zip(self.reloads.candidate()) {
             if candidate.is_pending(member) {
