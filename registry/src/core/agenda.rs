@@ -3,7 +3,7 @@
 //! Each call has a queue of steps: services and letters, then stops from the youngest, then loads by rank.
 //! An earlier call is served first, but one that needs no hook never waits for room.
 
-use super::{calls::Ticket, lives::Age};
+use super::{calls::Ticket, lives::Age, lives::InstanceId};
 use crate::plan::Rank;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -17,7 +17,7 @@ pub(crate) enum Subject {
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Step {
-    BeginServing,
+    BeginServing(InstanceId),
     Tell(u64),
     Unload(Reverse<Age>),
     Ask,
@@ -178,7 +178,7 @@ impl Agenda {
         let youngest = queue.stops.last_key_value().map(|(&wave, _)| wave);
         (self.is_side_by_side() || queue.hooks + queue.hookless == 0)
             && match step {
-                Step::BeginServing | Step::Tell(_) | Step::Ask => true,
+                Step::BeginServing(_) | Step::Tell(_) | Step::Ask => true,
                 Step::Unload(Reverse(age)) => youngest == Some(age.wave),
                 Step::Load(_) | Step::Build(_) => youngest.is_none(),
             }

@@ -229,7 +229,7 @@ impl Core {
         let load = |ticket| (ticket, Step::Load(self.roster().rank(member).clone()));
         for life in self.lives.of(member) {
             if let Serving::Due(ticket) = life.serving {
-                steps.push((ticket, Step::BeginServing));
+                steps.push((ticket, Step::BeginServing(life.id)));
                 continue;
             }
             steps.extend(match self.next_letter(life) {
@@ -269,7 +269,7 @@ impl Core {
         self.lives.of(member).iter().find(|life| match step {
             Step::Tell(number) => self.next_letter(life).is_some_and(|it| it.number == *number),
             Step::Unload(Reverse(age)) => life.age == *age,
-            Step::BeginServing => matches!(life.serving, Serving::Due(_)),
+            Step::BeginServing(id) => life.id == *id,
             Step::Load(_) => life.role == Role::Current,
             Step::Ask | Step::Build(_) => false,
         })
@@ -277,7 +277,7 @@ impl Core {
 
     fn obstacle_to(&self, member: usize, ticket: Ticket, step: &Step) -> Option<Obstacle> {
         match step {
-            Step::BeginServing | Step::Tell(_) | Step::Ask => None,
+            Step::BeginServing(_) | Step::Tell(_) | Step::Ask => None,
             Step::Unload(_) => {
                 self.lives.user_in_the_way(self.life_for(member, step)?).map(Obstacle::Member)
             }
@@ -322,7 +322,7 @@ impl Core {
 
     fn is_a_hook(&self, member: usize, step: &Step) -> bool {
         match (self.life_for(member, step), step, self.reloads.candidate()) {
-            (_, Step::BeginServing, _) => false,
+            (_, Step::BeginServing(_), _) => false,
             (Some(life), ..) => self.blueprint(life.id).has_hooks(),
             (_, Step::Build(_), Some(it)) => it.entry(member, &self.members).traits.has_hooks,
             _ => self.members[member].entry.traits.has_hooks,
@@ -378,7 +378,7 @@ impl Core {
                 self.lives[id].activity = Activity::Hearing;
                 Work::Tell(id, letter.expect("the step was made for this letter"))
             }
-            Step::BeginServing => {
+            Step::BeginServing(_) => {
                 (self.lives[id].activity, self.lives[id].serving) =
                     (Activity::Hearing, Serving::Beginning);
                 Work::BeginServing(id)
