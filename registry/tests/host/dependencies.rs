@@ -71,6 +71,18 @@ fn a_conflict_follows_its_target_and_mutual_rivals_both_yield() {
 }
 
 #[test]
+fn a_rival_that_needs_one_of_two_other_rivals_is_in_nobodys_way() {
+    let host = start_with([
+        plain("a").conflicts("b", "*").requires("c", "*"),
+        plain("b").conflicts("a", "*"),
+        plain("c").conflicts("d", "*"),
+        plain("d").conflicts("c", "*"),
+    ]);
+    assert_eq!(markers(&host), ["b"]);
+    assert_eq!(reason(&host, "a"), Some(Code::DependencyUnavailable));
+}
+
+#[test]
 fn a_pre_release_is_in_conflict_as_its_release_unless_the_range_tells_them_apart() {
     for (version, range, yields) in [
         ("1.5.0-beta.1", "<2", true),

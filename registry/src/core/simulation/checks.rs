@@ -120,10 +120,8 @@ impl World {
             _ => Some(other.asked) > instance.loaded,
         };
         // Where 5 and 8 disagree, 5 wins. The stops of earlier calls have their own order.
-        let life = |one: &Instance| &self.core.lives[one.id];
-        let is_plainly_ordered = |one: &Instance| life(one).age.number <= life(one).offered;
-        let is_too_soon =
-            self.instances.values().any(may_have_used_it) && is_plainly_ordered(instance);
+        let is_plainly_ordered = instance.first_age == Some(self.core.lives[id].age.number);
+        let is_too_soon = self.instances.values().any(may_have_used_it) && is_plainly_ordered;
         assert!(!(is_too_soon && self.shutdown == Some(ticket)), "8: a later one is still there");
     }
 

@@ -65,6 +65,8 @@ pub(super) struct Instance {
     /// When the call that loads it began.
     pub(super) asked: u64,
     pub(super) loaded: Option<u64>,
+    /// The core's number for the end of its load. It counts as younger once it gains a provider.
+    pub(super) first_age: Option<u64>,
     /// The instances that it requires by id.
     pub(super) uses: Vec<InstanceId>,
     pub(super) bound: BTreeSet<ResourceId>,
@@ -229,6 +231,7 @@ impl World {
             }
         };
         self.core.finish(subject, ticket, outcome);
+        self.note_first_ages();
         self.advance();
     }
 
@@ -273,7 +276,7 @@ impl World {
                 // A hook's request has a ticket that no caller saw. It began no earlier than this.
                 let asked =
                     self.began.range(..=job.ticket).next_back().map_or(0, |(_, &began)| began);
-                let (loaded, bound, has_crashed, has_tasks) = Default::default();
+                let (loaded, first_age, bound, has_crashed, has_tasks) = Default::default();
                 let (role, blueprint) = (self.core.lives[id].role, self.core.blueprint(id).clone());
                 let uses = self.requirements(id).filter_map(|at| Some(self.usable(at, role)?.id));
                 let (uses, is_on_trial) = (uses.collect(), role == Role::Candidate);
@@ -283,6 +286,7 @@ impl World {
                     is_on_trial,
                     asked,
                     loaded,
+                    first_age,
                     uses,
                     bound,
                     has_crashed,
@@ -324,6 +328,13 @@ impl World {
         }
         let outcomes = batch.iter().map(|_| Outcome::Loaded(Duration::ZERO));
         self.core.finish_plain_loads(ticket, &batch, outcomes);
+        self.note_first_ages();
+    }
+
+    fn note_first_ages(&mut self) {
+        for instance in self.instances.values_mut().filter(|one| one.loaded.is_some()) {
+            instance.first_age.get_or_insert(self.core.lives[instance.id].offered);
+        }
     }
 
     fn stop(&mut self, id: InstanceId) {

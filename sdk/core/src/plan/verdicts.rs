@@ -111,6 +111,8 @@ fn is_open(judge: &impl Judge, member: usize) -> bool {
 }
 
 /// Some who are left wait for each other in a circle. Each on it that declared a conflict yields.
+///
+/// A circle that waits for another is left for later, as that one's verdicts may open it up.
 fn break_stalemate(judge: &mut impl Judge, open: &[usize]) {
     let leads_to_open = |&(_, to): &(usize, usize)| is_open(judge, to);
     let (mut conflicts, mut requirements) = (Vec::new(), Vec::new());
@@ -121,8 +123,14 @@ fn break_stalemate(judge: &mut impl Judge, open: &[usize]) {
         judge.plan().walk().requirements(member, &mut required);
         requirements.extend(required.into_iter().map(|to| (member, to)).filter(leads_to_open));
     }
-    let circles = Graph::new(judge.count(), &[&conflicts[..], &requirements].concat()).components();
-    for (member, rival) in conflicts.into_iter().filter(|&(a, b)| circles[a] == circles[b]) {
+    let waits = [&conflicts[..], &requirements].concat();
+    let circles = Graph::new(judge.count(), &waits).components();
+    let mut waits_for_another = vec![false; judge.count()];
+    for &(from, to) in &waits {
+        waits_for_another[circles[from]] |= circles[from] != circles[to];
+    }
+    for (member, rival) in conflicts.into_iter().filter(|&(at, _)| !waits_for_another[circles[at]])
+    {
         let problem = flaws::conflict(judge.manifest(rival)).about(judge.manifest(member));
         judge.set_verdict(member, Verdict::Barred(problem));
     }
