@@ -57,6 +57,18 @@ hostTest('tasks share the event loop, and shutdown drops them first', async (hos
   assert.deepEqual(notes, ['task ran', 'task dropped', 'unloaded', 'cleaned up']);
 });
 
+hostTest('a service is told of the stop, and awaited before the unload', async (hosts, notes, hear) => {
+  const host = await hosts.start('serves', NO_LIMIT);
+  await Promise.all([hear('told').then(hosts.open_gate), host.shutdown()]);
+  assert.deepEqual(notes, ['told', 'drained', 'unloaded']);
+});
+
+hostTest('a service that does not end is dropped at the time limit', async ({ start }, notes) => {
+  const host = await start('serves', 30);
+  await assert.rejects(host.shutdown(), /TimedOut/);
+  assert.deepEqual(notes, ['told', 'unloaded']);
+});
+
 /** Has the clock move only between events, as it does on Cloudflare Workers. */
 function withStillClock(body) {
   return async (...parts) => {

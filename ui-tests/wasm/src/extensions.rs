@@ -72,6 +72,16 @@ probe!(Works, "works", gated = false, |cx| {
     });
     Ok(())
 });
+probe!(Serves, "serves", gated = false, |cx| {
+    cx.serve(async |stop| {
+        stop.requested().await;
+        note("told");
+        GATE.1.recv().await?;
+        note("drained");
+        Ok(())
+    });
+    Ok(())
+});
 probe!(Fails, "fails", gated = false, |cx| {
     cx.spawn(async { Err("planned".into()) });
     Ok(())

@@ -39,8 +39,16 @@ impl Lifecycle for Asker {
     }
 }
 
-#[extension(id = "watcher", name = "Watcher", capabilities(Other), instances = "many", settings = Options, constructor = |cx| Self(cx.watch(|_| {})))]
-struct Watcher(());
+#[extension(id = "watcher", name = "Watcher", capabilities(Other), instances = "many", settings = Options, constructor = Self::new)]
+struct Watcher;
+
+impl Watcher {
+    fn new(cx: &Context) -> Self {
+        cx.watch(|_| {});
+        Self
+    }
+}
+
 impl Other for Watcher {}
 
 #[extension(id = "slow", name = "Slow", capabilities(Other), start = "on-demand")]
@@ -114,7 +122,8 @@ fn waiting_calls(count: usize) -> f64 {
 }
 
 fn main() {
-    let rows: [(&str, fn(usize) -> f64); 5] = [
+    type Run = fn(usize) -> f64;
+    let rows: [(&str, Run); 5] = [
         (
             "start, reload and stop 10,000 users of `dyn T` and as many providers",
             users_and_providers,
