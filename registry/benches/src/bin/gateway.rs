@@ -14,8 +14,10 @@ use serde_json::json;
 use std::{hint::black_box, sync::Arc, time::SystemTime};
 use tower_service::Service;
 
-fn say(line: String) {
-    panic!("{line}");
+mod output {
+    pub(crate) fn say(message: impl AsRef<str>) {
+        panic!("{}", message.as_ref());
+    }
 }
 
 /// The example's router, with the layers in a list that is fixed at the start.
