@@ -28,9 +28,10 @@ mod collector {
     #[macro_export]
     macro_rules! __linkhost_enlist {
         ($section:path, $ty:ty, $entry:expr) => {
+            // With braces, as Rust 1.85 does not extend a borrow inside `Some(…)` to `'static`.
             #[$crate::__private::linkme::distributed_slice($section)]
             #[linkme(crate = $crate::__private::linkme)]
-            static __ENTRY: $crate::__private::Option<&$ty> = $crate::__private::Some($entry);
+            static __ENTRY: $crate::__private::Option<&$ty> = $crate::__private::Some { 0: $entry };
 
             // MinGW's linker drops an entry that nothing refers to, `#[used]` or not. It always
             // keeps the sections of start-up code, and this one lies past those that are run.
