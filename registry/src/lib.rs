@@ -35,64 +35,42 @@
 // The feature is accepted there, as another crate in the build may have turned it on.
 #![cfg_attr(all(feature = "isolation", target_arch = "wasm32"), allow(dead_code, unused_imports))]
 
-mod applied;
-mod blueprint;
-mod builder;
-mod cached;
-mod catalog;
-#[cfg(feature = "cli")]
-pub mod cli;
+// Each of these imports only from those above it.
+mod collections;
+
 mod config;
-mod consent;
+
+mod extension;
+
+mod plan;
+
 mod core;
-mod discover;
+
+mod runtime;
+
+mod query;
+
+mod loaded;
+
 mod driver;
-mod event;
-mod executor;
-mod host;
-mod info;
-mod inside;
-mod instance;
+
 #[cfg(all(feature = "isolation", not(target_arch = "wasm32")))]
 pub mod isolation;
-mod listing;
-mod loaded;
-mod per_caller;
-mod plan;
-#[cfg(feature = "schema")]
-mod schema;
-mod settings;
-mod shared_vec;
-mod snapshot;
-pub mod testing;
-mod trace;
-mod wiring;
-mod workers;
 
-pub use applied::Applied;
-pub use builder::HostBuilder;
-pub use cached::{Cached, LentProvider, LentProviders};
+mod host;
+
 pub use config::Config;
-pub use consent::ConsentRequest;
+pub use core::{Applied, Event};
 pub use driver::{Hold, Subscription};
-pub use event::Event;
-pub use host::Host;
-pub use info::{CommandInfo, ExtensionInfo, SettingsInfo, Status, SyntaxInfo};
-pub use instance::{Instance, InstanceBuilder};
-pub use snapshot::Snapshot;
+pub use extension::{ConsentRequest, Instance, InstanceBuilder, SettingsInfo, SyntaxInfo};
+#[cfg(feature = "cli")]
+pub use host::cli;
+pub use host::{Host, HostBuilder, testing};
+pub use query::{Cached, LentProvider, LentProviders, Snapshot};
+pub use runtime::block_on;
 
 pub use linkhost_sdk::{
-    BoxError, Code, Manifest, Origin, Precedence, Problem, Problems, Provider, Providers, Resource,
-    ResourceId, Resources, Severity, TagChange, facet, link_extensions, tree,
+    BoxError, Code, CommandInfo, ExtensionInfo, Manifest, Origin, Precedence, Problem, Problems,
+    Provider, Providers, Resource, ResourceId, Resources, Severity, Status, TagChange, facet,
+    link_extensions, tree,
 };
-
-/// Runs a future to its end on this thread, for applications that have no executor.
-///
-/// Do not call it inside a tokio task, or in a `Drop` that runs in one. It blocks a thread that the
-/// work it waits for may need, so it can stall for ever. Use `.await` there.
-///
-/// On wasm32 nothing can wait. There it finishes a future that never has to, such as the start of
-/// extensions whose hooks await nothing. Any other is dropped, and a JavaScript `Error` says so.
-pub fn block_on<T>(future: impl Future<Output = T>) -> T {
-    inside::blocking(|| executor::block_on(future))
-}

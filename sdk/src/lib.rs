@@ -32,11 +32,8 @@
 //! | add items to a menu or a pipeline | [`tree`] |
 //! | run only while a document needs it | [`Resources`] |
 
-#[doc(hidden)]
-#[path = "private/mod.rs"]
-pub mod __private;
 mod context;
-pub mod facet;
+mod descriptor;
 mod info;
 mod lifecycle;
 mod providers;
@@ -45,7 +42,6 @@ pub mod remote;
 mod resource;
 mod settings;
 mod stop;
-pub mod tree;
 
 pub use context::Context;
 pub use info::{CommandInfo, ExtensionInfo, Status};
@@ -54,6 +50,8 @@ pub use linkhost_core::{
     BoxError, Capability, Code, Extension, Manifest, Origin, Precedence, Problem, Problems,
     Provider, Severity, link_extensions,
 };
+#[doc(inline)]
+pub use linkhost_facets::{facet, tree};
 pub use providers::Providers;
 pub use resource::{Notification, Resource, ResourceId, Resources, TagChange};
 pub use settings::{Settings, Validate};
@@ -68,3 +66,21 @@ pub use linkhost_macros::capability;
 ///
 /// The reference is that of the same attribute in the crate `linkhost`.
 pub use linkhost_macros::extension;
+
+/// What generated code and `linkhost-registry` need. None of it is stable: both are pinned to
+/// this exact version.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::context::command::{command_argument, command_result};
+    pub use crate::context::link::{Cleanup, Link, Running, Service, Watcher};
+    pub use crate::descriptor::*;
+    pub use crate::info::Report;
+    pub use crate::lifecycle::{has_on_unload, takes_settings};
+    #[cfg(feature = "isolation")]
+    pub use crate::remote::private::*;
+    pub use crate::resource::{ResourceLink, ResourceQuery, ResourceRequest};
+    pub use crate::settings::private::*;
+    pub use linkhost_core::__private::*;
+    pub use linkhost_facets::__private::Engine;
+    pub use linkhost_macros::{capability, extension};
+}

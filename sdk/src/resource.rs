@@ -1,7 +1,8 @@
 //! Resources: the tagged things whose presence starts and stops extensions.
 
-use crate::__private::{ResourceLink, ResourceQuery, ResourceRequest};
 use crate::{Code, Problem};
+use linkhost_core::__private::BoxFuture;
+use linkhost_rules::sort;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::Value;
 use std::fmt::{self, Debug, Display};
@@ -34,7 +35,7 @@ impl Resource {
 
     #[doc(hidden)]
     pub fn with_tags(&self, mut tags: Vec<String>) -> Self {
-        tags.sort_unstable();
+        sort::by(&mut tags, Ord::cmp);
         tags.dedup();
         Self { id: self.id, name: self.name.clone(), tags: tags.into() }
     }
@@ -213,4 +214,32 @@ impl Debug for Resources {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Resources").finish_non_exhaustive()
     }
+}
+
+/// A change of `Resources`, as data, so that a worker can send it to its host.
+#[derive(Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum ResourceRequest {
+    Open { name: String, tags: Vec<String> },
+    OpenFile { path: String },
+    Retag { id: ResourceId, change: TagChange },
+    SetSyntax { id: ResourceId, scope: String },
+    SwitchSyntax { id: ResourceId, provider: String },
+    Notify { id: ResourceId, notification: Notification },
+    Close { id: ResourceId },
+}
+
+/// A question to `Resources`, as data.
+#[derive(Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum ResourceQuery {
+    Id(ResourceId),
+    Selector(String),
+}
+
+/// What is behind `Resources`.
+#[allow(missing_docs)]
+pub trait ResourceLink: Send + Sync {
+    fn change(&self, request: ResourceRequest) -> BoxFuture<'_, Result<Resource, Problem>>;
+    fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem>;
 }

@@ -1,7 +1,7 @@
 //! How a service learns that it is to end.
 
 use crate::__private::lock;
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 use std::fmt::{self, Debug};
 use std::sync::{Arc, Mutex};
 use std::task::{Poll, Waker};
@@ -15,7 +15,7 @@ pub struct Stop(Arc<Mutex<Waiting>>);
 #[derive(Default)]
 struct Waiting {
     is_requested: bool,
-    wakers: BTreeMap<u64, Waker>,
+    wakers: FxHashMap<u64, Waker>,
     ever_added: u64,
 }
 

@@ -1,10 +1,36 @@
-//! Words the fixes that edit a configuration, in the terms of the format that it came in.
+//! Says where in a configuration a mistake is, and words its fix, in the terms of the format that it came in.
 
-use super::data::{Config, ENTRY_KEYS};
+use super::{data::Config, entry::ENTRY_KEYS, places::Place};
 use linkhost_rules::spelling;
+use linkhost_sdk::__private::{meant_as_enabled, spell_key};
 use serde_json::Value;
 
 impl Config {
+    /// The name of the file that it was loaded from.
+    pub(crate) fn file(&self) -> Option<&str> {
+        Some(&self.source.as_deref()?.file)
+    }
+
+    /// The `file:line` of a key under an extension, or of the nearest table above it.
+    pub(crate) fn locate(&self, id: &str, keys: &[String]) -> Option<String> {
+        self.locate_under(&self.name_of(id), keys)
+    }
+
+    pub(super) fn locate_under(&self, name: &str, keys: &[String]) -> Option<String> {
+        let source = self.source.as_deref()?;
+        let mut place = Place::of(name);
+        let mut line = source.lines.get(&place);
+        for key in keys {
+            place = place.then(key);
+            line = source.lines.get(&place).or(line);
+        }
+        Some(format!("{}:{}", source.file, line?))
+    }
+
+    pub(crate) fn locate_setting(&self, id: &str, keys: &[String]) -> Option<String> {
+        self.locate(id, &[&["settings".to_owned()], keys].concat())
+    }
+
     /// A table under an entry: a header for a TOML file, and otherwise a path that suits any format.
     pub(crate) fn spell_table(&self, id: &str, keys: &[&str]) -> String {
         table(self.file().is_some(), &self.name_of(id), keys)
@@ -31,26 +57,8 @@ fn table(is_toml: bool, id: &str, keys: &[&str]) -> String {
     if is_toml { format!("[{path}]") } else { path }
 }
 
-/// In quotes, unless it is one plain word.
-pub(crate) fn spell_key(key: &str) -> String {
-    let is_bare = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
-    match !key.is_empty() && key.chars().all(is_bare) {
-        true => key.into(),
-        false => Value::from(key).to_string(),
-    }
-}
-
-/// The value of `enabled` that was meant, if `key` is another word for it or for its opposite.
-pub(crate) fn meant_as_enabled(key: &str, value: Option<bool>) -> Option<bool> {
-    match &*key.to_lowercase() {
-        "enabled" | "enable" | "active" | "on" => value,
-        "disabled" | "disable" | "inactive" | "off" => value.map(|is_off| !is_off),
-        _ => None,
-    }
-}
-
 /// The fix for an id that has swallowed the key `settings`, and perhaps keys under that.
-pub(super) fn for_settings_in_id(is_toml: bool, id: &str) -> Option<String> {
+pub(crate) fn for_settings_in_id(is_toml: bool, id: &str) -> Option<String> {
     let segments = Vec::from_iter(id.split('.'));
     let at = segments.iter().rposition(|&segment| segment == "settings").filter(|&at| at > 0)?;
     let meant = table(is_toml, &segments[..at].join("."), &segments[at..]);

@@ -1,16 +1,14 @@
 //! The configuration as plain data.
 
-use super::{environment::Chained, names::Aliases, places::Source, strays::has_values};
-use crate::consent::CrateNames;
+use super::entry::{Entry, Subject, has_values};
+use super::{aliases::Aliases, crate_names::CrateNames, places::Source};
+use crate::collections::{SortedMap, SortedSet};
 use serde::Serialize;
-use serde_json::{Map, Value};
-use std::collections::{BTreeMap, BTreeSet};
+use serde_json::Value;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
 pub(super) const VERSION: i64 = 1;
-pub(super) const ENTRY_KEYS: [&str; 5] = ["enabled", "order", "requires", "settings", "type"];
-pub(super) const AN_ORDER: &str = "a whole number from -2147483648 to 2147483647";
 pub(super) const MAX_DEPTH: usize = 32;
 
 /// Which extensions are enabled, their settings, and which crates are approved.
@@ -44,13 +42,13 @@ pub(super) const MAX_DEPTH: usize = 32;
 /// - Otherwise the host does not turn text into numbers, or numbers into text.
 #[derive(Clone, Default, Serialize)]
 pub struct Config {
-    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
-    pub(super) approved: BTreeSet<String>,
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub(super) extensions: BTreeMap<String, Entry>,
+    #[serde(skip_serializing_if = "SortedSet::is_empty")]
+    pub(super) approved: SortedSet<String>,
+    #[serde(skip_serializing_if = "SortedMap::is_empty")]
+    pub(super) extensions: SortedMap<String, Entry>,
     /// The ids that a save takes out of any file, where it would keep those that are merely absent.
     #[serde(skip)]
-    pub(super) removed: BTreeSet<String>,
+    pub(super) removed: SortedSet<String>,
     #[serde(skip)]
     pub(super) aliases: Aliases,
     /// The names that came through serde with a `_`, which in a variable may stand for a `-`.
@@ -63,35 +61,6 @@ pub struct Config {
     #[cfg(feature = "toml")]
     #[serde(skip)]
     pub(super) history: Option<super::history::History>,
-}
-
-#[derive(Clone, Default, PartialEq, Serialize)]
-pub(super) struct Entry {
-    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
-    pub(super) type_id: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) enabled: Option<bool>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) requires: Option<Vec<String>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) order: Option<i32>,
-    #[serde(skip_serializing_if = "Value::is_null")]
-    pub(super) settings: Value,
-    #[serde(skip)]
-    pub(super) chained: Chained,
-}
-
-/// What a setter changes, with the crate's name or the extension's folded id.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Subject {
-    Approval(String),
-    Enabled(String),
-    Order(String),
-    Requires(String),
-    Settings(String),
-    Type(String),
-    /// It sorts last, as it replaces all that the others write.
-    WholeEntry(String),
 }
 
 impl Config {
@@ -168,7 +137,9 @@ impl Config {
         if approved {
             self.approved.insert(crate_name.to_owned());
         } else {
-            self.approved.retain(|known| !self.crate_names.are_same(known, crate_name));
+            let others =
+                self.approved.iter().filter(|it| !self.crate_names.are_same(it, crate_name));
+            self.approved = others.cloned().collect();
         }
     }
 
@@ -177,7 +148,7 @@ impl Config {
         self.entry(id)?.enabled
     }
 
-    pub(crate) fn approved(&self) -> &BTreeSet<String> {
+    pub(crate) fn approved(&self) -> &SortedSet<String> {
         &self.approved
     }
 
@@ -207,7 +178,7 @@ impl Config {
     pub(super) fn edit(&mut self, id: &str, subject: fn(String) -> Subject) -> &mut Entry {
         let id = self.name_of(id).into_owned();
         self.record(|| subject(id.clone()));
-        self.extensions.entry(id).or_default()
+        self.extensions.get_or_default(id)
     }
 
     #[cfg_attr(not(feature = "toml"), allow(unused_variables))]
@@ -226,6 +197,11 @@ impl Config {
         self.entry(id).is_some()
     }
 
+    /// Of the entry that has this very name, and not of an alias.
+    pub(crate) fn type_and_settings_under(&self, name: &str) -> Option<(Option<&str>, &Value)> {
+        self.extensions.get(name).map(|entry| (entry.type_id.as_deref(), &entry.settings))
+    }
+
     /// Whether any entry has `requires` or `order`.
     pub(crate) fn has_wiring(&self) -> bool {
         self.extensions.values().any(|entry| entry.requires.is_some() || entry.order.is_some())
@@ -239,7 +215,7 @@ impl Config {
     /// The names whose entries differ, in order.
     pub(crate) fn differences(&self, other: &Self) -> Vec<String> {
         let (mut names, mut theirs) = (Vec::new(), other.extensions.iter().peekable());
-        for (name, entry) in &self.extensions {
+        for (name, entry) in self.extensions.iter() {
             while let Some((gone, _)) = theirs.next_if(|(other, _)| *other < name) {
                 names.push(gone.clone());
             }
@@ -281,7 +257,7 @@ impl Config {
 
     /// Approves every crate that `other` does.
     pub(crate) fn approve_as(&mut self, other: &Self) {
-        for name in &other.approved {
+        for name in other.approved.iter() {
             if !self.is_approved(name) {
                 self.set_approved(name, true);
             }
@@ -303,31 +279,5 @@ impl Debug for Config {
             .field("extensions", &self.extensions)
             .field("file", &self.file())
             .finish()
-    }
-}
-
-impl Debug for Entry {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Entry")
-            .field("type", &self.type_id)
-            .field("enabled", &self.enabled)
-            .field("requires", &self.requires)
-            .field("order", &self.order)
-            .field(
-                "settings",
-                &Vec::from_iter(self.settings.as_object().into_iter().flat_map(Map::keys)),
-            )
-            .finish()
-    }
-}
-
-pub(super) fn lay_over(below: &mut Value, above: Value) {
-    match (below, above) {
-        (Value::Object(below), Value::Object(above)) => {
-            for (key, value) in above {
-                lay_over(below.entry(key).or_insert(Value::Null), value);
-            }
-        }
-        (below, above) => *below = above,
     }
 }

@@ -1,8 +1,10 @@
 //! Reads a configuration that is part of an application's own, in any format.
 
-use super::data::{AN_ORDER, Config, Entry, MAX_DEPTH, VERSION, lay_over};
+use super::data::{Config, MAX_DEPTH, VERSION};
+use super::entry::{AN_ORDER, Entry, lay_over};
 use super::{advice, foreign::Foreign};
 use linkhost_rules::id;
+use linkhost_rules::sort;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
@@ -32,6 +34,8 @@ impl<'de> Deserialize<'de> for Config {
             Top::default(),
         )?;
         let underscored = extensions.keys().filter(|name| name.contains('_')).cloned().collect();
+        let (approved, extensions) =
+            (approved.into_iter().collect(), extensions.into_iter().collect());
         Ok(Self { approved, extensions, underscored, ..Self::default() })
     }
 }
@@ -128,7 +132,7 @@ fn switch(value: &Value) -> Option<bool> {
 
 /// A chain of tables goes over the same id in one key, as the environment goes over a file.
 fn merged(mut found: Vec<Found>) -> Result<BTreeMap<String, Entry>, String> {
-    found.sort_by_key(|(keys, _)| keys.len());
+    sort::by_key(&mut found, |(keys, _)| keys.len());
     let (mut entries, mut depths) = (BTreeMap::<String, Entry>::new(), BTreeMap::new());
     for (keys, mut entry) in found {
         let id = id::folded(&keys.join(".")).into_owned();

@@ -2,42 +2,31 @@
 //! value is text, and a shell allows no `-` in its name.
 
 use super::data::Config;
-use crate::plan::Roster;
 use serde_json::Value;
-
-/// The settings that came under an id that is a chain of tables, as only a variable has to spell it.
-#[derive(Clone, Default)]
-pub(super) struct Chained(pub(super) Value);
-
-/// How an entry was spelled is no part of what it says.
-impl PartialEq for Chained {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
 
 impl Config {
     /// Lays each entry that nothing would read over the one whose id has `-` for some of its `_`.
-    pub(super) fn restore_hyphens(&mut self, roster: &Roster) {
+    /// `linked` gives the ids that need no entry.
+    pub(crate) fn restore_hyphens<'a>(
+        &mut self,
+        is_known: impl Fn(&str) -> bool,
+        linked: impl Fn() -> Vec<&'a str>,
+    ) {
         for name in std::mem::take(&mut self.underscored) {
             let is_stray = self.extensions.get(&name).is_some_and(|entry| entry.type_id.is_none())
-                && roster.find(&name).is_none()
-                && roster.rejected.find(&name).is_none()
-                && !roster.rejected.is_left_out(&name);
-            let Some(meant) = is_stray.then(|| self.with_hyphens(&name, roster)).flatten() else {
+                && !is_known(&name);
+            let Some(meant) = is_stray.then(|| self.with_hyphens(&name, linked())).flatten() else {
                 continue;
             };
             let above = self.extensions.remove(&name).unwrap_or_default();
-            self.extensions.entry(meant).or_default().cover_with(above);
+            self.extensions.get_or_default(meant).cover_with(above);
         }
     }
 
     /// The name of the entry that is meant, if only one can be.
-    fn with_hyphens(&self, name: &str, roster: &Roster) -> Option<String> {
+    fn with_hyphens(&self, name: &str, linked: Vec<&str>) -> Option<String> {
         let instances = self.ids().filter(|id| self.type_of(id).is_some());
-        // The roster may still have an instance that this configuration has dropped.
-        let linked = roster.iter().filter(|one| one.manifest.instance_of().is_none());
-        let known = linked.map(|one| one.id()).chain(self.aliases.all()).chain(instances);
+        let known = linked.into_iter().chain(self.aliases.all()).chain(instances);
         let spelt_so = known.filter(|id| id.len() == name.len() && id.replace('-', "_") == name);
         let mut meant = spelt_so.map(|id| self.name_of(id));
         let first = meant.next()?;

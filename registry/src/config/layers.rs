@@ -1,7 +1,6 @@
 //! A configuration with the application's overrides above it.
 
-use super::data::{Config, lay_over};
-use crate::plan::Roster;
+use super::{data::Config, entry::lay_over};
 use serde_json::Value;
 use std::ops::Deref;
 
@@ -14,14 +13,19 @@ pub(crate) struct Layers {
 }
 
 impl Layers {
-    pub(crate) fn new(mut own: Config, overrides: &Config, roster: &Roster) -> Self {
-        roster.teach_aliases(&mut own);
+    /// `teach_names` tells a configuration what its names mean.
+    pub(crate) fn new(
+        mut own: Config,
+        overrides: &Config,
+        teach_names: &dyn Fn(&mut Config),
+    ) -> Self {
+        teach_names(&mut own);
         if *overrides == Config::default() {
             return Self { effective: own, own: None };
         }
         let mut effective = own.clone();
         effective.cover_with(overrides);
-        roster.teach_aliases(&mut effective);
+        teach_names(&mut effective);
         Self { effective, own: Some(own.into()) }
     }
 
@@ -58,9 +62,9 @@ impl Config {
     pub(crate) fn cover_with(&mut self, above: &Self) {
         self.approved.extend(above.approved.iter().cloned());
         self.underscored.extend(above.underscored.iter().cloned());
-        for (name, entry) in &above.extensions {
+        for (name, entry) in above.extensions.iter() {
             let name = self.name_of(name).into_owned();
-            self.extensions.entry(name).or_default().cover_with(entry.clone());
+            self.extensions.get_or_default(name).cover_with(entry.clone());
         }
     }
 

@@ -1,6 +1,5 @@
 //! Where in its file each part of a configuration stands.
 
-use super::data::Config;
 use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
@@ -22,32 +21,5 @@ impl Place {
 
     pub(super) fn then(self, key: &str) -> Self {
         Self(BuildHasherDefault::<DefaultHasher>::new().hash_one((self, key)))
-    }
-}
-
-impl Config {
-    /// The name of the file that it was loaded from.
-    pub(crate) fn file(&self) -> Option<&str> {
-        Some(&self.source.as_deref()?.file)
-    }
-
-    /// The `file:line` of a key under an extension, or of the nearest table above it.
-    pub(crate) fn locate(&self, id: &str, keys: &[String]) -> Option<String> {
-        self.locate_under(&self.name_of(id), keys)
-    }
-
-    pub(super) fn locate_under(&self, name: &str, keys: &[String]) -> Option<String> {
-        let source = self.source.as_deref()?;
-        let mut place = Place::of(name);
-        let mut line = source.lines.get(&place);
-        for key in keys {
-            place = place.then(key);
-            line = source.lines.get(&place).or(line);
-        }
-        Some(format!("{}:{}", source.file, line?))
-    }
-
-    pub(crate) fn locate_setting(&self, id: &str, keys: &[String]) -> Option<String> {
-        self.locate(id, &[&["settings".to_owned()], keys].concat())
     }
 }

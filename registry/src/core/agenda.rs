@@ -1,12 +1,14 @@
 //! The steps that are ready, and which of them may start next.
 //!
-//! Each call has a queue of steps: services and letters, then stops from the youngest, then loads by rank.
+//! Each call has a queue of steps: services and messages, then stops from the youngest, then loads by rank.
 //! An earlier call is served first, but one that needs no hook never waits for room.
 
-use super::{calls::Ticket, lives::Age, lives::InstanceId};
+use super::{life::Age, life::InstanceId, ticket::Ticket};
+use crate::collections::{SortedMap, SortedSet};
 use crate::plan::Rank;
+use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::VecDeque;
 
 /// What a job is about. Each has at most one in flight.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,8 +40,10 @@ pub(super) enum Obstacle {
 struct Queue {
     /// Sorted. One that is no longer a step of its member's is dropped when it comes up.
     ready: VecDeque<(Step, usize)>,
-    /// How many of the stops that the call waits for are in each wave.
-    stops: BTreeMap<u64, usize>,
+    /// How many of the stops that the call waits for are in each batch.
+    stops: SortedMap<u64, usize>,
+    /// How many instances have services that are to begin, ahead of every stop and load.
+    services: usize,
     hooks: usize,
     /// Its other jobs in flight.
     hookless: usize,
@@ -47,22 +51,22 @@ struct Queue {
 
 pub(super) struct Agenda {
     /// Only of the calls that have anything in theirs.
-    queues: BTreeMap<Ticket, Queue>,
-    blocked: BTreeSet<(Obstacle, usize)>,
+    queues: SortedMap<Ticket, Queue>,
+    blocked: SortedSet<(Obstacle, usize)>,
     given_up: Vec<Subject>,
     /// The members whose jobs in flight are hooks.
-    hooks: BTreeSet<usize>,
+    hooks: FxHashSet<usize>,
     concurrent_hooks: usize,
-    /// The call that a chore is being done for, and the generation if it is a candidate's.
-    chore: Option<(Ticket, Option<u64>)>,
-    /// The youngest wave, and the call that loaded it.
-    last_wave: Option<(Option<Ticket>, u64)>,
+    /// The call that an inline job is being done for, and the generation if it is a candidate's.
+    inline_job: Option<(Ticket, Option<u64>)>,
+    /// The youngest batch, and the call that loaded it.
+    last_batch: Option<(Option<Ticket>, u64)>,
 }
 
 impl Agenda {
     pub(super) fn new(concurrent_hooks: usize) -> Self {
-        let (queues, blocked, given_up, hooks, chore, last_wave) = Default::default();
-        Self { queues, blocked, given_up, hooks, concurrent_hooks, chore, last_wave }
+        let (queues, blocked, given_up, hooks, inline_job, last_batch) = Default::default();
+        Self { queues, blocked, given_up, hooks, concurrent_hooks, inline_job, last_batch }
     }
 
     pub(super) fn is_side_by_side(&self) -> bool {
@@ -72,9 +76,9 @@ impl Agenda {
     /// The age of an instance that has just loaded for this call, or counts as if it had.
     pub(super) fn next_age(&mut self, ticket: Option<Ticket>, number: u64) -> Age {
         let is_same_call = |&(last, _): &(_, u64)| last == ticket && self.is_side_by_side();
-        let (_, wave) = self.last_wave.filter(is_same_call).unwrap_or((ticket, number));
-        self.last_wave = Some((ticket, wave));
-        Age { wave, number }
+        let (_, batch) = self.last_batch.filter(is_same_call).unwrap_or((ticket, number));
+        self.last_batch = Some((ticket, batch));
+        Age { batch, number }
     }
 
     #[inline]
@@ -99,25 +103,39 @@ impl Agenda {
     /// Adds the members that this stood in the way of.
     #[inline]
     pub(super) fn unblock(&mut self, obstacle: Obstacle, freed: &mut Vec<usize>) {
-        while let Some(&entry) = self.blocked.range((obstacle, 0)..=(obstacle, usize::MAX)).next() {
+        while let Some(entry) = self.first_blocked_by(obstacle) {
             self.blocked.remove(&entry);
             freed.push(entry.1);
         }
     }
 
+    fn first_blocked_by(&self, obstacle: Obstacle) -> Option<(Obstacle, usize)> {
+        self.blocked.starting_at(&(obstacle, 0)).next().copied().filter(|it| it.0 == obstacle)
+    }
+
     /// Every member is going to be reviewed.
     pub(super) fn unblock_all(&mut self) {
-        self.blocked.clear();
+        self.blocked = SortedSet::default();
     }
 
     pub(super) fn expect_stop(&mut self, ticket: Ticket, age: Age) {
-        *self.queue(ticket).stops.entry(age.wave).or_default() += 1;
+        *self.queue(ticket).stops.get_or_default(age.batch) += 1;
     }
 
     pub(super) fn forget_stop(&mut self, ticket: Ticket, age: Age) {
         let stops = &mut self.queue(ticket).stops;
-        let count = stops.remove(&age.wave).unwrap_or_default();
-        stops.extend((count > 1).then(|| (age.wave, count - 1)));
+        let count = stops.remove(&age.batch).unwrap_or_default();
+        if count > 1 {
+            stops.insert(age.batch, count - 1);
+        }
+    }
+
+    pub(super) fn expect_services(&mut self, ticket: Ticket) {
+        self.queue(ticket).services += 1;
+    }
+
+    pub(super) fn forget_services(&mut self, ticket: Ticket) {
+        self.queue(ticket).services -= 1;
     }
 
     /// The subject's job, if that is still in flight, is to end at its next `.await`.
@@ -134,16 +152,16 @@ impl Agenda {
         !self.queues.is_empty()
     }
 
-    pub(super) fn is_in_a_chore(&self) -> bool {
-        self.chore.is_some()
+    pub(super) fn is_in_an_inline_job(&self) -> bool {
+        self.inline_job.is_some()
     }
 
-    pub(super) fn begin_chore(&mut self, ticket: Ticket, candidate: Option<u64>) {
-        self.chore = Some((ticket, candidate));
+    pub(super) fn begin_inline_job(&mut self, ticket: Ticket, candidate: Option<u64>) {
+        self.inline_job = Some((ticket, candidate));
     }
 
-    pub(super) fn end_chore(&mut self) -> (Ticket, Option<u64>) {
-        self.chore.take().expect("one has begun")
+    pub(super) fn end_inline_job(&mut self) -> (Ticket, Option<u64>) {
+        self.inline_job.take().expect("one has begun")
     }
 
     /// How many more hooks may be in flight.
@@ -155,9 +173,9 @@ impl Agenda {
     pub(super) fn call_after(&mut self, last: Option<Ticket>) -> Option<(Ticket, usize)> {
         let first = last.map_or(std::num::NonZero::<u64>::MIN, |last| last.0.saturating_add(1));
         loop {
-            let (&ticket, queue) = self.queues.range(Ticket(first)..).next()?;
-            let Queue { ready, stops, hooks, hookless } = queue;
-            if !ready.is_empty() || !stops.is_empty() || hooks + hookless > 0 {
+            let (&ticket, queue) = self.queues.starting_at(&Ticket(first)).next()?;
+            let Queue { ready, stops, services, hooks, hookless } = queue;
+            if !ready.is_empty() || !stops.is_empty() || services + hooks + hookless > 0 {
                 return Some((ticket, *hookless));
             }
             self.queues.remove(&ticket);
@@ -175,12 +193,12 @@ impl Agenda {
     /// Whether the call's other work lets this step start.
     pub(super) fn allows(&self, ticket: Ticket, step: &Step) -> bool {
         let queue = &self.queues[&ticket];
-        let youngest = queue.stops.last_key_value().map(|(&wave, _)| wave);
+        let youngest = queue.stops.last().map(|&(batch, _)| batch);
         (self.is_side_by_side() || queue.hooks + queue.hookless == 0)
             && match step {
                 Step::BeginServing(_) | Step::Tell(_) | Step::Ask => true,
-                Step::Unload(Reverse(age)) => youngest == Some(age.wave),
-                Step::Load(_) | Step::Build(_) => youngest.is_none(),
+                Step::Unload(Reverse(age)) => queue.services == 0 && youngest == Some(age.batch),
+                Step::Load(_) | Step::Build(_) => queue.services == 0 && youngest.is_none(),
             }
     }
 
@@ -200,6 +218,6 @@ impl Agenda {
 
     #[inline]
     fn queue(&mut self, ticket: Ticket) -> &mut Queue {
-        self.queues.entry(ticket).or_default()
+        self.queues.get_or_default(ticket)
     }
 }

@@ -1,21 +1,16 @@
 //! Keeps account of each call's own work, so that it waits for that and for nothing else.
 
-use super::claims::Undo;
+use super::{claims::Undo, ticket::Ticket};
+use crate::collections::SortedMap;
 use linkhost_sdk::Problem;
-use smallvec::SmallVec;
-use std::collections::BTreeMap;
 use std::num::NonZeroU64;
 
 /// How far code that does not wait may get ahead of the host. After that, its requests are errors.
 pub(crate) const BACKLOG: usize = 100_000;
 
-/// Names a call. An earlier call has a lower one, and its work goes first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Ticket(pub(crate) NonZeroU64);
-
 #[derive(Default)]
 struct Call {
-    /// Its jobs in flight, its letters, the starts and stops that it waits for, and so on.
+    /// Its jobs in flight, its messages, the starts and stops that it waits for, and so on.
     owed: usize,
     /// Whether it has changed something that the snapshot does not show yet.
     is_unpublished: bool,
@@ -29,7 +24,7 @@ struct Call {
 #[derive(Default)]
 pub(super) struct Calls {
     /// Each stays until its answer is collected.
-    open: BTreeMap<Ticket, Call>,
+    open: SortedMap<Ticket, Call>,
     /// The call that the change in progress is made for.
     current: Option<Ticket>,
     unpublished: Vec<Ticket>,
@@ -38,12 +33,8 @@ pub(super) struct Calls {
     last_number: u64,
 }
 
-/// The calls that wait for one start or stop, oldest first. It is the work of the first.
-#[derive(Debug, Default)]
-pub(super) struct Waiters(SmallVec<[Ticket; 2]>);
-
 impl Calls {
-    /// Numbers calls, instances and letters in the order in which they came.
+    /// Numbers calls, instances and messages in the order in which they came.
     pub(super) fn next_number(&mut self) -> u64 {
         self.last_number += 1;
         self.last_number
@@ -52,7 +43,7 @@ impl Calls {
     /// A hook or a subscriber cannot wait, so what it asks joins the call that it runs `within`.
     /// Otherwise this opens a call, and says so.
     pub(super) fn join_or_open(&mut self, within: Option<Ticket>) -> (Ticket, bool) {
-        let last = self.open.last_key_value().map(|(&last, _)| last);
+        let last = self.open.last().map(|&(last, _)| last);
         let outer = within.and_then(|ticket| Some((ticket, self.open.get_mut(&ticket)?)));
         if let Some((ticket, call)) = outer.filter(|(_, call)| !call.is_answered) {
             call.cuts += usize::from(last != Some(ticket));
@@ -135,7 +126,7 @@ impl Calls {
         self.is_snapshot_due
     }
 
-    /// The last call to have changed anything, for which chores are done.
+    /// The last call to have changed anything, for which inline jobs are done.
     pub(super) fn last_to_change(&self) -> Option<Ticket> {
         self.unpublished.last().copied()
     }
@@ -169,25 +160,5 @@ impl Calls {
     #[inline]
     fn get(&mut self, ticket: Ticket) -> &mut Call {
         self.open.get_mut(&ticket).expect("a call is open while it is owed anything")
-    }
-}
-
-impl Waiters {
-    pub(super) fn first(&self) -> Option<Ticket> {
-        self.0.first().copied()
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = Ticket> {
-        self.0.iter().copied()
-    }
-
-    /// False if it was waiting already.
-    pub(super) fn add(&mut self, ticket: Ticket) -> bool {
-        self.0.binary_search(&ticket).map_err(|index| self.0.insert(index, ticket)).is_err()
-    }
-
-    /// False if it was not waiting.
-    pub(super) fn remove(&mut self, ticket: Ticket) -> bool {
-        self.0.binary_search(&ticket).map(|index| self.0.remove(index)).is_ok()
     }
 }

@@ -1,6 +1,6 @@
 //! What has to be known to take back the request of a call that is dropped, and nobody else's.
 
-use super::{calls::Ticket, member::Halt};
+use super::{halt::Halt, ticket::Ticket};
 use linkhost_sdk::ResourceId;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -12,8 +12,8 @@ pub(super) enum Undo {
     Hold(usize),
     /// A caller who gives up on opening never learns the id, and so could never close it.
     Open(ResourceId),
-    /// The letters with these numbers, to these members, unless they are being heard already.
-    Letters(Vec<usize>, Range<u64>),
+    /// The messages with these numbers, to these members, unless they are being heard already.
+    Messages(Vec<usize>, Range<u64>),
 }
 
 /// A fact that calls in progress have asked for. It goes back only if all of them give up.

@@ -1,11 +1,11 @@
 //! The providers that are yet to load, so that a user finds one to wait for without asking them all.
 
+use crate::collections::SortedSet;
 use linkhost_sdk::__private::Plan;
-use std::collections::BTreeSet;
 
 /// By group and position.
 #[derive(Default)]
-pub(super) struct Coming(BTreeSet<(usize, usize)>);
+pub(super) struct Coming(SortedSet<(usize, usize)>);
 
 impl Coming {
     pub(super) fn set(&mut self, plan: &Plan, member: usize, is_coming: bool) {
@@ -24,14 +24,16 @@ impl Coming {
         &self,
         plan: &Plan,
         member: usize,
-        is_awaited: impl Fn(usize) -> bool,
+        is_awaited: &dyn Fn(usize) -> bool,
     ) -> Option<usize> {
         let links = plan.links(member);
-        let providers = links.choices.iter().flat_map(|choice| {
-            let coming = self.0.range((choice.group, 0)..(choice.group, choice.earlier));
-            coming.map(|&(group, position)| plan.groups()[group].providers[position])
+        let by_capability = links.choices.iter().rev().find_map(|choice| {
+            let earlier = self.0.below(&(choice.group, choice.earlier));
+            let coming = earlier.take_while(|&&(group, _)| group == choice.group);
+            let providers = &plan.groups()[choice.group].providers;
+            coming.map(|&(_, position)| providers[position]).find(|&other| is_awaited(other))
         });
-        let by_id = links.requires.iter().chain(&links.follows).copied();
-        by_id.chain(providers).rfind(|&other| is_awaited(other))
+        let mut by_id = links.requires.iter().chain(&links.follows).copied();
+        by_capability.or_else(|| by_id.rfind(|&other| is_awaited(other)))
     }
 }

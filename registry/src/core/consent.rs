@@ -1,21 +1,21 @@
 //! Asks about the crates that are needed and not approved, one prompt at a time.
 
-use super::{member::Halt, members::Generation, setup::Setup};
-use crate::{blueprint::Blueprint, consent::ConsentRequest, info::Status};
+use super::{generation::Generation, halt::Halt, setup::Setup};
+use crate::collections::{SortedMap, SortedSet};
+use crate::extension::{Blueprint, ConsentRequest, Status};
 use linkhost_sdk::{Code, Problem};
-use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
 pub(super) struct Consent {
     /// The members in force that are needed and not approved.
-    lacking: BTreeSet<usize>,
+    lacking: SortedSet<usize>,
     /// The crates that a prompt is open for.
-    asking: Option<BTreeSet<&'static str>>,
+    asking: Option<Vec<&'static str>>,
 }
 
 /// What a prompt has come to.
 pub(super) struct Answer {
-    asked: BTreeSet<&'static str>,
+    asked: Vec<&'static str>,
     /// The requests that were approved, or why the handler gave no answer.
     approved: Result<Vec<ConsentRequest>, Problem>,
 }
@@ -35,7 +35,7 @@ impl Consent {
         &self,
         mut lacking: impl Iterator<Item = &'a Blueprint>,
     ) -> bool {
-        self.asking.as_ref().is_some_and(|asked| !lacking.any(|one| asked.contains(crate_of(one))))
+        self.asking.as_ref().is_some_and(|asked| !lacking.any(|one| asked.contains(&crate_of(one))))
     }
 
     /// The prompt for these members' crates. `None` while another is open.
@@ -50,15 +50,18 @@ impl Consent {
         }
         let roster = &generation.roster;
         let mut crates =
-            BTreeMap::from_iter(lacking.iter().map(|&at| (crate_of(&roster[at]), vec![])));
+            SortedMap::from_iter(lacking.iter().map(|&at| (crate_of(&roster[at]), vec![])));
         for member in roster.in_load_order().into_iter().filter(|&at| !generation.trusts(at, setup))
         {
-            let extensions = crates.get_mut(crate_of(&roster[member]));
+            let extensions = crates.get_mut(&crate_of(&roster[member]));
             extensions.into_iter().for_each(|all| all.push(roster[member].manifest.clone()));
         }
         self.asking = Some(crates.keys().copied().collect());
-        let request = |(crate_name, extensions)| ConsentRequest { crate_name, extensions };
-        Some(crates.into_iter().map(request).collect())
+        let request = |(&crate_name, all): (_, &Vec<_>)| ConsentRequest {
+            crate_name,
+            extensions: all.clone(),
+        };
+        Some(crates.iter().map(request).collect())
     }
 
     /// The prompt is over. It was given up if there is nothing `approved`.
@@ -78,7 +81,7 @@ impl Answer {
 
     /// What becomes of an extension that is still not approved, if its crate was asked about.
     pub(super) fn refusal(&self, blueprint: &Blueprint) -> Option<Halt> {
-        let name = self.asked.get(crate_of(blueprint))?;
+        let name = self.asked.iter().find(|&&name| name == crate_of(blueprint))?;
         let refusal =
             Problem::new(Code::ConsentRefused, format!("its crate, {name}, was not approved"));
         let fix =

@@ -1,12 +1,13 @@
 //! Whose contributions belong in the facet state.
 
-use super::calls::Ticket;
+use super::ticket::Ticket;
+use crate::collections::SortedMap;
 use crate::plan::Roster;
+use linkhost_rules::sort;
 use linkhost_sdk::{Manifest, facet::Contribution};
-use std::collections::BTreeMap;
 
 /// Each contributor's contribution, and whether that is present.
-pub(super) type Wanted = BTreeMap<usize, (Contribution, bool)>;
+pub(super) type Wanted = SortedMap<usize, (Contribution, bool)>;
 
 /// All that a new facet state is to be made of.
 pub(crate) struct Composition {
@@ -82,7 +83,7 @@ impl Contributions {
         self.is_stale || !self.unread.is_empty()
     }
 
-    pub(super) fn has_chores(&self) -> bool {
+    pub(super) fn has_inline_jobs(&self) -> bool {
         (self.is_stale && self.is_settled) || !self.unread.is_empty()
     }
 
@@ -120,7 +121,7 @@ impl Contributions {
             Contributor { member, manifest, contribution, is_present: *is_present }
         };
         let mut contributors = Vec::from_iter(wanted.iter().map(contributor));
-        contributors.sort_by_key(|contributor| roster.rank(contributor.member));
+        sort::by_key(&mut contributors, |contributor| roster.rank(contributor.member));
         Composition { root: self.root.clone(), contributors, ticket, candidate: None }
     }
 }

@@ -1,10 +1,10 @@
 //! What the core knows about one extension, its instances aside.
 
-use super::{calls::Waiters, lives::Life, setup::Setup};
-use crate::info::{Report, Status};
-use crate::{blueprint::Blueprint, config::Config};
+use super::{halt::Halt, life::Life, setup::Setup, ticket::Waiters};
+use crate::config::Config;
+use crate::extension::{Blueprint, Report, Status};
 use linkhost_sdk::__private::Verdict;
-use linkhost_sdk::{Code, Manifest, Problem, Problems, Settings, Severity, facet::Contribution};
+use linkhost_sdk::{Code, Manifest, Problem, Settings, Severity, facet::Contribution};
 use std::ops::Range;
 use std::time::Duration;
 
@@ -59,13 +59,6 @@ pub(super) enum State {
     BeingRead,
     Ready,
     Halted(Halt),
-}
-
-/// Why a member stays stopped until it is retried: a failure, a refusal or an unload.
-#[derive(Clone)]
-pub(super) struct Halt {
-    pub(super) status: Status,
-    pub(super) reason: Problem,
 }
 
 /// What a member's code gives without an instance.
@@ -177,19 +170,6 @@ impl Traits {
             (true, true) => State::Unread,
             (true, false) => State::Ready,
         }
-    }
-}
-
-impl Halt {
-    pub(super) fn failed(manifest: &Manifest, problem: Problem) -> Self {
-        let each = Problems::from(problem.clone()).into_iter().map(|one| one.about(manifest));
-        Self { status: Status::Failed, reason: Problem::of_all(each).unwrap_or(problem) }
-    }
-
-    pub(super) fn unloaded(manifest: &Manifest) -> Self {
-        let reason =
-            Problem::new(Code::Unloaded, "was unloaded").with_fix("enable it to load it again");
-        Self { status: Status::Unloaded, reason: reason.warning().about(manifest) }
     }
 }
 

@@ -1,23 +1,14 @@
 //! The members under the configuration that is in force: who may run, and who is needed.
 
 use super::member::{Entry, Member};
-use super::setup::Setup;
-use crate::plan::{Plan, Roster, Rules};
-use crate::{blueprint::Blueprint, config::Config, config::Layers};
+use super::{generation::Generation, setup::Setup};
+use crate::collections::SortedMap;
+use crate::config::Layers;
+use crate::plan::{Plan, Roster};
 use linkhost_sdk::__private::{self as core, Judge, Verdict};
 use linkhost_sdk::{Code, Manifest, Problem};
-use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
-
-/// A configuration, and the roster and plan that follow from it.
-pub(super) struct Generation {
-    /// No two rosters that instances have run under have the same.
-    pub(super) number: u64,
-    pub(super) config: Layers,
-    pub(super) roster: Arc<Roster>,
-    pub(super) plan: Arc<Plan>,
-}
 
 pub(super) struct Members {
     pub(super) generation: Generation,
@@ -27,51 +18,7 @@ pub(super) struct Members {
     /// The members whose verdict is open.
     doubted: Vec<usize>,
     /// How many needed members require the first so many providers of a group.
-    demand: BTreeMap<(usize, usize), u32>,
-}
-
-impl Generation {
-    /// Adds a member, or replaces the one at this place. Gives that one, and whether all were
-    /// planned anew.
-    pub(super) fn admit(
-        &mut self,
-        member: usize,
-        mut blueprint: Blueprint,
-        rules: &Rules,
-    ) -> (Option<Blueprint>, bool) {
-        blueprint.wire(&self.config);
-        let (roster, plan) = (Arc::make_mut(&mut self.roster), Arc::make_mut(&mut self.plan));
-        let outcome = plan.admit(roster, member, blueprint, rules);
-        if roster[member].has_aliases() {
-            self.config.edit(|config| roster.teach_aliases(config));
-        }
-        outcome
-    }
-
-    /// Like [`admit`](Self::admit), but does nothing if that would take a new plan, and says so.
-    pub(super) fn fit_in(&mut self, member: usize, blueprint: Blueprint, rules: &Rules) -> bool {
-        let before = (Arc::clone(&self.roster), Arc::clone(&self.plan));
-        let (_, is_replanned) = self.admit(member, blueprint, rules);
-        if is_replanned {
-            (self.roster, self.plan) = before;
-        }
-        !is_replanned
-    }
-
-    /// Each member's blueprint, and its part of the configuration.
-    pub(super) fn excerpts(&self, members: Vec<usize>) -> Vec<(usize, Blueprint, Config)> {
-        let excerpt =
-            |at: usize| (at, self.roster[at].clone(), self.config.excerpt(self.roster[at].id()));
-        members.into_iter().map(excerpt).collect()
-    }
-
-    pub(super) fn entry(&self, member: usize, setup: &Setup) -> Entry {
-        Entry::new(&self.roster[member], &self.config, setup)
-    }
-
-    pub(super) fn trusts(&self, member: usize, setup: &Setup) -> bool {
-        setup.trusts(&self.config, &self.roster[member])
-    }
+    demand: SortedMap<(usize, usize), u32>,
 }
 
 impl Members {
@@ -84,7 +31,7 @@ impl Members {
             generation: Generation { number: 0, config, roster: Arc::new(roster), plan },
             all,
             shut_down: None,
-            demand: BTreeMap::new(),
+            demand: SortedMap::default(),
         }
     }
 
@@ -117,7 +64,7 @@ impl Members {
 
     /// The links have changed, so all is judged and counted again from nothing.
     pub(super) fn doubt_all(&mut self) {
-        self.demand.clear();
+        self.demand = SortedMap::default();
         for member in 0..self.len() {
             (self.all[member].is_needed, self.all[member].needed_by) = (false, 0);
             self.doubt(member);
@@ -179,13 +126,19 @@ impl Members {
         count(&plan.links(member).requires);
         for choice in plan.links(member).required_choices() {
             let (group, key) = (choice.group, (choice.group, choice.earlier));
-            let reach = |demand: &BTreeMap<(usize, usize), u32>| {
-                demand.range((group, 0)..(group + 1, 0)).next_back().map_or(0, |(key, _)| key.1)
+            let reach = |demand: &SortedMap<(usize, usize), u32>| {
+                demand
+                    .keys_below(&(group + 1, 0))
+                    .next()
+                    .filter(|it| it.0 == group)
+                    .map_or(0, |it| it.1)
             };
             let before = reach(demand);
             let mut users = demand.remove(&key).unwrap_or_default();
             step(&mut users);
-            demand.extend((users > 0).then_some((key, users)));
+            if users > 0 {
+                demand.insert(key, users);
+            }
             let after = reach(demand);
             count(&plan.groups()[group].providers[before.min(after)..before.max(after)]);
         }

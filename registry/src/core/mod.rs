@@ -5,33 +5,47 @@
 //! [`flow`] lead from one part to another.
 
 mod agenda;
+mod applied;
 mod calls;
 mod candidate;
 mod claims;
 mod coming;
 mod consent;
 mod contributions;
+mod event;
 mod flow;
+mod garbage;
+mod generation;
+mod halt;
+mod life;
 mod lives;
+mod mailboxes;
 mod member;
 mod members;
 mod news;
-mod post;
+mod reloads;
 mod resources;
+mod review;
 mod setup;
 #[cfg(test)]
 mod simulation;
+mod ticket;
 
 pub(crate) use agenda::Subject;
-pub(crate) use calls::{BACKLOG, Ticket};
+pub use applied::Applied;
+pub(crate) use calls::BACKLOG;
 pub(crate) use contributions::{Composition, Contributor};
-pub(crate) use flow::{Chore, Job, Next, Occasion, Outcome, Outlook, View, Wish, Work};
-pub(crate) use lives::InstanceId;
+pub use event::Event;
+pub(crate) use flow::{InlineJob, Job, Next, Occasion, Outcome, Outlook, View, Work};
+pub(crate) use life::InstanceId;
+pub(crate) use mailboxes::{Message, NewSettings, Payload};
 pub(crate) use member::Reading;
-pub(crate) use post::{Letter, Message, NewSettings};
+pub(crate) use reloads::ReloadRequest;
 pub(crate) use setup::{Enabling, Expectations, Setup};
+pub(crate) use ticket::Ticket;
 
-use crate::{config::Layers, plan::Roster};
+use crate::config::Layers;
+use crate::plan::Roster;
 
 pub(crate) struct Core {
     setup: Setup,
@@ -42,14 +56,25 @@ pub(crate) struct Core {
     lives: lives::Lives,
     coming: coming::Coming,
     agenda: agenda::Agenda,
-    post: post::Post,
+    mailboxes: mailboxes::Mailboxes,
     resources: resources::Resources,
     consent: consent::Consent,
     contributions: contributions::Contributions,
     news: news::News,
-    review: flow::Review,
-    reloads: flow::Reloads,
-    litter: Litter,
+    review: review::Review,
+    reloads: reloads::Reloads,
+    reloader: Option<Reloader>,
+    garbage: garbage::Garbage,
+}
+
+/// The ways into the code that builds a candidate and swaps it in. The first reload brings them, so a
+/// program that never asks for one does not carry that code.
+#[derive(Clone, Copy)]
+struct Reloader {
+    /// Takes the reloads one step further. Whether there may be more to do.
+    advance: fn(&mut Core) -> bool,
+    /// The state for the candidate with this number is ready. Whether that has been swapped in.
+    composed: fn(&mut Core, u64, &[Contributor]) -> bool,
 }
 
 enum Stage {
@@ -59,16 +84,6 @@ enum Stage {
     Started,
     /// With the calls that wait for that to be complete.
     ShutDown(Vec<Ticket>),
-}
-
-/// Values whose `Drop` is somebody's code, for the driver to drop.
-#[derive(Default)]
-struct Litter(Vec<Box<dyn Send>>);
-
-impl Litter {
-    fn add(&mut self, value: impl Send + 'static) {
-        self.0.push(Box::new(value));
-    }
 }
 
 impl Core {
@@ -82,23 +97,24 @@ impl Core {
             members: members::Members::new(config, roster, &setup),
             coming: Default::default(),
             agenda: agenda::Agenda::new(setup.concurrent_hooks.unwrap_or(1)),
-            post: Default::default(),
+            mailboxes: Default::default(),
             resources: Default::default(),
             consent: Default::default(),
             contributions: contributions::Contributions::new(setup.root.take()),
             news: Default::default(),
             review: Default::default(),
             reloads: Default::default(),
-            litter: Default::default(),
+            reloader: None,
+            garbage: Default::default(),
             setup,
         }
     }
 
     pub(crate) fn throw_away(&mut self, value: impl Send + 'static) {
-        self.litter.add(value);
+        self.garbage.add(value);
     }
 
-    pub(crate) fn take_litter(&mut self) -> Vec<Box<dyn Send>> {
-        std::mem::take(&mut self.litter.0)
+    pub(crate) fn take_garbage(&mut self) -> Vec<Box<dyn Send>> {
+        std::mem::take(&mut self.garbage.0)
     }
 }

@@ -3,8 +3,10 @@
 //! A snapshot is due when a call's work is done, and before a hook if something was withdrawn. So
 //! a batch of loads shows at once, and a start stays linear.
 
-use crate::info::{Report, Status};
-use crate::{event::Event, plan::Roster, shared_vec::SharedVec};
+use crate::collections::SharedVec;
+use crate::core::Event;
+use crate::extension::{Report, Status};
+use crate::plan::Roster;
 use linkhost_sdk::{Manifest, Problem};
 use std::sync::Arc;
 
@@ -101,7 +103,7 @@ impl News {
         &self,
         reports: &mut SharedVec<Report>,
         members: usize,
-        report: impl Fn(usize) -> Report,
+        report: &mut dyn FnMut(usize) -> Report,
     ) {
         if self.changed.len() > members / 2 {
             return *reports = SharedVec::from_fn(members, report);

@@ -1,7 +1,8 @@
 //! What the application decided before the start, and what that means for a configuration.
 
-use crate::{blueprint::Blueprint, config::Config};
-use crate::{plan::Rules, workers::Isolation};
+use crate::config::Config;
+use crate::extension::Blueprint;
+use crate::plan::{Isolation, Rules};
 use linkhost_sdk::{Code, Manifest, Problem, facet::Contribution};
 
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use super::{Driver, Patience, Shared, reentrant};
 use crate::core::{Core, InstanceId};
-use crate::trace;
+use crate::runtime::trace;
 use futures_lite::future;
 use linkhost_sdk::Problem;
 use serde_json::Value;

@@ -1,34 +1,24 @@
 //! Keeps the facet state: dispatches, and the contributions that come and go.
 
-use super::{Driver, Locked, background::Effort};
-use crate::core::{Composition, Contributor, Core, InstanceId, Ticket, View};
-use crate::inside::{self, Frame, Role};
-use crate::{event::Event, snapshot::Snapshot};
-use linkhost_sdk::__private::lock;
+use super::{Driver, Locked, background::Effort, fork::Fork};
+use crate::core::{Composition, Contributor, Core, Event, InstanceId, Ticket, View};
+use crate::query::Snapshot;
+use crate::runtime::inside::{self, Frame, Role};
+use linkhost_sdk::__private::{Engine, lock};
 use linkhost_sdk::facet::{Contribution, State, StateChange, Transaction};
 use linkhost_sdk::{Code, Problem, Problems};
 use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
 use std::sync::Arc;
 
-/// The state as a candidate's instances have it: the one in force, with the candidate's contributions
-/// and with what they have dispatched.
-#[derive(Clone)]
-pub(super) struct Fork {
-    generation: u64,
-    /// `None` if they are those in force.
-    contributors: Option<Arc<[Contributor]>>,
-    transactions: Vec<Arc<Transaction>>,
-    /// The state in force when it was last worked out, and the result.
-    latest: (State, State),
-}
-
 impl Driver {
     pub(crate) fn dispatch(
         self: &Arc<Self>,
         asker: Option<InstanceId>,
         transaction: Transaction,
+        engine: Engine,
     ) -> Result<State, Problem> {
+        self.options.composer.equip(engine);
         if let Some((_, Role::FacetFunction)) = inside::call_of(self.id) {
             return Err(meddling("dispatch"));
         }
@@ -41,7 +31,7 @@ impl Driver {
         let (ticket, wait) = self.request(Core::keep_open);
         let result = work(ticket);
         self.lock().core.pay(ticket);
-        wait.leave(Effort::Chores);
+        wait.leave(Effort::InlineJobs);
         result
     }
 
@@ -63,8 +53,8 @@ impl Driver {
         if let Some(generation) = candidate {
             return inside::enter(frame, || self.update_fork(generation, transaction));
         }
-        before = self.snapshot.load().state.clone();
-        after = inside::enter(frame, || before.update(transaction));
+        before = self.current.load().state.clone();
+        after = inside::enter(frame, || self.options.composer.update(&before, transaction));
 
         let mut locked = self.lock();
         let has_meddled = std::mem::take(&mut locked.has_meddled);
@@ -76,7 +66,7 @@ impl Driver {
             return Err(meddling("switch extensions"));
         }
         locked.core.check_asker(asker)?;
-        let snapshot = Snapshot { state: after.clone(), ..Snapshot::clone(&self.snapshot.load()) };
+        let snapshot = Snapshot { state: after.clone(), ..Snapshot::clone(&self.current.load()) };
         self.replace_snapshot(&mut locked, snapshot);
         let change = || Event::StateChanged(StateChange::new(before.clone(), after.clone()));
         let events = Vec::from_iter(self.subscribers.has_any().then(change));
@@ -90,7 +80,7 @@ impl Driver {
     /// The caller has the right to write the state.
     fn update_fork(&self, generation: u64, transaction: Transaction) -> Result<State, Problem> {
         let (base, before) = self.forked_state(generation)?;
-        let after = before.update(transaction.copy());
+        let after = self.options.composer.update(&before, transaction.copy());
         let mut locked = self.lock();
         locked.has_meddled = false;
         let (after, old) = (after?, locked.fork.take());
@@ -112,15 +102,20 @@ impl Driver {
     /// The state in force, and a candidate's.
     fn forked_state(&self, generation: u64) -> Result<(State, State), Problem> {
         let locked = self.lock();
-        let (base, old) = (self.snapshot.load().state.clone(), Arc::clone(&locked.contributors));
+        let (base, old) = (self.current.load().state.clone(), Arc::clone(&locked.contributors));
         let fork = match locked.fork.as_ref().filter(|fork| fork.generation == generation) {
             None => return Ok((base.clone(), base)),
             Some(fork) if fork.latest.0.is(&base) => return Ok(fork.latest.clone()),
             Some(fork) => fork.clone(),
         };
         drop(locked);
-        let state = recomposed(&base, &old, None, fork.contributors.as_ref().unwrap_or(&old))?;
-        Ok((base, replayed(state, &fork.transactions)?))
+        let state = self.options.composer.recomposed(
+            &base,
+            &old,
+            None,
+            fork.contributors.as_ref().unwrap_or(&old),
+        )?;
+        Ok((base, self.options.composer.replayed(state, &fork.transactions)?))
     }
 
     /// Makes the state for these contributions. If that is to be in force, publishes it along with
@@ -132,9 +127,12 @@ impl Driver {
             let writer = lock(&self.state_writer);
             let fork = self.lock().fork.clone().filter(|fork| Some(fork.generation) == candidate);
             let transactions = fork.map_or(Vec::new(), |fork| fork.transactions);
-            let before = self.snapshot.load().state.clone();
+            let before = self.current.load().state.clone();
             let after = inside::enter(Frame::Call(self.id, ticket, Role::FacetFunction), || {
-                replayed(recomposed(&before, &old, root, &contributors)?, &transactions)
+                self.options.composer.replayed(
+                    self.options.composer.recomposed(&before, &old, root, &contributors)?,
+                    &transactions,
+                )
             });
             (writer, before, transactions, after)
         });
@@ -158,16 +156,12 @@ impl Driver {
         };
         let contributors = Arc::<[Contributor]>::from(contributors);
         if !locked.core.composed(&contributors) {
+            let Some(generation) = candidate else {
+                return locked.core.throw_away((contributors, before, after));
+            };
             let (contributors, latest) = (Some(contributors), (before, after));
-            let fork = Some(Fork {
-                generation: candidate.unwrap_or_default(),
-                contributors,
-                transactions,
-                latest,
-            });
-            let unused =
-                if candidate.is_some() { std::mem::replace(&mut locked.fork, fork) } else { fork };
-            return locked.core.throw_away(unused);
+            let old = locked.fork.replace(Fork { generation, contributors, transactions, latest });
+            return locked.core.throw_away(old);
         }
         let has_changed =
             has_root || !transactions.is_empty() || !present(&old).eq(present(&contributors));
@@ -183,7 +177,7 @@ impl Driver {
         let candidate = self.lock().core.outlook(asker).candidate;
         // What does not resolve is going to be refused.
         let forked = candidate.and_then(|generation| self.forked_state(generation).ok());
-        let state = forked.map_or_else(|| self.snapshot.load().state.clone(), |(_, state)| state);
+        let state = forked.map_or_else(|| self.current.load().state.clone(), |(_, state)| state);
         self.with_own_contributions(state, asker)
     }
 
@@ -203,50 +197,11 @@ impl Driver {
             return state;
         }
         let is_present = |one: &Contributor| one.is_present || own.contains(&one.member);
-        with_contributors(&state, None, contributors.iter(), is_present).unwrap_or(state)
+        self.options
+            .composer
+            .with_contributors(&state, None, &mut contributors.iter(), &is_present)
+            .unwrap_or(state)
     }
-}
-
-fn replayed(state: State, transactions: &[Arc<Transaction>]) -> Result<State, Problem> {
-    transactions.iter().try_fold(state, |state, transaction| state.update(transaction.copy()))
-}
-
-fn recomposed(
-    state: &State,
-    old: &[Contributor],
-    root: Option<Contribution>,
-    new: &[Contributor],
-) -> Result<State, Problem> {
-    let same = |a: &Contributor, b: &Contributor| {
-        (&a.contribution, a.is_present) == (&b.contribution, b.is_present)
-    };
-    if root.is_none() && old.len() == new.len() && old.iter().zip(new).all(|(a, b)| same(a, b)) {
-        return Ok(state.clone());
-    }
-    // One that has been read anew starts afresh, so what was kept for it goes first.
-    let is_renewed = |was: &&Contributor| {
-        !was.is_present
-            && new
-                .iter()
-                .any(|now| now.member == was.member && now.contribution != was.contribution)
-    };
-    let mut state = state.clone();
-    if old.iter().any(|was| is_renewed(&was)) {
-        let kept = old.iter().filter(|was| !is_renewed(was));
-        state = with_contributors(&state, None, kept, |one| one.is_present)?;
-    }
-    with_contributors(&state, root, new.iter(), |one| one.is_present)
-}
-
-fn with_contributors<'a>(
-    state: &State,
-    root: Option<Contribution>,
-    contributors: impl Iterator<Item = &'a Contributor>,
-    is_present: impl Fn(&Contributor) -> bool,
-) -> Result<State, Problem> {
-    let (present, shelved): (Vec<_>, Vec<_>) = contributors.partition(|one| is_present(one));
-    let base = present.iter().map(|one| one.contribution.clone()).collect();
-    state.with_base(root, base, shelved.iter().map(|one| one.manifest.clone()).collect())
 }
 
 fn present(contributors: &[Contributor]) -> impl Iterator<Item = &Contribution> {

@@ -1,9 +1,10 @@
 //! The instances that have loaded, and a catalog of them for each view that is in use.
 
 use crate::core::{Core, InstanceId, View};
-use crate::{
-    catalog::Catalog, loaded::Loaded, per_caller::Enrolment, plan::Roster, workers::Isolated,
-};
+use crate::driver::Isolated;
+use crate::loaded::Loaded;
+use crate::plan::Roster;
+use crate::query::{Catalog, Registration};
 use linkhost_sdk::__private::{BoxFuture, Export, ExportList, Offer};
 use linkhost_sdk::{Manifest, Problem};
 use serde_json::Value;
@@ -21,7 +22,7 @@ pub(crate) struct Instances {
 pub(super) struct Resident {
     pub(super) body: Body,
     pub(super) exports: ExportList,
-    pub(super) enrolment: Option<Box<Enrolment>>,
+    pub(super) registration: Option<Box<Registration>>,
 }
 
 #[derive(Clone)]
@@ -32,7 +33,7 @@ pub(super) enum Body {
 
 impl Resident {
     pub(super) fn here(loaded: Loaded, manifest: &Manifest) -> Self {
-        Self { exports: loaded.exports(manifest), body: Body::Here(loaded), enrolment: None }
+        Self { exports: loaded.exports(manifest), body: Body::Here(loaded), registration: None }
     }
 }
 

@@ -1,22 +1,19 @@
 //! Turns each of the core's jobs into a future, and its end into an outcome.
 
 use super::instances::{Body, Resident};
-use super::lingering::{Blame, Remains};
-use super::pool::{Alarm, InFlight};
-use super::{Driver, HostLine, Locked, Shared};
-use crate::core::{InstanceId, Job, Letter, Message, Occasion, Outcome, Ticket, Work};
-use crate::executor::Instant;
-use crate::inside::{self, Frame, Role};
-use crate::loaded::{Load, Loaded, Unfinished, limit};
-use crate::{blueprint::Blueprint, consent::ConsentRequest, trace};
+use super::lingering::{Blame, OldInstance};
+use super::pool::{Done, InFlight, JobWaker};
+use super::{Driver, HostRef, Locked, Shared};
+use crate::core::{InstanceId, Job, Message, Occasion, Outcome, Payload, Ticket, Work};
+use crate::extension::{Blueprint, ConsentRequest};
+use crate::loaded::{Load, Loaded, Unfinished};
+use crate::runtime::inside::{self, Frame, Role};
+use crate::runtime::{Instant, limit, trace};
 use linkhost_sdk::__private::{BoxFuture, Call, drop_quietly};
 use linkhost_sdk::{Manifest, Problem, Settings};
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
-
-/// How a job went, and the instance if it made one.
-pub(super) type Done = (Outcome, Option<(InstanceId, Resident)>);
 
 impl Driver {
     pub(super) fn load_plain(&self, locked: &mut Locked<'_>, ticket: Ticket, batch: &[InstanceId]) {
@@ -45,20 +42,23 @@ impl Driver {
 
     pub(super) fn launch(self: &Arc<Self>, locked: &mut Locked<'_>, job: Job) {
         let Job { subject, ticket, work } = job;
-        let alarm =
-            Arc::new(Alarm { driver: Arc::downgrade(self), subject, is_given_up: false.into() });
-        let is_letter = matches!(work, Work::Tell(..));
-        let future = self.future_for(locked, work, Arc::clone(&alarm));
-        locked.pool.add(InFlight { future, ticket, alarm: Arc::clone(&alarm) }, is_letter);
+        let job_waker = Arc::new(JobWaker {
+            owner: Arc::<Self>::downgrade(self),
+            subject,
+            is_given_up: false.into(),
+        });
+        let is_message = matches!(work, Work::Tell(..));
+        let future = self.future_for(locked, work, Arc::clone(&job_waker));
+        locked.pool.add(InFlight { future, ticket, job_waker: Arc::clone(&job_waker) }, is_message);
         if self.has_runners {
-            locked.unlocked(|| self.spawn_runner(alarm));
+            locked.unlocked(|| self.spawn_runner(job_waker));
         }
     }
 
     pub(super) fn poll_job(&self, locked: &mut Locked<'_>, mut job: InFlight) {
-        let (subject, ticket) = (job.alarm.subject, job.ticket);
+        let (subject, ticket) = (job.job_waker.subject, job.ticket);
         let poll = || {
-            let waker = Waker::from(Arc::clone(&job.alarm));
+            let waker = Waker::from(Arc::clone(&job.job_waker));
             match job.future.as_mut().poll(&mut Context::from_waker(&waker)) {
                 Poll::Pending => Err(job),
                 Poll::Ready(done) => Ok(done),
@@ -79,14 +79,14 @@ impl Driver {
         self: &Arc<Self>,
         locked: &mut Locked<'_>,
         work: Work,
-        alarm: Arc<Alarm>,
+        job_waker: Arc<JobWaker>,
     ) -> BoxFuture<'static, Done> {
         match work {
-            Work::Ask(requests) => Box::pin(self.ask(requests, alarm.given_up())),
+            Work::Ask(requests) => Box::pin(self.ask(requests, job_waker.given_up())),
             Work::Load(id, settings, occasion) => {
-                Box::pin(self.load(locked, id, settings, occasion, alarm))
+                Box::pin(self.load(locked, id, settings, occasion, job_waker))
             }
-            Work::Tell(id, letter) => Box::pin(self.tell(locked, id, letter)),
+            Work::Tell(id, message) => Box::pin(self.tell(locked, id, message)),
             Work::Revive(old, new, settings, bound) => {
                 locked.instances.rename(old, new);
                 let Body::InWorker(remote) = locked.instances.get(new).body.clone() else {
@@ -135,13 +135,13 @@ impl Driver {
         instance: InstanceId,
         settings: Option<Settings>,
         occasion: Occasion,
-        alarm: Arc<Alarm>,
+        job_waker: Arc<JobWaker>,
     ) -> impl Future<Output = Done> + use<> {
         let blueprint = locked.core.blueprint(instance).clone();
-        let workers = blueprint.worker.as_ref().and(locked.core.setup().isolation.workers.as_ref());
-        let (workers, line) = (workers.cloned(), Arc::clone(&self.line));
+        let workers = blueprint.worker.as_ref().and(self.options.workers.as_ref());
+        let (workers, host) = (workers.cloned(), Arc::clone(&self.host));
         let time_limit = self.time_limit(&blueprint.manifest);
-        let enrolment = self.options.per_caller.enrol(instance, &blueprint.manifest);
+        let registration = self.options.per_caller.register(instance, &blueprint.manifest);
         let may_meet_remains = occasion != Occasion::Ordinary && blueprint.is_exclusive();
         let lingering = may_meet_remains.then(|| Arc::clone(&self.lingering));
         async move {
@@ -152,12 +152,12 @@ impl Driver {
                 settings: settings.clone(),
                 time_limit,
             };
-            let load_here = || Loaded::load(request(), line.clone(), alarm.given_up());
+            let load_here = || Loaded::load(request(), host.clone(), job_waker.given_up());
             let load = async {
                 if let Some(workers) = workers {
-                    let (host, given_up) = (HostLine::clone(&line), Box::pin(alarm.given_up()));
+                    let (host, given_up) = (HostRef::clone(&host), Box::pin(job_waker.given_up()));
                     let (remote, exports) = workers.load(request(), host, given_up).await?;
-                    return Ok(Resident { body: Body::InWorker(remote), exports, enrolment });
+                    return Ok(Resident { body: Body::InWorker(remote), exports, registration });
                 }
                 let blame =
                     lingering.as_ref().map_or(Blame::None, |it| it.blame(&blueprint, occasion));
@@ -167,14 +167,14 @@ impl Driver {
                             blame == Blame::Likely
                                 && lingering.outlast(&blueprint, time_limit).await
                         };
-                        match Box::pin(limit::unless(alarm.given_up(), wait)).await {
+                        match Box::pin(limit::unless(job_waker.given_up(), wait)).await {
                             Some(true) => Box::pin(load_here()).await,
                             _ => Err(Unfinished::Failed(still_in_use(problem))),
                         }
                     }
                     (outcome, _) => outcome,
                 };
-                Ok(Resident { enrolment, ..Resident::here(loaded?, manifest) })
+                Ok(Resident { registration, ..Resident::here(loaded?, manifest) })
             };
             let began = Instant::now();
             load_outcome(instance, trace::load(manifest.id(), load).await, began.elapsed())
@@ -185,16 +185,16 @@ impl Driver {
         &self,
         locked: &Locked<'_>,
         id: InstanceId,
-        letter: Letter,
+        message: Message,
     ) -> impl Future<Output = Done> + use<> {
         let body = locked.instances.get(id).body.clone();
         let time_limit = self.time_limit(&locked.core.blueprint(id).manifest);
         async move {
-            let call = match &letter.message {
-                Message::Bind(resource) => Call::Bind(resource),
-                Message::Unbind(resource) => Call::Unbind(resource),
-                Message::Notify(resource, notification) => Call::Notify(resource, notification),
-                Message::Settings(new) => Call::Settings(&new.settings),
+            let call = match &message.payload {
+                Payload::Bind(resource) => Call::Bind(resource),
+                Payload::Unbind(resource) => Call::Unbind(resource),
+                Payload::Notify(resource, notification) => Call::Notify(resource, notification),
+                Payload::Settings(new) => Call::Settings(&new.settings),
             };
             let outcome: Result<(), Problem> = match &body {
                 Body::Here(loaded) => loaded.tell(call, time_limit).await,
@@ -204,7 +204,7 @@ impl Driver {
             {
                 loaded.adopt(settings);
             }
-            (Outcome::Told(letter, outcome), None)
+            (Outcome::Told(message, outcome), None)
         }
     }
 
@@ -214,7 +214,7 @@ impl Driver {
         id: InstanceId,
     ) -> impl Future<Output = Done> + use<> {
         let shared = &mut **locked;
-        let Resident { body, exports, enrolment } = shared.instances.take(&mut shared.core, id);
+        let Resident { body, exports, registration } = shared.instances.take(&mut shared.core, id);
         let blueprint = shared.core.blueprint(id);
         let (manifest, descriptor) = (blueprint.manifest.clone(), blueprint.descriptor);
         let may_linger = blueprint.is_exclusive() && shared.core.is_reloading();
@@ -230,13 +230,13 @@ impl Driver {
                 driver.upgrade().inspect(|driver| driver.lock().drop_retired());
             }
             drop_quietly(exports);
-            let _until_it_is_gone = enrolment;
+            let _until_it_is_gone = registration;
             match (body, lingering) {
                 (Body::Here(loaded), None) => loaded.unload(time_limit).await,
                 (Body::Here(loaded), Some(lingering)) => {
                     let (body, has_cleaned_up) = (loaded.body().clone(), loaded.cleans_up());
                     let mut problems = Box::pin(loaded.unload(time_limit)).await;
-                    problems.extend(lingering.drop_or_keep(Remains {
+                    problems.extend(lingering.drop_or_keep(OldInstance {
                         descriptor,
                         body,
                         has_cleaned_up,

@@ -1,8 +1,9 @@
 //! The old instances of `exclusive` extensions that readers still hold during a reload. One of them
 //! may be why its successor cannot load, and then that is worth another try.
 
-use crate::executor::Delay;
-use crate::{blueprint::Blueprint, core::Occasion, loaded::limit};
+use crate::core::Occasion;
+use crate::extension::Blueprint;
+use crate::runtime::{Delay, limit};
 use linkhost_sdk::__private::{Body, Descriptor, catch, drop_quietly, lock};
 use linkhost_sdk::Problem;
 use std::sync::Mutex;
@@ -12,10 +13,10 @@ use std::time::Duration;
 const LOOK: Duration = Duration::from_millis(2);
 
 #[derive(Default)]
-pub(super) struct Lingering(Mutex<Vec<Remains>>);
+pub(super) struct Lingering(Mutex<Vec<OldInstance>>);
 
 /// The host has a share in the instance, so that it knows when the drop is over.
-pub(super) struct Remains {
+pub(super) struct OldInstance {
     pub(super) descriptor: &'static Descriptor,
     pub(super) body: Body,
     /// Whether it has run code of its own at its stop, which may have freed all that matters.
@@ -33,7 +34,7 @@ pub(super) enum Blame {
 
 impl Lingering {
     /// Drops the instance, unless a reader has it.
-    pub(super) fn drop_or_keep(&self, remains: Remains) -> Option<Problem> {
+    pub(super) fn drop_or_keep(&self, remains: OldInstance) -> Option<Problem> {
         match remains.body.is_shared() {
             true => lock(&self.0).push(remains),
             false => return catch("its `Drop`", || drop(remains)).err(),
@@ -41,7 +42,7 @@ impl Lingering {
         None
     }
 
-    pub(super) fn take_all(&self) -> Vec<Remains> {
+    pub(super) fn take_all(&self) -> Vec<OldInstance> {
         std::mem::take(&mut lock(&self.0))
     }
 
@@ -53,7 +54,7 @@ impl Lingering {
             std::mem::take(&mut *all).into_iter().partition::<Vec<_>, _>(|it| it.body.is_shared());
         let own = all.iter().filter(|it| std::ptr::eq(it.descriptor, successor.descriptor));
         // On the way back the settings have worked before, and the extension is down in any case.
-        let judge = |it: &Remains| match it.has_cleaned_up && occasion != Occasion::WayBack {
+        let judge = |it: &OldInstance| match it.has_cleaned_up && occasion != Occasion::WayBack {
             true => Blame::Unlikely,
             false => Blame::Likely,
         };

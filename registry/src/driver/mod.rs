@@ -1,54 +1,56 @@
-//! The driver does, and decides nothing. It carries out the core's chores and jobs with no lock
+//! The driver does, and decides nothing. It carries out the core's inline jobs and jobs with no lock
 //! held, and reports how they went.
 //!
 //! Jobs in flight belong to the [`pool`]. Whoever is [waiting](wait) borrows one for a single poll.
 
 mod background;
-mod chores;
 mod commands;
+mod composer;
 mod facets;
+mod fork;
+mod host_api;
+mod inline_jobs;
 mod instances;
 mod jobs;
-mod leases;
-mod line;
 mod lingering;
 mod pool;
 mod retries;
 mod subscribers;
 mod wait;
+mod workers;
 
 pub use commands::Hold;
-pub(crate) use line::HostLine;
 pub(crate) use retries::Retries;
 pub(crate) use subscribers::Subscribers;
 pub use subscribers::Subscription;
 pub(crate) use wait::{Patience, reentrant};
+#[cfg_attr(not(feature = "isolation"), expect(unused_imports))]
+pub(crate) use workers::Placed;
+pub(crate) use workers::{Isolated, Workers};
 
-use crate::core::{Contributor, Core, InstanceId};
-use crate::executor::{Executor, Thread};
-use crate::inside::{HostId, WorkId};
-use crate::per_caller::PerCaller;
-use crate::{catalog::Catalog, consent, listing::Listing, snapshot::Snapshot};
-use arc_swap::ArcSwap;
+use crate::core::{Contributor, Core, InstanceId, Subject};
+use crate::extension::ConsentHandler;
+use crate::query::{Catalog, Current, Listing, PerCaller, Snapshot};
+use crate::runtime::inside::{HostId, WorkId};
+use crate::runtime::{Executor, Thread};
 use instances::Instances;
 use linkhost_sdk::__private::{Export, Offer, drop_quietly, lock};
 use linkhost_sdk::{Problem, facet::State};
 use pool::Pool;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
 use std::task::Waker;
 use std::time::Duration;
 
 pub(crate) struct Driver {
-    pub(crate) snapshot: ArcSwap<Snapshot>,
+    pub(crate) current: Arc<Current>,
     pub(crate) subscribers: Arc<Subscribers>,
     pub(crate) options: Options,
     /// Why the application's own contributions did not resolve.
     pub(crate) root_problem: OnceLock<Problem>,
     id: HostId,
-    leases: leases::Leases,
-    line: Arc<HostLine>,
+    host: Arc<HostRef>,
     lingering: Arc<lingering::Lingering>,
     /// Whether each job has a future on the spawner.
     has_runners: bool,
@@ -63,10 +65,13 @@ pub(crate) struct Driver {
 
 pub(crate) struct Options {
     pub(crate) hook_time_limit: Duration,
-    pub(crate) consent: Option<consent::Handler>,
+    pub(crate) consent: Option<ConsentHandler>,
     pub(crate) executor: Executor,
     pub(crate) per_caller: Arc<PerCaller>,
+    pub(crate) composer: composer::Composer,
     pub(crate) retries: Option<Retries>,
+    /// `None` without the `isolation` feature, and on wasm32.
+    pub(crate) workers: Option<Arc<dyn Workers<HostRef>>>,
 }
 
 pub(crate) struct Shared {
@@ -75,17 +80,21 @@ pub(crate) struct Shared {
     pool: Pool,
     /// What the snapshot's facet state is made of.
     contributors: Arc<[Contributor]>,
-    fork: Option<facets::Fork>,
+    fork: Option<fork::Fork>,
     /// Old snapshots that a query was still reading when they were replaced.
     retired: Vec<Arc<Snapshot>>,
     awaited: Vec<WorkId>,
     /// Whether a facet or field function has made a request.
     has_meddled: bool,
-    has_substitute: bool,
+    has_background: bool,
     was_reloading: bool,
 }
 
-/// Holds the lock. Letting go wakes whoever has news, and drops the core's litter.
+/// Weak, because the driver owns the instances that own the contexts.
+#[derive(Clone)]
+pub(crate) struct HostRef(Weak<Driver>);
+
+/// Holds the lock. Letting go wakes whoever has news, and drops the core's garbage.
 pub(crate) struct Locked<'a> {
     driver: &'a Driver,
     guard: Option<MutexGuard<'a, Shared>>,
@@ -98,7 +107,9 @@ impl Default for Options {
             consent: None,
             executor: Executor::None,
             per_caller: Arc::default(),
+            composer: Default::default(),
             retries: None,
+            workers: None,
         }
     }
 }
@@ -128,17 +139,17 @@ impl Driver {
             retired: Vec::new(),
             awaited: Vec::new(),
             has_meddled: false,
-            has_substitute: false,
+            has_background: false,
             was_reloading: false,
         };
+        let id = HostId::new();
         Arc::new_cyclic(|driver| Self {
-            snapshot: ArcSwap::from_pointee(snapshot),
+            current: Arc::new(Current::new(id, snapshot)),
             subscribers,
             options,
             root_problem: OnceLock::new(),
-            id: HostId::new(),
-            leases: Default::default(),
-            line: Arc::new(HostLine(driver.clone())),
+            id,
+            host: Arc::new(HostRef(driver.clone())),
             lingering: Arc::default(),
             has_runners,
             shared: Mutex::new(shared),
@@ -153,7 +164,7 @@ impl Driver {
     }
 
     pub(crate) fn listing(&self) -> Listing {
-        self.snapshot.load().listing.clone()
+        self.current.load().listing.clone()
     }
 
     /// The listing as an instance is shown it, with the changes that no snapshot has yet.
@@ -172,6 +183,12 @@ impl Driver {
 
     fn is_changing(&self) -> bool {
         self.is_changing.load(Ordering::Acquire)
+    }
+}
+
+impl pool::Owner for Driver {
+    fn rouse(&self, subject: Subject) {
+        self.lock().pool.rouse(subject);
     }
 }
 
@@ -205,10 +222,10 @@ impl Locked<'_> {
             core.throw_away((fork.take(), self.driver.lingering.take_all()));
         }
         self.driver.is_changing.store(core.is_changing(), Ordering::Release);
-        let (wakers, litter) = (pool.take_wakers(), core.take_litter());
+        let (wakers, garbage) = (pool.take_wakers(), core.take_garbage());
         drop(shared);
         wakers.into_iter().for_each(Waker::wake);
-        litter.into_iter().for_each(drop_quietly);
+        garbage.into_iter().for_each(drop_quietly);
     }
 }
 

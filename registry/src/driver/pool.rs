@@ -1,13 +1,16 @@
 //! The jobs in flight, and who is asleep until one of them moves.
 
-use super::{Driver, jobs::Done};
-use crate::core::{InstanceId, Subject, Ticket};
+use super::instances::Resident;
+use crate::collections::SortedSet;
+use crate::core::{InstanceId, Outcome, Subject, Ticket};
 use linkhost_sdk::__private::BoxFuture;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 use std::task::{Poll, Wake, Waker};
+
+/// How a job went, and the instance if it made one.
+pub(super) type Done = (Outcome, Option<(InstanceId, Resident)>);
 
 /// Counts wake-ups and polls, to tell which came first.
 pub(super) type Moment = u64;
@@ -21,7 +24,7 @@ pub(super) struct Pool {
     /// How many of those each call has.
     shares: FxHashMap<Ticket, usize>,
     /// The jobs that can be polled, by the call that waits for them.
-    ready: BTreeSet<(Ticket, Moment, Subject)>,
+    ready: SortedSet<(Ticket, Moment, Subject)>,
     now: Moment,
     sleepers: FxHashMap<Attendant, Waker>,
     /// The sleepers that have no job of their own, and want to know of others'.
@@ -39,8 +42,8 @@ struct Flight {
     /// `None` while it is being polled.
     job: Option<InFlight>,
     ticket: Ticket,
-    is_letter: bool,
-    alarm: Arc<Alarm>,
+    is_message: bool,
+    job_waker: Arc<JobWaker>,
     woken: Option<Moment>,
     polled: Moment,
     runner: Option<Waker>,
@@ -49,14 +52,19 @@ struct Flight {
 pub(super) struct InFlight {
     pub(super) future: BoxFuture<'static, Done>,
     pub(super) ticket: Ticket,
-    pub(super) alarm: Arc<Alarm>,
+    pub(super) job_waker: Arc<JobWaker>,
 }
 
 /// A job's waker.
-pub(super) struct Alarm {
-    pub(super) driver: Weak<Driver>,
+pub(super) struct JobWaker {
+    pub(super) owner: Weak<dyn Owner>,
     pub(super) subject: Subject,
     pub(super) is_given_up: AtomicBool,
+}
+
+/// Whoever has the pool behind its lock.
+pub(super) trait Owner: Send + Sync {
+    fn rouse(&self, subject: Subject);
 }
 
 pub(super) enum Find {
@@ -72,10 +80,12 @@ impl Pool {
         self.now
     }
 
-    pub(super) fn add(&mut self, job: InFlight, is_letter: bool) {
-        let (subject, ticket, alarm) = (job.alarm.subject, job.ticket, Arc::clone(&job.alarm));
+    pub(super) fn add(&mut self, job: InFlight, is_message: bool) {
+        let (subject, ticket, job_waker) =
+            (job.job_waker.subject, job.ticket, Arc::clone(&job.job_waker));
         let (woken, polled, runner) = Default::default();
-        let flight = Flight { job: Some(job), ticket, is_letter, alarm, woken, polled, runner };
+        let flight =
+            Flight { job: Some(job), ticket, is_message, job_waker, woken, polled, runner };
         self.flights.insert(subject, flight);
         *self.shares.entry(ticket).or_default() += 1;
         self.rouse(subject);
@@ -83,7 +93,7 @@ impl Pool {
 
     pub(super) fn give_up(&mut self, subject: Subject) {
         if let Some(flight) = self.flights.get(&subject) {
-            flight.alarm.is_given_up.store(true, Ordering::Release);
+            flight.job_waker.is_given_up.store(true, Ordering::Release);
             self.rouse(subject);
         }
     }
@@ -97,7 +107,7 @@ impl Pool {
         has_no_runtime: bool,
     ) -> Find {
         let own = match attendant {
-            Some(ticket) => self.ready.range((ticket, 0, Subject::Consent)..).next(),
+            Some(ticket) => self.ready.starting_at(&(ticket, 0, Subject::Consent)).next(),
             None => self.ready.iter().find(|(owner, ..)| self.unattended.contains_key(owner)),
         };
         let may_poll = |owner: &Ticket| !(has_no_runtime && self.bound_to_callers.contains(owner));
@@ -115,17 +125,17 @@ impl Pool {
     /// For the job's runner: the job if it can be polled, or `Err` once it has ended.
     pub(super) fn run(
         &mut self,
-        alarm: &Arc<Alarm>,
+        job_waker: &Arc<JobWaker>,
         waker: &Waker,
     ) -> Result<Option<InFlight>, ()> {
-        let flight = self.flights.get_mut(&alarm.subject);
-        let flight = flight.filter(|flight| Arc::ptr_eq(&flight.alarm, alarm)).ok_or(())?;
+        let flight = self.flights.get_mut(&job_waker.subject);
+        let flight = flight.filter(|flight| Arc::ptr_eq(&flight.job_waker, job_waker)).ok_or(())?;
         flight.runner = Some(waker.clone());
-        Ok(self.borrow(alarm.subject))
+        Ok(self.borrow(job_waker.subject))
     }
 
     pub(super) fn give_back(&mut self, job: InFlight) {
-        let subject = job.alarm.subject;
+        let subject = job.job_waker.subject;
         let Some(flight) = self.flights.get_mut(&subject) else { return };
         flight.job = Some(job);
         self.has_stirred = true;
@@ -151,12 +161,12 @@ impl Pool {
     }
 
     /// Whether an instance's call is behind hooks that may be waiting for that very instance. The
-    /// letters that callers have left behind are no such hooks, as waiting for those paces them all.
+    /// messages that callers have left behind are no such hooks, as waiting for those paces them all.
     pub(super) fn may_be_awaited(&self, ticket: Ticket, asker: InstanceId) -> bool {
         let is_backlog = |(subject, flight): (&Subject, &Flight)| {
             let is_safe =
                 |sender| *subject != Subject::Member(asker.member) || sender == Some(asker);
-            flight.is_letter && self.unattended.get(&flight.ticket).copied().is_some_and(is_safe)
+            flight.is_message && self.unattended.get(&flight.ticket).copied().is_some_and(is_safe)
         };
         self.is_behind_others(ticket) && !self.flights.iter().any(is_backlog)
     }
@@ -231,7 +241,7 @@ impl Pool {
         flight.job.take()
     }
 
-    fn rouse(&mut self, subject: Subject) {
+    pub(super) fn rouse(&mut self, subject: Subject) {
         let now = self.now();
         let flight = self.flights.get_mut(&subject).filter(|flight| flight.woken.is_none());
         let Some(flight) = flight else { return };
@@ -246,23 +256,23 @@ impl Pool {
     }
 }
 
-impl Alarm {
+impl JobWaker {
     /// The pool polls a job when it gives that up, so there is no waker to keep.
     pub(super) fn given_up(self: &Arc<Self>) -> impl Future<Output = ()> + use<> {
-        let alarm = Arc::clone(self);
-        std::future::poll_fn(move |_| match alarm.is_given_up.load(Ordering::Acquire) {
+        let job_waker = Arc::clone(self);
+        std::future::poll_fn(move |_| match job_waker.is_given_up.load(Ordering::Acquire) {
             true => Poll::Ready(()),
             false => Poll::Pending,
         })
     }
 }
 
-impl Wake for Alarm {
+impl Wake for JobWaker {
     fn wake(self: Arc<Self>) {
         self.wake_by_ref();
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        self.driver.upgrade().inspect(|driver| driver.lock().pool.rouse(self.subject));
+        self.owner.upgrade().inspect(|owner| owner.rouse(self.subject));
     }
 }

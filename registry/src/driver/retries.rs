@@ -1,12 +1,11 @@
 //! Gives an extension that has failed another try, after a pause.
 
-use super::{Driver, background::Effort};
-use crate::event::Event;
-use crate::executor::{Delay, Instant};
+use crate::core::Event;
+use crate::runtime::Instant;
 use linkhost_sdk::__private::lock;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::Mutex;
 use std::time::Duration;
 
 pub(crate) struct Retries {
@@ -24,14 +23,19 @@ struct Streak {
 
 /// One try that is to come.
 pub(super) struct Retry {
-    id: String,
+    pub(super) id: String,
     failures: u64,
-    pause: Duration,
+    pub(super) pause: Duration,
 }
 
 impl Retries {
     pub(crate) fn new(pauses: Range<Duration>) -> Self {
         Self { pauses, streaks: Mutex::default() }
+    }
+
+    /// Whether the extension has not failed again since.
+    pub(super) fn is_latest(&self, retry: &Retry) -> bool {
+        lock(&self.streaks)[&retry.id].failures == retry.failures
     }
 
     pub(super) fn follow(&self, event: &Event) -> Option<Retry> {
@@ -54,28 +58,5 @@ impl Retries {
             }
             _ => None,
         }
-    }
-}
-
-impl Retry {
-    pub(super) async fn make(self, driver: Weak<Driver>) {
-        loop {
-            Delay::new(self.pause).await;
-            if driver.upgrade().is_none_or(|driver| self.is_over(&driver)) {
-                return;
-            }
-        }
-    }
-
-    /// False if it has to wait for a reload.
-    fn is_over(&self, driver: &Arc<Driver>) -> bool {
-        let is_latest =
-            |retries: &Retries| lock(&retries.streaks)[&self.id].failures == self.failures;
-        if !driver.options.retries.as_ref().is_some_and(is_latest) {
-            return true;
-        }
-        let (is_over, wait) = driver.request(|core| core.retry_if_failed(&self.id));
-        wait.leave(Effort::Chores);
-        is_over
     }
 }

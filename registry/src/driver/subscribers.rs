@@ -3,13 +3,13 @@
 //! A thread with events waits until the earlier ones are delivered, and then delivers its own. So
 //! a slow subscriber slows those who cause events, and nobody is left with another's.
 
-use crate::core::{BACKLOG, Ticket};
-use crate::event::Event;
-use crate::executor::HAS_THREADS;
-use crate::inside::{self, Frame, HostId, Role};
+use crate::collections::SortedMap;
+use crate::core::{BACKLOG, Event, Ticket};
+use crate::runtime::HAS_THREADS;
+use crate::runtime::inside::{self, Frame, HostId, Role};
 use linkhost_sdk::__private::{catch, drop_quietly, lock};
 use linkhost_sdk::{Code, Manifest, Problem};
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::fmt::{self, Debug};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
@@ -44,7 +44,7 @@ pub(crate) struct Subscribers {
 
 #[derive(Default)]
 struct Inner {
-    all: BTreeMap<u64, Arc<Subscriber>>,
+    all: SortedMap<u64, Arc<Subscriber>>,
     ever_added: u64,
     audience: Audience,
     queue: VecDeque<Batch>,

@@ -4,7 +4,7 @@ use super::background::Effort;
 use super::pool::{Attendant, Find};
 use super::{Driver, Locked, Shared};
 use crate::core::{Core, InstanceId, Ticket};
-use crate::inside::{self, Role};
+use crate::runtime::inside::{self, Role};
 use linkhost_sdk::{Code, Problem};
 use std::pin::Pin;
 use std::sync::Arc;
@@ -37,19 +37,23 @@ impl Driver {
         self: &Arc<Self>,
         change: impl FnOnce(&mut Core) -> T,
     ) -> (T, Wait<'_>) {
+        let (mut change, mut result) = (Some(change), None);
+        let wait = self.make_request(&mut |core| result = change.take().map(|change| change(core)));
+        (result.expect("a request is made at once"), wait)
+    }
+
+    /// The part of a request that is compiled once.
+    fn make_request(self: &Arc<Self>, change: &mut dyn FnMut(&mut Core)) -> Wait<'_> {
         let outer = inside::call_of(self.id);
         let mut locked = self.lock();
-        let (result, ticket) = locked.core.request(outer.map(|(ticket, _)| ticket), change);
+        let ticket = locked.core.request(outer.map(|(ticket, _)| ticket), change);
         match outer {
             Some((_, Role::FacetFunction)) => locked.has_meddled = true,
-            // No poll ends on this thread, after which the chores would be done.
+            // No poll ends on this thread, after which the inline jobs would be done.
             Some((_, Role::Distant)) => locked.pool.wake_all(),
             _ => {}
         }
-        (
-            result,
-            Wait { driver: self, ticket, can_wait: outer.is_none(), patience: Patience::Waits },
-        )
+        Wait { driver: self, ticket, can_wait: outer.is_none(), patience: Patience::Waits }
     }
 
     /// Whether the host is waiting for the code on this thread, which so cannot wait for the host.
@@ -57,22 +61,22 @@ impl Driver {
         inside::call_of(self.id).is_some()
     }
 
-    /// Does an attendant's work as far as that goes without waiting, or until there is an `answer`.
+    /// Does an attendant's work as far as that goes without waiting, or until it `is_answered`.
     /// No job is polled twice, so one that yields gives way to the executor's other tasks.
-    pub(super) fn attend<T>(
+    pub(super) fn attend(
         self: &Arc<Self>,
         attendant: Attendant,
         waker: &Waker,
         has_no_runtime: bool,
-        mut answer: impl FnMut(&mut Shared) -> Option<T>,
-    ) -> Poll<T> {
+        is_answered: &mut dyn FnMut(&mut Shared) -> bool,
+    ) -> Poll<()> {
         self.options.executor.enter(|| {
             let mut locked = self.lock();
             let round = locked.pool.now();
             loop {
                 self.advance(&mut locked, attendant);
-                if let Some(answer) = answer(&mut locked) {
-                    return Poll::Ready(answer);
+                if is_answered(&mut locked) {
+                    return Poll::Ready(());
                 }
                 match locked.pool.find(attendant, round, has_no_runtime) {
                     Find::Job(job) => self.poll_job(&mut locked, job),
@@ -138,20 +142,20 @@ impl Future for Wait<'_> {
             return Poll::Ready(None);
         };
         let may_have_a_runtime = !(driver.options.executor.has_spawner() || inside::is_blocking());
-        let answer = |shared: &mut Shared| match shared.collect(ticket) {
-            Some(problems) => Some(Some(problems)),
-            None if shared.must_leave(ticket, patience) => Some(None),
-            None => {
-                may_have_a_runtime.then(|| shared.pool.bind_to_its_caller(ticket));
-                None
+        let mut answer = None;
+        let is_over = &mut |shared: &mut Shared| {
+            answer = shared.collect(ticket);
+            let is_over = answer.is_some() || shared.must_leave(ticket, patience);
+            if !is_over && may_have_a_runtime {
+                shared.pool.bind_to_its_caller(ticket);
             }
+            is_over
         };
-        let answer = match self.can_wait && !driver.is_waiting_for_this_thread() {
-            true => std::task::ready!(driver.attend(Some(ticket), cx.waker(), false, answer)),
-            false => None,
-        };
+        if self.can_wait && !driver.is_waiting_for_this_thread() {
+            std::task::ready!(driver.attend(Some(ticket), cx.waker(), false, is_over));
+        }
         let ticket = self.ticket.take().filter(|_| answer.is_none());
-        Wait { ticket, ..*self }.leave(Effort::Chores);
+        Wait { ticket, ..*self }.leave(Effort::InlineJobs);
         Poll::Ready(answer)
     }
 }

@@ -1,7 +1,9 @@
 //! Changing over to a new configuration.
 
 use super::handle::Host;
-use crate::{applied::Applied, config::Config, core::Wish, driver::reentrant};
+use crate::config::Config;
+use crate::core::{Applied, ReloadRequest};
+use crate::driver::reentrant;
 use linkhost_sdk::Problems;
 
 impl Host {
@@ -26,7 +28,7 @@ impl Host {
     /// [`Cancelled`](crate::Code::Cancelled). So does dropping the future before the swap. From a hook
     /// or a subscriber, this is the error [`Reentrant`](crate::Code::Reentrant).
     pub async fn apply(&self, config: Config) -> Result<Applied, Problems> {
-        self.reload(Wish::Apply(config)).await
+        self.reload(ReloadRequest::Apply(config)).await
     }
 
     /// Builds these extensions and their users anew, under the same configuration, as for a renewed
@@ -39,14 +41,14 @@ impl Host {
         ids: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<Applied, Problems> {
         let ids = ids.into_iter().map(|id| id.as_ref().to_owned()).collect();
-        self.reload(Wish::Refresh(ids)).await
+        self.reload(ReloadRequest::Refresh(ids)).await
     }
 
-    async fn reload(&self, wish: Wish) -> Result<Applied, Problems> {
+    async fn reload(&self, request: ReloadRequest) -> Result<Applied, Problems> {
         if self.driver.is_waiting_for_this_thread() {
             return Err(reentrant("apply a configuration").into());
         }
-        let (reload, wait) = self.driver.request(|core| core.reload(wish));
+        let (reload, wait) = self.driver.request(|core| core.reload(request));
         // A task or a command cannot wait once its own extension is stopping.
         if wait.await.is_none() {
             self.driver.request(|core| core.withdraw_reload(reload.ticket)).1.await;

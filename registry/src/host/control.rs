@@ -1,7 +1,8 @@
 //! Switching, loading, restarting and unloading extensions.
 
 use super::handle::Host;
-use crate::{blueprint::Blueprint, core::Core, instance::Instance};
+use crate::core::Core;
+use crate::extension::{Blueprint, Instance};
 use linkhost_sdk::__private::drop_quietly;
 use linkhost_sdk::{Extension, Problem, Problems};
 

@@ -1,15 +1,13 @@
 //! The host itself, and all that reads from it.
 
-use crate::cached::Cached;
-use crate::core::Core;
+use crate::core::{Core, Event};
 use crate::driver::{Driver, Subscription};
-use crate::event::Event;
-use crate::info::{ExtensionInfo, SyntaxInfo};
-use crate::snapshot::Snapshot;
+use crate::extension::{ExtensionInfo, SyntaxInfo};
+use crate::query::{Cached, Current, Snapshot};
+use linkhost_rules::sort;
+use linkhost_sdk::__private::Engine;
 use linkhost_sdk::facet::{State, Transaction};
-use linkhost_sdk::{
-    Capability, Problem, Problems, Provider, Providers, ResourceId, Resources, tree::Tree,
-};
+use linkhost_sdk::{Capability, Problem, Problems, Provider, Providers, ResourceId, Resources};
 use std::fmt::{self, Debug};
 use std::path::Path;
 use std::sync::Arc;
@@ -29,6 +27,8 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Host {
     pub(crate) driver: Arc<Driver>,
+    /// The driver's, one step nearer.
+    current: Arc<Current>,
     owner: Arc<Owner>,
 }
 
@@ -47,7 +47,7 @@ impl Drop for Owner {
 impl Host {
     pub(crate) fn new(driver: Arc<Driver>, build_problems: Vec<Problem>) -> Self {
         let owner = Arc::new(Owner { driver: Arc::clone(&driver), build_problems });
-        Self { driver, owner }
+        Self { current: Arc::clone(&driver.current), driver, owner }
     }
 
     /// Every running provider of a capability, by precedence and then load order. A query starts
@@ -57,12 +57,12 @@ impl Host {
     /// once do not slow each other. Only a thread's first query after a change allocates.
     #[inline]
     pub fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
-        self.driver.all()
+        self.current.all()
     }
 
     /// A handle on [`all`](Self::all) for the hottest paths, where it costs about what a `Vec` does.
     pub fn cached<C: Capability + ?Sized>(&self) -> Cached<C> {
-        Cached::new(Arc::clone(&self.driver))
+        Cached::new(Arc::clone(&self.current))
     }
 
     /// The first of [`all`](Self::all).
@@ -73,12 +73,12 @@ impl Host {
     /// The running provider that has this id, or else this alias, or else the first with this key.
     /// Letter case is ignored in an id and an alias. If an extension is not there, [`info`](Self::info) says why.
     pub fn get<C: Capability + ?Sized>(&self, id: &str) -> Option<Provider<C>> {
-        self.driver.snapshot.load().get(id)
+        self.current.load().get(id)
     }
 
     /// The host as it is now, for several reads that must agree.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot::clone(&self.driver.snapshot.load())
+        Snapshot::clone(&self.current.load())
     }
 
     /// Every extension that the host knows: in load order, and then those that it rejected.
@@ -97,14 +97,14 @@ impl Host {
     /// [required](crate::HostBuilder::require), and is not running. One that runs on demand counts only
     /// while something asks for it and it cannot start.
     pub fn health(&self) -> Result<(), Problems> {
-        self.driver.snapshot.load().health()
+        self.current.load().health()
     }
 
     /// All that is wrong now, and the last 256 things that went wrong in passing, such as a
     /// failed `on_bind`. An extension that was disabled, unloaded or refused is not a problem.
     pub fn problems(&self) -> Problems {
         let (listing, state) = {
-            let snapshot = self.driver.snapshot.load();
+            let snapshot = self.current.load();
             (snapshot.listing.clone(), snapshot.state.clone())
         };
         let misconfigured = {
@@ -115,8 +115,7 @@ impl Host {
             self.owner.build_problems.iter().chain(&misconfigured).chain(listing.problems());
         standing
             .cloned()
-            .chain(state.left_out())
-            .chain(Tree::of(&state).problems())
+            .chain(self.driver.options.composer.problems(&state))
             .chain(self.driver.subscribers.incidents())
             .collect()
     }
@@ -133,12 +132,12 @@ impl Host {
 
     /// The facets, fields and tree that the application and its extensions have contributed.
     pub fn state(&self) -> State {
-        self.driver.snapshot.load().state.clone()
+        self.current.load().state.clone()
     }
 
     /// Updates the state, and gives the new one. After an error it is as it was.
     pub fn dispatch(&self, transaction: Transaction) -> Result<State, Problem> {
-        self.driver.dispatch(None, transaction)
+        self.driver.dispatch(None, transaction, Engine::LINKED)
     }
 
     /// The host's resources. A change returns once the extensions that it concerns have been
@@ -154,7 +153,7 @@ impl Host {
         let listing = self.driver.listing();
         let known = members.into_iter().filter(|&member| member < listing.roster.len());
         let mut infos: Vec<_> = known.map(|member| listing.member_info(member)).collect();
-        infos.sort_by_key(|info| info.manifest().query_rank());
+        sort::by_key(&mut infos, |info| info.manifest().query_rank());
         infos
     }
 

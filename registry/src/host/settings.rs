@@ -1,11 +1,10 @@
 //! Reading and changing settings while the host runs.
 
 use super::handle::Host;
+use crate::config::Config;
+use crate::core::{Core, NewSettings};
 use crate::driver::reentrant;
-use crate::{
-    blueprint::Blueprint, config::Config, core::Core, core::NewSettings, info::SettingsInfo,
-    settings,
-};
+use crate::extension::{Blueprint, SettingsInfo};
 use linkhost_sdk::__private::SettingsSpec;
 use linkhost_sdk::__private::to_json;
 use linkhost_sdk::{Code, Manifest, Problem, Problems, Settings};
@@ -32,8 +31,8 @@ impl Host {
         let current = known.or_else(|| self.configured_settings(&blueprint.manifest, &spec));
         Some(SettingsInfo {
             extension: blueprint.id().to_owned(),
-            current: current.map(|settings| settings::shown(&spec, &settings)),
-            defaults: settings::defaults(&spec).ok()?,
+            current: current.map(|settings| spec.shown(&settings)),
+            defaults: spec.defaults().ok()?,
             needs_restart: !blueprint.takes_settings(),
         })
     }
@@ -75,15 +74,14 @@ impl Host {
             about(Problem::failure(Code::InvalidSettings, "writing the new settings", error.into()))
         })?;
         let current = known.or_else(|| self.configured_settings(&blueprint.manifest, &spec));
-        let given = settings::unmasked(&spec, current, given).map_err(about)?;
+        let given = spec.unmasked(current, given).map_err(about)?;
         let effective =
             self.driver.lock().core.setup().overrides.above(blueprint.id(), given.clone());
-        let settings = settings::read(&spec, &effective).map_err(|problem| {
+        let settings = spec.read(&effective, None).map_err(|problem| {
             Problems::from_iter(Problems::from(problem).into_iter().map(about))
         })?;
 
-        let settings =
-            Arc::new(NewSettings { settings: settings::storable(&spec, settings), given });
+        let settings = Arc::new(NewSettings { settings: spec.storable(settings), given });
         let (asked, wait) =
             self.driver.request(|core| core.configure(id, &blueprint, Arc::clone(&settings)));
         asked?;
@@ -94,7 +92,7 @@ impl Host {
 
     fn configured_settings(&self, manifest: &Manifest, spec: &SettingsSpec) -> Option<Settings> {
         let config = self.driver.lock().core.config().excerpt(manifest.id());
-        settings::read_configured(spec, &config, manifest.id()).ok()
+        config.read_settings(manifest.id(), spec).ok()
     }
 
     fn settings_of(

@@ -4,7 +4,7 @@
 //! give that away. A call that crosses to another has to carry it.
 
 use crate::core::Ticket;
-use crate::inside::{self, Frame, HostId, Role, WorkId};
+use crate::runtime::inside::{self, Frame, HostId, Role, WorkId};
 use std::cell::Cell;
 use std::num::NonZeroU64;
 

@@ -187,7 +187,7 @@ fn read_part(socket: &mut impl Read, size: usize) -> Result<Buffer, Failure> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{core::Ticket, inside::HostId, isolation::chain::Queue};
+    use crate::{core::Ticket, isolation::chain::Queue, runtime::inside::HostId};
     use linkhost_sdk::__private::Incoming;
     use proptest::prelude::*;
     use proptest::{collection::vec, test_runner::RngSeed};

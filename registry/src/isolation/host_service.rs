@@ -2,12 +2,12 @@
 
 use super::protocol::{SentInfo, SentManifest, ToHost};
 use crate::core::InstanceId;
-use crate::driver::HostLine;
-use crate::loaded::{Asker, Line};
+use crate::driver::HostRef;
+use crate::loaded::{Asker, HostApi};
 use linkhost_sdk::__private::{Incoming, Metadata, Outgoing, REMOTES, Reply, Served, Wait};
 use linkhost_sdk::{Code, Manifest, Problem};
 
-pub(super) struct HostService(pub(super) HostLine);
+pub(super) struct HostService(pub(super) HostRef);
 
 impl Served for HostService {
     fn serve(&self, _: &str, arguments: &Incoming, wait: Wait<'_>) -> Reply {

@@ -69,10 +69,10 @@
 //! | Windows | all, as they are in its job object |
 
 mod binary;
-mod builder;
 mod chain;
 mod entry;
 mod frame;
+mod host_proxy;
 mod host_service;
 mod lane;
 mod limits;
@@ -84,7 +84,7 @@ mod protocol;
 mod route;
 mod system;
 mod worker;
-mod worker_line;
+mod workers;
 
 #[doc(inline)]
 pub use crate::__linkhost_test_worker as test_worker;
@@ -98,4 +98,4 @@ pub mod __private {
     pub use linkhost_sdk::__private::enlist;
 }
 
-pub(crate) use processes::workers;
+pub(crate) use workers::{flaw, workers};

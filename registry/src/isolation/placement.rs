@@ -7,9 +7,11 @@ use super::{
     process::{EXIT_LIMIT, Process},
     processes::Processes,
 };
-use crate::loaded::{Load, Unfinished, limit, line::Awaiting};
-use crate::workers::{Isolated, Placed};
-use crate::{core::InstanceId, driver::HostLine};
+use crate::core::InstanceId;
+use crate::driver::{HostRef, Isolated, Placed};
+use crate::loaded::host_api::Awaiting;
+use crate::loaded::{Load, Unfinished};
+use crate::runtime::limit;
 use linkhost_sdk::__private::{BoxFuture, Call, Endpoint, Exports, Incoming, RemoteInfo, lock};
 use linkhost_sdk::{Code, Problem, Resource, Settings};
 use serde_json::Value;
@@ -22,7 +24,7 @@ const LOAD: &str = "its constructor and `on_load`";
 pub(super) struct Placement {
     processes: Arc<Processes>,
     worker: String,
-    host: HostLine,
+    host: HostRef,
     time_limit: Duration,
     route: Arc<Route>,
     home: Mutex<Option<Home>>,
@@ -39,7 +41,7 @@ impl Placement {
     pub(super) async fn load(
         processes: Arc<Processes>,
         load: Load,
-        host: HostLine,
+        host: HostRef,
         mut given_up: BoxFuture<'static, ()>,
     ) -> Placed {
         let Load { blueprint, instance, settings, time_limit } = load;

@@ -3,7 +3,7 @@
 use super::binary::{Binary, silent};
 use super::system::{Control, Signal, Worker};
 use super::{host_service::HostService, limits::Limits, peer::Peer};
-use crate::driver::HostLine;
+use crate::driver::HostRef;
 use linkhost_sdk::__private::lock;
 use linkhost_sdk::{Code, Problem};
 use std::collections::BTreeMap;
@@ -34,7 +34,7 @@ struct Watch {
 
 impl Process {
     /// Starts a worker, and waits for its handshake.
-    pub(super) async fn start(limits: Limits, host: HostLine) -> Result<Self, Problem> {
+    pub(super) async fn start(limits: Limits, host: HostRef) -> Result<Self, Problem> {
         let binary = Binary::get()?;
         let unavailable = |error: std::io::Error| {
             Problem::failure(Code::WorkerUnavailable, "starting a worker", error.into())

@@ -1,12 +1,9 @@
 //! A host's worker processes, by name.
 
 use super::process::{EXIT_LIMIT, Process};
-use super::{binary::Binary, limits::Limits, peer::Peer, placement::Placement};
-use crate::loaded::{Load, limit::within};
-use crate::workers::{Placed, Workers};
-use crate::{blueprint::Blueprint, driver::HostLine};
-use linkhost_sdk::__private::{BoxFuture, RemoteInfo, lock};
-use linkhost_sdk::{Code, Problem};
+use super::{limits::Limits, peer::Peer};
+use crate::{driver::HostRef, runtime::limit::within};
+use linkhost_sdk::{__private::lock, Problem};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, Weak};
 
@@ -22,13 +19,13 @@ struct Slot {
     latest: Mutex<(Weak<Process>, Weak<Peer>)>,
 }
 
-pub(crate) fn workers(limits: Limits) -> Arc<dyn Workers> {
-    Arc::new(Processes { limits, by_name: Mutex::default() })
-}
-
 impl Processes {
+    pub(super) fn new(limits: Limits) -> Self {
+        Self { limits, by_name: Mutex::default() }
+    }
+
     /// The worker of this name, which is started if it is not running.
-    pub(super) async fn get(&self, name: &str, host: &HostLine) -> Result<Arc<Process>, Problem> {
+    pub(super) async fn get(&self, name: &str, host: &HostRef) -> Result<Arc<Process>, Problem> {
         let slot = self.slot(name);
         let _starting = slot.starting.lock().await;
         let running = lock(&slot.latest).0.upgrade();
@@ -52,28 +49,5 @@ impl Processes {
 
     fn slot(&self, name: &str) -> Arc<Slot> {
         Arc::clone(lock(&self.by_name).entry(name.to_owned()).or_default())
-    }
-}
-
-impl Workers for Processes {
-    fn check_set_up(&self) -> Result<(), Problem> {
-        Binary::get().map(drop)
-    }
-
-    fn flaw(&self, blueprint: &Blueprint) -> Option<Problem> {
-        let local = blueprint.offers().iter().find(|offer| RemoteInfo::find(offer).is_none())?;
-        let (name, origin) = (local.info.declaration.name, local.info.declaration.origin);
-        let message = format!("cannot be isolated, as its capability `{name}` is not remote");
-        let fix = format!("mark the trait `#[capability(remote)]`, at {origin}");
-        Some(Problem::new(Code::NotRemote, message).with_fix(fix))
-    }
-
-    fn load(
-        self: Arc<Self>,
-        load: Load,
-        host: HostLine,
-        given_up: BoxFuture<'static, ()>,
-    ) -> BoxFuture<'static, Placed> {
-        Box::pin(Placement::load(self, load, host, given_up))
     }
 }

@@ -1,6 +1,7 @@
 //! The way to an isolated instance. It outlasts the worker, so proxies work again after a restart.
 
-use crate::{driver::HostLine, loaded::limit};
+use crate::driver::HostRef;
+use crate::runtime::limit;
 use event_listener::Event;
 use futures_lite::future;
 use linkhost_sdk::__private::{BoxFuture, Endpoint, Incoming, Outgoing, lock};
@@ -13,7 +14,7 @@ pub(super) struct Route {
     state: Mutex<State>,
     changed: Event,
     patience: Duration,
-    host: HostLine,
+    host: HostRef,
 }
 
 pub(super) enum State {
@@ -25,7 +26,7 @@ pub(super) enum State {
 }
 
 impl Route {
-    pub(super) fn new(manifest: Manifest, patience: Duration, host: HostLine) -> Self {
+    pub(super) fn new(manifest: Manifest, patience: Duration, host: HostRef) -> Self {
         let state = Mutex::new(State::Down(Problem::new(
             Code::WorkerUnavailable,
             "its worker is starting",

@@ -1,12 +1,13 @@
 //! The inside of a worker: the instances that it runs for its host.
 
+use super::host_proxy::HostProxy;
 use super::limits::Limits;
 use super::peer::{Executor, Peer};
-use super::protocol::{self, ToInstance, ToWorker};
+use super::protocol::{self, ToInstance, ToWorker, declared};
 use super::system::Control;
-use super::worker_line::{WorkerLine, declared};
+use crate::core::InstanceId;
+use crate::extension::Blueprint;
 use crate::loaded::{Load, Loaded, Unfinished};
-use crate::{blueprint::Blueprint, core::InstanceId, settings};
 use event_listener::Event;
 use linkhost_sdk::__private::{
     Call, Descriptor, HostParts, Incoming, Outgoing, RemoteInfo, Reply, Served, Wait, lock,
@@ -22,21 +23,21 @@ const NO_LIMIT: Duration = Duration::MAX;
 
 /// Serves the host until it hangs up.
 pub(super) fn serve(control: Control, limits: Limits, executor: Executor) {
-    let host = Arc::new(OnceLock::<Arc<WorkerLine>>::new());
+    let host = Arc::new(OnceLock::<Arc<HostProxy>>::new());
     let reporter = Arc::clone(&host);
-    // The line is set before the peer hears or says anything.
+    // The proxy is set before the peer hears or says anything.
     let report = move |problem| {
-        if let Some(line) = reporter.get() {
-            line.report(problem)
+        if let Some(host) = reporter.get() {
+            host.report(problem)
         }
     };
     let peer = Peer::new(control, limits, executor, true, report);
     peer.worker.get_or_init(std::process::id);
-    let line = host.get_or_init(|| {
-        Arc::new(WorkerLine { host: peer.root(None), executor: Arc::clone(&peer.executor) })
+    let host = host.get_or_init(|| {
+        Arc::new(HostProxy { host: peer.root(None), executor: Arc::clone(&peer.executor) })
     });
     peer.serve_root(Arc::new(Loader {
-        line: line.clone(),
+        host: host.clone(),
         peer: Arc::clone(&peer),
         given_up: Mutex::default(),
         gave_up: Event::new(),
@@ -48,11 +49,11 @@ fn read_settings(descriptor: &Descriptor, values: &Value) -> Result<Settings, Pr
     let spec = descriptor
         .settings()
         .ok_or_else(|| Problem::new(Code::InvalidSettings, "has no settings"))?;
-    settings::read(spec, values)
+    spec.read(values, None)
 }
 
 struct Loader {
-    line: Arc<WorkerLine>,
+    host: Arc<HostProxy>,
     peer: Arc<Peer>,
     /// The loads to give up. One may be here before it has begun, as calls overtake each other.
     given_up: Mutex<Vec<InstanceId>>,
@@ -99,7 +100,7 @@ impl Loader {
         wait(Box::pin(async move {
             let load = Load { blueprint, instance, settings, time_limit: NO_LIMIT };
             let loaded =
-                match Loaded::load(load, self.line.clone(), self.until_given_up(instance)).await {
+                match Loaded::load(load, self.host.clone(), self.until_given_up(instance)).await {
                     Ok(loaded) => loaded,
                     Err(Unfinished::Failed(problem)) => return Err(problem),
                     Err(Unfinished::GivenUp(_)) => return Err(unloaded()),

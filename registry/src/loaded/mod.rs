@@ -1,17 +1,18 @@
 //! One instance, from its constructor to its drop. A host and a worker both run it this way.
 
-pub(crate) mod limit;
-pub(crate) mod line;
+pub(crate) mod host_api;
 mod scope;
+mod serve;
 mod services;
+mod spawn;
 mod tasks;
 
-pub(crate) use line::{Asker, Line, Notice};
+pub(crate) use host_api::{Asker, HostApi, Notice};
 
-use crate::blueprint::Blueprint;
 use crate::core::InstanceId;
+use crate::extension::Blueprint;
+use crate::runtime::limit::{self, DroppedQuietly};
 use futures_lite::future;
-use limit::DroppedQuietly;
 use linkhost_sdk::__private::{
     Body, BoxFuture, CONSTRUCTOR, Call, Construct, ExportList, HostParts, catch, failed,
 };
@@ -64,10 +65,10 @@ impl Loaded {
     /// Constructs the instance and runs its `on_load`, unless `given_up` ends first.
     pub(crate) async fn load(
         Load { blueprint, instance, settings, time_limit }: Load,
-        line: Arc<dyn Line>,
+        host: Arc<dyn HostApi>,
         given_up: impl Future<Output = ()>,
     ) -> Result<Self, Unfinished> {
-        let new_scope = || Arc::new(Scope::new(blueprint.clone(), instance, line, settings));
+        let new_scope = || Arc::new(Scope::new(blueprint.clone(), instance, host, settings));
         let scope = blueprint.uses_context().then(new_scope);
 
         // Declared in this order so that, however this ends, the clean-ups run before the drop.

@@ -1,12 +1,14 @@
-//! What is behind one instance's context: its settings, tasks and clean-ups, and its line.
+//! What is behind one instance's context: its settings, tasks and clean-ups, and its host.
 
-use super::line::{Asker, Line, Notice};
+use super::host_api::{Asker, HostApi, Notice};
+use super::services::Services;
 use super::tasks::{A_TASK, Tasks};
-use super::{limit, services::Services};
-use crate::{blueprint::Blueprint, core::InstanceId};
+use crate::core::InstanceId;
+use crate::extension::Blueprint;
+use crate::runtime::limit;
 use linkhost_sdk::__private::{
-    AnyList, BoxFuture, Cleanup, Export, Link, Offer, ResourceLink, ResourceQuery, ResourceRequest,
-    Running, Search, Service, Watcher, catch, lock,
+    AnyList, BoxFuture, Cleanup, Engine, Export, Link, Offer, ResourceLink, ResourceQuery,
+    ResourceRequest, Running, Search, Service, Watcher, catch, lock,
 };
 use linkhost_sdk::facet::{State, Transaction};
 use linkhost_sdk::{
@@ -18,7 +20,7 @@ use std::sync::{Arc, Mutex};
 pub(super) struct Scope {
     pub(super) blueprint: Blueprint,
     pub(super) asker: Asker,
-    pub(super) line: Arc<dyn Line>,
+    pub(super) host: Arc<dyn HostApi>,
     pub(super) tasks: Tasks,
     pub(super) services: Services,
     settings: Mutex<Option<Box<Settings>>>,
@@ -30,13 +32,13 @@ impl Scope {
     pub(super) fn new(
         blueprint: Blueprint,
         instance: InstanceId,
-        line: Arc<dyn Line>,
+        host: Arc<dyn HostApi>,
         settings: Option<Settings>,
     ) -> Self {
         Self {
             asker: Asker { instance, manifest: blueprint.manifest.clone() },
             blueprint,
-            line,
+            host,
             tasks: Tasks::default(),
             services: Services::default(),
             settings: Mutex::new(settings.map(Box::new)),
@@ -68,7 +70,7 @@ impl Scope {
     }
 
     pub(super) fn notice(&self, notice: Notice) {
-        self.line.notice(self.asker.instance, notice);
+        self.host.notice(self.asker.instance, notice);
     }
 
     /// Says that a method with no result did nothing.
@@ -106,39 +108,39 @@ impl Link for Scope {
     }
 
     fn all(&self, capability: Offer, many: usize) -> Option<Arc<dyn AnyList>> {
-        self.line.all(&self.asker, capability, many)
+        self.host.all(&self.asker, capability, many)
     }
 
     fn get(&self, capability: Offer, id: &str) -> Option<Export> {
-        self.line.get(&self.asker, capability, id)
+        self.host.get(&self.asker, capability, id)
     }
 
     fn obstacle_to(&self, capability: Offer) -> Option<Problem> {
-        self.line.obstacle_to(capability)
+        self.host.obstacle_to(capability)
     }
 
     fn search(&self) -> Search {
-        self.line.search()
+        self.host.search()
     }
 
     fn infos(&self) -> Vec<ExtensionInfo> {
-        self.line.infos(self.asker.instance)
+        self.host.infos(self.asker.instance)
     }
 
     fn commands(&self) -> Vec<CommandInfo> {
-        self.line.commands(self.asker.instance)
+        self.host.commands(self.asker.instance)
     }
 
     fn run_command<'a>(&'a self, id: &'a str, argument: Value) -> Running<'a> {
-        self.line.run_command(self.asker.instance, id, argument)
+        self.host.run_command(self.asker.instance, id, argument)
     }
 
     fn state(&self) -> State {
-        self.line.state(&self.asker)
+        self.host.state(&self.asker)
     }
 
-    fn dispatch(&self, transaction: Transaction) -> Result<State, Problem> {
-        self.line.dispatch(&self.asker, transaction)
+    fn dispatch(&self, transaction: Transaction, engine: Engine) -> Result<State, Problem> {
+        self.host.dispatch(&self.asker, transaction, engine)
     }
 
     fn watch(&self, watcher: Watcher) {
@@ -146,7 +148,7 @@ impl Link for Scope {
         if has_stopped {
             return self.warn_of_late("watch");
         }
-        self.defer(self.line.watch(&self.asker, watcher));
+        self.defer(self.host.watch(&self.asker, watcher));
     }
 
     fn resources(self: Arc<Self>) -> Arc<dyn ResourceLink> {
@@ -156,10 +158,10 @@ impl Link for Scope {
 
 impl ResourceLink for Scope {
     fn change(&self, request: ResourceRequest) -> BoxFuture<'_, Result<Resource, Problem>> {
-        self.line.change(self.asker.instance, request)
+        self.host.change(self.asker.instance, request)
     }
 
     fn find(&self, query: ResourceQuery) -> Result<Vec<Resource>, Problem> {
-        self.line.find(query)
+        self.host.find(query)
     }
 }

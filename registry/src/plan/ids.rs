@@ -1,6 +1,6 @@
 //! Finds a member by its id, in a hash table that snapshots share.
 
-use crate::shared_vec::SharedVec;
+use crate::collections::SharedVec;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 

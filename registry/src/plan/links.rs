@@ -1,8 +1,10 @@
 //! Plans a roster, and keeps the plan right as members come and go.
 
-use super::{Rules, flaws, rank::Rank, roster::Roster, triggers::Triggers};
-use crate::{blueprint::Blueprint, shared_vec::SharedVec};
+use super::{Rules, flaws, rank::Rank, roster::Roster};
+use crate::collections::SharedVec;
+use crate::extension::Blueprint;
 use linkhost_rules::id;
+use linkhost_rules::sort;
 use linkhost_sdk::__private::{self as core, Members, Order, Search};
 use linkhost_sdk::{Manifest, Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -32,17 +34,17 @@ impl Plan {
         let mut by_id = Vec::from_iter(0..roster.len());
         // They come sorted, and only a latecomer makes for a second plan.
         if roster.ranks.len() > 0 {
-            by_id.sort_by_key(|&member| roster[member].id());
+            sort::by_key(&mut by_id, |&member| roster[member].id());
         }
         let mut linked = Vec::from_iter(roster.members_that(Blueprint::has_conditions));
-        linked.sort_by_key(|&member| roster[member].id());
+        sort::by_key(&mut linked, |&member| roster[member].id());
         let stated = Vec::from_iter(rules.stated_order.iter().flat_map(|id| roster.named(id)));
         let (links, Order { members, positions, milestones }) =
             core::Plan::new(&Hosted { roster, rules }, by_id, &linked, &stated);
 
-        roster.ranks = SharedVec::from_fn(members.len(), |member| Rank::at(positions[member]));
+        roster.ranks = SharedVec::from_fn(members.len(), &mut |member| Rank::at(positions[member]));
         roster.is_in_load_order = members.is_sorted();
-        roster.triggers = Arc::new(Triggers::new(roster));
+        roster.index_triggers();
         roster.query_orders = Arc::new(query_orders(roster, rules));
         let ordered = rules.stated_order.iter().chain(rules.query_orders.iter().map(|(_, id)| id));
         let mut named = FxHashSet::from_iter(ordered.map(|id| id::folded(id).into_owned()));

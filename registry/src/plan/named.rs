@@ -1,27 +1,10 @@
 //! The instances that a configuration names, of extensions that allow many.
 
-use super::{rejects::Rejected, roster::Roster};
-use crate::{blueprint::Blueprint, config::Config, info::Status};
+use super::roster::Roster;
+use crate::config::Config;
+use crate::extension::Blueprint;
 use linkhost_rules::{id, spelling::Budget};
-use linkhost_sdk::{Code, Manifest, Problem};
-
-impl Rejected {
-    /// An extension with `instances = "many"` is listed, and never runs on its own.
-    pub(crate) fn template(blueprint: Blueprint) -> Self {
-        let reason = only_as_instances(&blueprint.manifest).warning();
-        Self { blueprint, status: Status::Template, reason }
-    }
-}
-
-pub(crate) fn only_as_instances(template: &Manifest) -> Problem {
-    let fix = format!(
-        "give the configuration an entry with a name of your own, and `type = {:?}`",
-        template.id()
-    );
-    Problem::new(Code::InvalidConfig, "runs only as instances that the configuration names")
-        .with_fix(fix)
-        .about(template)
-}
+use linkhost_sdk::{Code, Problem};
 
 impl Roster {
     /// The instance that the entry `key` asks for. `None` if that has no type, or has a flaw.

@@ -16,6 +16,11 @@ impl Rank {
         Self { step: 2 * position + 1, id: None }
     }
 
+    /// It decides the order, except between two that were fitted in at one place.
+    pub(super) fn step(&self) -> u64 {
+        self.step as u64
+    }
+
     /// After all that are planned, for a place that is vacant.
     pub(super) fn last(member: usize) -> Self {
         Self::at(usize::MAX / 4 + member)

@@ -1,7 +1,9 @@
 //! The list of a host's extensions, as the core and the snapshots share it.
 
-use super::{aliases::Aliases, ids::Ids, rank::Rank, rejects::Rejects, triggers::Triggers};
-use crate::{blueprint::Blueprint, shared_vec::SharedVec};
+use super::{aliases::Aliases, ids::Ids, rank::Rank, triggers::Triggers};
+use crate::collections::SharedVec;
+use crate::extension::{Blueprint, Rejects};
+use linkhost_rules::sort;
 use linkhost_rules::{id, spelling, spelling::Budget};
 use linkhost_sdk::{__private::Search, Code, Problem};
 use rustc_hash::FxHashMap;
@@ -40,7 +42,7 @@ impl Roster {
             search,
             triggers: Arc::default(),
         };
-        roster.aliases = Arc::new(Aliases::new(&roster));
+        roster.index_aliases();
         roster
     }
 
@@ -51,9 +53,20 @@ impl Roster {
             self.ids = Ids::new(self.len(), self.ids());
         }
         if self[member].has_aliases() || old.as_ref().is_some_and(Blueprint::has_aliases) {
-            self.aliases = Arc::new(Aliases::new(self));
+            self.index_aliases();
         }
         old
+    }
+
+    /// It needs the ranks.
+    pub(super) fn index_triggers(&mut self) {
+        let indexed =
+            self.by_precedence(self.members_that(|it| it.has_triggers() || it.has_keys()));
+        self.triggers = Arc::new(Triggers::new(&self.members, indexed));
+    }
+
+    fn index_aliases(&mut self) {
+        self.aliases = Arc::new(Aliases::new(&self.members, &|id| self.find_by_id(id)));
     }
 
     /// Changes who has these places. Named instances have no aliases.
@@ -108,9 +121,12 @@ impl Roster {
     /// Puts members in load order, each once.
     pub(crate) fn sort(&self, members: &mut Vec<usize>) {
         if self.is_in_load_order {
-            members.sort_unstable();
+            sort::numbers(members);
         } else {
-            members.sort_by_cached_key(|&member| self.rank(member));
+            let steps = members.iter().map(|&member| self.rank(member).step());
+            let order =
+                sort::indices(steps, &|a, b| self.rank(members[a]).cmp(self.rank(members[b])));
+            sort::arrange(members, order);
         }
         members.dedup();
     }
@@ -123,8 +139,9 @@ impl Roster {
 
     pub(crate) fn by_precedence(&self, members: impl Iterator<Item = usize>) -> Vec<usize> {
         let mut members = Vec::from_iter(members);
-        members
-            .sort_by_cached_key(|&member| (self[member].manifest.query_rank(), self.rank(member)));
+        sort::by_key(&mut members, |&member| {
+            (self[member].manifest.query_rank(), self.rank(member))
+        });
         members
     }
 
@@ -142,7 +159,7 @@ impl Roster {
         let Some(template) = self.rejected.template(id) else { return Vec::new() };
         let is_instance = |one: &Blueprint| one.manifest.instance_of() == Some(template.id());
         let mut instances = Vec::from_iter(self.members_that(is_instance));
-        instances.sort_by_key(|&member| self[member].id());
+        sort::by_key(&mut instances, |&member| self[member].id());
         instances
     }
 

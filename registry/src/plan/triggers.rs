@@ -1,7 +1,8 @@
 //! Indexes of selectors, file suffixes, commands and keys, so that finding who is needed never means
 //! asking everyone.
 
-use super::roster::Roster;
+use crate::collections::SharedVec;
+use crate::extension::Blueprint;
 use linkhost_rules::id;
 use linkhost_rules::tag::{self, Alternative};
 use linkhost_sdk::__private::SyntaxSpec;
@@ -25,12 +26,11 @@ pub(crate) struct Triggers {
 }
 
 impl Triggers {
-    pub(super) fn new(roster: &Roster) -> Self {
+    /// `indexed` are the members that have a trigger or a key, in query order.
+    pub(super) fn new(members: &SharedVec<Blueprint>, indexed: Vec<usize>) -> Self {
         let mut triggers = Self::default();
-        for member in
-            roster.by_precedence(roster.members_that(|it| it.has_triggers() || it.has_keys()))
-        {
-            let own = &roster[member].manifest;
+        for member in indexed {
+            let own = &members[member].manifest;
             own.keys()
                 .for_each(|key| triggers.by_key.entry(key.to_owned()).or_default().push(member));
             if let Some(Ok(selector)) = own.binds().map(tag::parse_selector) {
@@ -53,7 +53,7 @@ impl Triggers {
             for (index, command) in own.commands().iter().enumerate() {
                 let claims = triggers.commands.entry(command.id).or_default();
                 if let Some(&(first, _)) = claims.first() {
-                    let first = &roster[first].manifest;
+                    let first = &members[first].manifest;
                     let message = format!(
                         "its command `{}` is hidden by that of `{}`, at {}",
                         command.id,

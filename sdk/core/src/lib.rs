@@ -2,6 +2,8 @@
 //!
 //! Use it through `linkhost`, which re-exports all that is stable here.
 
+#[cfg(feature = "serde")]
+mod bounded;
 mod capability;
 mod descriptor;
 mod discovery;
@@ -22,6 +24,8 @@ pub use registry::{all, first, get, keyed, manifests, try_all, try_get};
 /// this exact version.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "serde")]
+    pub use crate::bounded::*;
     pub use crate::capability::{CapabilityInfo, Declaration, Kind, ProvidedBy};
     pub use crate::descriptor::private::*;
     pub use crate::discovery::*;

@@ -36,7 +36,9 @@ impl Graph {
 
     /// The same graph with each node's edges in index order.
     pub fn sorted(mut self) -> Self {
-        self.starts.windows(2).for_each(|range| self.targets[range[0]..range[1]].sort_unstable());
+        self.starts
+            .windows(2)
+            .for_each(|range| crate::sort::numbers(&mut self.targets[range[0]..range[1]]));
         self
     }
 

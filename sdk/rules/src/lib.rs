@@ -5,6 +5,7 @@
 pub mod graph;
 pub mod id;
 pub mod relation;
+pub mod sort;
 pub mod spelling;
 pub mod tag;
 pub mod version;

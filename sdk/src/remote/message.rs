@@ -1,8 +1,8 @@
 //! Arguments and results in transit: MessagePack values, and the objects that they refer to.
 
 use super::buffer::Buffer;
-use crate::__private::bounded::{Excess, Room, within};
 use crate::__private::{BoxFuture, Upcast};
+use crate::__private::{Excess, Room, within};
 use crate::{Code, Problem};
 use serde::{Deserialize, Serialize};
 use std::cell::RefCell;
@@ -78,20 +78,20 @@ fn with_objects<O: ?Sized, T>(
     objects: &mut Vec<Arc<O>>,
     code: impl FnOnce() -> T,
 ) -> T {
-    struct Loan<'a, O: ?Sized + 'static>(
+    struct Restore<'a, O: ?Sized + 'static>(
         &'static LocalKey<Objects<O>>,
         &'a mut Vec<Arc<O>>,
         Option<Vec<Arc<O>>>,
     );
 
-    impl<O: ?Sized> Drop for Loan<'_, O> {
+    impl<O: ?Sized> Drop for Restore<'_, O> {
         fn drop(&mut self) {
             *self.1 = self.0.replace(self.2.take()).unwrap_or_default();
         }
     }
 
     let outer = slot.replace(Some(std::mem::take(objects)));
-    let _loan = Loan(slot, objects, outer);
+    let _restore = Restore(slot, objects, outer);
     code()
 }
 

@@ -1,7 +1,7 @@
 //! Limits how deep a MessagePack value nests. Decoding recurses, so without a limit the other
 //! process could overflow this one's stack. The decoder's own limit does not count enums.
 
-use crate::__private::bounded;
+use crate::__private as bounded;
 use crate::{Code, Problem};
 use rmp::Marker;
 

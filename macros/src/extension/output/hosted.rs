@@ -1,6 +1,6 @@
 //! The generated parts that only a host uses: settings, contributions and commands.
 
-use super::{field, some};
+use super::pieces::{field, some};
 use crate::extension::{lifetime::Command, model::Extension};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};

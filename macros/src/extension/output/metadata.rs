@@ -1,6 +1,6 @@
 //! The generated data of an extension, which its manifest shows.
 
-use super::{field, slice, some};
+use super::pieces::{field, slice, some};
 use crate::arguments::Text;
 use crate::extension::lifetime::{Command, Syntax};
 use crate::extension::model::Extension;

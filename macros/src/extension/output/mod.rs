@@ -4,15 +4,16 @@
 
 mod hosted;
 mod metadata;
+mod pieces;
 mod providing;
 
 use super::item::{Item, Shape};
 use super::model::Extension;
 use crate::tokens::{mentions, replaced};
-use proc_macro2::{Ident, Span, TokenStream};
+use pieces::with_elided_lifetimes;
+use proc_macro2::TokenStream;
 use providing::Providing;
-use quote::{ToTokens, format_ident, quote};
-use syn::Generics;
+use quote::quote;
 
 /// `tokens` are those of the item.
 pub(super) fn descriptor(
@@ -68,25 +69,4 @@ pub(super) fn stand_in(Item { name, shape, .. }: &Item, sdk: &TokenStream) -> Op
             const DESCRIPTOR: &'static #sdk::__private::Descriptor = &#sdk::__private::Descriptor::BLANK;
         }
     })
-}
-
-/// A form that is right both as a type and in an expression.
-fn with_elided_lifetimes(name: &Ident, generics: &Generics) -> TokenStream {
-    let elided = generics.lifetimes().map(|_| syn::Lifetime::new("'_", Span::call_site()));
-    if generics.params.is_empty() { quote!(#name) } else { quote!(#name::<#(#elided),*>) }
-}
-
-fn field(name: &str, value: Option<impl ToTokens>) -> Option<TokenStream> {
-    value.map(|value| {
-        let name = format_ident!("{name}");
-        quote!(#name: #value,)
-    })
-}
-
-fn some(value: impl ToTokens) -> TokenStream {
-    quote!(__sdk::Some(#value))
-}
-
-fn slice(items: impl ExactSizeIterator<Item = TokenStream>) -> Option<TokenStream> {
-    (items.len() > 0).then(|| quote!(&[#(#items),*]))
 }

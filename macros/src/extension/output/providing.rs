@@ -1,6 +1,6 @@
 //! The generated code by which each shape of extension provides its capabilities.
 
-use super::with_elided_lifetimes;
+use super::pieces::with_elided_lifetimes;
 use crate::extension::item::Shape;
 use crate::extension::model::{Construction, Extension};
 use crate::tokens::{generated_at, replaced};

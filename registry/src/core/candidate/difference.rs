@@ -1,12 +1,14 @@
 //! Where a new configuration differs from what runs, which is where a candidate begins.
 
 use super::{Awaits, Candidate, Cause, Facts};
-use crate::core::{member::irreplaceable, members::Generation};
-use crate::{blueprint::Blueprint, config::Config, config::Layers, info::Status, plan::Plan};
+use crate::config::{Config, Layers};
+use crate::core::generation::Generation;
+use crate::core::member::irreplaceable;
+use crate::extension::{Blueprint, Status};
+use crate::plan::Plan;
 use linkhost_rules::spelling::Budget;
 use linkhost_sdk::{Problem, Severity};
-use rustc_hash::{FxBuildHasher, FxHashSet};
-use std::hash::BuildHasher;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -24,11 +26,11 @@ pub(in crate::core) struct Difference {
 impl Difference {
     pub(in crate::core) fn new(mut own: Config, facts: Facts<'_>) -> Self {
         let Generation { config: old, roster, .. } = &facts.members.generation;
-        roster.teach_aliases(&mut own);
+        roster.teach_names(&mut own);
         own.approve_as(old.own());
         let edited = own.differences(old.own());
         own.keep_removals(old.own(), edited.iter().filter(|name| roster.find(name).is_some()));
-        let config = Layers::new(own, &facts.setup.overrides, roster);
+        let config = Layers::new(own, &facts.setup.overrides, &|it| roster.teach_names(it));
         let names = if config.has_overrides() { config.differences(old) } else { edited };
         let mut flaws = config.flaws_among(names.iter().map(String::as_str), roster);
         flaws.retain(|flaw| {
@@ -84,10 +86,13 @@ impl Difference {
     }
 
     /// What a new host would do differently, even with the configuration that is in force.
-    fn compare_with_what_runs(&mut self, Facts { setup, members, lives, post, .. }: Facts<'_>) {
+    fn compare_with_what_runs(
+        &mut self,
+        Facts { setup, members, lives, mailboxes, .. }: Facts<'_>,
+    ) {
         let roster = &members.generation.roster;
         let outdated = lives.iter().filter(|life| life.has_old_settings && life.stop.is_none());
-        let outdated = outdated.map(|life| life.id.member).chain(post.awaiting_settings());
+        let outdated = outdated.map(|life| life.id.member).chain(mailboxes.awaiting_settings());
         self.changed.extend(outdated.filter(|&member| roster[member].given.is_none()));
         for (member, record) in members.iter() {
             match record.entry.halt().map(|halt| halt.status) {
@@ -124,13 +129,13 @@ impl Candidate {
         }
         let relinked = relinked(&facts.members.generation.plan, &plan, &places);
 
-        let (parts, warnings, verdicts, needed, pending, coming, foundation) = Default::default();
+        let (changes, warnings, verdicts, needed, pending, coming, foundation) = Default::default();
         let mut candidate = Self {
             generation: Generation { number, config, roster, plan },
             is_recast: !places.is_empty(),
             composed: facts.contributions.wanted().clone(),
             awaits: Awaits::Nothing,
-            parts,
+            changes,
             warnings,
             flaws,
             verdicts,
@@ -146,8 +151,8 @@ impl Candidate {
             .chain(with_outdated_providers(facts))
             .map(|member| (member, Cause::Link));
         for (member, cause) in entries.chain(retries).chain(links) {
-            if !candidate.parts.contains_key(&member) {
-                candidate.add_part(member, cause, facts);
+            if !candidate.changes.contains_key(&member) {
+                candidate.add_change(member, cause, facts);
             }
         }
         candidate
@@ -160,26 +165,43 @@ fn relinked(old: &Plan, new: &Plan, recast: &FxHashSet<usize>) -> Vec<usize> {
     if recast.is_empty() {
         return Vec::new();
     }
-    let add = |digest: u64, member: &usize| match recast.contains(member) {
-        true => digest,
-        false => FxBuildHasher.hash_one((digest, member + 1)),
-    };
-    let digests = [old, new].map(|plan| {
-        let prefixes = Vec::from_iter(plan.groups().iter().map(|group| {
-            let mut digests = vec![0];
-            group
-                .providers
-                .iter()
-                .for_each(|one| digests.push(add(digests[digests.len() - 1], one)));
-            digests
-        }));
-        move |member: usize| {
-            let links = plan.links(member);
-            let choices = links.choices.iter().map(|one| prefixes[one.group][one.earlier]);
-            Vec::from_iter(choices.chain([links.follows.iter().fold(0, add)]))
+    // Equal lists get one number, so that a prefix is compared in one step.
+    let mut numbers = FxHashMap::default();
+    let mut add = |list: usize, member: usize| match recast.contains(&member) {
+        true => list,
+        false => {
+            let next = numbers.len() + 1;
+            *numbers.entry((list, member)).or_insert(next)
         }
-    });
-    new.linked().filter(|&member| digests[0](member) != digests[1](member)).collect()
+    };
+    let members = Vec::from_iter(new.linked());
+    let [old, new] = [old, new].map(|plan| fold_dependencies(plan, &members, 0, &mut add));
+    let differs = |&at: &usize| old[at] != new[at];
+    (0..members.len()).filter(differs).map(|at| members[at]).collect()
+}
+
+/// For each of these members, a fold over the providers of each of its choices, and one over its optional
+/// dependencies. A group is folded once, however many users it has.
+fn fold_dependencies<T: Clone>(
+    plan: &Plan,
+    members: &[usize],
+    first: T,
+    add: &mut dyn FnMut(T, usize) -> T,
+) -> Vec<Vec<T>> {
+    let mut by_group = Vec::new();
+    for group in plan.groups() {
+        let mut prefixes = vec![first.clone()];
+        for (position, &provider) in group.providers.iter().enumerate() {
+            prefixes.push(add(prefixes[position].clone(), provider));
+        }
+        by_group.push(prefixes);
+    }
+    let of_member = |&member: &usize| {
+        let links = plan.links(member);
+        let choices = links.choices.iter().map(|it| by_group[it.group][it.earlier].clone());
+        choices.chain([links.follows.iter().copied().fold(first.clone(), &mut *add)]).collect()
+    };
+    members.iter().map(of_member).collect()
 }
 
 /// The members whose instances were loaded among other providers than are running now, as after a
@@ -187,7 +209,7 @@ fn relinked(old: &Plan, new: &Plan, recast: &FxHashSet<usize>) -> Vec<usize> {
 fn with_outdated_providers(Facts { members, lives, .. }: Facts<'_>) -> Vec<usize> {
     let Generation { roster, plan, .. } = &members.generation;
     // An instance is outdated if it was made before the first moment, or within the span.
-    let history = |(latest, span): (u64, Range<u64>), &provider: &usize| {
+    let history = &mut |(latest, span): (u64, Range<u64>), provider: usize| {
         let record = &members[provider];
         let is_steady = !record.entry.traits.is_on_demand || record.needed_by > 0;
         let offered = lives.current(provider).filter(|life| life.is_shown && is_steady);
@@ -197,19 +219,15 @@ fn with_outdated_providers(Facts { members, lives, .. }: Facts<'_>) -> Vec<usize
         };
         (offered.map_or(latest, |life| life.offered.max(latest)), span)
     };
-    let by_group = Vec::from_iter(plan.groups().iter().map(|group| {
-        let mut histories = vec![(0, 0..0)];
-        for provider in &group.providers {
-            histories.push(history(histories[histories.len() - 1].clone(), provider));
-        }
+    let made = |&member: &usize| lives.current(member).filter(|_| roster[member].given.is_none());
+    let running = Vec::from_iter(plan.linked().filter(|member| made(member).is_some()));
+    let histories = fold_dependencies(plan, &running, (0, 0..0), history);
+    let outdated = |(member, histories): (&usize, Vec<(u64, Range<u64>)>)| {
+        let made = made(member)?.id.number;
         histories
-    }));
-    let is_outdated = |&member: &usize| {
-        let life = lives.current(member).filter(|_| roster[member].given.is_none());
-        let (Some(life), links) = (life, plan.links(member)) else { return false };
-        let by_capability = links.choices.iter().map(|it| by_group[it.group][it.earlier].clone());
-        let mut histories = by_capability.chain([links.follows.iter().fold((0, 0..0), history)]);
-        histories.any(|(latest, span)| life.id.number < latest || span.contains(&life.id.number))
+            .iter()
+            .any(|(latest, span)| made < *latest || span.contains(&made))
+            .then_some(*member)
     };
-    plan.linked().filter(is_outdated).collect()
+    running.iter().zip(histories).filter_map(outdated).collect()
 }

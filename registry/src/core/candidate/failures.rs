@@ -12,7 +12,7 @@ impl Candidate {
     /// Nothing is said yet of what keeps the `undecided` from running, unless it is their own.
     pub(super) fn failures(
         &self,
-        parts: &[usize],
+        changes: &[usize],
         undecided: &FxHashSet<usize>,
         facts: Facts<'_>,
     ) -> Vec<Problem> {
@@ -21,8 +21,8 @@ impl Candidate {
             false => self.verdict(member, facts.members).obstacle(),
         };
         let expectations = &facts.setup.expectations;
-        let lost = parts.iter().filter_map(|&member| self.loss_of(member, facts));
-        let own = parts.iter().filter_map(|&member| {
+        let lost = changes.iter().filter_map(|&member| self.loss_of(member, facts));
+        let own = changes.iter().filter_map(|&member| {
             obstacle(member).filter(|&obstacle| self.is_a_failure(member, obstacle, facts)).cloned()
         });
         let suggestions = &mut Budget::default();
@@ -39,10 +39,10 @@ impl Candidate {
     /// A warning for each instance that stays, though a provider that it may have kept does not.
     pub(in crate::core) fn left_behind(&self, facts: Facts<'_>) -> impl Iterator<Item = Problem> {
         let is_left_behind = move |member: &&usize| {
-            let part = &self.parts[*member];
-            part.is_kept && part.ran && self.should_run(**member, facts.members)
+            let change = &self.changes[*member];
+            change.is_kept && change.ran && self.should_run(**member, facts.members)
         };
-        self.parts.keys().filter(is_left_behind).map(|&member| {
+        self.changes.keys().filter(is_left_behind).map(|&member| {
             let message =
                 "was handed over as an instance, so it was not built again for its new providers";
             let fix = "have it query for them each time, or add it by its type";
@@ -52,12 +52,12 @@ impl Candidate {
     }
 
     fn is_a_failure(&self, member: usize, obstacle: &Problem, facts: Facts<'_>) -> bool {
-        let (part, is_strict) = (&self.parts[&member], facts.setup.expectations.is_strict);
-        let has_halted = part.entry.halt().is_some();
-        let is_news = match part.cause {
+        let (change, is_strict) = (&self.changes[&member], facts.setup.expectations.is_strict);
+        let has_halted = change.entry.halt().is_some();
+        let is_news = match change.cause {
             Cause::Entry => true,
             Cause::Link => {
-                part.could_run || (has_halted && facts.members[member].entry.halt().is_none())
+                change.could_run || (has_halted && facts.members[member].entry.halt().is_none())
             }
             Cause::Retry { .. } => has_halted && is_strict,
         };
@@ -74,7 +74,7 @@ impl Candidate {
 
     /// The error if the swap would end an instance that cannot be made again.
     fn loss_of(&self, member: usize, facts: Facts<'_>) -> Option<Problem> {
-        self.parts.get(&member).filter(|part| part.is_kept)?;
+        self.changes.get(&member).filter(|change| change.is_kept)?;
         let (old, new) = (&facts.members.generation, &self.generation);
         let (blueprint, mut required) = (&old.roster[member], Vec::new());
         old.plan.walk().requirements(member, &mut required);

@@ -9,16 +9,19 @@ pub(super) use difference::Difference;
 pub(super) use round::{Demands, Round};
 
 use super::contributions::{Contributions, Wanted};
-use super::lives::{Life, Lives, Role};
-use super::member::{Entry, Halt, Reading, State};
-use super::members::{Generation, Members};
+use super::halt::Halt;
+use super::life::{Life, Role};
+use super::lives::Lives;
+use super::member::{Entry, Reading, State};
 use super::{
-    Litter, coming::Coming, consent::Answer, post::Post, resources::Resources, setup::Setup,
+    coming::Coming, consent::Answer, garbage::Garbage, mailboxes::Mailboxes, resources::Resources,
+    setup::Setup,
 };
+use super::{generation::Generation, members::Members};
+use crate::collections::SortedMap;
 use linkhost_sdk::__private::Verdict;
 use linkhost_sdk::Problem;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeMap;
 
 /// What is in force.
 #[derive(Clone, Copy)]
@@ -26,7 +29,7 @@ pub(super) struct Facts<'a> {
     pub(super) setup: &'a Setup,
     pub(super) members: &'a Members,
     pub(super) lives: &'a Lives,
-    pub(super) post: &'a Post,
+    pub(super) mailboxes: &'a Mailboxes,
     pub(super) resources: &'a Resources,
     pub(super) contributions: &'a Contributions,
     pub(super) is_started: bool,
@@ -37,27 +40,27 @@ pub(super) struct Candidate {
     /// Whether it has a roster and a plan of its own.
     pub(super) is_recast: bool,
     /// The members that it starts, stops or builds anew. All others are as they are in force.
-    pub(super) parts: BTreeMap<usize, Part>,
+    pub(super) changes: SortedMap<usize, Change>,
     pub(super) awaits: Awaits,
     pub(super) warnings: Vec<Problem>,
     /// What is wrong with the configuration itself.
     flaws: Vec<Problem>,
-    /// Of the parts, and of all members that have links. So is `needed`.
+    /// Of those, and of all members that have links. So is `needed`.
     verdicts: FxHashMap<usize, Verdict>,
     needed: FxHashSet<usize>,
     /// The contributions that are known to resolve.
     composed: Wanted,
-    /// The parts that this round has yet to load.
+    /// The members that this round has yet to load.
     pending: FxHashSet<usize>,
     coming: Coming,
     /// The members in force that its instances require.
     foundation: FxHashSet<usize>,
 }
 
-pub(super) struct Part {
+pub(super) struct Change {
     pub(super) entry: Entry,
     pub(super) cause: Cause,
-    /// How it stood in force when it became a part.
+    /// How it stood in force when the change was added.
     could_run: bool,
     ran: bool,
     /// Its instance was handed over, and so has to serve both configurations.
@@ -79,7 +82,7 @@ pub(super) enum Cause {
 pub(super) enum Awaits {
     Nothing,
     Reading,
-    /// For these parts.
+    /// For these members.
     Consent(Vec<usize>),
     Composition,
     /// These members in force are yet to come up.
@@ -104,18 +107,18 @@ impl Candidate {
     }
 
     pub(super) fn entry<'a>(&'a self, member: usize, members: &'a Members) -> &'a Entry {
-        self.parts.get(&member).map_or(&members[member].entry, |part| &part.entry)
+        self.changes.get(&member).map_or(&members[member].entry, |change| &change.entry)
     }
 
     /// Whether the member's instance in force is to end at the swap.
     pub(super) fn replaces(&self, member: usize) -> bool {
-        self.parts.get(&member).is_some_and(|part| !part.is_kept)
+        self.changes.get(&member).is_some_and(|change| !change.is_kept)
     }
 
     /// The member's instance, as the candidate's own are shown it.
     pub(super) fn life<'a>(&self, member: usize, facts: Facts<'a>) -> Option<&'a Life> {
-        let life = match self.parts.get(&member) {
-            Some(part) if !part.is_kept => facts.lives.find(member, Role::Candidate),
+        let life = match self.changes.get(&member) {
+            Some(change) if !change.is_kept => facts.lives.find(member, Role::Candidate),
             Some(_) if !self.is_available(member, facts.members) => None,
             Some(_) => facts.lives.current(member),
             None => facts.lives.current(member).filter(|life| life.is_shown && life.stop.is_none()),
@@ -134,10 +137,10 @@ impl Candidate {
 
     pub(super) fn dependency_in_the_way(&self, member: usize) -> Option<usize> {
         let is_pending = |other: usize| self.is_pending(other);
-        self.coming.dependency_in_the_way(&self.generation.plan, member, is_pending)
+        self.coming.dependency_in_the_way(&self.generation.plan, member, &is_pending)
     }
 
-    /// The part has loaded, or will not in this round.
+    /// The member has loaded, or will not in this round.
     pub(super) fn settle(&mut self, member: usize) {
         self.coming.set(&self.generation.plan, member, false);
         if self.pending.remove(&member) && self.pending.is_empty() {
@@ -145,21 +148,29 @@ impl Candidate {
         }
     }
 
-    /// False if it is no part.
+    /// False if the candidate does not change it.
     pub(super) fn fail(&mut self, member: usize, problem: Problem) -> bool {
         let halt = Halt::failed(&self.generation.roster[member].manifest, problem);
         self.settle(member);
-        self.parts.get_mut(&member).map(|part| part.entry.state = State::Halted(halt)).is_some()
+        self.changes
+            .get_mut(&member)
+            .map(|change| change.entry.state = State::Halted(halt))
+            .is_some()
     }
 
-    /// The parts that are to be read now.
+    fn unread(&self, members: &Members) -> impl Iterator<Item = usize> {
+        let unread = self.changes.iter().filter(|(_, it)| matches!(it.entry.state, State::Unread));
+        unread.map(|(&member, _)| member).filter(move |&member| self.is_available(member, members))
+    }
+
+    /// The members that are to be read now.
     pub(super) fn begin_reading(&mut self, members: &Members) -> Vec<usize> {
-        let unread = Vec::from_iter(self.parts.keys().copied().filter(|&member| {
-            matches!(self.parts[&member].entry.state, State::Unread)
-                && self.is_available(member, members)
-        }));
+        let unread = Vec::from_iter(self.unread(members));
         for member in &unread {
-            self.parts.entry(*member).and_modify(|part| part.entry.state = State::BeingRead);
+            self.changes
+                .get_mut(member)
+                .into_iter()
+                .for_each(|change| change.entry.state = State::BeingRead);
         }
         unread
     }
@@ -169,19 +180,19 @@ impl Candidate {
         member: usize,
         reading: Result<Reading, Problem>,
         members: &Members,
-        litter: &mut Litter,
+        garbage: &mut Garbage,
     ) {
-        let part = self.parts.get_mut(&member);
-        match (part.filter(|part| matches!(part.entry.state, State::BeingRead)), reading) {
-            (Some(Part { entry, .. }), Ok(mut reading)) => {
+        let change = self.changes.get_mut(&member);
+        match (change.filter(|change| matches!(change.entry.state, State::BeingRead)), reading) {
+            (Some(Change { entry, .. }), Ok(mut reading)) => {
                 // New settings leave its fields and compartments as they are.
                 if let Some(old) = members[member].entry.contribution() {
-                    litter.add(reading.contribution.replace(old.clone()));
+                    garbage.add(reading.contribution.replace(old.clone()));
                 }
                 (entry.state, entry.reading) = (State::Ready, Some(Box::new(reading)));
             }
             (Some(_), Err(problem)) => _ = self.fail(member, problem),
-            (None, reading) => return litter.add(reading),
+            (None, reading) => return garbage.add(reading),
         }
         self.awaits = Awaits::Nothing;
     }
@@ -189,7 +200,7 @@ impl Candidate {
     /// The contributions as they are to be after the swap.
     pub(super) fn contributions(&self, facts: Facts<'_>) -> Wanted {
         let mut wanted = facts.contributions.wanted().clone();
-        for (&member, Part { entry, .. }) in &self.parts {
+        for (&member, Change { entry, .. }) in self.changes.iter() {
             match entry.contribution().filter(|_| self.is_available(member, facts.members)) {
                 Some(own) => drop(wanted.insert(member, (own.clone(), true))),
                 None => wanted.get_mut(&member).into_iter().for_each(|old| old.1 = false),
@@ -209,8 +220,8 @@ impl Candidate {
         answer
             .approved()
             .for_each(|name| self.generation.config.edit(|config| config.set_approved(name, true)));
-        let lacking = self.parts.iter_mut().filter(|(_, part)| part.entry.lacks_consent());
-        for (&member, Part { entry, .. }) in lacking {
+        let lacking = self.changes.iter_mut().filter(|(_, change)| change.entry.lacks_consent());
+        for (&member, Change { entry, .. }) in lacking {
             if self.generation.trusts(member, setup) {
                 entry.state = entry.traits.first_state(true);
             } else if let Some(halt) = answer.refusal(&self.generation.roster[member]) {
@@ -222,7 +233,7 @@ impl Candidate {
         }
     }
 
-    fn add_part(&mut self, member: usize, cause: Cause, facts: Facts<'_>) {
+    fn add_change(&mut self, member: usize, cause: Cause, facts: Facts<'_>) {
         let (old, mut entry) = (&facts.members[member], self.generation.entry(member, facts.setup));
         if cause == Cause::Link {
             match &old.entry.state {
@@ -238,6 +249,6 @@ impl Candidate {
         let is_given = facts.members.generation.roster[member].given.is_some();
         let is_kept = is_given && (has_life || (facts.is_started && old.should_run()));
         let ran = old.should_run() && facts.lives.is_up(member);
-        self.parts.insert(member, Part { entry, cause, could_run, ran, is_kept });
+        self.changes.insert(member, Change { entry, cause, could_run, ran, is_kept });
     }
 }

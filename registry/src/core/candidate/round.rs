@@ -1,10 +1,12 @@
 //! Compares what a new host would run with what does run, and says what to do about that next.
 //!
 //! Each round starts from the facts as they are, so calls in the meantime need no special care. A
-//! part is built at most once, so those calls cannot keep the rounds going either.
+//! member is built at most once, so those calls cannot keep the rounds going either.
 
 use super::{Awaits, Candidate, Cause, Facts};
-use crate::core::{Litter, lives::Role, member::State};
+use crate::core::garbage::Garbage;
+use crate::core::life::Role;
+use crate::core::member::State;
 use linkhost_sdk::__private::{Judge, Plan, Verdict};
 use linkhost_sdk::{Manifest, Problem};
 use rustc_hash::FxHashSet;
@@ -27,19 +29,18 @@ pub(in crate::core) struct Demands {
 }
 
 impl Candidate {
-    pub(in crate::core) fn next_round(&mut self, facts: Facts<'_>, litter: &mut Litter) -> Round {
-        let scope = self.judge(facts, litter);
+    pub(in crate::core) fn next_round(&mut self, facts: Facts<'_>, garbage: &mut Garbage) -> Round {
+        let scope = self.judge(facts, garbage);
         self.weigh(&scope, facts);
         let (retries, undecided) = self.retries(facts);
         self.spread(&scope, &retries, &undecided, facts);
 
-        let parts = self.in_order(self.parts.keys().copied());
-        let state = |member: &usize| &self.parts[member].entry.state;
-        let is_unread = |at: &usize| matches!(state(at), State::Unread);
-        if parts.iter().any(|&at| is_unread(&at) && self.is_available(at, facts.members)) {
+        let changes = self.in_order(self.changes.keys().copied());
+        let state = |member: &usize| &self.changes[member].entry.state;
+        if self.unread(facts.members).next().is_some() {
             return self.wait(Awaits::Reading, Demands::default());
         }
-        let failures = self.failures(&parts, &undecided, facts);
+        let failures = self.failures(&changes, &undecided, facts);
         if !failures.is_empty() {
             return Round::Refused(failures);
         }
@@ -48,7 +49,7 @@ impl Candidate {
                 && self.should_run(member, facts.members)
                 && facts.lives.find(member, Role::Candidate).is_none()
         };
-        let to_build = Vec::from_iter(parts.iter().copied().filter(is_to_build));
+        let to_build = Vec::from_iter(changes.iter().copied().filter(is_to_build));
         let is_unapproved = |member: &usize| matches!(state(member), State::Unapproved);
         let unapproved = Vec::from_iter(to_build.iter().copied().filter(is_unapproved));
         if !unapproved.is_empty() {
@@ -80,11 +81,12 @@ impl Candidate {
         }
 
         for member in &retries {
-            self.parts
-                .entry(*member)
-                .and_modify(|part| part.cause = Cause::Retry { is_tried: true });
+            self.changes
+                .get_mut(member)
+                .into_iter()
+                .for_each(|change| change.cause = Cause::Retry { is_tried: true });
         }
-        let suspended = self.exclusive_parts(facts);
+        let suspended = self.exclusive_members(facts);
         let awaits = match (to_build.is_empty(), retries.is_empty()) {
             (true, true) => return Round::Complete,
             (true, false) => return self.wait(Awaits::Nothing, Demands::default()),
@@ -102,12 +104,12 @@ impl Candidate {
     }
 
     /// Judges all whose verdicts can differ from those in force, and gives them in load order.
-    fn judge(&mut self, facts: Facts<'_>, litter: &mut Litter) -> Vec<usize> {
+    fn judge(&mut self, facts: Facts<'_>, garbage: &mut Garbage) -> Vec<usize> {
         let linked = facts.members.generation.plan.linked().chain(self.generation.plan.linked());
-        let scope = self.in_order(linked.chain(self.parts.keys().copied()));
+        let scope = self.in_order(linked.chain(self.changes.keys().copied()));
         let open = scope.iter().map(|&member| (member, Verdict::Open)).collect();
-        litter.add(std::mem::replace(&mut self.verdicts, open));
-        Trial { candidate: self, facts }.judge(&scope);
+        garbage.add(std::mem::replace(&mut self.verdicts, open));
+        Judged { candidate: self, facts }.judge(&scope);
         scope
     }
 
@@ -126,7 +128,7 @@ impl Candidate {
                 || required.contains(&member)
                 || facts.members[member].holds > 0
                 || is_matched(member)
-                || facts.post.has_notification(member);
+                || facts.mailboxes.has_notification(member);
             let is_needed = is_wanted && self.is_available(member, facts.members);
             needed.extend(is_needed.then_some(member));
             if is_needed || (roster[member].given.is_some() && facts.lives.is_up(member)) {
@@ -141,10 +143,10 @@ impl Candidate {
     /// a retry which fails again disturbs nobody.
     fn retries(&self, facts: Facts<'_>) -> (Vec<usize>, FxHashSet<usize>) {
         let is_open = |&member: &usize| {
-            self.parts[&member].cause == Cause::Retry { is_tried: false }
+            self.changes[&member].cause == Cause::Retry { is_tried: false }
                 && self.is_available(member, facts.members)
         };
-        let open = Vec::from_iter(self.parts.keys().copied().filter(is_open));
+        let open = Vec::from_iter(self.changes.keys().copied().filter(is_open));
         let (plan, mut undecided) = (&self.generation.plan, FxHashSet::default());
         let (mut walk, mut pending, mut found) = (plan.walk(), open.clone(), Vec::new());
         while let Some(member) = pending.pop() {
@@ -157,8 +159,8 @@ impl Candidate {
         if first.is_empty() { (open, FxHashSet::default()) } else { (first, undecided) }
     }
 
-    /// Makes a part of each member that is to start or stop, and of whoever could have kept a
-    /// provider of a part.
+    /// Adds a change for each member that is to start or stop, and of whoever could have kept a
+    /// provider of one that changes.
     fn spread(
         &mut self,
         scope: &[usize],
@@ -170,42 +172,42 @@ impl Candidate {
         for &member in scope.iter().filter(|member| !undecided.contains(member)) {
             let old = (members[member].is_available(), members[member].should_run());
             let new = (self.is_available(member, members), self.should_run(member, members));
-            if old != new && !self.parts.contains_key(&member) {
-                self.add_part(member, Cause::Link, facts);
+            if old != new && !self.changes.contains_key(&member) {
+                self.add_change(member, Cause::Link, facts);
             }
         }
         let plans = [&members.generation.plan, &self.generation.plan].map(Arc::clone);
         let (mut walks, mut found) = (plans.each_ref().map(|plan| plan.walk()), Vec::new());
-        let mut pending = Vec::from_iter(self.parts.keys().copied());
+        let mut pending = Vec::from_iter(self.changes.keys().copied());
         while let Some(member) = pending.pop() {
             let is_sure = !undecided.contains(&member) && retries.binary_search(&member).is_err();
-            let (part, will_run) = (&self.parts[&member], self.should_run(member, members));
+            let (change, will_run) = (&self.changes[&member], self.should_run(member, members));
             let has_run = members[member].should_run() || facts.lives.current(member).is_some();
-            let changes = match part.is_kept {
+            let differs = match change.is_kept {
                 true => is_sure && will_run != members[member].should_run(),
-                false => part.ran || has_run || (is_sure && will_run),
+                false => change.ran || has_run || (is_sure && will_run),
             };
-            if changes {
+            if differs {
                 walks.iter_mut().for_each(|walk| walk.users(member, &mut found));
             }
             for user in found.drain(..) {
                 let may_run = members[user].is_available() || facts.lives.current(user).is_some();
-                if may_run && !self.parts.contains_key(&user) {
-                    self.add_part(user, Cause::Link, facts);
+                if may_run && !self.changes.contains_key(&user) {
+                    self.add_change(user, Cause::Link, facts);
                     pending.push(user);
                 }
             }
         }
     }
 
-    /// The parts that cannot have two instances at once, and the users that could keep those alive.
-    fn exclusive_parts(&self, facts: Facts<'_>) -> Vec<usize> {
+    /// The members that cannot have two instances at once, and the users that could keep those alive.
+    fn exclusive_members(&self, facts: Facts<'_>) -> Vec<usize> {
         let (old, new) = (&facts.members.generation, &self.generation);
         let is_exclusive = |&member: &usize| {
             (old.roster[member].is_exclusive() && !facts.lives.of(member).is_empty())
                 || (new.roster[member].is_exclusive() && self.should_run(member, facts.members))
         };
-        let mut pending = Vec::from_iter(self.parts.keys().copied().filter(is_exclusive));
+        let mut pending = Vec::from_iter(self.changes.keys().copied().filter(is_exclusive));
         let (mut walk, mut found) = (old.plan.walk(), FxHashSet::default());
         while let Some(member) = pending.pop() {
             if self.replaces(member) && found.insert(member) && facts.lives.is_up(member) {
@@ -223,12 +225,12 @@ impl Candidate {
 }
 
 /// A candidate, as the planner's judge asks about it.
-struct Trial<'a> {
+struct Judged<'a> {
     candidate: &'a mut Candidate,
     facts: Facts<'a>,
 }
 
-impl Judge for Trial<'_> {
+impl Judge for Judged<'_> {
     fn plan(&self) -> &Plan {
         &self.candidate.generation.plan
     }

@@ -1,12 +1,15 @@
 //! The small changes that requests, outcomes and the review are made of.
 
+use crate::config::Layers;
 use crate::core::agenda::Subject;
-use crate::core::lives::{Age, InstanceId, Role};
-use crate::core::member::{Halt, State};
-use crate::core::post::{Letter, Message, NewSettings};
-use crate::core::{Core, Setup, Ticket};
-use crate::{config::Layers, event::Event};
+use crate::core::halt::Halt;
+use crate::core::life::{Age, InstanceId, Role};
+use crate::core::mailboxes::{Message, NewSettings, Payload};
+use crate::core::member::State;
+use crate::core::{Core, Event, Setup, Ticket};
+use linkhost_rules::sort;
 use linkhost_sdk::{Code, Problem, Severity};
+use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
 /// Of members.
@@ -49,14 +52,14 @@ impl Core {
     }
 
     fn set_state(&mut self, member: usize, state: State) {
-        self.litter.add(std::mem::replace(&mut self.members[member].entry.state, state));
+        self.garbage.add(std::mem::replace(&mut self.members[member].entry.state, state));
         self.members.doubt(member);
     }
 
-    /// Makes an edit about a member that is no part of a candidate, so that it outlasts a swap.
+    /// Makes an edit about a member that no candidate changes, so that it outlasts a swap.
     pub(super) fn edit_config(&mut self, member: usize, edit: impl Fn(&mut Layers, &Setup)) {
         edit(&mut self.members.generation.config, &self.setup);
-        let candidate = self.reloads.candidate_mut().filter(|it| !it.parts.contains_key(&member));
+        let candidate = self.reloads.candidate_mut().filter(|it| !it.changes.contains_key(&member));
         candidate
             .into_iter()
             .for_each(|candidate| edit(&mut candidate.generation.config, &self.setup));
@@ -108,10 +111,10 @@ impl Core {
         }
         if is_current {
             // It hears what was sent so far. One that is loading leaves all to its successor.
-            if !is_loading && self.post.has_mailbox(member) {
+            if !is_loading && self.mailboxes.has_mailbox(member) {
                 self.set_bound(member, false);
-                let letters = self.post.take(member, |_| true);
-                self.lives[id].stop.as_mut().expect("it is leaving").letters = letters;
+                let messages = self.mailboxes.take(member, &|_| true);
+                self.lives[id].stop.as_mut().expect("it is leaving").messages = messages;
             }
             self.lives.crashed.remove(&member);
             self.note_withdrawal(id);
@@ -153,13 +156,13 @@ impl Core {
     /// The instance is gone, or is needed again.
     pub(super) fn finish_leaving(&mut self, id: InstanceId) {
         let Some(mut stop) = self.lives.take_stop(id) else { return };
-        self.drop_letters(id.member, std::mem::take(&mut stop.letters));
+        self.drop_messages(id.member, std::mem::take(&mut stop.messages));
         for ticket in stop.waiters.iter() {
             self.agenda.forget_stop(ticket, self.lives[id].age);
             self.await_news_of(id.member, ticket);
             self.calls.pay(ticket);
         }
-        self.litter.0.push(stop);
+        self.garbage.0.push(stop);
     }
 
     pub(super) fn set_age(&mut self, id: InstanceId, age: Age) {
@@ -190,20 +193,23 @@ impl Core {
                 pending.extend((age(user) < youngest).then_some(*user));
             }
         }
-        let (mut walk, mut late) = (generation.plan.walk(), std::collections::BTreeMap::new());
+        let (mut walk, mut late) = (generation.plan.walk(), FxHashSet::default());
         while let Some(member) = pending.pop() {
-            let rank = generation.roster.rank(member);
-            if running(member).is_some_and(|life| late.insert(rank, life.id).is_none()) {
+            if running(member).is_some() && late.insert(member) {
                 walk.users(member, &mut pending);
             }
         }
         if late.is_empty() {
             return;
         }
+        let mut late = Vec::from_iter(late);
+        generation.roster.sort(&mut late);
         let others = lives.iter().filter(|it| it.stop.is_some() || it.role == Role::Candidate);
         let mut others = Vec::from_iter(others.filter(|life| !life.is_loading()));
-        others.sort_unstable_by_key(|life| life.age);
-        for id in Vec::from_iter(late.into_values().chain(others.iter().map(|life| life.id))) {
+        sort::by_key(&mut others, |life| life.age);
+        for id in
+            Vec::from_iter(late.into_iter().filter_map(running).chain(others).map(|life| life.id))
+        {
             let age = self.agenda.next_age(None, self.calls.next_number());
             self.set_age(id, age);
             self.review.touch(id.member);
@@ -211,36 +217,36 @@ impl Core {
     }
 
     /// A problem of an instance that stops nothing, as the instance is on its way out or goes on.
-    pub(crate) fn mishap(&mut self, id: InstanceId, problem: Problem) {
+    pub(crate) fn instance_problem(&mut self, id: InstanceId, problem: Problem) {
         let Some(life) = self.lives.get(id) else { return self.incident(problem) };
         let problem = problem.about(&self.blueprint(id).manifest);
         if life.was_in_force { self.incident(problem) } else { self.add_to_the_refusal(problem) }
     }
 }
 
-/// Of letters.
+/// Of messages.
 impl Core {
-    pub(super) fn send(&mut self, member: usize, message: Message) {
+    pub(super) fn send(&mut self, member: usize, payload: Payload) {
         self.review.touch(member);
-        if self.members[member].entry.traits.has_hooks || matches!(message, Message::Settings(_)) {
-            self.post.send(member, message, &mut self.calls);
+        if self.members[member].entry.traits.has_hooks || matches!(payload, Payload::Settings(_)) {
+            self.mailboxes.send(member, payload, &mut self.calls);
         }
     }
 
     /// Passes on what the last change of resources means to each member.
     pub(super) fn deliver(&mut self) {
-        for (member, message) in self.resources.take_messages() {
-            let is_bind = matches!(message, Message::Bind(_));
-            if self.post.is_bound(member) {
-                self.send(member, message);
+        for (member, payload) in self.resources.take_payloads() {
+            let is_bind = matches!(payload, Payload::Bind(_));
+            if self.mailboxes.is_bound(member) {
+                self.send(member, payload);
             }
             if is_bind { self.await_start(member) } else { self.review.touch(member) }
         }
     }
 
     pub(super) fn set_bound(&mut self, member: usize, is_bound: bool) {
-        if self.post.set_bound(member, is_bound) {
-            let tell = if is_bound { Message::Bind } else { Message::Unbind };
+        if self.mailboxes.set_bound(member, is_bound) {
+            let tell = if is_bound { Payload::Bind } else { Payload::Unbind };
             for resource in Vec::from_iter(self.resources.matching(member)) {
                 self.send(member, tell(resource));
             }
@@ -248,24 +254,24 @@ impl Core {
     }
 
     /// There is nobody to hear these. Settings apply all the same.
-    pub(super) fn drop_letters(&mut self, member: usize, letters: VecDeque<Letter>) {
-        letters.into_iter().for_each(|letter| self.file(member, letter, true));
+    pub(super) fn drop_messages(&mut self, member: usize, messages: VecDeque<Message>) {
+        messages.into_iter().for_each(|message| self.acknowledge(member, message, true));
     }
 
-    /// Takes letters out of the inbox, as if they had never been sent.
-    pub(super) fn withdraw_letters(&mut self, member: usize, which: impl Fn(&Letter) -> bool) {
-        self.post
+    /// Takes messages out of the inbox, as if they had never been sent.
+    pub(super) fn withdraw_messages(&mut self, member: usize, which: &dyn Fn(&Message) -> bool) {
+        self.mailboxes
             .take(member, which)
             .into_iter()
-            .for_each(|letter| self.file(member, letter, false));
+            .for_each(|message| self.acknowledge(member, message, false));
     }
 
-    pub(super) fn file(&mut self, member: usize, letter: Letter, is_accepted: bool) {
-        if let (Message::Settings(settings), true) = (&letter.message, is_accepted) {
-            self.adopt(member, letter.number, settings);
+    pub(super) fn acknowledge(&mut self, member: usize, message: Message, is_accepted: bool) {
+        if let (Payload::Settings(settings), true) = (&message.payload, is_accepted) {
+            self.adopt(member, message.number, settings);
         }
-        if let Message::Settings(settings) = self.post.file(letter, &mut self.calls) {
-            self.litter.add(settings);
+        if let Payload::Settings(settings) = self.mailboxes.acknowledge(message, &mut self.calls) {
+            self.garbage.add(settings);
         }
     }
 
@@ -276,7 +282,7 @@ impl Core {
         moment: u64,
         NewSettings { settings, given }: &NewSettings,
     ) {
-        if !self.post.are_latest_settings(member, moment) {
+        if !self.mailboxes.are_latest_settings(member, moment) {
             return;
         }
         let (blueprint, values) = (self.roster()[member].clone(), settings.source());
@@ -300,7 +306,7 @@ impl Core {
             });
         }
         let entry = &mut self.members[member].entry;
-        self.litter.add(entry.reading.as_mut().map(|it| it.settings.replace(settings.clone())));
+        self.garbage.add(entry.reading.as_mut().map(|it| it.settings.replace(settings.clone())));
         match &entry.state {
             State::BeingRead => entry.state = State::Unread,
             State::Halted(halt) if halt.reason.code() == Code::InvalidSettings => {

@@ -15,8 +15,5 @@ mod steps;
 mod views;
 
 pub(crate) use outcomes::Outcome;
-pub(super) use reload::Reloads;
-pub(crate) use reload::Wish;
-pub(super) use review::Review;
-pub(crate) use steps::{Chore, Job, Next, Occasion, Work};
+pub(crate) use steps::{InlineJob, Job, Next, Occasion, Work};
 pub(crate) use views::{Outlook, View};

@@ -1,13 +1,12 @@
-//! Takes in how each job and chore went, and what instances report of themselves.
+//! Takes in how each job and inline job went, and what instances report of themselves.
 
+use crate::collections::SharedVec;
 use crate::core::agenda::Subject;
-use crate::core::lives::{Activity, Health, InstanceId, Role, Serving};
+use crate::core::life::{Activity, Health, InstanceId, Role, Serving};
+use crate::core::mailboxes::{Message, Payload};
 use crate::core::member::{Reading, State};
-use crate::core::post::{Letter, Message};
-use crate::core::{Contributor, Core, Ticket};
-use crate::{
-    consent::ConsentRequest, event::Event, info::Report, info::Status, shared_vec::SharedVec,
-};
+use crate::core::{Contributor, Core, Event, Ticket};
+use crate::extension::{ConsentRequest, Report, Status};
 use linkhost_sdk::{Code, Problem};
 use std::time::Duration;
 
@@ -22,7 +21,7 @@ pub(crate) enum Outcome {
     /// With what went wrong in the binds.
     Revived(Result<Vec<Problem>, Problem>),
     Serving,
-    Told(Letter, Result<(), Problem>),
+    Told(Message, Result<(), Problem>),
     Unloaded(Vec<Problem>),
 }
 
@@ -58,7 +57,7 @@ impl Core {
     }
 
     fn take_in(&mut self, id: InstanceId, ticket: Ticket, outcome: Outcome) {
-        // One that has failed to load has heard nothing, and leaves its letters to a successor.
+        // One that has failed to load has heard nothing, and leaves its messages to a successor.
         if !matches!(outcome, Outcome::Failed(_)) {
             self.lives[id].activity = Activity::Idle;
         }
@@ -67,7 +66,7 @@ impl Core {
             Outcome::Loaded(took) => self.loaded(id, ticket, took),
             Outcome::Failed(problem) => {
                 self.instance_failed(id, problem);
-                self.bury(id);
+                self.remove_instance(id);
             }
             Outcome::GivenUp(problems) => self.stopped(id, problems),
             Outcome::Unloaded(problems) => {
@@ -79,18 +78,18 @@ impl Core {
             }
             Outcome::Revived(Ok(problems)) => {
                 self.changed(id.member);
-                problems.into_iter().for_each(|problem| self.mishap(id, problem));
+                problems.into_iter().for_each(|problem| self.instance_problem(id, problem));
                 if !self.lives[id].is_crashed() {
                     self.lives.crashed.remove(&id.member);
                 }
             }
             Outcome::Revived(Err(problem)) => {
-                // There is no worker to hear its last letters.
+                // There is no worker to hear its last messages.
                 self.lives[id].health = self.lives[id].health.after_a_crash();
                 self.instance_failed(id, problem);
             }
             Outcome::Serving => self.settle_services(id, ticket, Serving::No),
-            Outcome::Told(letter, outcome) => self.told(id, ticket, letter, outcome),
+            Outcome::Told(message, outcome) => self.told(id, ticket, message, outcome),
             Outcome::Answered(_) => unreachable!("a prompt is about no one member"),
         }
     }
@@ -110,7 +109,11 @@ impl Core {
             }
         } else if let (Role::Candidate, Some(candidate)) = (life.role, self.reloads.candidate_mut())
         {
-            candidate.parts.entry(member).and_modify(|part| part.entry.load_time = Some(took));
+            candidate
+                .changes
+                .get_mut(&member)
+                .into_iter()
+                .for_each(|change| change.entry.load_time = Some(took));
             candidate.settle(member);
             life.is_shown = true;
             self.news.moved(member);
@@ -121,13 +124,13 @@ impl Core {
         for problem in problems {
             let problem = problem.about(&self.blueprint(id).manifest);
             self.lives[id].waiters().for_each(|ticket| self.calls.report(ticket, problem.clone()));
-            self.mishap(id, problem);
+            self.instance_problem(id, problem);
         }
-        self.bury(id);
+        self.remove_instance(id);
     }
 
     /// The instance has been dropped.
-    fn bury(&mut self, id: InstanceId) {
+    fn remove_instance(&mut self, id: InstanceId) {
         self.changed(id.member);
         self.finish_leaving(id);
         self.lives.remove(id);
@@ -137,20 +140,20 @@ impl Core {
         &mut self,
         id: InstanceId,
         ticket: Ticket,
-        letter: Letter,
+        message: Message,
         outcome: Result<(), Problem>,
     ) {
         let is_accepted = outcome.is_ok();
-        match (outcome, &letter.message) {
+        match (outcome, &message.payload) {
             (Ok(()), _) => {}
-            (Err(cause), Message::Settings(_)) => {
+            (Err(cause), Payload::Settings(_)) => {
                 let problem = Problem::new(Code::InvalidSettings, "rejected the new settings");
                 let problem = problem.because(cause).about(&self.blueprint(id).manifest);
-                self.calls.report(letter.ticket.unwrap_or(ticket), problem);
+                self.calls.report(message.ticket.unwrap_or(ticket), problem);
             }
-            (Err(problem), _) => self.mishap(id, problem),
+            (Err(problem), _) => self.instance_problem(id, problem),
         }
-        self.file(id.member, letter, is_accepted);
+        self.acknowledge(id.member, message, is_accepted);
     }
 
     fn answered(&mut self, outcome: Outcome) {
@@ -169,20 +172,20 @@ impl Core {
                 self.halt(member, refusal);
             }
         }
-        self.litter.add(answer);
+        self.garbage.add(answer);
         self.calls.publish_now();
     }
 }
 
-/// Chores.
+/// Inline jobs.
 impl Core {
     pub(crate) fn have_read(&mut self, readings: Vec<(usize, Result<Reading, Problem>)>) {
-        self.end_chore(|core, candidate| {
+        self.end_inline_job(|core, candidate| {
             for (member, reading) in readings {
                 let entry = &mut core.members[member].entry;
                 match (candidate, core.reloads.candidate_mut(), reading) {
                     (Some(_), Some(candidate), reading) => {
-                        candidate.have_read(member, reading, &core.members, &mut core.litter);
+                        candidate.have_read(member, reading, &core.members, &mut core.garbage);
                     }
                     (None, _, Ok(reading)) if matches!(entry.state, State::BeingRead) => {
                         (entry.state, entry.reading) = (State::Ready, Some(Box::new(reading)));
@@ -190,7 +193,7 @@ impl Core {
                     (None, _, Err(problem)) if matches!(entry.state, State::BeingRead) => {
                         core.fail(member, problem);
                     }
-                    (.., reading) => core.litter.add(reading),
+                    (.., reading) => core.garbage.add(reading),
                 }
                 core.review.touch(member);
             }
@@ -200,12 +203,14 @@ impl Core {
     /// The driver has made the state. If this is true, it must publish that at once. Otherwise the
     /// facts have moved on, or the state is a candidate's that is not complete yet.
     pub(crate) fn composed(&mut self, contributors: &[Contributor]) -> bool {
-        let is_in_force = self.end_chore(|core, candidate| match candidate {
-            Some(number) => core.candidate_composed(number, contributors),
+        let is_in_force = self.end_inline_job(|core, candidate| match candidate {
+            Some(number) => {
+                core.reloader.is_some_and(|it| (it.composed)(core, number, contributors))
+            }
             None => core.contributions.is_current(),
         });
         if is_in_force {
-            self.litter.add(self.contributions.end());
+            self.garbage.add(self.contributions.end());
         }
         is_in_force
     }
@@ -218,7 +223,7 @@ impl Core {
         problem: Problem,
         others: Vec<(usize, Problem)>,
     ) {
-        self.end_chore(|core, candidate| match (candidate, member) {
+        self.end_inline_job(|core, candidate| match (candidate, member) {
             (Some(number), _) => core.candidate_does_not_resolve(number, member, problem),
             (None, Some(member)) if !core.contributions.make_stale() => {
                 core.fail(member, problem);
@@ -226,18 +231,18 @@ impl Core {
                     core.review();
                     match core.members[member].is_available() {
                         true => core.fail(member, problem),
-                        false => core.litter.add(problem),
+                        false => core.garbage.add(problem),
                     }
                 }
             }
-            (None, _) => core.litter.add((problem, others)),
+            (None, _) => core.garbage.add((problem, others)),
         });
     }
 
     /// The contributions in force do not resolve, and no one's inputs are to blame.
     pub(crate) fn state_is_stuck(&mut self, problem: Problem) {
         let event = Event::Problem(problem.prefixed("the state keeps its old contributions"));
-        if self.is_shut_down() { self.litter.add(event) } else { self.news.announce(event) }
+        if self.is_shut_down() { self.garbage.add(event) } else { self.news.announce(event) }
     }
 
     /// Brings `reports` up to date. Gives the events for that, and the calls to [pay](Self::pay)
@@ -266,16 +271,16 @@ impl Core {
         });
         let events = self.news.take_events(reports, &self.members.generation.roster, listener);
         let calls = self.calls.published();
-        // A swap is published at once, even with chores to come.
-        if let Some(&last) = calls.last().filter(|_| self.contributions.has_chores()) {
+        // A swap is published at once, even with inline jobs to come.
+        if let Some(&last) = calls.last().filter(|_| self.contributions.has_inline_jobs()) {
             self.calls.await_snapshot(last);
         }
         (events, calls)
     }
 
-    /// `take_in` is told which candidate the chore was for, if any.
-    fn end_chore<T>(&mut self, take_in: impl FnOnce(&mut Self, Option<u64>) -> T) -> T {
-        let (ticket, candidate) = self.agenda.end_chore();
+    /// `take_in` is told which candidate the inline job was for, if any.
+    fn end_inline_job<T>(&mut self, take_in: impl FnOnce(&mut Self, Option<u64>) -> T) -> T {
+        let (ticket, candidate) = self.agenda.end_inline_job();
         let result = self.on_behalf_of(ticket, |core| take_in(core, candidate));
         candidate.into_iter().for_each(|_| self.calls.pay(ticket));
         result
@@ -297,7 +302,7 @@ impl Core {
         match self.lives.get(id).map(|life| life.role) {
             Some(Role::Current) => self.fail(id.member, problem),
             Some(Role::Candidate) => self.candidate_failed(id, problem),
-            Some(Role::Ended) | None => self.mishap(id, problem),
+            Some(Role::Ended) | None => self.instance_problem(id, problem),
         }
     }
 
@@ -319,9 +324,9 @@ impl Core {
             self.instance_failed(id, problem);
             return None;
         }
-        self.lives
-            .crashed
-            .extend(self.lives.current(member).filter(|it| it.id == id).map(|_| member));
+        if self.lives.current(member).is_some_and(|it| it.id == id) {
+            self.lives.crashed.insert(member);
+        }
         self.announce(Event::WorkerDied { id: manifest.id().to_owned(), problem: problem.clone() });
         self.changed(member);
         self.calls.publish_now();

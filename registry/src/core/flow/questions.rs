@@ -1,12 +1,13 @@
 //! What the core can be asked without any change.
 
-use crate::core::lives::{Activity, InstanceId, Life, Role};
+use crate::collections::SharedVec;
+use crate::config::Layers;
+use crate::core::generation::Generation;
+use crate::core::life::{Activity, InstanceId, Life, Role};
 use crate::core::member::is_a_switch;
-use crate::core::members::Generation;
 use crate::core::{BACKLOG, Core, Setup, Stage};
-use crate::{
-    blueprint::Blueprint, config::Layers, info::Report, plan::Roster, shared_vec::SharedVec,
-};
+use crate::extension::{Blueprint, Report};
+use crate::plan::Roster;
 use linkhost_rules::spelling::Budget;
 use linkhost_sdk::__private::ResourceQuery;
 use linkhost_sdk::{Code, Problem, Problems, Resource, ResourceId, Settings, Severity};
@@ -81,9 +82,9 @@ impl Core {
         }
     }
 
-    /// Whether code that does not wait for its letters may send more.
-    pub(crate) fn check_room_for_letters(&self) -> Result<(), Problem> {
-        self.check_pace(self.post.unheard() >= BACKLOG || self.calls.is_running_away())
+    /// Whether code that does not wait for its messages may send more.
+    pub(crate) fn check_room_for_messages(&self) -> Result<(), Problem> {
+        self.check_pace(self.mailboxes.unheard() >= BACKLOG || self.calls.is_running_away())
     }
 
     fn check_pace(&self, is_too_far_ahead: bool) -> Result<(), Problem> {
@@ -167,7 +168,7 @@ impl Core {
 
     /// Makes the reports of the last snapshot those of the next.
     pub(crate) fn update_reports(&self, reports: &mut SharedVec<Report>) {
-        let report = |member: usize| self.members[member].report(self.lives.current(member));
+        let report = &mut |member: usize| self.members[member].report(self.lives.current(member));
         self.news.update(reports, self.members.len(), report);
     }
 
@@ -178,7 +179,7 @@ impl Core {
     ) -> Option<(Arc<Roster>, SharedVec<Report>)> {
         self.lives.get(asker).filter(|life| life.role == Role::Candidate)?;
         let (candidate, members) = (self.reloads.candidate()?, &self.members);
-        let report = |member: usize| {
+        let report = &mut |member: usize| {
             let (verdict, life) =
                 (candidate.verdict(member, members), candidate.life(member, self.facts()));
             candidate.entry(member, members).report(

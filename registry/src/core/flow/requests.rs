@@ -1,11 +1,12 @@
 //! What the application can ask, and how that is taken back if its caller gives up.
 
 use crate::core::claims::{Claim, Undo};
-use crate::core::lives::Life;
-use crate::core::member::{Halt, State, irreplaceable};
-use crate::core::post::{Message, NewSettings};
+use crate::core::halt::Halt;
+use crate::core::life::Life;
+use crate::core::mailboxes::{NewSettings, Payload};
+use crate::core::member::{State, irreplaceable};
 use crate::core::{Core, Stage, Ticket};
-use crate::{blueprint::Blueprint, info::Status, plan::only_as_instances};
+use crate::extension::{Blueprint, Status, only_as_instances};
 use linkhost_sdk::__private::{ResourceRequest, Verdict};
 use linkhost_sdk::{Code, Problem, Resource};
 use std::sync::Arc;
@@ -16,22 +17,21 @@ impl Core {
     ///
     /// A hook or a subscriber cannot wait. What it asks is `within` the call that runs it, which
     /// waits in its place, and there is no ticket unless that call is over.
-    pub(crate) fn request<T>(
+    pub(crate) fn request(
         &mut self,
         within: Option<Ticket>,
-        change: impl FnOnce(&mut Self) -> T,
-    ) -> (T, Option<Ticket>) {
+        change: &mut dyn FnMut(&mut Self),
+    ) -> Option<Ticket> {
         let (ticket, is_new) = self.calls.join_or_open(within);
-        let result = self.on_behalf_of(ticket, |core| {
+        self.on_behalf_of(ticket, |core| {
             let undo_before = core.calls.undo_of(ticket).len();
-            let result = change(core);
+            change(core);
             if within.is_some() {
                 let undo = core.calls.undo_of(ticket).split_off(undo_before);
                 core.confirm(ticket, undo);
             }
-            result
         });
-        (result, is_new.then_some(ticket))
+        is_new.then_some(ticket)
     }
 
     /// Keeps the current call open while the driver does something for it, until [`pay`](Self::pay).
@@ -82,7 +82,7 @@ impl Core {
             match undo {
                 Undo::Start if self.is_started() => self.stage = Stage::Started,
                 Undo::Claim(member, claim) => {
-                    self.litter.add(self.claims.confirm((member, claim), ticket))
+                    self.garbage.add(self.claims.confirm((member, claim), ticket))
                 }
                 _ => {}
             }
@@ -112,14 +112,14 @@ impl Core {
                         self.overtake(member);
                         self.halt(member, halt);
                     }
-                    halt => self.litter.add(halt),
+                    halt => self.garbage.add(halt),
                 },
             },
             Undo::Hold(member) => self.release(member),
             Undo::Open(id) => drop(self.change_resource(ResourceRequest::Close { id })),
-            Undo::Letters(members, numbers) => {
+            Undo::Messages(members, numbers) => {
                 for member in members {
-                    self.withdraw_letters(member, |letter| numbers.contains(&letter.number));
+                    self.withdraw_messages(member, &|message| numbers.contains(&message.number));
                     self.review.touch(member);
                 }
             }
@@ -130,7 +130,7 @@ impl Core {
     fn claim(&mut self, member: usize, claim: Claim, changes: bool, halt: Option<Halt>) {
         let (fact, ticket) = ((member, claim), self.calls.current());
         if self.claims.join(fact, ticket) {
-            self.litter.add(halt);
+            self.garbage.add(halt);
         } else if changes {
             self.claims.open(fact, ticket, halt);
         } else {
@@ -140,7 +140,7 @@ impl Core {
     }
 
     pub(super) fn overrule(&mut self, member: usize, claim: Claim) {
-        self.claims.overrule((member, claim)).into_iter().for_each(|old| self.litter.add(old));
+        self.claims.overrule((member, claim)).into_iter().for_each(|old| self.garbage.add(old));
     }
 }
 
@@ -220,7 +220,7 @@ impl Core {
         };
         let member = self.roster().find(id).filter(|_| !self.is_shut_down());
         let Some(member) = member.filter(has_failed) else { return true };
-        let is_free = !self.reloads.candidate().is_some_and(|it| it.parts.contains_key(&member));
+        let is_free = !self.reloads.candidate().is_some_and(|it| it.changes.contains_key(&member));
         if is_free {
             self.retry(member);
         }
@@ -280,7 +280,7 @@ impl Core {
         generation.number = self.calls.next_number();
         let entry = generation.entry(member, &self.setup);
         self.members.grow(&self.setup);
-        self.litter.add((old, std::mem::replace(&mut self.members[member].entry, entry)));
+        self.garbage.add((old, std::mem::replace(&mut self.members[member].entry, entry)));
         self.members[member].is_latecomer = true;
         self.members.doubt(member);
 
@@ -333,12 +333,12 @@ impl Core {
         let has_a_say = |life: &Life| !life.is_crashed() || self.roster()[member].takes_settings();
         if self.lives.current(member).is_some_and(has_a_say) {
             self.lives.end_back_off(member);
-            self.send(member, Message::Settings(settings));
+            self.send(member, Payload::Settings(settings));
             let sent = moment..self.calls.next_number();
-            self.calls.on_undo(Undo::Letters(vec![member], sent));
+            self.calls.on_undo(Undo::Messages(vec![member], sent));
         } else {
             self.adopt(member, moment, &settings);
-            self.litter.add(settings);
+            self.garbage.add(settings);
         }
         Ok(())
     }
@@ -357,7 +357,8 @@ impl Core {
             self.calls.on_undo(Undo::Open(resource.id()));
         } else if is_notifying {
             let sent = first..self.calls.next_number();
-            self.calls.on_undo(Undo::Letters(self.resources.members_matching(resource.id()), sent));
+            self.calls
+                .on_undo(Undo::Messages(self.resources.members_matching(resource.id()), sent));
         }
         Ok(resource)
     }

@@ -3,52 +3,11 @@
 //! It asks three things in turn: who may run, who is needed, and what each is to do next.
 
 use crate::core::agenda::{Obstacle, Subject};
-use crate::core::lives::Life;
+use crate::core::life::Life;
 use crate::core::member::State;
 use crate::core::{Core, Ticket};
 use linkhost_sdk::__private::Verdict;
-use std::collections::BTreeSet;
 use std::ops::Range;
-
-#[derive(Default)]
-pub(in crate::core) struct Review {
-    /// The members whose need or next step may have changed.
-    touched: Vec<usize>,
-    /// The groups that have lost a provider.
-    weakened: BTreeSet<usize>,
-    /// The members whose stops the current call is to wait for, if there are any.
-    stopping: Vec<usize>,
-    /// Whether a provider may be younger than one of its users.
-    has_late_providers: bool,
-    /// Counts the changes.
-    moment: u64,
-}
-
-impl Review {
-    pub(super) fn touch(&mut self, member: usize) {
-        self.touched.push(member);
-    }
-
-    pub(super) fn weaken(&mut self, group: usize) {
-        self.weakened.insert(group);
-    }
-
-    pub(super) fn await_stops(&mut self, member: usize) {
-        self.stopping.push(member);
-    }
-
-    pub(super) fn note_late_provider(&mut self) {
-        self.has_late_providers = true;
-    }
-
-    pub(super) fn take_late_providers(&mut self) -> bool {
-        std::mem::take(&mut self.has_late_providers)
-    }
-
-    pub(super) fn moment(&self) -> u64 {
-        self.moment
-    }
-}
 
 impl Core {
     /// Changes facts, and reviews what follows from them, as part of a call's work.
@@ -115,7 +74,7 @@ impl Core {
         self.members.doubt_all();
         self.coming = Default::default();
         self.agenda.unblock_all();
-        self.review.weakened.clear();
+        self.review.weakened = Default::default();
         self.review.note_late_provider();
         self.contributions.make_stale();
         self.news.move_all();
@@ -147,7 +106,7 @@ impl Core {
         let is_wanted =
             !record.entry.traits.is_on_demand || record.needed_by > 0 || record.holds > 0;
         let has_resource =
-            || self.resources.any_matches(member) || self.post.has_notification(member);
+            || self.resources.any_matches(member) || self.mailboxes.has_notification(member);
         let is_asked_for = is_wanted || has_resource();
         let is_demanded = record.is_available() && is_asked_for;
         let cannot_last = |life: &Life| match life.is_loading() {
@@ -188,8 +147,8 @@ impl Core {
 
     /// Brings all that hangs on the member's verdict, need and instances in line with them.
     fn reconcile(&mut self, member: usize) {
-        if self.post.has_mailbox(member) {
-            self.reconcile_letters(member);
+        if self.mailboxes.has_mailbox(member) {
+            self.reconcile_messages(member);
         }
         self.reconcile_life(member);
         self.reconcile_services(member);
@@ -212,24 +171,24 @@ impl Core {
         }
     }
 
-    fn reconcile_letters(&mut self, member: usize) {
+    fn reconcile_messages(&mut self, member: usize) {
         let may_run = self.is_started() && self.members[member].is_available();
         self.set_bound(member, may_run);
         let mut unheard = match self.lives.current(member) {
             None if !(may_run && self.members[member].is_needed) => {
-                self.post.take(member, |_| true)
+                self.mailboxes.take(member, &|_| true)
             }
             Some(life) if life.is_crashed() => {
-                self.post.hold(member, &mut self.calls);
+                self.mailboxes.hold(member, &mut self.calls);
                 Default::default()
             }
             _ => Default::default(),
         };
         let dead = self.lives.of(member).iter().filter(|life| life.is_crashed());
         for id in Vec::from_iter(dead.map(|life| life.id)) {
-            self.lives[id].stop.iter_mut().for_each(|stop| unheard.append(&mut stop.letters));
+            self.lives[id].stop.iter_mut().for_each(|stop| unheard.append(&mut stop.messages));
         }
-        self.drop_letters(member, unheard);
+        self.drop_messages(member, unheard);
     }
 
     fn reconcile_life(&mut self, member: usize) {
@@ -291,7 +250,7 @@ impl Core {
                 entry.state = State::Unread;
             }
             if !matches!(entry.state, State::Ready) && entry.reading.is_some() {
-                self.litter.add(entry.reading.take());
+                self.garbage.add(entry.reading.take());
             }
             if is_available && matches!(entry.state, State::Unread) {
                 self.contributions.ask_for_reading(member);
@@ -309,7 +268,7 @@ impl Core {
                 true => self.calls.publish_now(),
                 false => self.calls.await_snapshot(self.calls.current()),
             }
-            self.litter.add(self.contributions.want(member, wanted));
+            self.garbage.add(self.contributions.want(member, wanted));
         }
     }
 

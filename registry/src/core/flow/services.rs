@@ -1,6 +1,6 @@
 //! Has an instance's services begin when it comes into force, and ahead of the call's other work.
 
-use crate::core::lives::{Age, InstanceId, Serving};
+use crate::core::life::{InstanceId, Serving};
 use crate::core::{Core, Ticket};
 
 impl Core {
@@ -20,8 +20,7 @@ impl Core {
             match (life.id, life.serving) {
                 (id, Serving::Wanted) if is_in_force() => {
                     let ticket = self.calls.keep_open();
-                    // It counts as the youngest of the call's stops, which holds back all others.
-                    self.agenda.expect_stop(ticket, Age::LOADING);
+                    self.agenda.expect_services(ticket);
                     self.lives[id].serving = Serving::Due(ticket);
                 }
                 (id, Serving::Due(ticket)) if !is_in_force() => {
@@ -34,7 +33,7 @@ impl Core {
 
     pub(super) fn settle_services(&mut self, id: InstanceId, ticket: Ticket, serving: Serving) {
         self.lives[id].serving = serving;
-        self.agenda.forget_stop(ticket, Age::LOADING);
+        self.agenda.forget_services(ticket);
         self.calls.pay(ticket);
     }
 }

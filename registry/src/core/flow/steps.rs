@@ -1,21 +1,22 @@
-//! Gives the driver what may be done next: a chore, or the job for a step.
+//! Gives the driver what may be done next: an inline job, or the job for a step.
 
+use crate::config::Config;
 use crate::core::agenda::{Obstacle, Step, Subject};
 use crate::core::candidate::Awaits;
-use crate::core::lives::{Activity, Health, InstanceId, Life, Role, Serving};
+use crate::core::life::{Activity, Health, InstanceId, Life, Role, Serving};
+use crate::core::mailboxes::{Message, Payload};
 use crate::core::member::State;
-use crate::core::post::{Letter, Message};
 use crate::core::{Composition, Core, Stage, Ticket};
-use crate::{blueprint::Blueprint, config::Config, consent::ConsentRequest};
+use crate::extension::{Blueprint, ConsentRequest};
 use linkhost_sdk::{Resource, Settings};
 use smallvec::SmallVec;
 use std::cmp::Reverse;
 
 /// Plain loads go in batches of this many, so that each costs little and others get their turn.
-const BATCH: usize = 64;
+const PLAIN_LOADS: usize = 64;
 
 pub(crate) enum Next {
-    Chore(Chore),
+    InlineJob(InlineJob),
     Job(Job),
     /// Loads that are no more than a call of `Default`, in order. They are most, and need no future.
     PlainLoads(Ticket, Vec<InstanceId>),
@@ -24,7 +25,7 @@ pub(crate) enum Next {
 }
 
 /// Work that never waits, and is done by whoever finds it. No job starts in the meantime.
-pub(crate) enum Chore {
+pub(crate) enum InlineJob {
     /// Read each member's settings from its part of the configuration, and its contributions.
     Read(Ticket, Vec<(usize, Blueprint, Config)>),
     Compose(Composition),
@@ -45,7 +46,7 @@ pub(crate) enum Work {
     /// Load the first into a new worker as the second, and bind it to these again.
     Revive(InstanceId, InstanceId, Option<Settings>, Vec<Resource>),
     BeginServing(InstanceId),
-    Tell(InstanceId, Letter),
+    Tell(InstanceId, Message),
     Unload(InstanceId),
 }
 
@@ -64,10 +65,10 @@ impl Core {
         if let Some(subject) = self.agenda.take_given_up() {
             return Some(Next::GiveUp(subject));
         }
-        if self.agenda.is_in_a_chore() {
+        if self.agenda.is_in_an_inline_job() {
             return None;
         }
-        self.next_chore().map(Next::Chore).or_else(|| self.next_job(own))
+        self.next_inline_job().map(Next::InlineJob).or_else(|| self.next_job(own))
     }
 
     /// Queues the member's next steps, or notes what stands in their way.
@@ -90,7 +91,7 @@ impl Core {
         }
     }
 
-    fn next_chore(&mut self) -> Option<Chore> {
+    fn next_inline_job(&mut self) -> Option<InlineJob> {
         if let Some(reading) = self.begin_reading() {
             return Some(reading);
         }
@@ -99,27 +100,27 @@ impl Core {
             _ => None,
         };
         if let Some(closer) = closer.filter(|_| !self.contributions.wanted().is_empty()) {
-            self.litter.add(self.contributions.want_none());
+            self.garbage.add(self.contributions.want_none());
             self.calls.await_snapshot(closer);
         }
         let is_due = self.calls.is_snapshot_due() || closer.is_some();
         if let Some(ticket) = self.calls.last_to_change().filter(|_| is_due) {
             if !self.contributions.begin(self.consent.lacking().next().is_some()) {
-                return Some(Chore::Publish);
+                return Some(InlineJob::Publish);
             }
             let wanted = self.contributions.wanted();
             let composition = self.contributions.composition(wanted, self.roster(), ticket);
-            self.agenda.begin_chore(ticket, None);
-            return Some(Chore::Compose(composition));
+            self.agenda.begin_inline_job(ticket, None);
+            return Some(InlineJob::Compose(composition));
         }
         if let (Some(_), Stage::ShutDown(closers)) = (closer, &mut self.stage) {
             self.resources = Default::default();
-            return Some(Chore::Close(std::mem::take(closers)));
+            return Some(InlineJob::Close(std::mem::take(closers)));
         }
-        self.begin_the_candidates_chore()
+        self.begin_the_candidates_inline_job()
     }
 
-    fn begin_reading(&mut self) -> Option<Chore> {
+    fn begin_reading(&mut self) -> Option<InlineJob> {
         let mut unread = self.contributions.take_unread();
         unread.retain(|&member| {
             let record = &mut self.members[member];
@@ -127,31 +128,31 @@ impl Core {
             is_due.then(|| record.entry.state = State::BeingRead).is_some()
         });
         let ticket = self.calls.last_to_change().filter(|_| !unread.is_empty())?;
-        self.agenda.begin_chore(ticket, None);
-        Some(Chore::Read(ticket, self.members.generation.excerpts(unread)))
+        self.agenda.begin_inline_job(ticket, None);
+        Some(InlineJob::Read(ticket, self.members.generation.excerpts(unread)))
     }
 
-    fn begin_the_candidates_chore(&mut self) -> Option<Chore> {
+    fn begin_the_candidates_inline_job(&mut self) -> Option<InlineJob> {
         let (ticket, candidate) = self.reloads.ticket().zip(self.reloads.candidate())?;
         let number = Some(candidate.generation.number);
-        let chore = match candidate.awaits {
+        let inline_job = match candidate.awaits {
             Awaits::Composition => {
                 let (wanted, roster) =
                     (candidate.contributions(self.facts()), &candidate.generation.roster);
                 let composition = self.contributions.composition(&wanted, roster, ticket);
-                Chore::Compose(Composition { candidate: number, ..composition })
+                InlineJob::Compose(Composition { candidate: number, ..composition })
             }
             Awaits::Reading => {
                 let candidate = self.reloads.candidate_mut()?;
                 let unread = candidate.begin_reading(&self.members);
-                Chore::Read(ticket, candidate.generation.excerpts(unread))
+                InlineJob::Read(ticket, candidate.generation.excerpts(unread))
             }
             _ => return None,
         };
-        self.agenda.begin_chore(ticket, number);
-        // The reload may be refused and over before the chore is.
+        self.agenda.begin_inline_job(ticket, number);
+        // The reload may be refused and over before the inline job is.
         self.calls.owe(ticket);
-        Some(chore)
+        Some(inline_job)
     }
 
     fn next_job(&mut self, own: Option<Ticket>) -> Option<Next> {
@@ -215,7 +216,7 @@ impl Core {
         let is_restless =
             |life: &Life| life.stop.is_some() || life.is_crashed() || life.serving != Serving::No;
         self.is_reloading()
-            || self.post.has_mailbox(member)
+            || self.mailboxes.has_mailbox(member)
             || self.lives.of(member).iter().any(is_restless)
     }
 
@@ -232,11 +233,11 @@ impl Core {
                 steps.push((ticket, Step::BeginServing(life.id)));
                 continue;
             }
-            steps.extend(match self.next_letter(life) {
+            steps.extend(match self.next_message(life) {
                 _ if life.role == Role::Current && life.is_crashed() => {
                     record.waiters.first().map(load)
                 }
-                Some(letter) => letter.ticket.map(|ticket| (ticket, Step::Tell(letter.number))),
+                Some(message) => message.ticket.map(|ticket| (ticket, Step::Tell(message.number))),
                 None => {
                     life.waiters().next().map(|ticket| (ticket, Step::Unload(Reverse(life.age))))
                 }
@@ -254,12 +255,14 @@ impl Core {
     }
 
     /// A new instance hears nothing until the old one is gone.
-    fn next_letter<'a>(&'a self, life: &'a Life) -> Option<&'a Letter> {
+    fn next_message<'a>(&'a self, life: &'a Life) -> Option<&'a Message> {
         let member = life.id.member;
         let is_heir = || self.lives.of(member).iter().any(|it| it.role == Role::Ended);
         match (life.role, &life.stop) {
-            (Role::Ended, Some(stop)) => stop.letters.front(),
-            (Role::Current, stop) if stop.is_some() || !is_heir() => self.post.inbox(member).next(),
+            (Role::Ended, Some(stop)) => stop.messages.front(),
+            (Role::Current, stop) if stop.is_some() || !is_heir() => {
+                self.mailboxes.inbox(member).next()
+            }
             _ => None,
         }
     }
@@ -267,7 +270,7 @@ impl Core {
     /// The instance that a step other than a first load is for.
     fn life_for(&self, member: usize, step: &Step) -> Option<&Life> {
         self.lives.of(member).iter().find(|life| match step {
-            Step::Tell(number) => self.next_letter(life).is_some_and(|it| it.number == *number),
+            Step::Tell(number) => self.next_message(life).is_some_and(|it| it.number == *number),
             Step::Unload(Reverse(age)) => life.age == *age,
             Step::BeginServing(id) => life.id == *id,
             Step::Load(_) => life.role == Role::Current,
@@ -306,7 +309,7 @@ impl Core {
         let links = plan.links(member);
         let by_id = || links.requires.iter().copied().rfind(|&other| !serves(other));
         let by_capability = || links.required_choices().find(|choice| !plan.is_met(choice, serves));
-        let awaited = self.coming.dependency_in_the_way(plan, member, is_awaited).or_else(by_id);
+        let awaited = self.coming.dependency_in_the_way(plan, member, &is_awaited).or_else(by_id);
         awaited.map(Obstacle::Member).or_else(|| Some(Obstacle::Group(by_capability()?.group)))
     }
 
@@ -342,7 +345,7 @@ impl Core {
 
     /// Ends at one that others may be waiting for, as they may come before the next.
     fn begin_plain_loads(&mut self, ticket: Ticket, first: usize, step: Step) -> Vec<InstanceId> {
-        let (mut batch, role) = (Vec::with_capacity(BATCH), role_for(&step));
+        let (mut batch, role) = (Vec::with_capacity(PLAIN_LOADS), role_for(&step));
         let mut next = Some(first);
         while let Some(member) = next {
             self.agenda.pop(ticket);
@@ -351,8 +354,9 @@ impl Core {
             let has_users = !(links.dependents.is_empty()
                 && links.followers.is_empty()
                 && links.provides.is_empty());
-            let step =
-                (!has_users && batch.len() < BATCH).then(|| self.first_step(ticket)).flatten();
+            let step = (!has_users && batch.len() < PLAIN_LOADS)
+                .then(|| self.first_step(ticket))
+                .flatten();
             let is_alike =
                 |(step, at): &(Step, usize)| role_for(step) == role && self.is_plain(*at, step);
             next = step.filter(is_alike).map(|(_, member)| member);
@@ -371,12 +375,12 @@ impl Core {
         };
         match step {
             Step::Tell(_) => {
-                let letter = match (role, &mut self.lives[id].stop) {
-                    (Role::Ended, Some(stop)) => stop.letters.pop_front(),
-                    _ => self.post.take_next(member),
+                let message = match (role, &mut self.lives[id].stop) {
+                    (Role::Ended, Some(stop)) => stop.messages.pop_front(),
+                    _ => self.mailboxes.take_next(member),
                 };
                 self.lives[id].activity = Activity::Hearing;
-                Work::Tell(id, letter.expect("the step was made for this letter"))
+                Work::Tell(id, message.expect("the step was made for this message"))
             }
             Step::BeginServing(_) => {
                 (self.lives[id].activity, self.lives[id].serving) =
@@ -415,15 +419,15 @@ impl Core {
         let id = InstanceId { member, number: self.calls.next_number() };
         (life.activity, life.health) = (Activity::Reviving, Health::Well(life.health.crashes()));
         self.lives.rename(old, id);
-        self.post.forward(member, ticket, &mut self.calls);
+        self.mailboxes.forward(member, ticket, &mut self.calls);
 
         // The new worker is bound to all that matches now, so only notifications for those remain.
-        let is_bound = self.post.is_bound(member);
+        let is_bound = self.mailboxes.is_bound(member);
         let bound = Vec::from_iter(self.resources.matching(member).filter(|_| is_bound));
-        self.withdraw_letters(member, |letter| match &letter.message {
-            Message::Notify(resource, _) => bound.iter().all(|open| open.id() != resource.id()),
-            Message::Bind(_) | Message::Unbind(_) => true,
-            Message::Settings(_) => false,
+        self.withdraw_messages(member, &|message| match &message.payload {
+            Payload::Notify(resource, _) => bound.iter().all(|open| open.id() != resource.id()),
+            Payload::Bind(_) | Payload::Unbind(_) => true,
+            Payload::Settings(_) => false,
         });
         Work::Revive(old, id, self.members[member].entry.settings(), bound)
     }

@@ -1,6 +1,6 @@
 //! Which instances each reader is shown.
 
-use crate::core::lives::{Activity, InstanceId, Life, Role};
+use crate::core::life::{Activity, InstanceId, Life, Role};
 use crate::core::{Core, Ticket};
 use crate::plan::Roster;
 use linkhost_sdk::__private::CapabilityInfo;

@@ -2,13 +2,14 @@
 
 mod syntaxes;
 
-use super::{members::Members, post::Message};
+use super::{mailboxes::Payload, members::Members};
+use crate::collections::SortedSet;
 use crate::plan::Roster;
+use linkhost_rules::sort;
 use linkhost_rules::tag;
 use linkhost_sdk::__private::{ResourceQuery, ResourceRequest};
 use linkhost_sdk::{Code, Notification, Problem, Resource, ResourceId, TagChange};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 #[derive(Default)]
@@ -16,11 +17,11 @@ pub(super) struct Resources {
     open: FxHashMap<ResourceId, OpenResource>,
     ever_opened: u64,
     /// The open resources that match each member.
-    matching: FxHashMap<usize, BTreeSet<ResourceId>>,
+    matching: FxHashMap<usize, SortedSet<ResourceId>>,
     /// The members with syntaxes that could run when they were last reviewed.
     syntax_providers: FxHashSet<usize>,
     /// What the changes so far mean to each member.
-    messages: Vec<(usize, Message)>,
+    payloads: Vec<(usize, Payload)>,
 }
 
 struct OpenResource {
@@ -53,8 +54,8 @@ impl Resources {
         }
     }
 
-    pub(super) fn take_messages(&mut self) -> Vec<(usize, Message)> {
-        std::mem::take(&mut self.messages)
+    pub(super) fn take_payloads(&mut self) -> Vec<(usize, Payload)> {
+        std::mem::take(&mut self.payloads)
     }
 
     pub(super) fn find(&self, query: &ResourceQuery) -> Result<Vec<Resource>, Problem> {
@@ -67,7 +68,7 @@ impl Resources {
         };
         let mut found: Vec<_> =
             self.open.values().map(|open| &open.resource).filter(is_selected).cloned().collect();
-        found.sort_unstable_by_key(Resource::id);
+        sort::by_key(&mut found, Resource::id);
         Ok(found)
     }
 
@@ -81,7 +82,11 @@ impl Resources {
     }
 
     pub(super) fn matching(&self, member: usize) -> impl Iterator<Item = Resource> {
-        self.matching.get(&member).into_iter().flatten().map(|id| self.open[id].resource.clone())
+        self.matching
+            .get(&member)
+            .into_iter()
+            .flat_map(SortedSet::iter)
+            .map(|id| self.open[id].resource.clone())
     }
 
     /// The members that any resource would match under another roster.
@@ -96,7 +101,7 @@ impl Resources {
     ) {
         let open = self.open.values().map(|open| &open.resource);
         let mut concerned = Vec::from_iter(open.filter(|open| is_concerned(open.tags())).cloned());
-        concerned.sort_unstable_by_key(Resource::id);
+        sort::by_key(&mut concerned, Resource::id);
         concerned.into_iter().for_each(|resource| drop(self.store(resource, roster)));
     }
 
@@ -125,8 +130,8 @@ impl Resources {
     fn notify(&mut self, id: ResourceId, notification: Notification) -> Result<Resource, Problem> {
         let OpenResource { resource, matches, .. } =
             self.open.get(&id).ok_or_else(|| not_open(id))?;
-        let message = Message::Notify(resource.clone(), Arc::new(notification));
-        self.messages.extend(matches.iter().map(|&member| (member, message.clone())));
+        let payload = Payload::Notify(resource.clone(), Arc::new(notification));
+        self.payloads.extend(matches.iter().map(|&member| (member, payload.clone())));
         Ok(resource.clone())
     }
 
@@ -176,7 +181,7 @@ impl Resources {
         }
         for &member in &matches {
             if self.matching.entry(member).or_default().insert(resource.id()) {
-                self.messages.push((member, Message::Bind(resource.clone())));
+                self.payloads.push((member, Payload::Bind(resource.clone())));
             }
         }
         let open = OpenResource { resource: resource.clone(), matches, follows_its_name };
@@ -186,7 +191,7 @@ impl Resources {
 
     fn unmatch(&mut self, member: usize, resource: &Resource) {
         self.matching.entry(member).or_default().remove(&resource.id());
-        self.messages.push((member, Message::Unbind(resource.clone())));
+        self.payloads.push((member, Payload::Unbind(resource.clone())));
     }
 }
 

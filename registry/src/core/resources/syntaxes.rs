@@ -1,7 +1,9 @@
 //! Which syntax each resource has. It is a tag like any other, of which these leave exactly one.
 
 use super::Resources;
-use crate::{core::members::Members, plan::Roster};
+use crate::core::members::Members;
+use crate::plan::Roster;
+use linkhost_rules::sort;
 use linkhost_rules::{spelling, tag};
 use linkhost_sdk::__private::SyntaxSpec;
 use linkhost_sdk::{Code, Problem, Resource, ResourceId};
@@ -72,7 +74,7 @@ impl Resources {
             let files = self.open.values().filter(|open| open.follows_its_name);
             let mut taken =
                 Vec::from_iter(files.filter_map(|open| retagged(&open.resource, member, members)));
-            taken.sort_unstable_by_key(Resource::id);
+            sort::by_key(&mut taken, Resource::id);
             taken.into_iter().for_each(|file| drop(self.store(file, &members.generation.roster)));
         }
     }

@@ -1,7 +1,6 @@
 //! Makes up extensions. The core runs none of their code, so they need none.
 
-use crate::blueprint::{Blueprint, Worker};
-use crate::plan::Rejected;
+use crate::extension::{Blueprint, Rejected, Worker};
 use fastrand::Rng;
 use linkhost_sdk::__private::{
     Construct, Descriptor, Extras, HookProbe, Metadata, Need, Offer, Package, Relation,

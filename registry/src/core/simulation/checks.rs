@@ -3,9 +3,9 @@
 use super::cast::{BYSTANDER, IDS, NAMES};
 use super::moves::open;
 use super::world::{Asked, Flight, Instance, World};
-use crate::core::lives::Role;
-use crate::core::{Core, InstanceId, Job, Message, Subject, Ticket, Work};
-use crate::info::Status;
+use crate::core::life::Role;
+use crate::core::{Core, InstanceId, Job, Payload, Subject, Ticket, Work};
+use crate::extension::Status;
 use crate::plan::{Plan, Roster};
 use linkhost_sdk::__private::{RelationKind, ResourceQuery, ResourceRequest};
 use linkhost_sdk::Resource;
@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 impl World {
     pub(super) fn check_now(&self) {
         let is_moving =
-            self.chore.is_some() || !(self.flights.is_empty() && self.announcing.is_empty());
+            self.inline_job.is_some() || !(self.flights.is_empty() && self.announcing.is_empty());
         let awaits_a_worker = self.instances.values().any(|instance| instance.has_crashed);
         assert!(
             is_moving || awaits_a_worker || self.calls.is_empty(),
@@ -41,7 +41,7 @@ impl World {
         assert!(self.flights.iter().all(|other| other.job.subject != job.subject), "4: overlap");
         let hooks = self.flights.iter().filter(|other| self.is_hook(&other.job)).count();
         assert!(!self.is_hook(job) || hooks < self.concurrent_hooks, "4: too many hooks");
-        assert!(self.chore.is_none(), "a job starts before the state is whole");
+        assert!(self.inline_job.is_none(), "a job starts before the state is whole");
         match &job.work {
             Work::Ask(_) => assert!(self.shutdown.is_none(), "9: a prompt during the shutdown"),
             Work::Revive(..) => {}
@@ -49,7 +49,7 @@ impl World {
                 assert!(!self.instances[id].is_on_trial, "11: a candidate serves")
             }
             Work::Load(id, ..) => self.check_load(*id),
-            Work::Tell(id, letter) => self.check_letter(&self.instances[id], &letter.message),
+            Work::Tell(id, message) => self.check_message(&self.instances[id], &message.payload),
             Work::Unload(id) => self.check_unload(&self.instances[id], job.ticket),
         }
     }
@@ -71,13 +71,13 @@ impl World {
         assert!(self.has_providers(id, has_loaded), "it loads unprovided");
     }
 
-    fn check_letter(&self, instance: &Instance, message: &Message) {
-        assert!(!instance.is_on_trial, "11: a candidate's instance gets a letter");
+    fn check_message(&self, instance: &Instance, payload: &Payload) {
+        assert!(!instance.is_on_trial, "11: a candidate's instance gets a message");
         let is_bound = |resource: &Resource| instance.bound.contains(&resource.id());
-        match message {
-            Message::Bind(resource) => assert!(!is_bound(resource), "it is bound twice"),
-            Message::Unbind(resource) => assert!(is_bound(resource), "it was not bound"),
-            Message::Notify(resource, notification) => {
+        match payload {
+            Payload::Bind(resource) => assert!(!is_bound(resource), "it is bound twice"),
+            Payload::Unbind(resource) => assert!(is_bound(resource), "it was not bound"),
+            Payload::Notify(resource, notification) => {
                 assert!(is_bound(resource), "it hears of what it is not bound to");
                 let sender = Ticket(notification.name().parse().expect("that is its name"));
                 let is_isolated = instance.blueprint.worker.is_some();
@@ -86,7 +86,7 @@ impl World {
                     "3: the sender has gone on"
                 );
             }
-            Message::Settings(_) => {}
+            Payload::Settings(_) => {}
         }
     }
 
@@ -201,7 +201,7 @@ impl World {
     /// What runs is what is needed, and is what a review of everything and a new plan would give.
     pub(super) fn check_at_rest(&mut self) {
         assert!(self.core.calls.is_empty(), "1: a call is never answered");
-        assert_eq!(self.core.post.unheard(), 0, "3: a backlog");
+        assert_eq!(self.core.mailboxes.unheard(), 0, "3: a backlog");
         assert!(!self.core.is_changing(), "a change never ends");
         assert!(
             self.instances.values().all(|one| !one.is_on_trial),
@@ -260,7 +260,7 @@ impl World {
 
     /// It ends although every load and prompt in flight hangs.
     pub(super) fn shut_down_and_check(&mut self) {
-        let ticket = self.core.request(None, Core::shut_down).1.expect("it is from outside");
+        let ticket = self.core.request(None, &mut Core::shut_down).expect("it is from outside");
         self.shutdown = Some(ticket);
         self.calls.insert(ticket, Asked::Other);
         self.advance();

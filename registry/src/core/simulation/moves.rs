@@ -2,7 +2,7 @@
 
 use super::cast::{self, IDS, NAMES, SETTINGS, TAGS, TYPES};
 use super::world::{Asked, World, failure};
-use crate::core::{Core, NewSettings, Ticket, Wish};
+use crate::core::{Core, NewSettings, ReloadRequest, Ticket};
 use linkhost_sdk::__private::ResourceRequest;
 use linkhost_sdk::{ResourceId, TagChange};
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use std::time::Duration;
 impl World {
     pub(super) fn make_a_move(&mut self) {
         match self.rng.u8(..if self.applies { 44 } else { 40 }) {
-            0..9 => _ = self.finish_chore(true),
+            0..9 => _ = self.finish_inline_job(true),
             9..22 => {
                 if let Some(index) = self.rng.choice(0..self.flights.len()) {
                     self.finish_job(index, true);
@@ -56,7 +56,7 @@ impl World {
             7 => self.request(|core| drop(core.restart(member))),
             8 => {
                 let settings = Arc::new(NewSettings {
-                    settings: SETTINGS.defaults().expect("it has them"),
+                    settings: SETTINGS.read(&().into(), None).expect("it has defaults"),
                     given: 0.into(),
                 });
                 let blueprint = self.core.roster()[member].clone();
@@ -119,7 +119,7 @@ impl World {
         let Some(flight) = self.rng.choice(&self.flights) else { return };
         let (within, member) = (Some(flight.job.ticket), self.any_member());
         let (deed, tag) = (self.rng.u8(..3), TAGS[self.rng.usize(..TAGS.len())]);
-        let ((), ticket) = self.core.request(within, |core| match deed {
+        let ticket = self.core.request(within, &mut |core| match deed {
             0 => _ = open(core, tag),
             1 => core.unload(member),
             _ => core.retry(member),
@@ -143,8 +143,9 @@ impl World {
             }
         }
         let named = self.rng.choice(IDS).filter(|_| self.rng.u8(..6) == 0);
-        let wish = named.map_or(Wish::Apply(config), |id| Wish::Refresh(vec![id.to_owned()]));
-        self.request(|core| drop(core.reload(wish)));
+        let request = named
+            .map_or(ReloadRequest::Apply(config), |id| ReloadRequest::Refresh(vec![id.to_owned()]));
+        self.request(|core| drop(core.reload(request)));
     }
 
     fn admit(&mut self) {

@@ -1,13 +1,14 @@
 //! Stands in for the driver, and keeps its own account of what the core has had it do.
 
 use super::cast::{self, IDS, TRUSTED, TYPES};
-use crate::core::lives::Role;
+use crate::collections::SharedVec;
+use crate::core::life::Role;
 use crate::core::{
-    Chore, Composition, Core, InstanceId, Job, Message, Next, Occasion, Outcome, Reading, Setup,
-    Subject, Ticket, View, Work,
+    Composition, Core, InlineJob, InstanceId, Job, Next, Occasion, Outcome, Payload, Reading,
+    Setup, Subject, Ticket, View, Work,
 };
-use crate::plan::{Rejects, Roster};
-use crate::{blueprint::Blueprint, info::Report, shared_vec::SharedVec};
+use crate::extension::{Blueprint, Rejects, Report};
+use crate::plan::Roster;
 use fastrand::Rng;
 use linkhost_sdk::{Code, Problem, ResourceId, facet::Contribution};
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,8 +20,8 @@ pub(super) struct World {
     pub(super) core: Core,
     pub(super) concurrent_hooks: usize,
     pub(super) flights: Vec<Flight>,
-    /// A chore that some thread is in the middle of.
-    pub(super) chore: Option<Chore>,
+    /// A inline job that some thread is in the middle of.
+    pub(super) inline_job: Option<InlineJob>,
     /// The calls whose events a subscriber is still hearing.
     pub(super) announcing: Vec<Ticket>,
     pub(super) reports: SharedVec<Report>,
@@ -104,7 +105,7 @@ impl World {
             ),
             concurrent_hooks,
             flights: Vec::new(),
-            chore: None,
+            inline_job: None,
             announcing: Vec::new(),
             reports: SharedVec::default(),
             calls: BTreeMap::new(),
@@ -125,7 +126,9 @@ impl World {
 
     /// Makes a call from outside any hook.
     pub(super) fn call(&mut self, request: impl FnOnce(&mut Core) -> Asked) -> Ticket {
-        let (asked, ticket) = self.core.request(None, request);
+        let (mut request, mut asked) = (Some(request), None);
+        let ticket = self.core.request(None, &mut |core| asked = request.take().map(|it| it(core)));
+        let asked = asked.expect("a request is made at once");
         let ticket = ticket.expect("a call from outside has a ticket");
         self.now += 1;
         self.began.insert(ticket, self.now);
@@ -156,9 +159,11 @@ impl World {
                     self.start(job);
                 }
                 Next::PlainLoads(ticket, members) => self.load_plain(ticket, members),
-                Next::Chore(Chore::Publish) => self.publish(),
-                Next::Chore(Chore::Close(calls)) => self.announcing.extend(calls),
-                Next::Chore(chore) => assert!(self.chore.replace(chore).is_none()),
+                Next::InlineJob(InlineJob::Publish) => self.publish(),
+                Next::InlineJob(InlineJob::Close(calls)) => self.announcing.extend(calls),
+                Next::InlineJob(inline_job) => {
+                    assert!(self.inline_job.replace(inline_job).is_none())
+                }
             }
         }
         for ticket in Vec::from_iter(self.calls.keys().copied()) {
@@ -169,14 +174,14 @@ impl World {
             }
         }
         self.core.take_newly_answered();
-        self.core.take_litter();
+        self.core.take_garbage();
     }
 
-    /// Ends the chore, or else the oldest delivery of events. False if there is neither.
-    pub(super) fn finish_chore(&mut self, may_fail: bool) -> bool {
+    /// Ends the inline job, or else the oldest delivery of events. False if there is neither.
+    pub(super) fn finish_inline_job(&mut self, may_fail: bool) -> bool {
         let fails = |rng: &mut Rng| may_fail && rng.u8(..10) == 0;
-        match self.chore.take() {
-            Some(Chore::Read(_, members)) => {
+        match self.inline_job.take() {
+            Some(InlineJob::Read(_, members)) => {
                 let read = |(member, _, _)| {
                     let reading =
                         Reading { settings: None, contribution: Some(Contribution::from([])) };
@@ -184,7 +189,7 @@ impl World {
                 };
                 self.core.have_read(members.into_iter().map(read).collect());
             }
-            Some(Chore::Compose(composition)) => {
+            Some(InlineJob::Compose(composition)) => {
                 match composition.contributors.iter().find(|one| one.is_present) {
                     Some(culprit) if fails(&mut self.rng) => {
                         self.core.blame(Some(culprit.member), failure(), Vec::new())
@@ -224,7 +229,7 @@ impl World {
                 Outcome::Revived(result.map(|()| Vec::new()))
             }
             Work::BeginServing(_) => Outcome::Serving,
-            Work::Tell(_, letter) => Outcome::Told(letter, result),
+            Work::Tell(_, message) => Outcome::Told(message, result),
             Work::Unload(id) => {
                 self.stop(id);
                 Outcome::Unloaded(Vec::from_iter(result.err()))
@@ -235,11 +240,11 @@ impl World {
         self.advance();
     }
 
-    /// Ends chores, and the jobs that `which` picks, until there are no more.
+    /// Ends inline jobs, and the jobs that `which` picks, until there are no more.
     pub(super) fn finish_all(&mut self, which: impl Fn(&Self, &Flight) -> bool) {
         for round in 0.. {
             assert!(round < 1000, "jobs go on for ever");
-            while self.finish_chore(false) {}
+            while self.finish_inline_job(false) {}
             let picked = (0..self.flights.len()).filter(|&at| which(self, &self.flights[at]));
             let Some(index) = self.rng.choice(Vec::from_iter(picked)) else { return };
             self.finish_job(index, false);
@@ -306,10 +311,10 @@ impl World {
                     self.shown.insert(*id);
                 }
             }
-            Work::Tell(id, letter) => match &letter.message {
-                Message::Bind(resource) => _ = self.instance(*id).bound.insert(resource.id()),
-                Message::Unbind(resource) => _ = self.instance(*id).bound.remove(&resource.id()),
-                Message::Notify(..) | Message::Settings(_) => {}
+            Work::Tell(id, message) => match &message.payload {
+                Payload::Bind(resource) => _ = self.instance(*id).bound.insert(resource.id()),
+                Payload::Unbind(resource) => _ = self.instance(*id).bound.remove(&resource.id()),
+                Payload::Notify(..) | Payload::Settings(_) => {}
             },
             Work::Ask(_) | Work::BeginServing(_) | Work::Unload(_) => {}
         }
@@ -388,7 +393,11 @@ impl Drop for World {
                 self.calls
             );
             if let Some(candidate) = self.core.reloads.candidate() {
-                eprintln!("parts {:?}, awaiting {:?}", candidate.parts.keys(), candidate.awaits);
+                eprintln!(
+                    "changes {:?}, awaiting {:?}",
+                    Vec::from_iter(candidate.changes.keys()),
+                    candidate.awaits
+                );
             }
             for (member, record) in self.core.members.iter() {
                 let lives = self.core.lives.of(member).iter();

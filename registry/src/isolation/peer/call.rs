@@ -5,7 +5,7 @@ use crate::isolation::chain::Chain;
 use crate::isolation::frame::{Failure, Frame};
 use crate::isolation::lane::Lane;
 use crate::isolation::system::{Signal, Socket};
-use crate::loaded::limit::within;
+use crate::runtime::limit::within;
 use async_lock::{Semaphore, SemaphoreGuardArc};
 use futures_lite::future;
 use linkhost_sdk::__private::{Cancellation, lock};

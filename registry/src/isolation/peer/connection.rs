@@ -1,12 +1,10 @@
 //! The connection's state: its sockets, the objects that it serves, and its end.
 
 use super::outbox::Outbox;
-use crate::isolation::{
-    chain::{Chain, Queue},
-    lane::Lane,
-    limits::Limits,
-    system::{Control, Signal, Socket},
-};
+use crate::isolation::chain::{Chain, Queue};
+use crate::isolation::lane::Lane;
+use crate::isolation::limits::Limits;
+use crate::isolation::system::{Control, Signal, Socket};
 use async_lock::Semaphore;
 use event_listener::{Event, Listener};
 use linkhost_sdk::__private::{Served, drop_quietly, lock};

@@ -5,7 +5,7 @@
 
 use super::call::GRACE;
 use super::connection::{MAX_CALLS, ONE_WAY_LANE, Peer, out_of_resources};
-use super::outbox::{Line, Sent};
+use super::outbox::{Channel, Sent};
 use crate::isolation::chain::Chain;
 use crate::isolation::frame::{Failure, Frame, Kind, name_of};
 use crate::isolation::lane::Lane;
@@ -104,10 +104,10 @@ impl Peer {
     fn send_in_order(self: &Arc<Self>, frame: &Frame, call: Option<Sent>) -> Result<(), Problem> {
         // A failure is explained without the lock, as that waits for the end, which takes it.
         let send = || {
-            let mut line = lock(&self.outbox.line);
-            let Line { lane, awaited } = match &mut *line {
-                Some(line) => line,
-                none => none.insert(self.open_line()?),
+            let mut channel = lock(&self.outbox.channel);
+            let Channel { lane, awaited } = match &mut *channel {
+                Some(channel) => channel,
+                none => none.insert(self.open_channel()?),
             };
             let sent = lane.send(frame, self.write_deadline());
             if let Some(call) = call.filter(|_| sent.is_ok()) {
@@ -121,7 +121,7 @@ impl Peer {
             .map_err(|failure| self.explain(failure, "a one-way call"))
     }
 
-    fn open_line(self: &Arc<Self>) -> Result<Line, Failure> {
+    fn open_channel(self: &Arc<Self>) -> Result<Channel, Failure> {
         let (lane, (awaited, calls)) = (self.open_lane(ONE_WAY_LANE)?, mpsc::channel());
         let (peer, receipts) = (Arc::clone(self), lane.twin());
         let chain = Chain::of(self.queue(!self.is_worker));
@@ -129,7 +129,7 @@ impl Peer {
             .name("linkhost-receipts".to_owned())
             .spawn(move || chain.run(|| peer.take_receipts(receipts, &calls)))
             .map_err(|error| Failure::Invalid(out_of_resources(error)))?;
-        Ok(Line { lane, awaited })
+        Ok(Channel { lane, awaited })
     }
 
     fn take_receipts(self: &Arc<Self>, mut lane: Lane, calls: &mpsc::Receiver<Sent>) {

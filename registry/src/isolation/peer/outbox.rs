@@ -10,7 +10,7 @@ use std::sync::{Mutex, mpsc};
 
 #[derive(Default)]
 pub(super) struct Outbox {
-    pub(super) line: Mutex<Option<Line>>,
+    pub(super) channel: Mutex<Option<Channel>>,
     pub(super) bytes_sent: AtomicU64,
     pub(super) bytes_served: AtomicU64,
     pub(super) progress: Event,
@@ -18,7 +18,7 @@ pub(super) struct Outbox {
     pub(super) releases: Mutex<VecDeque<u64>>,
 }
 
-pub(super) struct Line {
+pub(super) struct Channel {
     pub(super) lane: Lane,
     pub(super) awaited: mpsc::Sender<Sent>,
 }
@@ -43,7 +43,7 @@ impl Sent {
 
 impl Outbox {
     pub(super) fn close(&self) {
-        lock(&self.line).take();
+        lock(&self.channel).take();
         self.progress.notify(usize::MAX);
     }
 }

@@ -1,6 +1,6 @@
 //! What a host says about its extensions, in a form that crosses to a worker.
 
-use crate::isolation::worker_line::declared;
+use linkhost_sdk::__private::{Descriptor, EXTENSIONS};
 use linkhost_sdk::__private::{Identity, Metadata, Report, lock};
 use linkhost_sdk::{CommandInfo, ExtensionInfo, Manifest, Origin, Precedence, Problem, Status};
 use serde::{Deserialize, Serialize};
@@ -156,4 +156,12 @@ fn reordered(manifest: Manifest, order: i32) -> Manifest {
     } else {
         manifest.wired(std::iter::empty(), Some(order))
     }
+}
+
+/// The linked extension that the host means.
+pub(in crate::isolation) fn declared(id: &str, origin: &str) -> Option<&'static Descriptor> {
+    EXTENSIONS.iter().copied().find(|found| {
+        Manifest::declared(&found.metadata).id() == id
+            && found.metadata.origin.to_string() == origin
+    })
 }

@@ -2,9 +2,10 @@
 
 mod described;
 
-pub(super) use described::{SentCommand, SentInfo, SentManifest};
+pub(super) use described::{SentCommand, SentInfo, SentManifest, declared};
 
-use crate::{core::InstanceId, loaded::Notice};
+use crate::core::InstanceId;
+use crate::loaded::Notice;
 use linkhost_sdk::__private::{Endpoint, Incoming, Outgoing, ResourceQuery, ResourceRequest};
 use linkhost_sdk::{Notification, Problem, Resource};
 use serde::{Deserialize, Serialize};

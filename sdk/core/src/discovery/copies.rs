@@ -1,11 +1,11 @@
 //! Finds capabilities that are in the binary more than once. To the compiler the copies are
 //! unrelated traits, so a query for one would miss the other's providers.
 
-use super::{CAPABILITIES, EXTENSIONS, Search, sorted};
+use super::{CAPABILITIES, EXTENSIONS, Search};
 use crate::capability::{CapabilityInfo, Declaration};
 use crate::descriptor::private::{Descriptor, Offer};
 use crate::{Code, Manifest, Problem};
-use std::collections::{BTreeMap, BTreeSet};
+use linkhost_rules::sort;
 
 /// An extension, with what it provides.
 type Offering<'a> = (&'a Manifest, &'a [Offer]);
@@ -39,7 +39,7 @@ pub fn missed_providers(capability: &CapabilityInfo) -> Option<Problem> {
         EXTENSIONS.iter().filter(is_missed).map(|one| Manifest::declared(&one.metadata)),
     );
     let mut message = format!("`{own}` at {} is not the one that these provide", own.origin);
-    for at in sorted(missed.iter().map(|_| 0), &|a, b| missed[a].id().cmp(missed[b].id())) {
+    for at in sort::indices(missed.iter().map(|_| 0), &|a, b| missed[a].id().cmp(missed[b].id())) {
         message += &format!("\n{} at {}", missed[at].id(), missed[at].origin());
     }
     let fix = one_version(own.origin.crate_name().unwrap_or_default());
@@ -54,19 +54,19 @@ pub fn copied_crates<'a>(
     // Miri cannot read the linker's lists, and a host that skips them has to run there.
     let skips_linked = search == Search::Given;
     let linked = if skips_linked && cfg!(miri) { &[][..] } else { &CAPABILITIES[..] };
-    let mut crates = BTreeMap::<_, Vec<_>>::new();
-    for &declaration in linked {
-        crates.entry(declaration.origin.crate_name()).or_default().push(declaration);
-    }
-    let report = |(name, mut declared): (Option<&str>, Vec<&'static Declaration>)| {
-        let name = name.unwrap_or_default();
-        declared.sort_unstable_by_key(|one| (one.name, one.origin));
+    let mut linked = linked.to_vec();
+    sort::by_key(&mut linked, |one| (one.origin.crate_name(), one.name, one.origin));
+    let report = |declared: &[&Declaration]| {
+        let name = declared[0].origin.crate_name().unwrap_or_default();
         let problem =
-            versions(name, &declared, extensions.clone()).or_else(|| copies(name, &declared))?;
+            versions(name, declared, extensions.clone()).or_else(|| copies(name, declared))?;
         let is_in_use = || extensions.clone().any(|(_, offers)| provides_from(offers, name, None));
         (!skips_linked || is_in_use()).then_some(problem)
     };
-    crates.into_iter().filter_map(report).collect()
+    linked
+        .chunk_by(|a, b| a.origin.crate_name() == b.origin.crate_name())
+        .filter_map(report)
+        .collect()
 }
 
 fn provides_from(offers: &[Offer], crate_name: &str, version: Option<&str>) -> bool {
@@ -81,8 +81,9 @@ fn versions<'a>(
     declared: &[&Declaration],
     extensions: impl Iterator<Item = Offering<'a>> + Clone,
 ) -> Option<Problem> {
-    let versions =
-        BTreeSet::from_iter(declared.iter().filter_map(|one| one.origin.crate_version()));
+    let mut versions = Vec::from_iter(declared.iter().filter_map(|one| one.origin.crate_version()));
+    sort::by(&mut versions, Ord::cmp);
+    versions.dedup();
     if versions.len() < 2 {
         return None;
     }
@@ -109,14 +110,16 @@ fn one_version(name: &str) -> String {
 
 /// `declared` is of one version of one crate, and is sorted by name.
 fn copies(name: &str, declared: &[&Declaration]) -> Option<Problem> {
-    let mut places = BTreeSet::new();
+    let mut places = Vec::new();
     for namesakes in declared.chunk_by(|a, b| a.name == b.name).filter(|all| all.len() > 1) {
-        let mut alike = BTreeMap::<_, Vec<_>>::new();
-        namesakes.iter().for_each(|one| alike.entry(place(one)).or_default().push(one));
-        for copies in alike.values().filter(|copies| copies.len() > 1) {
+        let mut namesakes = namesakes.to_vec();
+        sort::by_key(&mut namesakes, |one| place(one));
+        for copies in namesakes.chunk_by(|a, b| place(a) == place(b)).filter(|all| all.len() > 1) {
             places.extend(copies.iter().map(|one| format!("\n`{}` at {}", one.name, one.origin)));
         }
     }
+    sort::by(&mut places, Ord::cmp);
+    places.dedup();
     if places.is_empty() {
         return None;
     }

@@ -13,4 +13,4 @@ pub use constructors::run_constructors;
 pub use copies::{copied_crates, missed_providers};
 pub use linked::*;
 pub use select::select;
-pub use sort::{sort_by_id, sorted};
+pub use sort::sort_by_id;

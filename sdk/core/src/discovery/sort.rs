@@ -1,19 +1,7 @@
-//! Sorting by index. Each use of a standard sort adds kilobytes to a binary, so these share one.
+//! The order of the extensions, which the linker has no say in.
 
 use crate::Manifest;
-use std::cmp::Ordering;
-
-/// The indices of `keys`, in the order of the keys and then of `tie`.
-pub fn sorted(
-    keys: impl Iterator<Item = u64>,
-    tie: &dyn Fn(usize, usize) -> Ordering,
-) -> Vec<usize> {
-    fn sort(mut pairs: Vec<(u64, usize)>, tie: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
-        pairs.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| tie(a.1, b.1)));
-        pairs.into_iter().map(|(_, index)| index).collect()
-    }
-    sort(keys.zip(0..).collect(), tie)
-}
+use linkhost_rules::sort;
 
 /// Sorts by id, and then by origin.
 pub fn sort_by_id<T>(items: &mut [T], manifest: impl Fn(&T) -> &Manifest) {
@@ -30,14 +18,6 @@ pub fn sort_by_id<T>(items: &mut [T], manifest: impl Fn(&T) -> &Manifest) {
         bytes.fold(0, |key, (&byte, shift)| key | u64::from(byte) << shift)
     };
     let identity = |index: usize| (id(&items[index]), manifest(&items[index]).origin());
-    let mut order = sorted(items.iter().map(id).map(key), &|a, b| identity(a).cmp(&identity(b)));
-    for start in 0..order.len() {
-        // Each swap puts one item in its place, round a cycle of the permutation.
-        let mut place = start;
-        while order[place] != start {
-            items.swap(place, order[place]);
-            place = std::mem::replace(&mut order[place], place);
-        }
-        order[place] = place;
-    }
+    let order = sort::indices(items.iter().map(id).map(key), &|a, b| identity(a).cmp(&identity(b)));
+    sort::arrange(items, order);
 }

@@ -1,7 +1,7 @@
 //! The words for what keeps one extension from running beside the others.
 #![allow(missing_docs)]
 
-use super::{groups::Group, links::Members};
+use super::{groups::Group, members::Members};
 use crate::capability::CapabilityInfo;
 use crate::manifest::private::{Relation, RelationKind};
 use crate::{Code, Manifest, Problem, Severity};

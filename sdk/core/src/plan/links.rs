@@ -1,48 +1,12 @@
 //! Resolves what extensions say about each other into links, an order and flaws.
 
-use super::flaws;
 use super::groups::{self, Choice, Group};
 use super::order::{Order, load_order};
+use super::{flaws, members::Members};
 use crate::manifest::private::{Need, Relation, RelationKind};
-use crate::{Code, Manifest, Problem, capability::CapabilityInfo, discovery::Search};
+use crate::{Code, Problem, capability::CapabilityInfo};
 use linkhost_rules::{graph::Graph, spelling::Budget};
 use std::any::TypeId;
-
-/// The extensions that are planned together.
-#[allow(missing_docs)]
-pub trait Members {
-    fn count(&self) -> usize;
-    fn manifest(&self, member: usize) -> &Manifest;
-    fn provides(&self, member: usize, capability: TypeId) -> bool;
-    /// All that an id in a relation means.
-    fn named(&self, id: &str) -> Vec<usize>;
-    fn search(&self) -> Search;
-
-    /// Why a member can never run, whoever else is there.
-    fn own_flaws(&self, _member: usize) -> Vec<Problem> {
-        Vec::new()
-    }
-
-    /// Has the last word on what is wrong with a member's requirement of this id.
-    fn reword(&self, _member: usize, _id: &str, flaw: Problem) -> Problem {
-        flaw
-    }
-
-    /// Whether the application provides a capability itself.
-    fn is_assured(&self, _capability: TypeId) -> bool {
-        false
-    }
-
-    /// Why no member has this id, though an extension does.
-    fn rejected(&self, _id: &str) -> Option<&Problem> {
-        None
-    }
-
-    /// The id of a provider that is no member, and why.
-    fn rejected_provider(&self, _capability: TypeId) -> Option<(&str, &Problem)> {
-        None
-    }
-}
 
 /// One member's links. The last four are the first four, seen from their other end.
 #[derive(Debug, Default, Clone)]

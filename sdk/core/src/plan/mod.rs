@@ -5,12 +5,14 @@
 pub mod flaws;
 mod groups;
 mod links;
+mod members;
 mod order;
 mod verdicts;
 mod walk;
 
 pub use groups::{Choice, Group};
-pub use links::{Links, Members, Plan};
+pub use links::{Links, Plan};
+pub use members::Members;
 pub use order::Order;
 pub use verdicts::{Judge, Verdict};
 pub use walk::Walk;

@@ -92,7 +92,11 @@ pub trait Judge: Sized {
 fn judge_outwards(judge: &mut impl Judge, mut pending: Vec<usize>) {
     while let Some(member) = pending.pop() {
         if is_open(judge, member) && try_judge(judge, member) {
-            judge.plan().walk().judged_after(member, &mut pending);
+            let (plan, links) = (judge.plan(), judge.plan().links(member));
+            pending.extend(links.dependents.iter().chain(&links.yielders));
+            for &(group, position) in &links.provides {
+                pending.extend(plan.groups()[group].users_after(position).iter().map(|it| it.0));
+            }
         }
     }
 }
@@ -119,9 +123,9 @@ fn break_stalemate(judge: &mut impl Judge, open: &[usize]) {
     for &member in open {
         let links = judge.plan().links(member);
         conflicts.extend(links.yields_to.iter().map(|&to| (member, to)).filter(leads_to_open));
-        let mut required = Vec::new();
-        judge.plan().walk().requirements(member, &mut required);
-        requirements.extend(required.into_iter().map(|to| (member, to)).filter(leads_to_open));
+        let providers = links.required_choices().flat_map(|it| judge.plan().providers(it));
+        let required = links.requires.iter().chain(providers);
+        requirements.extend(required.map(|&to| (member, to)).filter(leads_to_open));
     }
     let waits = [&conflicts[..], &requirements].concat();
     let circles = Graph::new(judge.count(), &waits).components();

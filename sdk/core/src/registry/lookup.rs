@@ -2,8 +2,9 @@
 
 use super::linked::{LINKED, Linked, Member, id_clash};
 use crate::descriptor::private::Export;
-use crate::discovery::{Search, missed_providers, sorted};
+use crate::discovery::{Search, missed_providers};
 use crate::{Code, Manifest, Problem, Problems, capability::CapabilityInfo, plan::flaws};
+use linkhost_rules::sort;
 use linkhost_rules::{id, spelling};
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -39,7 +40,7 @@ impl Lookup {
             }
         }
         let in_load_order = (!ranks.is_sorted()).then(|| {
-            let mut by_rank = sorted(ranks.into_iter(), &|a, b| a.cmp(&b));
+            let mut by_rank = sort::indices(ranks.into_iter(), &|a, b| a.cmp(&b));
             by_rank.iter_mut().for_each(|index| *index = members[*index]);
             std::mem::replace(&mut members, by_rank)
         });

@@ -1,9 +1,10 @@
 //! The members' order and verdicts, from the planner that a host uses too.
 
 use super::linked::{Linked, Member, Planner, Relations, own_obstacle, with_id};
-use crate::discovery::{Search, sorted};
+use crate::discovery::Search;
 use crate::plan::{Judge, Members, Order, Plan, Verdict, flaws};
 use crate::{Code, Manifest, Problem};
+use linkhost_rules::sort;
 use std::any::TypeId;
 
 impl Planner {
@@ -27,7 +28,8 @@ impl Planned {
             manifest.aliases().for_each(|alias| aliases.push((alias, owner)));
             with_links.extend(manifest.has_links().then_some(owner));
         }
-        let by_alias = sorted(aliases.iter().map(|_| 0), &|a, b| aliases[a].cmp(&aliases[b]));
+        let by_alias =
+            sort::indices(aliases.iter().map(|_| 0), &|a, b| aliases[a].cmp(&aliases[b]));
         let mut planned = Self {
             members,
             aliases: by_alias.into_iter().map(|index| aliases[index]).collect(),
@@ -97,7 +99,7 @@ impl Relations for Planned {
             }
         }
         let positions = found.iter().map(|&other| self.order.positions[other] as u64);
-        for index in sorted(positions, &|a, b| a.cmp(&b)) {
+        for index in sort::indices(positions, &|a, b| a.cmp(&b)) {
             // A failure is kept, and is found again by those that it holds back.
             linked.make(found[index]).ok();
         }

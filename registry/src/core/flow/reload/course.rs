@@ -1,8 +1,9 @@
 //! The course of a reload: rounds of building, and then the stops of the set that has lost.
 
-use super::{Answer, Current, Reload, Wish};
+use crate::core::Core;
 use crate::core::candidate::{Awaits, Candidate, Demands, Difference, Facts, Round};
-use crate::core::{Core, lives::InstanceId};
+use crate::core::life::InstanceId;
+use crate::core::reloads::{Answer, Current, Reload, ReloadRequest};
 use linkhost_sdk::__private::lock;
 use linkhost_sdk::{Code, Problem};
 use std::sync::Arc;
@@ -11,14 +12,14 @@ impl Core {
     /// Takes the reloads as far as the facts allow.
     #[inline]
     pub(in crate::core) fn advance_reloads(&mut self) {
-        while self.advance_reload() {}
+        while self.reloader.is_some_and(|it| (it.advance)(self)) {}
     }
 
     /// Whether there may be more to do.
-    fn advance_reload(&mut self) -> bool {
+    pub(super) fn advance_reload(&mut self) -> bool {
         let Some(mut current) = self.reloads.current.take() else {
             let next = self.reloads.waiting.pop_front();
-            return next.map(|(reload, wish)| self.begin_reload(reload, wish)).is_some();
+            return next.map(|(reload, request)| self.begin_reload(reload, request)).is_some();
         };
         let is_due = match current.candidate.as_mut().map(|candidate| &mut candidate.awaits) {
             Some(Awaits::Dependencies(late)) => {
@@ -45,17 +46,17 @@ impl Core {
         }
     }
 
-    fn begin_reload(&mut self, reload: Reload, wish: Wish) {
+    fn begin_reload(&mut self, reload: Reload, request: ReloadRequest) {
         let (held, suspended, losers) = Default::default();
         self.reloads.current = Some(Current { reload, candidate: None, held, suspended, losers });
         self.for_the_reload(|core| {
             if let Err(problem) = core.check_open() {
-                core.litter.add(wish);
+                core.garbage.add(request);
                 return core.conclude(Vec::new(), Err(vec![problem]));
             }
-            let difference = match wish {
-                Wish::Apply(config) => Difference::new(config, core.facts()),
-                Wish::Refresh(ids) => Difference::refreshing(&ids, core.facts()),
+            let difference = match request {
+                ReloadRequest::Apply(config) => Difference::new(config, core.facts()),
+                ReloadRequest::Refresh(ids) => Difference::refreshing(&ids, core.facts()),
             };
             let places = core.vacant_places(difference.newcomers());
             let candidate =
@@ -87,10 +88,10 @@ impl Core {
     pub(super) fn next_round(&mut self) -> bool {
         let Some(mut current) = self.reloads.current.take() else { return false };
         let Some(candidate) = &mut current.candidate else { unreachable!("it is being built") };
-        let mut litter = std::mem::take(&mut self.litter);
-        let round = candidate.next_round(self.facts(), &mut litter);
-        self.litter = litter;
-        candidate.parts.keys().for_each(|&member| self.news.moved(member));
+        let mut garbage = std::mem::take(&mut self.garbage);
+        let round = candidate.next_round(self.facts(), &mut garbage);
+        self.garbage = garbage;
+        candidate.changes.keys().for_each(|&member| self.news.moved(member));
         let Round::Waits(Demands { held, mut suspended }) = round else {
             self.reloads.current = Some(current);
             let Round::Refused(problems) = round else { return true };
@@ -105,10 +106,12 @@ impl Core {
             _ => Vec::new(),
         };
         if matches!(candidate.awaits, Awaits::Loads | Awaits::Consent(_)) {
-            candidate.parts.keys().for_each(|&member| self.review.touch(member));
+            candidate.changes.keys().for_each(|&member| self.review.touch(member));
         }
         suspended.retain(|member| !current.suspended.contains_key(member));
-        current.suspended.extend(suspended.iter().map(|&member| (member, self.is_running(member))));
+        for &member in &suspended {
+            current.suspended.insert(member, self.is_running(member));
+        }
         self.reloads.current = Some(current);
         for member in late {
             self.lives.end_back_off(member);
@@ -126,15 +129,15 @@ impl Core {
         let Some(current) = &mut self.reloads.current else { return };
         *lock(&current.reload.answer) = Some(answer);
         current.losers.extend(losers);
-        std::mem::take(&mut current.held).into_iter().for_each(|member| self.release(member));
+        std::mem::take(&mut current.held).iter().for_each(|&member| self.release(member));
     }
 
     /// Once the losers are gone, brings back what had to stop for them, and then ends the reload.
     /// Whether there may be more to do.
     fn restore(&mut self) -> bool {
         let Some(Current { suspended, .. }) = &self.reloads.current else { return false };
-        match suspended.last_key_value() {
-            Some((&last, _)) if self.members[last].is_suspended => {
+        match suspended.last() {
+            Some(&(last, _)) if self.members[last].is_suspended => {
                 let suspended = Vec::from_iter(suspended.keys().copied());
                 self.for_the_reload(|core| {
                     for member in suspended {
@@ -143,34 +146,34 @@ impl Core {
                     }
                 });
             }
-            Some((&last, _)) if self.is_started() && self.is_coming(last) => return false,
-            Some((&last, &ran)) => {
+            Some(&(last, _)) if self.is_started() && self.is_coming(last) => return false,
+            Some(&(last, ran)) => {
                 let failure = self.members[last].entry.halt().filter(|_| !self.is_shut_down());
                 let down = failure.filter(|_| ran).map(|halt| is_down(&halt.reason));
                 let Some(Current { reload, suspended, .. }) = &mut self.reloads.current else {
                     return false;
                 };
                 suspended.remove(&last);
-                self.litter.add(down.and_then(|problem| reload.add(problem)));
+                self.garbage.add(down.and_then(|problem| reload.add(problem)));
             }
             None => {
                 let Some(Current { reload, .. }) = self.reloads.current.take() else {
                     return false;
                 };
                 self.calls.pay(reload.ticket);
-                self.litter.add(reload);
+                self.garbage.add(reload);
             }
         }
         true
     }
 
     pub(in crate::core) fn facts(&self) -> Facts<'_> {
-        let Self { setup, members, lives, post, resources, contributions, .. } = self;
+        let Self { setup, members, lives, mailboxes, resources, contributions, .. } = self;
         Facts {
             setup,
             members,
             lives,
-            post,
+            mailboxes,
             resources,
             contributions,
             is_started: self.is_started(),

@@ -1,17 +1,21 @@
 //! What requests and outcomes mean to a reload.
 
-use super::{CALLER_HAS_LEFT, Current, Reload, Wish, cancelled};
-use crate::blueprint::Blueprint;
-use crate::core::lives::{InstanceId, Role};
-use crate::core::{Contributor, Core, Ticket, candidate::Awaits, claims::Undo};
+use crate::core::candidate::Awaits;
+use crate::core::claims::Undo;
+use crate::core::life::{InstanceId, Role};
+use crate::core::reloads::{CALLER_HAS_LEFT, Current, Reload, ReloadRequest, cancelled};
+use crate::core::{Contributor, Core, Reloader, Ticket};
+use crate::extension::Blueprint;
 use linkhost_sdk::Problem;
 use std::sync::Arc;
 
 impl Core {
-    pub(crate) fn reload(&mut self, wish: Wish) -> Reload {
+    pub(crate) fn reload(&mut self, request: ReloadRequest) -> Reload {
         let reload = Reload { ticket: self.calls.keep_open(), answer: Arc::default() };
+        self.reloader =
+            Some(Reloader { advance: Self::advance_reload, composed: Self::candidate_composed });
         self.calls.on_undo(Undo::Reload);
-        self.reloads.waiting.push_back((reload.clone(), wish));
+        self.reloads.waiting.push_back((reload.clone(), request));
         reload
     }
 
@@ -19,16 +23,17 @@ impl Core {
     pub(crate) fn withdraw_reload(&mut self, ticket: Ticket) {
         let waiting = self.reloads.waiting.iter().position(|(reload, _)| reload.ticket == ticket);
         if let Some(withdrawn) = waiting.and_then(|index| self.reloads.waiting.remove(index)) {
-            self.litter.add(withdrawn);
+            self.garbage.add(withdrawn);
             self.calls.pay(ticket);
         } else if self.reloads.ticket() == Some(ticket) {
             self.cancel_reload(CALLER_HAS_LEFT);
         }
     }
 
-    /// A later call is about to change the member, so a candidate that has it as a part ends first.
+    /// A later call is about to change the member, so a candidate that changes it too ends first.
     pub(in crate::core) fn overtake(&mut self, member: usize) {
-        if self.reloads.candidate().is_some_and(|candidate| candidate.parts.contains_key(&member)) {
+        if self.reloads.candidate().is_some_and(|candidate| candidate.changes.contains_key(&member))
+        {
             self.cancel_reload(&format!(
                 "another call has changed `{}`",
                 self.roster()[member].id()
@@ -44,7 +49,7 @@ impl Core {
     pub(in crate::core) fn admit_to_the_candidate(&mut self, member: usize, newcomer: &Blueprint) {
         let Some(candidate) = self.reloads.candidate_mut() else { return };
         let generation = &mut candidate.generation;
-        let fits = !candidate.parts.contains_key(&member)
+        let fits = !candidate.changes.contains_key(&member)
             && generation.roster.find(newcomer.id()).is_none_or(|known| known == member)
             && generation.fit_in(member, newcomer.clone(), &self.setup.rules);
         if !fits {
@@ -62,7 +67,7 @@ impl Core {
         self.pass_over_if_unbuildable(member);
     }
 
-    /// A part whose turn has come is not loaded if something that it requires has failed.
+    /// A member whose turn has come is not loaded if something that it requires has failed.
     pub(in crate::core) fn pass_over_if_unbuildable(&mut self, member: usize) {
         let Some(candidate) = self.reloads.candidate() else { return };
         let is_up = |other: usize| candidate.life(other, self.facts()).is_some();
@@ -104,7 +109,7 @@ impl Core {
         problem: Problem,
     ) {
         let candidate = self.reloads.candidate_mut().filter(|it| it.generation.number == number);
-        let Some(candidate) = candidate else { return self.litter.add(problem) };
+        let Some(candidate) = candidate else { return self.garbage.add(problem) };
         let is_unbuilt = |&member: &usize| self.lives.find(member, Role::Candidate).is_none();
         if culprit.filter(is_unbuilt).is_some_and(|member| candidate.fail(member, problem.clone()))
         {
@@ -115,15 +120,11 @@ impl Core {
     }
 
     /// Whether it has been swapped in. That happens only here, while the driver has its state ready.
-    pub(in crate::core) fn candidate_composed(
-        &mut self,
-        number: u64,
-        contributors: &[Contributor],
-    ) -> bool {
+    fn candidate_composed(&mut self, number: u64, contributors: &[Contributor]) -> bool {
         let candidate = self.reloads.candidate_mut().filter(|it| it.generation.number == number);
         let Some(candidate) = candidate else { return false };
         let wanted = |one: &Contributor| (one.member, (one.contribution.clone(), one.is_present));
-        self.litter.add(candidate.have_composed(contributors.iter().map(wanted).collect()));
+        self.garbage.add(candidate.have_composed(contributors.iter().map(wanted).collect()));
         let is_complete = self.next_round();
         if is_complete {
             self.swap();
@@ -145,13 +146,13 @@ impl Core {
 
     /// Drops the candidate, if there is one.
     pub(in crate::core) fn refuse(&mut self, problems: Vec<Problem>) {
-        let Some(candidate) = self.reloads.candidate() else { return self.litter.add(problems) };
-        let built = candidate.parts.keys().filter_map(|&at| self.lives.find(at, Role::Candidate));
+        let Some(candidate) = self.reloads.candidate() else { return self.garbage.add(problems) };
+        let built = candidate.changes.keys().filter_map(|&at| self.lives.find(at, Role::Candidate));
         let built = Vec::from_iter(built.map(|life| life.id));
         self.for_the_reload(|core| {
             built.iter().for_each(|&id| core.end_alone(id));
             let candidate = core.reloads.current.as_mut().and_then(|it| it.candidate.take());
-            core.litter.add(candidate);
+            core.garbage.add(candidate);
             core.give_up_a_needless_prompt();
             core.conclude(built, Err(problems));
         });

@@ -1,9 +1,12 @@
 //! Puts a candidate in force, in one change.
 
 use crate::core::candidate::{Candidate, Cause};
-use crate::core::lives::{InstanceId, Role};
-use crate::core::{Core, claims::Claim};
-use crate::{applied::Applied, event::Event, info::Status, plan::Roster};
+use crate::core::claims::Claim;
+use crate::core::life::{InstanceId, Role};
+use crate::core::{Applied, Core, Event};
+use crate::extension::Status;
+use crate::plan::Roster;
+use linkhost_rules::sort;
 
 impl Core {
     pub(super) fn swap(&mut self) {
@@ -16,7 +19,7 @@ impl Core {
                 && !candidate.replaces(member)
                 && candidate.should_run(member, &self.members)
         };
-        let changing = Vec::from_iter(candidate.parts.keys().copied().filter(|&at| !stays(at)));
+        let changing = Vec::from_iter(candidate.changes.keys().copied().filter(|&at| !stays(at)));
         let has_run =
             |&member: &usize| self.is_running(member) || suspended.get(&member) == Some(&true);
         let ran = ids(self.roster(), changing.iter().copied().filter(has_run));
@@ -27,8 +30,8 @@ impl Core {
         self.keep_users_younger();
         self.take_over(&mut candidate);
         candidate.warnings.drain(..).chain(left_behind).for_each(|warning| self.incident(warning));
-        self.litter.add(candidate);
-        suspended.into_keys().for_each(|member| self.members[member].is_suspended = false);
+        self.garbage.add(candidate);
+        suspended.keys().for_each(|&member| self.members[member].is_suspended = false);
         self.calls.publish_now();
         self.review();
 
@@ -41,23 +44,23 @@ impl Core {
     fn take_over(&mut self, candidate: &mut Candidate) {
         std::mem::swap(&mut self.members.generation, &mut candidate.generation);
         let mut built = Vec::new();
-        for (&member, part) in &mut candidate.parts {
-            std::mem::swap(&mut self.members[member].entry, &mut part.entry);
+        for (&member, change) in candidate.changes.iter_mut() {
+            std::mem::swap(&mut self.members[member].entry, &mut change.entry);
             self.members.doubt(member);
             if candidate.generation.roster[member].is_vacant() {
                 self.news.forget(member);
             }
-            if part.cause != Cause::Link {
+            if change.cause != Cause::Link {
                 self.overrule(member, Claim::Enabled);
                 self.overrule(member, Claim::Resumed);
                 self.announce_a_failed_retry(member);
             }
-            if self.post.has_mailbox(member) {
-                self.post.are_latest_settings(member, self.calls.next_number());
+            if self.mailboxes.has_mailbox(member) {
+                self.mailboxes.are_latest_settings(member, self.calls.next_number());
             }
             built.extend(self.lives.find(member, Role::Candidate).map(|life| (life.age, life.id)));
         }
-        built.sort_unstable();
+        sort::by(&mut built, Ord::cmp);
         built.into_iter().for_each(|(_, id)| self.promote(id));
         self.review.note_late_provider();
         if candidate.is_recast {

@@ -1,7 +1,7 @@
 //! The one socket that lasts as long as a worker. Each message is a number, and one that opens a
 //! lane carries a descriptor.
 
-use super::{process::Watched, socket::Socket};
+use super::{socket::Socket, watched::Watched};
 use crate::isolation::system::{Received, Signal};
 use linkhost_sdk::__private::lock;
 use rustix::io::{Errno, FdFlags, fcntl_setfd};

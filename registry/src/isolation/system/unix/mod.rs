@@ -5,6 +5,7 @@ mod descendants;
 mod loader;
 mod process;
 mod socket;
+mod watched;
 
 pub(in crate::isolation) use control::Control;
 pub(in crate::isolation) use process::{

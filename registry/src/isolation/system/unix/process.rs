@@ -1,9 +1,8 @@
 //! Starting, watching and ending a worker.
 
+use super::watched::Watched;
 use super::{control::Control, descendants, loader::loader_and_program, socket::Socket};
 use crate::isolation::system::Identity;
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::io::retry_on_intr;
 use rustix::process::{Pid, getpid, getppid, setsid};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
 use std::ffi::OsString;
@@ -18,9 +17,6 @@ use std::time::Instant;
 
 /// What service managers and `pkill` send to all of an application's processes.
 const FOR_THE_HOST: [i32; 6] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2];
-
-/// How often to look for the other process, where its end cannot be waited for.
-const LOOK_EVERY: Timespec = Timespec { tv_sec: 1, tv_nsec: 0 };
 
 pub(in crate::isolation) struct Worker(Child);
 
@@ -91,41 +87,6 @@ pub(in crate::isolation) fn end_abruptly() -> ! {
 /// The host threw away the test harness's own output. The extension's is worth seeing.
 pub(in crate::isolation) fn show_test_output() {
     rustix::stdio::dup2_stdout(io::stderr()).ok();
-}
-
-/// The other process. A fork of it may keep its sockets open after it has died.
-pub(super) struct Watched {
-    process: Pid,
-    has_ended: fn(Pid) -> bool,
-    /// Becomes readable when it ends, where the system has such a thing.
-    exit: Option<OwnedFd>,
-}
-
-impl Watched {
-    fn new(process: Pid, has_ended: fn(Pid) -> bool) -> Self {
-        #[cfg(target_os = "linux")]
-        let exit = rustix::process::pidfd_open(process, rustix::process::PidfdFlags::empty()).ok();
-        #[cfg(not(target_os = "linux"))]
-        let exit = None;
-        Self { process, has_ended, exit }
-    }
-
-    /// Fails if the process has ended, and has left nothing to read.
-    pub(super) fn wait_to_read(&self, socket: &Socket) -> io::Result<()> {
-        let sources = [socket.0.as_fd()].into_iter().chain(self.exit.as_ref().map(AsFd::as_fd));
-        let mut sources =
-            Vec::from_iter(sources.map(|source| PollFd::from_borrowed_fd(source, PollFlags::IN)));
-        loop {
-            let limit = self.exit.is_none().then_some(&LOOK_EVERY);
-            let ready = retry_on_intr(|| poll(&mut sources, limit))?;
-            if !sources[0].revents().is_empty() {
-                return Ok(());
-            }
-            if ready > 0 || (self.has_ended)(self.process) {
-                return Err(ErrorKind::UnexpectedEof.into());
-            }
-        }
-    }
 }
 
 /// It leaves the child unreaped, so that its number stays its own until its group is killed.
