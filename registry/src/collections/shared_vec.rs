@@ -29,7 +29,19 @@ impl<T, const LEAF: usize> SharedVec<T, LEAF> {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
-        (0..self.len).map(|index| &self[index])
+        // Two `flat_map`s would do, with several times the code wherever this is used.
+        let (mut leaf, mut leaves) = ([].iter(), (0..self.len).step_by(LEAF));
+        std::iter::from_fn(move || {
+            leaf.next().or_else(|| {
+                leaf = self.leaf(leaves.next()?).iter();
+                leaf.next()
+            })
+        })
+    }
+
+    #[inline]
+    fn leaf(&self, index: usize) -> &[T] {
+        &self.branches[index / Self::BRANCH][index / LEAF % LEAVES]
     }
 }
 
@@ -74,7 +86,7 @@ impl<T, const LEAF: usize> Index<usize> for SharedVec<T, LEAF> {
 
     #[inline]
     fn index(&self, index: usize) -> &T {
-        &self.branches[index / Self::BRANCH][index / LEAF % LEAVES][index % LEAF]
+        &self.leaf(index)[index % LEAF]
     }
 }
 

@@ -1,28 +1,27 @@
 //! Which crate a name means.
 
 use crate::collections::SortedSet;
+use std::sync::Arc;
 
 /// Tells which crate a name means. People mix up `-` and `_`, and crates.io has no two crates that
 /// differ only so. To cargo they are two crates, so where a build has both, each needs its own name.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct CrateNames {
-    lookalikes: Vec<&'static str>,
-}
+pub(crate) struct CrateNames(Arc<SortedSet<&'static str>>);
 
 impl CrateNames {
-    pub(crate) fn among(crates: &[&'static str]) -> Self {
-        // Of two lookalikes, at least one is not spelt in the usual way.
-        let is_unusual = |name: &&str| name.bytes().any(|byte| byte != usual(byte));
-        let mut lookalikes = Vec::from_iter(
-            SortedSet::from_iter(crates.iter().copied().filter(is_unusual)).iter().copied(),
-        );
-        lookalikes
-            .retain(|name| crates.iter().any(|other| other != name && same_crate(other, name)));
-        Self { lookalikes }
+    pub(crate) fn add(&mut self, crates: impl Iterator<Item = &'static str>) {
+        // A crate's extensions mostly come together.
+        let mut last = "";
+        for name in crates {
+            if !std::ptr::eq(last, name) && !self.0.contains(&name) {
+                Arc::make_mut(&mut self.0).insert(name);
+            }
+            last = name;
+        }
     }
 
     pub(crate) fn are_same(&self, a: &str, b: &str) -> bool {
-        a == b || same_crate(a, b) && !self.lookalikes.iter().any(|name| same_crate(name, a))
+        a == b || same_crate(a, b) && self.0.iter().filter(|name| same_crate(name, a)).count() < 2
     }
 }
 

@@ -74,6 +74,7 @@ impl Agenda {
     }
 
     /// The age of an instance that has just loaded for this call, or counts as if it had.
+    #[inline]
     pub(super) fn next_age(&mut self, ticket: Option<Ticket>, number: u64) -> Age {
         let is_same_call = |&(last, _): &(_, u64)| last == ticket && self.is_side_by_side();
         let (_, batch) = self.last_batch.filter(is_same_call).unwrap_or((ticket, number));
@@ -182,15 +183,18 @@ impl Agenda {
         }
     }
 
+    #[inline]
     pub(super) fn front(&self, ticket: Ticket) -> Option<&(Step, usize)> {
         self.queues.get(&ticket)?.ready.front()
     }
 
+    #[inline]
     pub(super) fn pop(&mut self, ticket: Ticket) {
         self.queue(ticket).ready.pop_front();
     }
 
     /// Whether the call's other work lets this step start.
+    #[inline]
     pub(super) fn allows(&self, ticket: Ticket, step: &Step) -> bool {
         let queue = &self.queues[&ticket];
         let youngest = queue.stops.last().map(|&(batch, _)| batch);

@@ -94,5 +94,5 @@ impl Answer {
 }
 
 fn crate_of(blueprint: &Blueprint) -> &'static str {
-    blueprint.manifest.origin().crate_name().unwrap_or_default()
+    blueprint.crate_name().unwrap_or_default()
 }

@@ -72,7 +72,9 @@ impl Lives {
 
     #[inline]
     pub(super) fn begin(&mut self, id: InstanceId, role: Role, ticket: Ticket) {
-        self.by_member.resize_with(self.by_member.len().max(id.member + 1), SmallVec::new);
+        while self.by_member.len() <= id.member {
+            self.by_member.push(SmallVec::new());
+        }
         self.by_member[id.member].push(Life {
             id,
             role,
@@ -127,6 +129,7 @@ impl Lives {
         self.pin(new, true);
     }
 
+    #[inline]
     pub(super) fn set_age(&mut self, id: InstanceId, age: Age) {
         if self.leaving == 0 {
             return self[id].age = age;

@@ -85,8 +85,10 @@ impl Members {
         let plan = Arc::clone(&self.generation.plan);
         let (mut walk, mut found, mut reached) = (plan.walk(), Vec::new(), 0);
         while let Some(&member) = self.doubted.get(reached) {
-            walk.judged_after(member, &mut found);
-            found.drain(..).for_each(|other| self.doubt(other));
+            if plan.has_links(member) {
+                walk.judged_after(member, &mut found);
+                found.drain(..).for_each(|other| self.doubt(other));
+            }
             reached += 1;
         }
         let mut doubted = std::mem::take(&mut self.doubted);

@@ -86,6 +86,7 @@ impl News {
         self.events.push(Pending::Whole(Box::new(event)));
     }
 
+    #[inline]
     pub(super) fn announce_about(&mut self, manifest: Manifest, event: fn(String) -> Event) {
         self.events.push(Pending::About(manifest, event));
     }

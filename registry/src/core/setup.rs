@@ -42,7 +42,7 @@ impl Setup {
         let Some(trusted) = self.trusted.as_ref().filter(|_| blueprint.given.is_none()) else {
             return true;
         };
-        blueprint.manifest.origin().crate_name().is_none_or(|name| {
+        blueprint.crate_name().is_none_or(|name| {
             trusted.iter().any(|known| config.crate_names.are_same(known, name))
                 || config.is_approved(name)
         })

@@ -21,6 +21,7 @@ impl Waiters {
     }
 
     /// False if it was waiting already.
+    #[inline]
     pub(super) fn add(&mut self, ticket: Ticket) -> bool {
         self.0.binary_search(&ticket).map_err(|index| self.0.insert(index, ticket)).is_err()
     }

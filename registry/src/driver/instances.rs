@@ -42,8 +42,11 @@ impl Instances {
         Self { residents: Vec::with_capacity(members), provided, catalogs: Vec::new() }
     }
 
+    #[inline]
     pub(super) fn put(&mut self, id: InstanceId, resident: Resident) {
-        self.residents.resize_with(self.residents.len().max(id.member + 1), SmallVec::new);
+        while self.residents.len() <= id.member {
+            self.residents.push(SmallVec::new());
+        }
         self.residents[id.member].push((id, resident));
     }
 
@@ -61,6 +64,7 @@ impl Instances {
         own.for_each(|(id, _)| *id = new);
     }
 
+    #[inline]
     pub(super) fn get(&self, id: InstanceId) -> &Resident {
         let found = self.residents[id.member].iter().find(|(other, _)| *other == id);
         &found.expect("only what has loaded is shown, or gets a job or a command").1
@@ -97,13 +101,12 @@ impl Instances {
         self.catch_up(core);
         let known = self.catalogs.iter().position(|(known, ..)| *known == view);
         if known.is_none() {
-            let shown = |member| core.shown(view, roster, member);
-            let members = (0..roster.len()).filter(|&member| shown(member).is_some()).collect();
+            let exports = |member| Some(&self.get(core.shown(view, roster, member)?).exports);
+            let exports = Vec::from_iter((0..roster.len()).map(exports));
             // The application's own go at the shutdown, except for those who are stopping.
             let is_open = view != View::Running || !core.is_shut_down();
             let provided = if is_open { &self.provided[..] } else { &[] };
-            let exports = |member| Some(&self.get(shown(member)?).exports);
-            let catalog = Catalog::new(provided, roster, members, exports);
+            let catalog = Catalog::new(provided, roster, &exports);
             self.catalogs.push((view, Arc::clone(roster), catalog));
         }
         &self.catalogs[known.unwrap_or(self.catalogs.len() - 1)].2

@@ -86,6 +86,10 @@ impl Blueprint {
         self.manifest.id()
     }
 
+    pub(crate) fn crate_name(&self) -> Option<&'static str> {
+        self.manifest.origin().crate_name()
+    }
+
     pub(crate) fn offers(&self) -> &[Offer] {
         self.given.as_ref().map_or(self.descriptor.offers, |given| &given.offers)
     }

@@ -167,7 +167,8 @@ fn picked_by<'a>(pick: &str, claims: impl Iterator<Item = &'a Manifest>) -> Vec<
         pick.split_once('@').map_or((pick, None), |(name, version)| (name, Some(version)));
     let origins = Vec::from_iter(claims.map(Manifest::origin));
     let crates = Vec::from_iter(origins.iter().map(|one| one.crate_name().unwrap_or_default()));
-    let names = CrateNames::among(&crates);
+    let mut names = CrateNames::default();
+    names.add(crates.iter().copied());
     let is_meant = |&at: &usize| {
         names.are_same(crates[at], name)
             && version.is_none_or(|_| origins[at].crate_version() == version)

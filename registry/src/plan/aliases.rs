@@ -39,6 +39,10 @@ impl Aliases {
         aliases
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.owners.is_empty()
+    }
+
     /// The aliases that lead to this member.
     pub(super) fn of<'a>(
         &'a self,

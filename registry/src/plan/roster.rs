@@ -2,6 +2,7 @@
 
 use super::{aliases::Aliases, ids::Ids, rank::Rank, triggers::Triggers};
 use crate::collections::SharedVec;
+use crate::config::CrateNames;
 use crate::extension::{Blueprint, Rejects};
 use linkhost_rules::sort;
 use linkhost_rules::{id, spelling, spelling::Budget};
@@ -18,6 +19,7 @@ pub(crate) struct Roster {
     members: SharedVec<Blueprint>,
     ids: Ids,
     pub(crate) aliases: Arc<Aliases>,
+    pub(super) crate_names: CrateNames,
     pub(super) ranks: SharedVec<Rank>,
     /// Whether the ranks rise with the indices, as they do unless something holds a member back.
     pub(super) is_in_load_order: bool,
@@ -31,7 +33,10 @@ pub(crate) struct Roster {
 impl Roster {
     /// The members must be sorted by id. It has no ranks and no triggers until it has been planned.
     pub(crate) fn new(members: Vec<Blueprint>, rejected: Arc<Rejects>, search: Search) -> Self {
+        let mut crate_names = CrateNames::default();
+        crate_names.add(members.iter().filter_map(Blueprint::crate_name));
         let mut roster = Self {
+            crate_names,
             ids: Ids::new(members.len(), members.iter().map(Blueprint::id)),
             members: members.into(),
             aliases: Arc::default(),
@@ -48,6 +53,7 @@ impl Roster {
 
     /// Adds a member, or replaces the one with its id. Gives that one.
     pub(super) fn put(&mut self, member: usize, blueprint: Blueprint) -> Option<Blueprint> {
+        self.crate_names.add(blueprint.crate_name().into_iter());
         let old = self.members.put(member, blueprint);
         if old.is_none() && !self.ids.add(self.members[member].id(), member) {
             self.ids = Ids::new(self.len(), self.ids());
@@ -71,6 +77,7 @@ impl Roster {
 
     /// Changes who has these places. Named instances have no aliases.
     pub(super) fn recast(&mut self, changes: Vec<(usize, Blueprint)>) {
+        self.crate_names.add(changes.iter().filter_map(|(_, one)| one.crate_name()));
         changes
             .into_iter()
             .for_each(|(member, blueprint)| drop(self.members.put(member, blueprint)));

@@ -30,16 +30,20 @@ struct Entry {
 }
 
 impl Catalog {
-    /// A catalog of what the application itself provides, and of these members.
-    pub(crate) fn new<'a>(
+    /// A catalog of what the application itself provides, and of each member that has `exports`.
+    pub(crate) fn new(
         own: &[(Offer, Export)],
         roster: &Roster,
-        mut members: Vec<usize>,
-        exports: impl Fn(usize) -> Option<&'a ExportList>,
+        exports: &[Option<&ExportList>],
     ) -> Self {
+        let mut members = Vec::with_capacity(exports.len());
+        members.extend((0..exports.len()).filter(|&member| exports[member].is_some()));
         let rank = |&member: &usize| roster[member].manifest.query_rank();
         roster.sort(&mut members);
-        sort::by_key(&mut members, rank);
+        sort::by_number(&mut members, |member| {
+            let (precedence, order) = rank(member);
+            (precedence as u64) << 32 | u64::from(order.abs_diff(i32::MIN))
+        });
         let (ahead, behind) = members.split_at(members.partition_point(|at| rank(at) < ORDINARY));
 
         let mut entries = FxHashMap::<TypeId, (Vec<u32>, Box<dyn AnyList>)>::default();
@@ -56,7 +60,7 @@ impl Catalog {
             roster[member]
                 .offers()
                 .iter()
-                .zip(exports(member).into_iter().flat_map(ExportList::iter))
+                .zip(exports[member].map_or(&[][..], ExportList::as_slice))
         };
         let stated_place = |member, offer: &Offer| roster.stated_place(offer.info.key(), member);
         let mut stated = Vec::new();

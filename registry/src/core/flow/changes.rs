@@ -167,9 +167,11 @@ impl Core {
 
     pub(super) fn set_age(&mut self, id: InstanceId, age: Age) {
         let life = &self.lives[id];
-        for ticket in life.waiters() {
-            self.agenda.forget_stop(ticket, life.age);
-            self.agenda.expect_stop(ticket, age);
+        if let Some(stop) = &life.stop {
+            for ticket in stop.waiters.iter() {
+                self.agenda.forget_stop(ticket, life.age);
+                self.agenda.expect_stop(ticket, age);
+            }
         }
         self.lives.set_age(id, age);
     }

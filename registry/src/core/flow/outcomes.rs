@@ -101,9 +101,10 @@ impl Core {
         life.offered = age.number;
         if life.was_in_force {
             self.members[member].entry.load_time = Some(took);
+            let roster =
+                life.stop.as_ref().map_or(&self.members.generation.roster, |it| &it.roster);
+            self.news.announce_about(roster[member].manifest.clone(), |id| Event::Loaded { id });
             self.changed(member);
-            self.news
-                .announce_about(self.blueprint(id).manifest.clone(), |id| Event::Loaded { id });
             if !self.members.generation.plan.links(member).provides.is_empty() {
                 self.review.note_late_provider();
             }

@@ -12,6 +12,7 @@ impl Core {
         }
     }
 
+    #[inline]
     pub(super) fn reconcile_services(&mut self, member: usize) {
         for index in 0..self.lives.of(member).len() {
             let life = &self.lives.of(member)[index];

@@ -313,6 +313,7 @@ impl Core {
         awaited.map(Obstacle::Member).or_else(|| Some(Obstacle::Group(by_capability()?.group)))
     }
 
+    #[inline]
     fn is_plain(&self, member: usize, step: &Step) -> bool {
         match (step, self.reloads.candidate()) {
             (Step::Load(_), _) => self.members[member].entry.traits.is_plain,
@@ -396,6 +397,7 @@ impl Core {
         }
     }
 
+    #[inline]
     fn begin_life(&mut self, ticket: Ticket, member: usize, role: Role) -> InstanceId {
         let id = InstanceId { member, number: self.calls.next_number() };
         self.lives.begin(id, role, ticket);

@@ -27,11 +27,16 @@ impl Default for Repr {
 #[allow(missing_docs)]
 impl ExportList {
     #[inline]
-    pub fn iter(&self) -> impl Iterator<Item = &Export> {
+    pub fn as_slice(&self) -> &[Export] {
         match &self.0 {
-            Repr::One(export) => std::slice::from_ref(export).iter(),
-            Repr::Several(exports) => exports.iter(),
+            Repr::One(export) => std::slice::from_ref(export),
+            Repr::Several(exports) => exports,
         }
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = &Export> {
+        self.as_slice().iter()
     }
 
     #[inline]
