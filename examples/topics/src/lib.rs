@@ -1,5 +1,5 @@
-//! Makes doctests of the Rust blocks in the README and the manual. The tutorial spans several
-//! crates, so `ui-tests` builds it. `.ci/wasm` builds the example of the page on wasm.
+//! Makes doctests of the Rust blocks in the README and the manual. `tests/manual.rs` names the pages
+//! that need more than one crate, and what runs their blocks.
 
 macro_rules! pages {
     ($($name:ident)+) => {$(
@@ -9,7 +9,7 @@ macro_rules! pages {
     )+};
 }
 
-pages!(alternatives architecture authors configuration extensions facets hosting isolation lifetimes linking performance platforms problems registry reloading services settings shapes tree);
+pages!(alternatives architecture configuration extensions facets hosting isolation lifetimes linking performance platforms problems registry reloading services settings shapes tree);
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
