@@ -1,11 +1,12 @@
 //! Makes sure that an extension is in the build, and says why it might not be.
 
-use linkhost::{Code, Host, block_on};
+#[linkhost::capability]
+trait Greeter {}
 
 linkhost::link_extensions!();
 
 fn main() {
-    let problems = block_on(Host::builder().require("acme.forgotten").start()).unwrap_err();
-    assert_eq!(problems[0].code(), Code::RequiredExtension);
+    let problems = linkhost::try_get::<dyn Greeter>("acme.forgotten").unwrap_err();
+    assert_eq!(problems[0].code(), linkhost::Code::UnknownId);
     println!("{problems}");
 }

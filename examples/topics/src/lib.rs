@@ -9,7 +9,7 @@ macro_rules! pages {
     )+};
 }
 
-pages!(alternatives architecture configuration extensions facets hosting isolation lifetimes linking performance platforms problems registry reloading services settings shapes tree);
+pages!(alternatives architecture configuration extensions facets hooks hosting isolation lifetimes linking performance platforms problems registry reloading services settings shapes tree);
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
