@@ -12,8 +12,7 @@ const IT: &str = "#[derive(Default)]\nstruct It;\nimpl Rule for It {}";
 fn block_after(lead: &str) -> String {
     let page = fs::read_to_string(checkout().join("docs/authors.md")).unwrap();
     let block = page.split_once(lead).expect(lead).1.split("```").nth(1).unwrap();
-    let lines = block.lines().skip(1).filter(|line| !line.starts_with("# "));
-    lines.map(|line| format!("{line}\n")).collect()
+    block.lines().skip(1).map(|line| format!("{line}\n")).collect()
 }
 
 #[test]

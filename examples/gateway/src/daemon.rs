@@ -4,8 +4,7 @@ use crate::output::{say, say_failure};
 use crate::{orders, routes};
 use config::{Environment, File, FileFormat};
 use gateway_api::{Layer, Sink};
-use linkhost_registry::{Applied, Config, Event, Host, Problems};
-use linkhost_sdk::BoxError;
+use linkhost::{Applied, BoxError, Config, Event, Host, Problems};
 use std::{fs, net::Ipv4Addr, path::Path, pin::pin, time::Duration};
 use tokio::{net::TcpListener, select, sync::oneshot, time::timeout};
 

@@ -5,10 +5,10 @@ mod orders;
 mod output;
 mod routes;
 
-use linkhost_sdk::BoxError;
+use linkhost::BoxError;
 use std::process::ExitCode;
 
-linkhost_registry::link_extensions!();
+linkhost::link_extensions!();
 
 fn main() -> ExitCode {
     match run() {

@@ -1,7 +1,6 @@
 //! What the operator reads.
 
-use linkhost_registry::{Problem, Problems};
-use linkhost_sdk::BoxError;
+use linkhost::{BoxError, Problem, Problems};
 use std::io::Write;
 
 /// Only the first line begins at the margin, so no text in a message can pass for another message.

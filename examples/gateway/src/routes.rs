@@ -5,7 +5,7 @@ use axum::extract::{Path, Request, State};
 use axum::response::{IntoResponse, Response};
 use axum::{Router, http::StatusCode, middleware, routing::get};
 use gateway_api::{Layer, Next, Record, Sink};
-use linkhost_registry::{Host, Problem, Snapshot};
+use linkhost::{Host, Problem, Snapshot};
 use std::time::SystemTime;
 
 pub(crate) fn all(host: Host) -> Router {

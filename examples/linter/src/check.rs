@@ -2,7 +2,7 @@
 
 use crate::Outcome;
 use crate::terminal::{complain, print};
-use linkhost_sdk::Providers;
+use linkhost::Providers;
 use linter_api::{Rule, findings};
 use std::path::{Path, PathBuf};
 use std::{fs, io, thread};

@@ -4,14 +4,13 @@ mod check;
 mod terminal;
 
 use clap::Parser;
-use linkhost_registry::{Config, ExtensionInfo, Host, block_on};
-use linkhost_sdk::BoxError;
+use linkhost::{BoxError, Config, ExtensionInfo, Host, block_on};
 use linter_api::{Category, Rule, Severity};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use terminal::{complain, print};
 
-linkhost_registry::link_extensions!();
+linkhost::link_extensions!();
 
 /// Checks Markdown files.
 #[derive(Parser)]
@@ -80,7 +79,7 @@ async fn run(Cli { action, config }: Cli) -> Result<Outcome, BoxError> {
         }
     }
     for problem in host.problems() {
-        if problem.severity() == linkhost_registry::Severity::Error {
+        if problem.severity() == linkhost::Severity::Error {
             outcome = Outcome::Trouble;
         }
         complain(problem);

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 static CONSTRUCTED: AtomicUsize = AtomicUsize::new(0);
 
-#[linkhost_sdk::extension(id = "counted", name = "Counted", capabilities(Rule))]
+#[linkhost::extension(id = "counted", name = "Counted", capabilities(Rule))]
 struct Counted;
 
 impl Default for Counted {

@@ -1,8 +1,8 @@
 //! What the notebook can do with no other crate. It is an extension like the rest.
 
-use linkhost_sdk::extension;
-use linkhost_sdk::facet::Contribution;
-use linkhost_sdk::tree::{Condition, Item};
+use linkhost::extension;
+use linkhost::facet::Contribution;
+use linkhost::tree::{Condition, Item};
 use notebook_api::{
     Failure, Formatter, MENU, OutputFormat, STEPS, Session, Value, fenced, menu_item,
 };

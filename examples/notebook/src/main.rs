@@ -7,14 +7,14 @@ mod run;
 mod setup;
 
 use clap::Parser;
-use linkhost_registry::{Host, Severity, block_on, cli::ExtensionsCommand};
-use linkhost_sdk::BoxError;
+use linkhost::BoxError;
+use linkhost::{Host, Severity, block_on, cli::ExtensionsCommand};
 use notebook_api::{MENU, MenuEntry, Session};
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-linkhost_registry::link_extensions!();
+linkhost::link_extensions!();
 
 /// Runs the fenced cells of a Markdown file, and prints it with their results.
 #[derive(Parser)]
@@ -58,7 +58,7 @@ enum Work {
 }
 
 fn main() -> ExitCode {
-    linkhost_registry::isolation::init();
+    linkhost::isolation::init();
     block_on(notebook(Cli::parse())).unwrap_or_else(|error| {
         eprintln!("{}", printable(&error.to_string()));
         ExitCode::FAILURE
@@ -122,5 +122,5 @@ fn printable(text: &str) -> String {
 
 #[test]
 fn every_linked_extension_is_valid_and_loads() {
-    block_on(linkhost_registry::testing::check_all(Host::builder())).unwrap();
+    block_on(linkhost::testing::check_all(Host::builder())).unwrap();
 }

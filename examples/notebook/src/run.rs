@@ -1,8 +1,7 @@
 //! `notebook run`.
 
 use crate::document;
-use linkhost_registry::{Host, Provider, Resource, Status};
-use linkhost_sdk::BoxError;
+use linkhost::{BoxError, Host, Provider, Resource, Status};
 use notebook_api::{
     Failure, Formatter, Kernel, OutputFormat, STEPS, Session, THEME, Theme, Value, WIDTH, fenced,
 };

@@ -1,6 +1,6 @@
 //! Turns the command line's options into a host.
 
-use linkhost_registry::{Config, ConsentRequest, Event, Host, HostBuilder, Precedence, Problems};
+use linkhost::{Config, ConsentRequest, Event, Host, HostBuilder, Precedence, Problems};
 use notebook_api::{THEME, WIDTH};
 use std::io::{IsTerminal, stdin};
 use std::path::PathBuf;

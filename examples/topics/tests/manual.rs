@@ -93,8 +93,7 @@ fn each_example_stands_in_the_manual_word_for_word() {
 fn the_page_on_wasm_shows_the_module_that_is_run() {
     let [source, page] = ["../linter/web/src/lib.rs", "../../docs/wasm.md"]
         .map(|file| fs::read_to_string(path(file)).unwrap());
-    // The manual names only `linkhost`, which has all that the older crate has.
-    let code = source[source.find("\nuse ").unwrap()..].replace("linkhost_registry", "linkhost");
+    let code = &source[source.find("\nuse ").unwrap()..];
     assert!(page.contains(&format!("```rust,ignore{code}```")));
 }
 

@@ -3,7 +3,7 @@
 use async_trait::async_trait;
 use axum::http::{Method, StatusCode, Uri};
 use axum::{extract::Request, middleware, response::Response};
-use linkhost_sdk::{Provider, Providers, capability};
+use linkhost::{Provider, Providers, capability};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use std::{fmt, io, slice};
 

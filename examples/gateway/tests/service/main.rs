@@ -4,11 +4,11 @@ mod process;
 
 use axum::http::{Method, StatusCode, Uri};
 use gateway_api::{Record, Sink};
-use linkhost_registry::Host;
+use linkhost::Host;
 use process::{Client, Gateway, TOKEN, patiently};
 use std::{collections::BTreeSet, fs, process::Command, thread, time::SystemTime};
 
-linkhost_registry::link_extensions!();
+linkhost::link_extensions!();
 
 /// A file with just the auth layer, and then `more` entries.
 fn guarded(more: &[&str]) -> String {

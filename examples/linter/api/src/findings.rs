@@ -1,7 +1,7 @@
 //! Runs rules over a text.
 
 use crate::{Document, Report, Rule, Severity};
-use linkhost_sdk::Providers;
+use linkhost::Providers;
 
 /// A line for each finding, from the top down, such as `7:1: warning[heading-increment] h4 follows h2`.
 pub fn findings(text: &str, rules: &Providers<dyn Rule>) -> Vec<String> {

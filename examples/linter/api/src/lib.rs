@@ -10,7 +10,7 @@ use std::fmt::{self, Display};
 
 /// One check. Its extension has a [`Category`] and a [`Severity`] as `data`, and its doc comment is
 /// what `linter explain` prints.
-#[linkhost_sdk::capability]
+#[linkhost::capability]
 pub trait Rule {
     /// Adds what it finds to the report, in any order.
     fn check(&self, document: &Document, report: &mut Report);

@@ -2,11 +2,11 @@
 
 #![cfg(target_arch = "wasm32")]
 
-use linkhost_registry::{Host, block_on};
+use linkhost::{Host, block_on};
 use linter_api::{Rule, findings};
 use wasm_bindgen::prelude::{JsError, wasm_bindgen};
 
-linkhost_registry::link_extensions!();
+linkhost::link_extensions!();
 
 /// Gives a line for each finding in a Markdown text.
 #[wasm_bindgen]

@@ -2,9 +2,9 @@
 //!
 //! The capabilities are `remote`, so that `--isolate` can move any extension to a worker.
 
-use linkhost_sdk::facet::Facet;
-use linkhost_sdk::tree::{Item, Path};
-use linkhost_sdk::{BoxError, Problem, capability};
+use linkhost::facet::Facet;
+use linkhost::tree::{Item, Path};
+use linkhost::{BoxError, Problem, capability};
 use serde::{Deserialize, Serialize};
 
 /// Runs cells. Each cell is a resource tagged `cell.<language>`, so a kernel `binds` on that.

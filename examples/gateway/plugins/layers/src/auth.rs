@@ -3,7 +3,7 @@ use axum::extract::Request;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use gateway_api::{Layer, Next};
-use linkhost_sdk::{BoxError, Validate, extension};
+use linkhost::{BoxError, Validate, extension};
 use secrecy::{ExposeSecret, SecretString};
 use std::sync::Arc;
 use subtle::ConstantTimeEq;

@@ -4,7 +4,7 @@ use axum::extract::Request;
 use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 use gateway_api::{Cache, Layer, Next};
-use linkhost_sdk::{BoxError, Context, extension};
+use linkhost::{BoxError, Context, extension};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};

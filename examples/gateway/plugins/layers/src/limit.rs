@@ -3,7 +3,7 @@ use axum::extract::Request;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use gateway_api::{Cache, Layer, Next};
-use linkhost_sdk::{BoxError, Context, Provider, extension};
+use linkhost::{BoxError, Context, Provider, extension};
 use std::{num::NonZeroU32, sync::Arc, time::Duration};
 
 #[derive(serde::Deserialize)]

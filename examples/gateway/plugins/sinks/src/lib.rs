@@ -1,7 +1,7 @@
 //! The gateway's log sinks.
 
 use gateway_api::{Record, Sink};
-use linkhost_sdk::{BoxError, Context, Lifecycle, extension};
+use linkhost::{BoxError, Context, Lifecycle, extension};
 use std::io::{self, BufWriter, Write};
 use std::sync::{Arc, Mutex};
 use std::{fs::File, num::NonZeroU64, path::PathBuf, time::Duration};

@@ -1,6 +1,6 @@
 //! Rules for headings, links and images.
 
-use linkhost_sdk::extension;
+use linkhost::extension;
 use linter_api::{Category, Document, Report, Rule, Severity};
 use pulldown_cmark::Tag;
 use std::collections::HashMap;

@@ -1,6 +1,6 @@
 //! Rules for how the source is written.
 
-use linkhost_sdk::extension;
+use linkhost::extension;
 use linter_api::{Category, Document, Report, Rule, Severity};
 use pulldown_cmark::{CodeBlockKind, Event, Tag};
 use std::sync::Arc;

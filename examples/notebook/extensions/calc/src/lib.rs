@@ -3,8 +3,8 @@
 mod budget;
 mod rounding;
 
-use linkhost_sdk::facet::Contribution;
-use linkhost_sdk::{BoxError, Context, Validate, extension};
+use linkhost::facet::Contribution;
+use linkhost::{BoxError, Context, Validate, extension};
 use notebook_api::{Failure, Kernel, MENU, Value, menu_item};
 use rounding::Digits;
 use serde::{Deserialize, Serialize};
@@ -127,8 +127,8 @@ impl Kernel for Calc {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use linkhost_registry::{block_on, testing::TestHost};
-    use linkhost_sdk::Provider;
+    use linkhost::Provider;
+    use linkhost::{block_on, testing::TestHost};
 
     /// The kernel, and what keeps it running.
     fn start(settings: Settings) -> Result<(impl Sized, Provider<dyn Kernel>), BoxError> {

@@ -1,8 +1,8 @@
 //! Fills in a table of contents.
 
-use linkhost_sdk::facet::Contribution;
-use linkhost_sdk::tree::{Condition, Item, Otherwise};
-use linkhost_sdk::{BoxError, Context, extension};
+use linkhost::facet::Contribution;
+use linkhost::tree::{Condition, Item, Otherwise};
+use linkhost::{BoxError, Context, extension};
 use notebook_api::{MENU, STEPS, escape, menu_item};
 use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 

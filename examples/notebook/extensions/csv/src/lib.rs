@@ -1,6 +1,6 @@
 //! Shows `csv` cells as tables.
 
-use linkhost_sdk::extension;
+use linkhost::extension;
 use notebook_api::{Failure, Formatter, Kernel, Value, escape};
 
 /// One instance with two capabilities: it reads tables, and it formats them.

@@ -1,6 +1,6 @@
 //! Writes a notebook as a web page.
 
-use linkhost_sdk::{Context, extension};
+use linkhost::{Context, extension};
 use notebook_api::{Failure, OutputFormat, Theme};
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd, html};
 

@@ -1,6 +1,6 @@
 //! Runs `sh` cells.
 
-use linkhost_sdk::extension;
+use linkhost::extension;
 use notebook_api::{Failure, Kernel, Value};
 use std::process::Command;
 

@@ -1,7 +1,7 @@
 //! A light and a dark theme.
 
-use linkhost_sdk::facet::Contribution;
-use linkhost_sdk::{BoxError, Context, Precedence, extension};
+use linkhost::facet::Contribution;
+use linkhost::{BoxError, Context, Precedence, extension};
 use notebook_api::{Failure, MENU, THEME, Theme, menu_item};
 
 macro_rules! css {
