@@ -9,7 +9,9 @@ fn names(name: &str, count: u32) -> String {
 }
 
 fn main() {
-    let code = names("thousand", 1000) + &names("ten_thousand", 10_000);
+    // Clippy learns as much from four, in a fraction of the time.
+    let count = |count| if cfg!(clippy) { 4 } else { count };
+    let code = names("thousand", count(1000)) + &names("ten_thousand", count(10_000));
     std::fs::write(std::env::var("OUT_DIR").unwrap() + "/thousand.rs", code).unwrap();
     println!("cargo::rerun-if-changed=build.rs");
 }

@@ -1,8 +1,8 @@
 //! Named instances. The topics that use this include it, so that it is linked into no other.
 
+use linkhost::extension;
+use linkhost::{Config, Host, HostBuilder};
 use linkhost_benches::Number;
-use linkhost_registry::{Config, Host, HostBuilder};
-use linkhost_sdk::extension;
 use std::sync::Arc;
 
 #[derive(serde::Deserialize)]

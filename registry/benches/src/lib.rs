@@ -6,8 +6,8 @@ mod package;
 pub use method::*;
 pub use package::Package;
 
-use linkhost_registry::{Host, HostBuilder, Instance, InstanceBuilder};
-use linkhost_sdk::{BoxError, Context, Lifecycle, capability};
+use linkhost::{BoxError, Context, Lifecycle, capability};
+use linkhost::{Host, HostBuilder, Instance, InstanceBuilder};
 
 include!(concat!(env!("OUT_DIR"), "/thousand.rs"));
 

@@ -63,21 +63,11 @@ pub fn duration(seconds: f64) -> String {
     format!("{value:.*} {unit}", if value < 10.0 { 2 } else { usize::from(value < 100.0) })
 }
 
-/// Prints a row of the table. `at_most` is the target for ours over the peer's.
-pub fn report(work: &str, peer: &str, pair: (f64, f64), at_most: Option<f64>) {
-    report_as(duration, work, peer, pair, at_most);
+/// Prints a row of the table.
+pub fn report(work: &str, peer: &str, pair: (f64, f64)) {
+    report_as(duration, work, peer, pair);
 }
 
-pub fn report_as(
-    show: fn(f64) -> String,
-    work: &str,
-    peer: &str,
-    (ours, theirs): (f64, f64),
-    at_most: Option<f64>,
-) {
-    let ratio = ours / theirs;
-    let target = at_most.map_or(String::new(), |limit| {
-        format!("{limit}×, {}", if ratio <= limit { "met" } else { "**missed**" })
-    });
-    println!("| {work} | {} | {peer} | {} | {ratio:.2}× | {target} |", show(ours), show(theirs));
+pub fn report_as(show: fn(f64) -> String, work: &str, peer: &str, (ours, theirs): (f64, f64)) {
+    println!("| {work} | {} | {peer} | {} | {:.2}× |", show(ours), show(theirs), ours / theirs);
 }

@@ -9,6 +9,9 @@ use std::process::Command;
 
 const HERE: &str = env!("CARGO_MANIFEST_DIR");
 
+const SMALL: &str =
+    "[profile.small]\ninherits = \"release\"\nlto = true\ncodegen-units = 1\nopt-level = \"s\"";
+
 pub struct Package(PathBuf);
 
 impl Package {
@@ -29,7 +32,7 @@ impl Package {
         let folder = PathBuf::from(format!("{HERE}/target/compile/{name}"));
         fs::create_dir_all(folder.join("src")).unwrap();
         let manifest = format!(
-            "[package]\nname = \"it\"\nedition = \"2024\"\n[workspace]\n[profile.release]\nstrip = true\n[dependencies]\n{dependency}"
+            "[package]\nname = \"it\"\nedition = \"2024\"\n[workspace]\n[profile.release]\nstrip = true\n{SMALL}\n[dependencies]\n{dependency}"
         );
         fs::write(folder.join("Cargo.toml"), manifest).unwrap();
         fs::copy(format!("{HERE}/Cargo.lock"), folder.join("Cargo.lock")).unwrap();
@@ -60,17 +63,17 @@ impl Package {
         so_far() - before
     }
 
-    pub fn time_clean_build(&self, program: &str) -> f64 {
+    pub fn time_clean_build(&self, program: &str, profile: &str) -> f64 {
         fs::write(self.0.join("src/main.rs"), program).unwrap();
         self.cargo(&["fetch"]);
-        self.cargo(&["clean", "--profile=dev"]);
-        self.time_build("main.rs", program, "dev")
+        self.cargo(&["clean", "--profile", profile]);
+        self.time_build("main.rs", program, profile)
     }
 
-    /// The size of the program, in release and stripped.
-    pub fn bytes(&self, program: &str) -> f64 {
-        self.time_build("main.rs", program, "release");
-        self.0.join("target/release/it").metadata().unwrap().len() as f64
+    /// The size of the program, stripped.
+    pub fn bytes(&self, program: &str, profile: &str) -> f64 {
+        self.time_build("main.rs", program, profile);
+        self.0.join(format!("target/{profile}/it")).metadata().unwrap().len() as f64
     }
 
     pub fn dependencies(&self) -> f64 {

@@ -26,7 +26,7 @@ impl Blueprint {
         self.wiring = Some(Arc::new(Wiring { declared, requires, order, location }));
     }
 
-    /// Sends the reader to the entry, if that is what requires an id that leads nowhere.
+    /// Sends the reader to the entry, if that is what requires an id that leads nowhere or round a cycle.
     pub(crate) fn blame_the_entry(&self, required: &str, flaw: Problem) -> Problem {
         let wiring = self.wiring.as_ref();
         let Some(wiring) =
@@ -37,6 +37,7 @@ impl Blueprint {
         let flaw = match flaw.code() {
             _ if required == self.id() => Problem::new(Code::DependencyCycle, "requires itself")
                 .with_fix("take it out of `requires`"),
+            Code::DependencyCycle => flaw.with_fix(format!("take `{required}` out of `requires`")),
             Code::MissingDependency => {
                 let message = format!(
                     "requires `{required}`, which is no extension in this build and no named instance"

@@ -1,7 +1,7 @@
 //! What a save writes, whatever the layout of the file and whoever else has changed it.
 #![cfg(feature = "toml")]
 
-use crate::config_file::File;
+use crate::file::File;
 use crate::stage::seeded;
 use linkhost_registry::Config;
 use proptest::{collection::vec, prelude::any, sample::select, test_runner::TestRunner};
@@ -148,4 +148,30 @@ fn any_change_to_any_layout_reads_back() {
     };
     let cases = (select(layouts.to_vec()), vec(any::<[u8; 12]>(), 1..4));
     TestRunner::new(seeded(600)).run(&cases, check).unwrap();
+}
+
+#[test]
+fn hundreds_of_entries_stay_in_order_through_any_edits() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let (mut config, mut model) = (Config::default(), std::collections::BTreeMap::new());
+    // It grows, shrinks to nothing, and grows again.
+    for sets_in_ten in [9, 0, 6] {
+        for _ in 0..4000 {
+            let id = format!("e{}", rng.u16(..400));
+            assert_eq!(config.order(&id), model.get(&id).copied());
+            if rng.u8(..10) < sets_in_ten {
+                let order = rng.i32(..);
+                config.set_order(&id, order);
+                model.insert(id, order);
+            } else {
+                config.remove(&id);
+                model.remove(&id);
+            }
+        }
+        assert_eq!(model.is_empty(), sets_in_ten == 0);
+        let entries = model.iter().map(|(id, order)| format!(r#""{id}":{{"order":{order}}}"#));
+        let expected = format!(r#"{{"extensions":{{{}}}}}"#, Vec::from_iter(entries).join(","));
+        let expected = if model.is_empty() { "{}" } else { &expected };
+        assert_eq!(serde_json::to_string(&config).unwrap(), expected);
+    }
 }

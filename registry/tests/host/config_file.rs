@@ -1,12 +1,11 @@
 //! The configuration as a TOML file.
 #![cfg(feature = "toml")]
 
+use crate::file::File;
 use crate::settings::Editor;
 use crate::stage::*;
-use linkhost_registry::{Code, Config, Problems, Severity};
+use linkhost_registry::{Code, Config, Severity};
 use serde_json::json;
-use std::path::PathBuf;
-use tempfile::TempDir;
 
 const CLEAN: &str = r#"# My set-up.
 version = 1
@@ -21,31 +20,7 @@ width = 40 # narrow
 margins = { left = 3 }
 "#;
 
-pub(crate) struct File {
-    pub(crate) path: PathBuf,
-    _folder: TempDir,
-}
-
 impl File {
-    pub(crate) fn of<T: AsRef<[u8]>>(content: T) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("app.toml");
-        std::fs::write(&path, content).unwrap();
-        Self { path, _folder: folder }
-    }
-
-    pub(crate) fn load(&self) -> Result<Config, Problems> {
-        Config::load(&self.path)
-    }
-
-    pub(crate) fn edit(&self, change: impl FnOnce(&mut Config)) -> Vec<u8> {
-        let mut config = self.load().unwrap();
-        change(&mut config);
-        config.save(&self.path).unwrap();
-        assert_eq!(self.load().unwrap(), config);
-        std::fs::read(&self.path).unwrap()
-    }
-
     pub(crate) fn disable_from_many_threads(&self) {
         let ids = ["a", "b", "c", "d", "e", "f"];
         let disable = |id| {

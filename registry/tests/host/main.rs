@@ -17,6 +17,9 @@ mod declared;
 mod dependencies;
 mod facets;
 mod faults;
+#[cfg(feature = "toml")]
+#[path = "../common/file.rs"]
+mod file;
 mod giving_up;
 mod global_arguments;
 mod healing;

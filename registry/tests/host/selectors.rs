@@ -2,8 +2,6 @@
 
 use crate::stage::*;
 use linkhost_registry::{Code, block_on};
-use proptest::prelude::*;
-use syntect::parsing::Scope;
 
 fn selects(selector: &str, tags: &[&str]) -> bool {
     let host = start_with([]);
@@ -52,18 +50,26 @@ fn malformed_selectors_and_tags_are_errors() {
     assert!(host.resources().matching("").unwrap().is_empty());
 }
 
-fn atoms(most: usize) -> impl Strategy<Value = Vec<&'static str>> {
-    prop::collection::vec(prop::sample::select(&["c", "cpp", "c++"][..]), 1..=most)
-}
+// The peer is slow to build, and nothing here depends on the system.
+#[cfg(unix)]
+mod beside_syntect {
+    use super::*;
+    use proptest::prelude::*;
+    use syntect::parsing::Scope;
 
-proptest! {
-    #![proptest_config(seeded(500))]
+    fn atoms(most: usize) -> impl Strategy<Value = Vec<&'static str>> {
+        prop::collection::vec(prop::sample::select(&["c", "cpp", "c++"][..]), 1..=most)
+    }
 
-    #[test]
-    fn a_term_matches_a_tag_as_a_syntect_scope_prefix_does(tag in atoms(8), shared in 0..8_usize, tail in atoms(1)) {
-        let term = [&tag[..shared.min(tag.len())], &tail].concat().join(".");
-        let tag = tag.join(".");
-        let expected = Scope::new(&term).unwrap().is_prefix_of(Scope::new(&tag).unwrap());
-        prop_assert_eq!(selects(&term, &[&tag]), expected);
+    proptest! {
+        #![proptest_config(seeded(500))]
+
+        #[test]
+        fn a_term_matches_a_tag_as_a_syntect_scope_prefix_does(tag in atoms(8), shared in 0..8_usize, tail in atoms(1)) {
+            let term = [&tag[..shared.min(tag.len())], &tail].concat().join(".");
+            let tag = tag.join(".");
+            let expected = Scope::new(&term).unwrap().is_prefix_of(Scope::new(&tag).unwrap());
+            prop_assert_eq!(selects(&term, &[&tag]), expected);
+        }
     }
 }

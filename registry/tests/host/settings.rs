@@ -8,7 +8,6 @@ mod foreign;
 mod notation;
 mod plain;
 mod removals;
-mod saving;
 mod schema;
 mod secrets;
 

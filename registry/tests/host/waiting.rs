@@ -29,18 +29,6 @@ in_each_mode! {
         assert_eq!(running(&host), ["a", "b", "c"]);
     }
 
-    async fn a_call_whose_hook_makes_a_request_does_not_wait_for_one_that_came_between(stage) {
-        let host = stage.builder().with::<Viewer>().start().await.unwrap();
-        stage.on("load b", |cx| drop(block_on(cx.resources().open("page", &["doc"])).unwrap()));
-        host.load::<B>().await.unwrap_err();
-        let (first, _later) = (stage.gate("load a"), stage.gate("load z"));
-        let load = stage.run_to("load a", host.load::<A>()).await;
-        let _stuck = begin(host.load::<Z>()).await;
-        first.open();
-        load.await.unwrap();
-        assert_eq!(status(&host, "b"), Status::Running);
-    }
-
     async fn a_call_whose_hooks_make_many_requests_does_not_wait_for_a_later_one(stage) {
         let host = stage.builder().with::<Viewer>().start().await.unwrap();
         stage.on("load b", |cx| (0..50).for_each(|_| drop(block_on(cx.resources().open("page", &["doc"])).unwrap())));
@@ -50,7 +38,7 @@ in_each_mode! {
         let _stuck = begin(host.load::<Z>()).await;
         first.open();
         load.await.unwrap();
-        assert_eq!(stage.count("bind viewer page"), 50);
+        assert_eq!((status(&host, "b"), stage.count("bind viewer page")), (Status::Running, 50));
     }
 
     async fn a_call_that_is_not_polled_holds_up_no_other(stage) {

@@ -29,6 +29,7 @@ in_each_mode! {
         let host = started(&stage, stage.builder().with::<Sink>().config(both())).await;
         for (edges, code, words) in [
             (&[("disk", "parse"), ("parse", "disk")][..], Code::DependencyCycle, "disk -> parse -> disk"),
+            (&[("disk", "parse"), ("parse", "disk")], Code::DependencyCycle, "fix: take `parse` out of `requires`"),
             (&[("parse", "parse")], Code::DependencyCycle, "requires itself"),
             (&[("parse", "dsik")], Code::MissingDependency, "did you mean `disk`?"),
             (&[("parse", "elsewhere")], Code::MissingDependency, "take it out of `requires`"),

@@ -6,12 +6,14 @@ use crate::Problem;
 use serde::Serialize;
 use serde_json::Value;
 
+type Read = fn(&Codec, &Value, Option<&dyn ConfigEntry>) -> Result<Settings, Problem>;
+
 /// A settings type, with all that a host does with one.
 #[derive(Debug, Clone, Copy)]
 pub struct SettingsSpec {
     codec: Codec,
     /// A pointer, so that a program in which nothing has settings does not carry the checks.
-    read: fn(&Codec, &Value, Option<&dyn ConfigEntry>) -> Result<Settings, Problem>,
+    read: Read,
     /// Gives its JSON Schema.
     pub schema: Option<Describe>,
 }

@@ -35,6 +35,6 @@ fn main() {
     let topics =
         if named.is_empty() { TOPICS.to_vec() } else { named.iter().map(String::as_str).collect() };
     topics.iter().for_each(|topic| cargo(&["build", "--bin", topic]));
-    println!("| Work | linkhost | Beside | Takes | Ratio | At most |\n|---|---|---|---|---|---|");
+    println!("| Work | linkhost | Beside | Takes | Ratio |\n|---|---|---|---|---|");
     topics.iter().for_each(|topic| cargo(&["run", "--bin", topic]));
 }

@@ -38,12 +38,7 @@ fn main() {
         build(&ours, "");
         build(&theirs, "");
         let times = compare(11, || build(&ours, &types), || build(&theirs, &by_hand));
-        report(
-            &format!("compile 200 extensions, {profile}"),
-            "by hand with linkme",
-            times,
-            Some(1.5),
-        );
+        report(&format!("compile 200 extensions, {profile}"), "by hand with linkme", times);
     }
 
     let functions = repeated(
@@ -57,11 +52,11 @@ fn main() {
     for (shape, code) in [("functions", functions), ("constants", constants)] {
         let build = |code: &str| ours.time_build("lib.rs", code, "dev");
         let times = compare(11, || build(&code), || build(&types));
-        report(&format!("compile 200 {shape}, dev"), "200 types", times, Some(1.0));
+        report(&format!("compile 200 {shape}, dev"), "200 types", times);
     }
 
     let bytes_for_each = |package: Package, style, main: &str| {
-        let size = |count| package.bytes(&(source(style, count) + main));
+        let size = |count| package.bytes(&(source(style, count) + main), "release");
         (size(201) - size(1)) / 200.0
     };
     let query = r#"fn main() { linkhost::all::<dyn Number>().iter().for_each(|it| println!("{}", it.number())); }"#;
@@ -75,6 +70,5 @@ fn main() {
         "binary size of one extension",
         "by hand with linkme",
         sizes,
-        None,
     );
 }

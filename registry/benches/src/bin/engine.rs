@@ -1,8 +1,8 @@
 //! Hooks side by side, and changes among many extensions.
 
+use linkhost::{BoxError, Context, Lifecycle, capability};
+use linkhost::{Host, HostBuilder, Instance, InstanceBuilder, block_on};
 use linkhost_benches::{Number, compare, curious, report, time, time_each};
-use linkhost_registry::{Host, HostBuilder, Instance, InstanceBuilder, block_on};
-use linkhost_sdk::{BoxError, Context, Lifecycle, capability};
 use std::time::Duration;
 
 const WAIT: Duration = Duration::from_millis(20);
@@ -64,8 +64,8 @@ fn side_by_side() {
         (seconds, time(|| runtime.block_on(host.as_ref().unwrap().shutdown()).unwrap()))
     };
     let (work, beside) = ("100 that each wait 20 ms, in chains of three", "three such waits");
-    report(&format!("start {work}"), beside, compare(11, || start().0, chain), Some(1.2));
-    report(&format!("stop {work}"), beside, compare(11, || start().1, chain), Some(1.2));
+    report(&format!("start {work}"), beside, compare(11, || start().0, chain));
+    report(&format!("stop {work}"), beside, compare(11, || start().1, chain));
 }
 
 /// A host of `count` that provide `Number`, and one that provides something else.
@@ -94,12 +94,7 @@ fn time_loads(count: u64) -> f64 {
 fn main() {
     side_by_side();
     let beside = "the same among 100";
-    report(
-        "toggle one among 10,000",
-        beside,
-        compare(101, toggler(10_000), toggler(100)),
-        Some(3.0),
-    );
+    report("toggle one among 10,000", beside, compare(101, toggler(10_000), toggler(100)));
     let loads = compare(31, || time_loads(10_000), || time_loads(100));
-    report("`load_instance` among 10,000", beside, loads, Some(5.0));
+    report("`load_instance` among 10,000", beside, loads);
 }

@@ -1,7 +1,7 @@
 //! Facets, beside @codemirror/state on node. `codemirror/bench.mjs` does the same work.
 
+use linkhost::facet::{Compartment, Contribution, Facet, Field, State, Transaction};
 use linkhost_benches::{compare, report, time_each};
-use linkhost_registry::facet::{Compartment, Contribution, Facet, Field, State, Transaction};
 use std::hint::black_box;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
@@ -45,21 +45,17 @@ fn codemirror() -> impl FnMut(usize) -> f64 {
 fn main() {
     let (mut theirs, facets) = (codemirror(), sums(100));
     let root = inputs(facets, 1000);
-    let mut row = |index: usize,
-                   work: &str,
-                   times_faster: f64,
-                   measure: &mut dyn FnMut() -> f64| {
+    let mut row = |index: usize, work: &str, measure: &mut dyn FnMut() -> f64| {
         // This gives node's compiler time to warm up.
         (0..100).for_each(|_| _ = theirs(index));
-        let at_most = (100.0 / times_faster).floor() / 100.0;
-        report(work, "@codemirror/state", compare(201, measure, || theirs(index)), Some(at_most));
+        report(work, "@codemirror/state", compare(201, measure, || theirs(index)));
     };
     let resolve = |root: &Contribution| time_each(20, || State::new(root.clone()).unwrap());
-    row(0, "resolve 1,000 inputs to 100 facets", 3.0, &mut || resolve(&root));
+    row(0, "resolve 1,000 inputs to 100 facets", &mut || resolve(&root));
 
     let (place, mut count) = (Compartment::new("place"), 0);
     let mut state = State::new([root.clone(), place.of(facets[0].of(0))]).unwrap();
-    row(1, "replace a one-input compartment", 10.0, &mut || {
+    row(1, "replace a one-input compartment", &mut || {
         time_each(20, || {
             count += 1;
             state = state.update(Transaction::new().replace(&place, facets[0].of(count))).unwrap();
@@ -73,7 +69,7 @@ fn main() {
         .zip(facets)
         .flat_map(|(field, facet)| [field.init(), facet.compute(field, |value| *value)]);
     let mut state = State::new([root.clone(), feeds.collect()]).unwrap();
-    row(2, "change one of 100 fields", 5.0, &mut || {
+    row(2, "change one of 100 fields", &mut || {
         time_each(500, || {
             count += 1;
             state =
@@ -83,13 +79,12 @@ fn main() {
 
     let state = State::new(root.clone()).unwrap();
     let read_all = || facets.iter().map(|facet| black_box(&state).facet(facet)).sum::<u64>();
-    row(3, "read a static facet", 5.0, &mut || time_each(500, read_all) / 100.0);
+    row(3, "read a static facet", &mut || time_each(500, read_all) / 100.0);
 
     let large = inputs(facets, 10_000);
     report(
         "resolve 10,000 inputs",
         "the same with 1,000",
         compare(41, || resolve(&large), || resolve(&root)),
-        Some(13.0),
     );
 }

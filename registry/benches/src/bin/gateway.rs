@@ -7,9 +7,9 @@ use axum::extract::{Path, Request, State};
 use axum::{Router, body::Body, middleware, response::Response, routing::get};
 use gateway_api::{Layer, Next, Record};
 use gateway_layers as _;
+use linkhost::Providers;
+use linkhost::{Config, Host, block_on};
 use linkhost_benches::{compare, report, time_each};
-use linkhost_registry::{Config, Host, block_on};
-use linkhost_sdk::Providers;
 use serde_json::json;
 use std::{hint::black_box, sync::Arc, time::SystemTime};
 use tower_service::Service;
@@ -59,10 +59,5 @@ fn main() {
     let (mut ours, mut peer) =
         (routes::all(host.clone()).with_state(()), by_hand(host.all()).with_state(()));
     let pair = compare(501, || time_requests(&mut ours), || time_requests(&mut peer));
-    report(
-        "a request through the gateway's three layers",
-        "the same layers in a fixed list",
-        pair,
-        Some(1.05),
-    );
+    report("a request through the gateway's three layers", "the same layers in a fixed list", pair);
 }

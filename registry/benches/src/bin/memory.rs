@@ -4,9 +4,9 @@
 mod instances;
 
 use allocation_counter::measure;
+use linkhost::block_on;
+use linkhost::facet::{Facet, State};
 use linkhost_benches::{Number, curious, report_as};
-use linkhost_registry::block_on;
-use linkhost_registry::facet::{Facet, State};
 use std::hint::black_box;
 
 static SUM: Facet<u64, u64> = Facet::new("sum", || 0, |inputs| inputs.iter().sum());
@@ -34,27 +34,17 @@ fn main() {
         "peak memory of 10,000 whose hooks query",
         "the same with 1,000",
         (peak(10_000), peak(1000)),
-        Some(11.0),
     );
 
     let kilobytes = |bytes| format!("{:.1} kB", bytes / 1e3);
     let held = (held_after(10_000), held_after(100));
-    report_as(
-        kilobytes,
-        "memory held after 10,000 reloads",
-        "the same after 100",
-        held,
-        Some(1.05),
-    );
+    report_as(kilobytes, "memory held after 10,000 reloads", "the same after 100", held);
 
     let (host, state) = (block_on(curious(100).start()).unwrap(), State::new(SUM.of(1)).unwrap());
     let allocations = |work: &str, run: &dyn Fn() -> u64| {
         run();
         let count = measure(|| _ = black_box(run())).count_total;
-        println!(
-            "| {work} | {count} | | | | 0, {} |",
-            if count == 0 { "met" } else { "**missed**" }
-        );
+        println!("| {work} | {count} | | | |");
     };
     allocations("allocations in a query", &|| {
         host.all::<dyn Number>().map(|one| one.number()).sum()

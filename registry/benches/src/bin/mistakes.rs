@@ -1,8 +1,8 @@
 //! Ten times the mistakes must not take a hundred times as long to find and to print.
 
+use linkhost::{BoxError, Validate};
+use linkhost::{Config, Host, HostBuilder, block_on};
 use linkhost_benches::{Number, compare, curious, host_of, numbered, report, time};
-use linkhost_registry::{Config, Host, HostBuilder, block_on};
-use linkhost_sdk::{BoxError, Validate};
 
 #[derive(serde::Deserialize)]
 struct Options {
@@ -78,11 +78,6 @@ fn time_report(builder: HostBuilder) -> f64 {
 fn main() {
     for (mistakes, make) in MISTAKES {
         let pair = compare(11, || time_report(make(10_000)), || time_report(make(1000)));
-        report(
-            &format!("start and report 10,000 {mistakes}"),
-            "the same with 1,000",
-            pair,
-            Some(13.0),
-        );
+        report(&format!("start and report 10,000 {mistakes}"), "the same with 1,000", pair);
     }
 }

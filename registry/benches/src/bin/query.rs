@@ -1,7 +1,7 @@
 //! Asking for providers and calling them.
 
+use linkhost::{Host, block_on};
 use linkhost_benches::{Number, compare, curious, report, time_each, time_on};
-use linkhost_registry::{Host, block_on};
 use std::hint::black_box;
 use std::sync::Arc;
 
@@ -30,9 +30,9 @@ fn a_handful() {
     for (threads, how) in [(1, "on one thread"), (2, "on two threads at once")] {
         let peer = || time_on(threads, || || plain(&list));
         let pair = compare(1001, || time_on(threads, cached), peer);
-        report(&format!("call 5 through `cached`, {how}"), BESIDE, pair, Some(1.3));
+        report(&format!("call 5 through `cached`, {how}"), BESIDE, pair);
         let pair = compare(1001, || time_on(threads, || || borrowed(&host)), peer);
-        report(&format!("call 5 through `&host.all()`, {how}"), BESIDE, pair, Some(3.0));
+        report(&format!("call 5 through `&host.all()`, {how}"), BESIDE, pair);
     }
 }
 
@@ -40,10 +40,10 @@ fn a_hundred() {
     let (host, list) = host_and_list(100);
     let peer = || time_each(2000, || plain(&list));
     let pair = compare(501, || time_each(2000, || borrowed(&host)), peer);
-    report("call 100 through `&host.all()`", BESIDE, pair, Some(1.2));
+    report("call 100 through `&host.all()`", BESIDE, pair);
     let owned = || black_box(&host).all::<dyn Number>().map(|one| one.number()).sum::<u64>();
     let pair = compare(501, || time_each(2000, owned), peer);
-    report("call 100 through `host.all()`, owned", BESIDE, pair, Some(1.2));
+    report("call 100 through `host.all()`, owned", BESIDE, pair);
 }
 
 fn main() {

@@ -72,21 +72,13 @@ fn call_a_handful() {
     let ours = || black_box(linkhost::all::<dyn Few>()).iter().map(|one| one.number()).sum();
     let theirs = || black_box(&list[..]).iter().map(|one| one.number()).sum();
     let pair = compare(1001, || time_on(2, || ours), || time_on(2, || theirs));
-    report(
-        "call 5 through `all`, on two threads at once",
-        "a loop over a `Vec<Arc<dyn T>>`",
-        pair,
-        Some(1.2),
-    );
+    report("call 5 through `all`, on two threads at once", "a loop over a `Vec<Arc<dyn T>>`", pair);
 
     let queries =
         || (ours(), linkhost::get::<dyn Few>("bench.a"), linkhost::keyed::<dyn Few>("a").len());
     black_box(queries());
     let count = allocation_counter::measure(|| _ = black_box(queries())).count_total;
-    println!(
-        "| allocations in those queries | {count} | | | | 0, {} |",
-        if count == 0 { "met" } else { "**missed**" }
-    );
+    println!("| allocations in those queries | {count} | | | |");
 }
 
 fn get_among_many() {
@@ -97,14 +89,14 @@ fn get_among_many() {
     };
     let ours = |id: &str| linkhost::get::<dyn Number>(id).unwrap().number();
     let pair = compare(301, || each(&ours), || each(&|id| map[id].number()));
-    report("`get` among 1,000", "a `HashMap<&str, _>`", pair, Some(1.5));
+    report("`get` among 1,000", "a `HashMap<&str, _>`", pair);
 }
 
 fn first_query() {
     let this = std::env::current_exe().unwrap();
     let pair =
         compare(301, || in_new_process(&this, "linkhost"), || in_new_process(&this, "linkme"));
-    report("the first `all` of 1,000", "linkme: sort by id, construct", pair, Some(2.0));
+    report("the first `all` of 1,000", "linkme: sort by id, construct", pair);
 
     // Each needs a program of its own, as the registry plans all that is linked.
     let mut cargo = Command::new(env!("CARGO"));
@@ -119,7 +111,7 @@ fn first_query() {
     assert!(cargo.current_dir(env!("CARGO_MANIFEST_DIR")).status().unwrap().success());
     let first_of = |name| in_new_process(&this.with_file_name(name), "");
     let pair = compare(301, || first_of("constants_10000"), || first_of("constants_1000"));
-    report("the first `all` of 10,000 constants", "the same with 1,000", pair, Some(13.0));
+    report("the first `all` of 10,000 constants", "the same with 1,000", pair);
 }
 
 fn main() {

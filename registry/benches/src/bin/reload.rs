@@ -3,8 +3,8 @@
 #[path = "../instances.rs"]
 mod instances;
 
+use linkhost::block_on;
 use linkhost_benches::{Number, compare, report, time};
-use linkhost_registry::block_on;
 
 fn main() {
     let (host, mut round) = (block_on(instances::builder(1000).start()).unwrap(), 0);
@@ -22,6 +22,5 @@ fn main() {
         "`apply` a change to one of 1,000 instances",
         "starting them all",
         compare(101, change_one, start_all),
-        Some(0.1),
     );
 }

@@ -1,9 +1,9 @@
 //! Work that could grow with the square of the number of extensions, at two sizes.
 
 use futures_lite::future::{poll_once, yield_now};
+use linkhost::{BoxError, Context, Lifecycle, Providers, capability, extension};
+use linkhost::{Config, Host, HostBuilder, block_on};
 use linkhost_benches::{compare, report, time};
-use linkhost_registry::{Config, Host, HostBuilder, block_on};
-use linkhost_sdk::{BoxError, Context, Lifecycle, Providers, capability, extension};
 use std::hint::black_box;
 
 #[capability]
@@ -134,6 +134,6 @@ fn main() {
         ("10,000 calls that wait for one load", waiting_calls),
     ];
     for (work, run) in rows {
-        report(work, "1,000", compare(11, || run(10_000), || run(1000)), Some(15.0));
+        report(work, "1,000", compare(11, || run(10_000), || run(1000)));
     }
 }

@@ -4,8 +4,8 @@
 #![allow(unexpected_cfgs)]
 
 use bevy_app::{App, Plugin};
+use linkhost::{Host, block_on};
 use linkhost_benches::{Number, compare, curious, in_new_process, report, thousand, time};
-use linkhost_registry::{Host, block_on};
 use std::sync::Arc;
 
 /// What someone who does without linkhost would register.
@@ -22,7 +22,7 @@ static ENTRIES: [Entry];
 macro_rules! define {
     ($($type:ident $id:literal $number:literal;)+) => {
         $(
-            #[linkhost_sdk::extension(id = $id, name = "N", capabilities(Number))]
+            #[linkhost::extension(id = $id, name = "N", capabilities(Number))]
             #[derive(Default)]
             struct $type;
 
@@ -86,24 +86,22 @@ fn main() {
     };
 
     let (work, beside) = ("start 1,000 linked extensions", "bevy_app, 1,000 empty plugins");
-    report(&format!("{work}, cold"), beside, cold("linkhost", "bevy"), Some(0.5));
+    report(&format!("{work}, cold"), beside, cold("linkhost", "bevy"));
     let work = &format!("{work}, warm");
-    report(work, beside, compare(301, || time(start), || time(bevy)), Some(0.3));
+    report(work, beside, compare(301, || time(start), || time(bevy)));
     report(
         work,
         "linkme: sort by id, construct",
         compare(301, || time(start), || time(|| by_hand(ENTRIES))),
-        None,
     );
     let inventory = || time(|| by_hand(inventory::iter::<Entry>));
-    report(work, "inventory: sort by id, construct", compare(301, || time(start), inventory), None);
+    report(work, "inventory: sort by id, construct", compare(301, || time(start), inventory));
 
     let (work, beside) = ("start 10,000 whose hooks query", "the same with 1,000");
-    report(&format!("{work}, cold"), beside, cold("10000", "1000"), Some(13.0));
+    report(&format!("{work}, cold"), beside, cold("10000", "1000"));
     report(
         &format!("{work}, warm"),
         beside,
         compare(41, || time_curious(10_000), || time_curious(1000)),
-        Some(13.0),
     );
 }

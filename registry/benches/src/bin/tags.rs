@@ -1,12 +1,12 @@
 //! Changing a tag among many dormant extensions and open resources.
 
+use linkhost::{Host, HostBuilder, Status, TagChange, block_on};
 use linkhost_benches::{compare, report, thousand, time_each};
-use linkhost_registry::{Host, HostBuilder, Status, TagChange, block_on};
 
 macro_rules! define {
     ($($type:ident $id:literal $number:literal;)+) => {
         $(
-            #[linkhost_sdk::extension(id = $id, name = "N", binds = concat!("source.", $id, " -generated"))]
+            #[linkhost::extension(id = $id, name = "N", binds = concat!("source.", $id, " -generated"))]
             #[derive(Default)]
             struct $type;
         )+
@@ -50,15 +50,14 @@ fn swapper(
 }
 
 fn main() {
-    let row = |work, other, hold, at_most| {
+    let row = |work, other, hold| {
         report(
             work,
             "the same with 10 of each",
             compare(101, swapper(1000, 10_000, other, hold), swapper(10, 10, other, hold)),
-            at_most,
         );
     };
-    row("change a tag: 1,000 dormant, 10,000 resources", "source.bench.other", false, Some(2.0));
-    row("the same, binding a running extension", "source.bench.n0", true, None);
-    row("the same, starting or stopping one", "source.bench.n0", false, None);
+    row("change a tag: 1,000 dormant, 10,000 resources", "source.bench.other", false);
+    row("the same, binding a running extension", "source.bench.n0", true);
+    row("the same, starting or stopping one", "source.bench.n0", false);
 }

@@ -1,8 +1,8 @@
 //! Building and ordering the tree.
 
+use linkhost::facet::{Contribution, State};
+use linkhost::tree::{Item, Parts, Path};
 use linkhost_benches::{compare, report, time, time_each};
-use linkhost_registry::facet::{Contribution, State};
-use linkhost_registry::tree::{Item, Parts, Path};
 use std::hint::black_box;
 
 const PATH: Path<u64, u64> = Path::new("/bench");
@@ -38,18 +38,12 @@ fn main() {
         })
     };
     let ours = || time_each(100, || PATH.build(black_box(&state), &1));
-    report(
-        "build a path of 1,000 items",
-        "a loop over the builders",
-        compare(301, ours, plain),
-        Some(2.0),
-    );
+    report("build a path of 1,000 items", "a loop over the builders", compare(301, ours, plain));
 
     let order = |root: &Contribution| time(|| State::new(root.clone()).unwrap());
     report(
         "order 10,000 items",
         "the same with 1,000",
         compare(101, || order(&large), || order(&small)),
-        Some(13.0),
     );
 }

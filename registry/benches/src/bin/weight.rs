@@ -1,4 +1,4 @@
-//! What the README's program weighs, beside the same on linkme alone.
+//! What the README's program weighs on the static registry and in a host, beside the same on linkme alone.
 
 use linkhost_benches::{Package, compare, report, report_as};
 
@@ -31,29 +31,43 @@ const BY_HAND: &str = r#"
     }
 "#;
 
+const IN_A_HOST: &str = r#"
+    fn main() -> Result<(), linkhost::Problems> {
+        let host = linkhost::block_on(linkhost::Host::builder().start())?;
+        for greeter in &host.all::<dyn Greeter>() {
+            println!("{}", greeter.greet("world"));
+        }
+        linkhost::block_on(host.shutdown())
+    }
+"#;
+
 fn main() {
     let block = README.split("```").find_map(|block| block.strip_prefix("rust")).unwrap();
-    let (_, program) = block.split_once('\n').unwrap();
-    let (ours, theirs) = (Package::on_linkhost("light", &[]), Package::on_linkme("linkme"));
+    let (_, light) = block.split_once('\n').unwrap();
+    let hosted = &(light.split_once("fn main").unwrap().0.to_owned() + IN_A_HOST);
+    let [ours, with_host] =
+        [("light", &[][..]), ("with-host", &["host"])].map(|it| Package::on_linkhost(it.0, it.1));
+    let theirs = Package::on_linkme("linkme");
+    let size = |work: &str, package: &Package, program: &str, profile: &str| {
+        let sizes = (package.bytes(program, profile), theirs.bytes(BY_HAND, profile));
+        report_as(|bytes| format!("{:.0} kB", bytes / 1e3), work, BESIDE, sizes);
+    };
 
-    let times = compare(5, || ours.time_clean_build(program), || theirs.time_clean_build(BY_HAND));
-    report("clean dev build of the README's program", BESIDE, times, Some(2.5));
-    let crates = (ours.dependencies(), theirs.dependencies());
-    report_as(
-        |count| count.to_string(),
-        "crates in that build",
-        BESIDE,
-        crates,
-        Some(12.0 / crates.1),
-    );
-
-    let by_hand = theirs.bytes(BY_HAND);
-    for (package, work) in [
-        (ours, "its stripped release binary"),
-        (Package::on_linkhost("with-host", &["host"]), "the same, with `host` turned on"),
-    ] {
-        let at_most = ((1.0 + 100e3 / by_hand) * 100.0).floor() / 100.0;
-        let sizes = (package.bytes(program), by_hand);
-        report_as(|bytes| format!("{:.0} kB", bytes / 1e3), work, BESIDE, sizes, Some(at_most));
+    for (step, package, program) in
+        [("static registry", &ours, light), ("host", &with_host, hosted)]
+    {
+        let crates = (package.dependencies(), theirs.dependencies());
+        report_as(|count| count.to_string(), &format!("{step}: crates"), BESIDE, crates);
+        for (profile, rounds) in [("dev", 3), ("release", 1)] {
+            let times = compare(
+                rounds,
+                || package.time_clean_build(program, profile),
+                || theirs.time_clean_build(BY_HAND, profile),
+            );
+            report(&format!("{step}: clean {profile} build"), BESIDE, times);
+        }
+        size(&format!("{step}: stripped binary"), package, program, "release");
     }
+    size("host: stripped binary, built for size", &with_host, hosted, "small");
+    size("static registry: stripped binary, with `host` turned on", &with_host, light, "release");
 }

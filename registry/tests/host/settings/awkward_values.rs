@@ -75,7 +75,7 @@ fn a_mistake_under_an_alias_is_named_as_it_was_written() {
 #[cfg(feature = "toml")]
 #[test]
 fn what_is_shown_can_be_handed_back_and_saved() {
-    let file = crate::config_file::File::of("[extensions.job.settings]\nsince = 2020-01-02\n");
+    let file = crate::file::File::of("[extensions.job.settings]\nsince = 2020-01-02\n");
     let started =
         || start(Stage::default().builder().with::<Worker>().config(file.load().unwrap()));
     let host = started();

@@ -1,7 +1,7 @@
 //! An entry's type, and its removal.
 #![cfg(feature = "toml")]
 
-use crate::config_file::File;
+use crate::file::File;
 use crate::stage::*;
 use linkhost_registry::Config;
 use serde_json::{Value, json};

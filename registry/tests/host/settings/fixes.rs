@@ -166,7 +166,7 @@ fn forgotten_settings_are_named_as_the_code_beside_the_attribute_names_them() {
 #[cfg(feature = "toml")]
 mod in_toml {
     use super::*;
-    use crate::config_file::File;
+    use crate::file::File;
 
     const SETTINGS: &str = "[extensions.\"fix.auth\".settings]\ntoken = 't'\n";
 

@@ -28,7 +28,7 @@ fn the_toml_crate_reads_a_file_as_load_does() {
         type = 'sink'
         settings = { level = 1 }
     ";
-    let loaded = crate::config_file::File::of(text).load().unwrap();
+    let loaded = crate::file::File::of(text).load().unwrap();
     assert_eq!(loaded.settings("a")["until"], "2030-01-02");
     assert_eq!(["acme.strings", "acme.setting"].map(|id| loaded.type_of(id)), [Some("sink"); 2]);
     assert_eq!(toml::from_str::<Config>(text).unwrap(), loaded);

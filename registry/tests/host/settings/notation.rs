@@ -1,7 +1,7 @@
 //! A save changes only what was changed: the comments and the notation of a file stay.
 #![cfg(feature = "toml")]
 
-use crate::config_file::File;
+use crate::file::File;
 use crate::stage::*;
 use linkhost_registry::{Config, block_on};
 use serde::{Deserialize, Serialize};

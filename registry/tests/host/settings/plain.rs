@@ -151,7 +151,7 @@ fn a_missing_setting_points_into_the_file() {
         ("\n[extensions.'acme.client']", "app.toml:2"),
         ("[extensions.'acme.client']\n\nsettings.retries = 1", "app.toml:3"),
     ] {
-        let config = crate::config_file::File::of(text).load().unwrap();
+        let config = crate::file::File::of(text).load().unwrap();
         let problems = start(Stage::default().builder().with::<Client>().config(config)).problems();
         assert!(problems[0].location().unwrap().ends_with(place), "{problems}");
     }

@@ -2,7 +2,7 @@
 #![cfg(feature = "toml")]
 
 use crate::applying::{Sink, config};
-use crate::config_file::File;
+use crate::file::File;
 use crate::stage::*;
 use linkhost_registry::{Host, block_on};
 use serde_json::json;

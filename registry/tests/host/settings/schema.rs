@@ -1,5 +1,6 @@
 //! The JSON Schema of the file, as a validator reads it.
-#![cfg(feature = "schema")]
+// The validator is slow to build, and nothing here depends on the system.
+#![cfg(all(feature = "schema", unix))]
 
 use super::Editor;
 use crate::stage::*;

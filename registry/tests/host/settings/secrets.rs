@@ -124,7 +124,7 @@ fn a_line_that_is_not_toml_is_not_quoted() {
         "pw918273==",
         "a = [\n[918273 1]",
     ] {
-        let problems = crate::config_file::File::of(line).load().unwrap_err();
+        let problems = crate::file::File::of(line).load().unwrap_err();
         let message = problems[0].message();
         assert!(message.contains("not valid TOML") && !message.contains(SECRET), "{message}");
     }

@@ -288,10 +288,11 @@ impl Plan {
     fn add_cycle(&mut self, members: &dyn Members, cycle: &[usize]) {
         let ids = &mut cycle.iter().chain(cycle.first()).map(|&at| members.manifest(at).id());
         let flaw = flaws::cycle(ids);
-        for &member in cycle {
+        for (&member, &required) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
             let own = self.flaws_mut(member);
             if own.iter().all(|flaw| flaw.code() != Code::DependencyCycle) {
-                own.push(flaw.clone().about(members.manifest(member)));
+                let flaw = members.reword(member, members.manifest(required).id(), flaw.clone());
+                own.push(flaw.about(members.manifest(member)));
             }
         }
     }

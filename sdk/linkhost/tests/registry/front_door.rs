@@ -1,6 +1,7 @@
 //! `linkhost` names the other crates' exports one by one, and must miss none.
 
 fn words(source: &str) -> impl Iterator<Item = &str> {
+    let (source, _hidden) = source.split_once("pub mod __private").unwrap_or((source, ""));
     let statements =
         source.split("\npub ").skip(1).filter_map(|rest| rest.split([';', '(', '<']).next());
     statements.flat_map(|statement| statement.split([',', '{', '}', ' ', '\n']))

@@ -1,7 +1,10 @@
 //! A save reaches the file that the path leads to, and changes nothing but its content.
 #![cfg(feature = "toml")]
 
-use crate::config_file::File;
+#[path = "common/file.rs"]
+mod file;
+
+use file::File;
 use linkhost_registry::Config;
 use std::fs;
 #[cfg(unix)]
