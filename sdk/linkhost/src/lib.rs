@@ -1,4 +1,21 @@
 #![doc = include_str!("guide.md")]
+#![cfg_attr(feature = "host", doc = include_str!("host.md"))]
+#![cfg_attr(not(feature = "host"), doc = include_str!("no_host.md"))]
+#![doc = include_str!("features.md")]
+// A link to an item that this build lacks leads to the table of features.
+#![cfg_attr(not(feature = "host"), doc = "[`Host`]: #features\n[`Context`]: #features")]
+#![cfg_attr(not(feature = "host"), doc = "[`Lifecycle`]: #features\n[`Config`]: #features")]
+#![cfg_attr(not(feature = "cli"), doc = "[`cli`]: #features")]
+#![cfg_attr(not(feature = "isolation"), doc = "[`remote`]: #features")]
+#![cfg_attr(
+    any(not(feature = "isolation"), target_arch = "wasm32"),
+    doc = "[`isolation`]: #features"
+)]
+#![cfg_attr(not(feature = "schema"), doc = "[`Host::config_schema`]: #features")]
+#![cfg_attr(not(feature = "tokio"), doc = "[`HostBuilder::on_tokio`]: #features")]
+#![cfg_attr(not(feature = "toml"), doc = "[`Config::load`]: #features")]
+#![cfg_attr(not(feature = "toml"), doc = "[`Config::save`]: #features")]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 pub use linkhost_core::{
     BoxError, Capability, Code, Extension, Manifest, Origin, Precedence, Problem, Problems,
@@ -6,8 +23,12 @@ pub use linkhost_core::{
 };
 
 #[doc = include_str!("capability.md")]
+#[cfg_attr(not(feature = "isolation"), doc = "[`remote`]: crate#features")]
 pub use attributes::capability;
 #[doc = include_str!("extension.md")]
+#[cfg_attr(not(feature = "host"), doc = "[`Context::settings`]: crate#features")]
+#[cfg_attr(not(feature = "host"), doc = "[`Resources`]: crate#features")]
+#[cfg_attr(not(feature = "host"), doc = "[`facet`]: crate#features\n[`tree`]: crate#features")]
 pub use attributes::extension;
 
 // These are named one by one, so that rustc can tell whoever imports one which feature it needs.
