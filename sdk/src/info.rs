@@ -6,6 +6,18 @@ use std::fmt::{self, Display};
 use std::time::Duration;
 
 /// Where an extension stands. For any but the first four, [`ExtensionInfo::reason`] says why.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, Status, block_on, capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// # block_on(async {
+/// # let host = Host::builder().only::<dyn Rule>().start().await?;
+/// assert_eq!(host.info("short")?.status(), Status::Running);
+/// host.disable("short").await?;
+/// assert_eq!(host.info("short")?.status(), Status::Disabled);
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -59,6 +71,22 @@ fn as_seconds<S: Serializer>(time: &Option<Duration>, serializer: S) -> Result<S
 }
 
 /// An extension's manifest and status at one moment. It serialises as one flat object.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// # block_on(async {
+/// # let host = Host::builder().only::<dyn Rule>().start().await?;
+/// for info in host.infos() {
+///     println!("{:20} {}", info.manifest().name(), info.status());
+///     if let Some(reason) = info.reason() {
+///         println!("  {}", reason.message());
+///     }
+/// }
+/// assert!(host.info("short")?.is_enabled());
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[derive(Debug, Clone, Serialize)]
 pub struct ExtensionInfo {
     #[serde(flatten)]
@@ -70,29 +98,9 @@ pub struct ExtensionInfo {
 }
 
 impl ExtensionInfo {
-    #[doc(hidden)]
-    pub fn new(
-        manifest: Manifest,
-        capabilities: Vec<&'static str>,
-        isolated: bool,
-        report: Report,
-    ) -> Self {
-        Self { manifest, capabilities, isolated, report }
-    }
-
     /// Its id.
     pub fn id(&self) -> &str {
         self.manifest.id()
-    }
-
-    /// What it says about itself.
-    pub fn manifest(&self) -> &Manifest {
-        &self.manifest
-    }
-
-    /// The names of the traits that it provides.
-    pub fn capabilities(&self) -> &[&'static str] {
-        &self.capabilities
     }
 
     /// Where it stands.
@@ -103,6 +111,26 @@ impl ExtensionInfo {
     /// Why it cannot run, with the chain of causes.
     pub fn reason(&self) -> Option<&Problem> {
         self.report.reason.as_ref()
+    }
+
+    #[doc(hidden)]
+    pub fn new(
+        manifest: Manifest,
+        capabilities: Vec<&'static str>,
+        isolated: bool,
+        report: Report,
+    ) -> Self {
+        Self { manifest, capabilities, isolated, report }
+    }
+
+    /// What it says about itself.
+    pub fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    /// The names of the traits that it provides.
+    pub fn capabilities(&self) -> &[&'static str] {
+        &self.capabilities
     }
 
     /// Whether it is switched on. One that is may still be dormant, blocked or failed.
@@ -127,6 +155,20 @@ impl ExtensionInfo {
 }
 
 /// A command that an extension declares.
+///
+/// ```
+/// # use linkhost::{BoxError, Context, Host, block_on, extension};
+/// # #[extension(id = "acme.text", name = "Text", command(id = "acme.tidy", title = "Tidy", run = Self::tidy))]
+/// # #[derive(Default)] struct Text;
+/// # impl Text { async fn tidy(&self, _: &Context, text: String) -> Result<String, BoxError> { Ok(text.trim().into()) } }
+/// # block_on(async {
+/// # let host = Host::builder().skip_linked().with::<Text>().start().await?;
+/// let commands = host.commands();
+/// let chosen = commands.iter().find(|command| command.title() == "Tidy").unwrap();
+/// let tidied: String = host.run_command(chosen.id(), " a ").await?;
+/// assert_eq!(tidied, "a");
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[derive(Debug, Clone, Serialize)]
 pub struct CommandInfo {
     id: &'static str,

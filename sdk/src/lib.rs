@@ -1,36 +1,11 @@
 //! Write extensions that are checked at compile time and found at link time.
 //!
-//! This crate is for the authors of extensions and of the traits that they implement. An
-//! application finds and runs them with `linkhost-registry`. The crate `linkhost` has all of both
-//! under its feature `host`, and without that is much lighter.
-//!
-//! ```
-//! use linkhost_sdk::{capability, extension};
-//!
-//! #[capability]
-//! pub trait Greeter {
-//!     fn greet(&self, who: &str) -> String;
-//! }
-//!
-//! #[extension(id = "acme.hello", name = "Hello", capabilities(Greeter))]
-//! #[derive(Default)]
-//! pub struct Hello;
-//!
-//! impl Greeter for Hello {
-//!     fn greet(&self, who: &str) -> String {
-//!         format!("Hello, {who}")
-//!     }
-//! }
-//! ```
-//!
-//! | To | See |
-//! |---|---|
-//! | declare an extension | [`extension`] |
-//! | run code when it loads and unloads | [`Lifecycle`] |
-//! | use other extensions, or its own settings | [`Context`] |
-//! | add values to an extension point | [`facet`] |
-//! | add items to a menu or a pipeline | [`tree`] |
-//! | run only while a document needs it | [`Resources`] |
+//! New code needs only the crate [`linkhost`](https://docs.rs/linkhost), which has the guide. With
+//! its feature `host`, it has all that is here, as the same types, so crates that use either can be in
+//! one program. The examples on these pages name `linkhost`, and `linkhost_sdk` has the items that an
+//! extension needs under the same names.
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod context;
 mod descriptor;
@@ -59,12 +34,12 @@ pub use stop::Stop;
 
 /// Makes a trait or a type a capability: something that extensions provide and hosts are asked for.
 ///
-/// The reference is that of the same attribute in the crate `linkhost`.
+/// The reference is that of the same attribute in the crate [`linkhost`](https://docs.rs/linkhost).
 pub use linkhost_macros::capability;
 
 /// Declares a type, a function or a constant as an extension, which every host in the binary will find.
 ///
-/// The reference is that of the same attribute in the crate `linkhost`.
+/// The reference is that of the same attribute in the crate [`linkhost`](https://docs.rs/linkhost).
 pub use linkhost_macros::extension;
 
 /// What generated code and `linkhost-registry` need. None of it is stable: both are pinned to

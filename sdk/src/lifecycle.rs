@@ -8,7 +8,34 @@ use std::task::{self, Poll};
 
 /// Hooks into an extension's life. Implementing it is optional, and so is each method.
 ///
-/// In order:
+/// ```
+/// # use linkhost::{BoxError, Context, Lifecycle, block_on, extension};
+/// # use std::time::Instant;
+/// #[extension(id = "acme.clock", name = "Clock", start = "always")]
+/// #[derive(Default)]
+/// struct Clock {
+///     started: Option<Instant>,
+/// }
+///
+/// impl Lifecycle for Clock {
+///     async fn on_load(&mut self, _: &Context) -> Result<(), BoxError> {
+///         self.started = Some(Instant::now());
+///         Ok(())
+///     }
+///
+///     async fn on_unload(&self) -> Result<(), BoxError> {
+///         println!("ran for {:?}", self.started.ok_or("it never started")?.elapsed());
+///         Ok(())
+///     }
+/// }
+/// # let host = block_on(linkhost::testing::TestHost::of::<Clock>().start())?;
+/// # block_on(host.shutdown())?;
+/// # Ok::<(), BoxError>(())
+/// ```
+///
+/// The host finds the impl by itself. Write each hook as a plain `async fn`.
+///
+/// # The order of things
 ///
 /// 1. The extension's dependencies load.
 /// 2. It is constructed, and [`on_load`](Self::on_load) runs. Then queries can see it.
@@ -20,20 +47,6 @@ use std::task::{self, Poll};
 /// A hook that fails, panics or runs past the host's time limit becomes a problem. In `on_load`
 /// that fails the extension: its tasks end, its clean-ups run and it is dropped, without `on_unload`.
 ///
-/// ```
-/// # use linkhost_sdk::{BoxError, Context, Lifecycle};
-/// struct Clock {
-///     started: Option<std::time::Instant>,
-/// }
-///
-/// impl Lifecycle for Clock {
-///     async fn on_load(&mut self, _: &Context) -> Result<(), BoxError> {
-///         self.started = Some(std::time::Instant::now());
-///         Ok(())
-///     }
-/// }
-/// ```
-///
 /// Until it is dropped, an extension that is stopping can still reach its dependencies, its own
 /// fields and its own resources. If its constructor fails, its tasks end and its clean-ups run as
 /// they do when `on_load` fails.
@@ -44,7 +57,7 @@ use std::task::{self, Poll};
 /// from `#[async_trait]`. Remove it from this impl, even if your capabilities need it.
 ///
 /// ```compile_fail,E0195
-/// # use linkhost_sdk::{BoxError, Context, Lifecycle};
+/// # use linkhost::{BoxError, Context, Lifecycle};
 /// # struct Clock;
 /// #[async_trait::async_trait]
 /// impl Lifecycle for Clock {
@@ -55,7 +68,7 @@ use std::task::{self, Poll};
 /// "`Result<(), …>` is not a future" means that the hook is not async. Write `async fn`.
 ///
 /// ```compile_fail,E0277
-/// # use linkhost_sdk::{BoxError, Context, Lifecycle};
+/// # use linkhost::{BoxError, Context, Lifecycle};
 /// # struct Clock;
 /// impl Lifecycle for Clock {
 ///     fn on_load(&mut self, _: &Context) -> Result<(), BoxError> { Ok(()) }
@@ -66,7 +79,7 @@ use std::task::{self, Poll};
 /// borrow or a `MutexGuard` across an `.await`. Use an `Arc`, or end the value's block first.
 ///
 /// ```compile_fail
-/// # use linkhost_sdk::{BoxError, Context, Lifecycle};
+/// # use linkhost::{BoxError, Context, Lifecycle};
 /// # struct Clock;
 /// # async fn connect() {}
 /// impl Lifecycle for Clock {
@@ -81,21 +94,99 @@ use std::task::{self, Poll};
 #[allow(unused_variables)]
 pub trait Lifecycle {
     /// Runs once, before anyone else can see the instance. Clone `cx` to use it later.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Context, Host, Lifecycle, Status, block_on, extension};
+    /// # #[extension(id = "acme.index", name = "Index", start = "always")]
+    /// # #[derive(Default)] struct Index { words: String }
+    /// impl Lifecycle for Index {
+    ///     async fn on_load(&mut self, _: &Context) -> Result<(), BoxError> {
+    ///         self.words = std::fs::read_to_string("no/such/words.txt")?;
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// // An error fails this extension, and the host runs on.
+    /// # let host = block_on(Host::builder().skip_linked().with::<Index>().start())?;
+    /// assert_eq!(host.info("acme.index")?.status(), Status::Failed);
+    /// # Ok::<(), BoxError>(())
+    /// ```
     fn on_load(&mut self, cx: &Context) -> impl Future<Output = Result<(), BoxError>> + Send {
         ready(Ok(()))
     }
 
     /// Runs once for each successful load, while its dependencies are still running.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Lifecycle, block_on, extension};
+    /// # use std::io::Write;
+    /// # #[extension(id = "acme.log", name = "Log", start = "always")]
+    /// # #[derive(Default)] struct Log;
+    /// impl Lifecycle for Log {
+    ///     async fn on_unload(&self) -> Result<(), BoxError> {
+    ///         Ok(std::io::stdout().flush()?)
+    ///     }
+    /// }
+    /// # block_on(block_on(linkhost::testing::TestHost::of::<Log>().start())?.shutdown())?;
+    /// # Ok::<(), BoxError>(())
+    /// ```
     fn on_unload(&self) -> impl Future<Output = Result<(), BoxError>> + Send {
         Unheeded
     }
 
     /// Offers new settings. An error rejects them, and the old ones stay.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Lifecycle, Settings, block_on, extension};
+    /// # use std::sync::atomic::{AtomicU32, Ordering};
+    /// #[derive(Default, serde::Serialize, serde::Deserialize)]
+    /// struct Options {
+    ///     rate: u32,
+    /// }
+    ///
+    /// #[extension(id = "acme.throttle", name = "Throttle", start = "always", settings = Options)]
+    /// #[derive(Default)]
+    /// struct Throttle(AtomicU32);
+    ///
+    /// impl Lifecycle for Throttle {
+    ///     async fn on_settings(&self, new: &Settings) -> Result<(), BoxError> {
+    ///         match new.get::<Options>()?.rate {
+    ///             0 => return Err("the rate cannot go back to 0".into()),
+    ///             rate => self.0.store(rate, Ordering::Relaxed),
+    ///         }
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// # let host = block_on(linkhost::testing::TestHost::of::<Throttle>().start())?;
+    /// block_on(host.configure("acme.throttle", Options { rate: 10 }))?;
+    /// assert!(block_on(host.configure("acme.throttle", Options { rate: 0 })).is_err());
+    /// # Ok::<(), BoxError>(())
+    /// ```
     fn on_settings(&self, new: &Settings) -> impl Future<Output = Result<(), BoxError>> + Send {
         Unheeded
     }
 
     /// A resource has come to match the extension.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Lifecycle, Resource, block_on, extension};
+    /// #[extension(id = "acme.spelling", name = "Spelling", binds = "text")]
+    /// #[derive(Default)]
+    /// struct Spelling;
+    ///
+    /// impl Lifecycle for Spelling {
+    ///     async fn on_bind(&self, document: &Resource) -> Result<(), BoxError> {
+    ///         assert_eq!(document.name(), "notes");
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// # let host = block_on(linkhost::testing::TestHost::of::<Spelling>().start())?;
+    /// block_on(host.resources().open("notes", &["text.plain"]))?;
+    /// # host.problems().into_result()?;
+    /// # Ok::<(), BoxError>(())
+    /// ```
     ///
     /// The extension is told of each bind and unbind once and in order, and gets a resource's
     /// notifications only in between. Disabling it unbinds it, and enabling it binds it to the

@@ -8,6 +8,20 @@ use std::sync::Arc;
 
 /// The providers of a capability at one moment, by precedence, `order` and then load order.
 ///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// # block_on(async {
+/// # let host = Host::builder().only::<dyn Rule>().start().await?;
+/// let rules = host.all::<dyn Rule>();
+/// assert_eq!(rules.len(), 1);
+/// for rule in &rules {
+///     assert!(rule.accepts("A line."));
+/// }
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
+///
 /// As an iterator it gives owned providers, each at the price of an `Arc` clone. On a hot path,
 /// borrow them with [`iter`](Self::iter) or `&`, which costs what a slice does.
 pub struct Providers<C: ?Sized, S: ?Sized = <C as Capability>::Shared> {

@@ -10,6 +10,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 /// Names one resource of one host. It is never reused.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on};
+/// # block_on(async {
+/// # let host = Host::builder().skip_linked().start().await?;
+/// # let resources = host.resources();
+/// let id = resources.open("notes", &["text"]).await?.id();
+/// resources.close(id).await?;
+/// assert!(resources.get(id).is_none());
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct ResourceId(u64);
 
@@ -20,6 +31,17 @@ impl Display for ResourceId {
 }
 
 /// A document, connection or project, as it was at one moment.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on};
+/// # block_on(async {
+/// # let host = Host::builder().skip_linked().start().await?;
+/// # let resources = host.resources();
+/// let notes = resources.open("notes", &["text.plain", "draft"]).await?;
+/// assert_eq!(notes.name(), "notes");
+/// assert_eq!(notes.tags(), ["draft", "text.plain"]);
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Resource {
     id: ResourceId,
@@ -57,6 +79,17 @@ impl Resource {
 }
 
 /// Tags to remove and tags to add, in one step.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, TagChange, block_on};
+/// # block_on(async {
+/// # let host = Host::builder().skip_linked().start().await?;
+/// # let resources = host.resources();
+/// let notes = resources.open("notes", &["draft"]).await?;
+/// let change = TagChange::new().removing("draft").adding("published");
+/// assert_eq!(resources.retag(notes.id(), change).await?.tags(), ["published"]);
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[must_use]
 pub struct TagChange {
@@ -89,6 +122,27 @@ impl TagChange {
 }
 
 /// A message about a resource, for the extensions that are bound to it.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, Lifecycle, Notification, Resource, block_on, extension};
+/// # block_on(async {
+/// #[extension(id = "acme.backup", name = "Backup", binds = "text")]
+/// #[derive(Default)]
+/// struct Backup;
+///
+/// impl Lifecycle for Backup {
+///     async fn on_notify(&self, _: &Resource, news: &Notification) -> Result<(), BoxError> {
+///         assert_eq!((news.name(), news.payload::<u64>()?), ("saved", 512));
+///         Ok(())
+///     }
+/// }
+///
+/// # let host = Host::builder().skip_linked().with::<Backup>().start().await?;
+/// let notes = host.resources().open("notes", &["text"]).await?;
+/// host.resources().notify(notes.id(), "saved", 512).await?;
+/// # host.problems().into_result()?;
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Notification {
     name: String,
@@ -112,6 +166,28 @@ impl Notification {
 
 /// Opens, changes and closes a host's resources.
 ///
+/// A resource is anything that is opened and later closed, such as a document or a connection. An
+/// extension with `binds` or `syntax` runs only while one that matches is open, and hears of it in
+/// [`on_bind`](crate::Lifecycle::on_bind).
+///
+/// ```
+/// # use linkhost::{BoxError, Host, Status, block_on, extension};
+/// # block_on(async {
+/// #[extension(id = "acme.sql", name = "SQL", binds = "service.postgres")]
+/// #[derive(Default)]
+/// struct Sql;
+///
+/// # let host = Host::builder().skip_linked().with::<Sql>().start().await?;
+/// let database = host.resources().open("orders", &["service.postgres"]).await?;
+/// assert_eq!(host.info("acme.sql")?.status(), Status::Running);
+///
+/// host.resources().close(database.id()).await?;
+/// assert_eq!(host.info("acme.sql")?.status(), Status::Dormant);
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
+///
+/// # Tags and selectors
+///
 /// A tag is atoms of `a-z`, `0-9` and `-_+#/`, joined by dots: `source.rust`. In a selector, a
 /// comma is or, a space is and, and a leading `-` excludes. A term matches a tag by whole leading
 /// atoms, so `source` matches `source.rust`, and `source.c` does not match `source.cpp`. The empty
@@ -128,12 +204,17 @@ impl Notification {
 pub struct Resources(Arc<dyn ResourceLink>);
 
 impl Resources {
-    #[doc(hidden)]
-    pub fn new(link: Arc<dyn ResourceLink>) -> Self {
-        Self(link)
-    }
-
     /// Opens a resource, and starts and binds the extensions that match it.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on};
+    /// # block_on(async {
+    /// # let host = Host::builder().skip_linked().start().await?;
+    /// # let resources = host.resources();
+    /// let database = resources.open("orders", &["service.postgres"]).await?;
+    /// assert_eq!(resources.get(database.id()), Some(database));
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     pub async fn open(&self, name: &str, tags: &[&str]) -> Result<Resource, Problem> {
         let tags = tags.iter().map(|&tag| tag.to_owned()).collect();
         self.0.change(ResourceRequest::Open { name: name.to_owned(), tags }).await
@@ -141,6 +222,24 @@ impl Resources {
 
     /// Opens a resource that is tagged with the syntax for the file's suffix, if there is one.
     /// The file is not read.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, extension};
+    /// # block_on(async {
+    /// #[extension(
+    ///     id = "acme.rust",
+    ///     name = "Rust",
+    ///     syntax(name = "Rust", scope = "source.rust", suffixes("rs")),
+    /// )]
+    /// #[derive(Default)]
+    /// struct Rust;
+    ///
+    /// # let host = Host::builder().skip_linked().with::<Rust>().start().await?;
+    /// # let resources = host.resources();
+    /// let file = resources.open_file("src/main.rs").await?;
+    /// assert_eq!(file.tags(), ["source.rust.acme/rust"]);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     ///
     /// Suffixes match in any letter case, and may be a whole name such as `Makefile`. The longest
     /// wins, and then precedence. If no provider that can run has the file, the first that is
@@ -153,27 +252,9 @@ impl Resources {
         self.0.change(ResourceRequest::OpenFile { path }).await
     }
 
-    /// Applies a change whole, or not at all. Of two changes that remove one tag, one wins.
-    pub async fn retag(&self, id: ResourceId, change: TagChange) -> Result<Resource, Problem> {
-        self.0.change(ResourceRequest::Retag { id, change }).await
-    }
-
-    /// Gives any resource the syntax with this scope, such as `source.c`, whatever its name is.
-    ///
-    /// The resource is left with exactly one syntax: a tag that is another's tag or scope goes. If
-    /// several extensions have the scope, the first by precedence that can run is taken. To choose
-    /// another, pass its `SyntaxInfo::tag`, such as `source.c.acme/c`. If none of them can run, the
-    /// resource is tagged all the same, and is bound once that extension is enabled.
-    pub async fn set_syntax(&self, id: ResourceId, scope: &str) -> Result<Resource, Problem> {
-        self.0.change(ResourceRequest::SetSyntax { id, scope: scope.to_owned() }).await
-    }
-
-    /// Like [`set_syntax`](Self::set_syntax), among the syntaxes that fit the file's suffix.
-    ///
-    /// `provider` is an extension's id, which stands for the first of its syntaxes that fit. It may
-    /// also be a syntax's scope or tag.
-    pub async fn switch_syntax(&self, id: ResourceId, provider: &str) -> Result<Resource, Problem> {
-        self.0.change(ResourceRequest::SwitchSyntax { id, provider: provider.to_owned() }).await
+    /// Closes a resource, unbinds its extensions, and stops those that nothing else needs.
+    pub async fn close(&self, id: ResourceId) -> Result<(), Problem> {
+        self.0.change(ResourceRequest::Close { id }).await.map(drop)
     }
 
     /// Sends a notification to the extensions that are bound to the resource.
@@ -194,9 +275,9 @@ impl Resources {
         self.0.change(ResourceRequest::Notify { id, notification }).await.map(drop)
     }
 
-    /// Closes a resource, unbinds its extensions, and stops those that nothing else needs.
-    pub async fn close(&self, id: ResourceId) -> Result<(), Problem> {
-        self.0.change(ResourceRequest::Close { id }).await.map(drop)
+    /// Applies a change whole, or not at all. Of two changes that remove one tag, one wins.
+    pub async fn retag(&self, id: ResourceId, change: TagChange) -> Result<Resource, Problem> {
+        self.0.change(ResourceRequest::Retag { id, change }).await
     }
 
     /// The resource as it is now, if it is open.
@@ -205,8 +286,56 @@ impl Resources {
     }
 
     /// The open resources that match a selector, oldest first.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on};
+    /// # block_on(async {
+    /// # let host = Host::builder().skip_linked().start().await?;
+    /// # let resources = host.resources();
+    /// resources.open("main.c", &["source.c"]).await?;
+    /// resources.open("parser.c", &["source.c", "generated"]).await?;
+    /// assert_eq!(resources.matching("source")?.len(), 2);
+    /// assert_eq!(resources.matching("source -generated")?[0].name(), "main.c");
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     pub fn matching(&self, selector: &str) -> Result<Vec<Resource>, Problem> {
         self.0.find(ResourceQuery::Selector(selector.to_owned()))
+    }
+
+    #[doc(hidden)]
+    pub fn new(link: Arc<dyn ResourceLink>) -> Self {
+        Self(link)
+    }
+
+    /// Gives any resource the syntax with this scope, such as `source.c`, whatever its name is.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, extension};
+    /// # #[extension(id = "acme.rust", name = "Rust", syntax(name = "Rust", scope = "source.rust", suffixes("rs")))]
+    /// # #[derive(Default)] struct Rust;
+    /// # block_on(async {
+    /// # let host = Host::builder().skip_linked().with::<Rust>().start().await?;
+    /// # let resources = host.resources();
+    /// let file = resources.open_file("untitled").await?;
+    /// let file = resources.set_syntax(file.id(), "source.rust").await?;
+    /// assert_eq!(file.tags(), ["source.rust.acme/rust"]);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
+    ///
+    /// The resource is left with exactly one syntax: a tag that is another's tag or scope goes. If
+    /// several extensions have the scope, the first by precedence that can run is taken. To choose
+    /// another, pass its `SyntaxInfo::tag`, such as `source.c.acme/c`. If none of them can run, the
+    /// resource is tagged all the same, and is bound once that extension is enabled.
+    pub async fn set_syntax(&self, id: ResourceId, scope: &str) -> Result<Resource, Problem> {
+        self.0.change(ResourceRequest::SetSyntax { id, scope: scope.to_owned() }).await
+    }
+
+    /// Like [`set_syntax`](Self::set_syntax), among the syntaxes that fit the file's suffix.
+    ///
+    /// `provider` is an extension's id, which stands for the first of its syntaxes that fit. It may
+    /// also be a syntax's scope or tag.
+    pub async fn switch_syntax(&self, id: ResourceId, provider: &str) -> Result<Resource, Problem> {
+        self.0.change(ResourceRequest::SwitchSyntax { id, provider: provider.to_owned() }).await
     }
 }
 

@@ -8,6 +8,21 @@ use std::task::{Poll, Waker};
 
 /// Tells a task of [`Context::serve`](crate::Context::serve) that its extension is stopping.
 ///
+/// ```
+/// # use linkhost::{BoxError, Context, Lifecycle, block_on, extension};
+/// # #[extension(id = "acme.example", name = "Example", start = "always")]
+/// # #[derive(Default)] struct Example;
+/// # impl Lifecycle for Example { async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+/// cx.serve(async |stop| {
+///     stop.requested().await;
+///     println!("finishing the work in hand");
+///     Ok(())
+/// });
+/// # Ok(()) } }
+/// # let host = block_on(linkhost::testing::TestHost::of::<Example>().start()).unwrap();
+/// # block_on(host.shutdown()).unwrap();
+/// ```
+///
 /// It is cheap to clone, so each connection or worker of the task can have one.
 #[derive(Clone)]
 pub struct Stop(Arc<Mutex<Waiting>>);

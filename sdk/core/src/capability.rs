@@ -7,6 +7,19 @@ use std::fmt::{self, Display};
 use std::sync::Arc;
 
 /// A `dyn Trait` or a type whose providers can be asked for. `#[capability]` implements it.
+///
+/// Name it only in code that is generic over capabilities:
+///
+/// ```
+/// # use linkhost::{capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// fn names<C: linkhost::Capability + ?Sized>() -> Vec<&'static str> {
+///     linkhost::manifests::<C>().map(|manifest| manifest.name()).collect()
+/// }
+///
+/// assert_eq!(names::<dyn Rule>(), ["short"]);
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a capability",
     label = "not a capability",

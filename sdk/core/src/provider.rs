@@ -9,6 +9,23 @@ use std::sync::Arc;
 
 /// An extension, seen as the capability `C`. It dereferences to the trait.
 ///
+/// ```
+/// # use linkhost::{Provider, capability, extension};
+/// #[capability(function)]
+/// pub trait Rule {
+///     fn accepts(&self, line: &str) -> bool;
+/// }
+///
+/// #[extension(capabilities(Rule))]
+/// fn short(line: &str) -> bool {
+///     line.len() <= 80
+/// }
+///
+/// let rule: &Provider<dyn Rule> = linkhost::first().unwrap();
+/// assert!(rule.accepts("A line."));
+/// assert_eq!(rule.provided_by().name(), "short");
+/// ```
+///
 /// One from the static registry lasts as long as the process. One from a host keeps its instance
 /// in memory, but not running: after `on_unload`, calls reach an instance that has been told to
 /// stop. Query a host again instead of storing the providers of extensions that you do not require.
@@ -28,11 +45,28 @@ pub(crate) struct Entry<S: ?Sized> {
 impl<C: Capability + ?Sized> Provider<C> {
     /// The extension that this came from. For a capability that the application itself provides,
     /// the id is `(application)`.
+    ///
+    /// ```
+    /// # use linkhost::{capability, extension};
+    /// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+    /// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+    /// let rule = linkhost::first::<dyn Rule>().unwrap();
+    /// assert_eq!(rule.provided_by().id(), "short");
+    /// ```
     pub fn provided_by(&self) -> &Manifest {
         &self.0.owner
     }
 
-    /// The instance as a plain `Arc`.
+    /// The instance as a plain `Arc`, for code that knows nothing of linkhost.
+    ///
+    /// ```
+    /// # use linkhost::{capability, extension};
+    /// # use std::sync::Arc;
+    /// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+    /// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+    /// let rule: Arc<dyn Rule + Send + Sync> = linkhost::first::<dyn Rule>().unwrap().to_arc();
+    /// assert!(rule.accepts("A line."));
+    /// ```
     pub fn to_arc(&self) -> Arc<C::Shared> {
         Arc::clone(&self.0.value)
     }

@@ -19,6 +19,45 @@ use std::sync::Arc;
 /// What an extension may know and do: its identity and settings, queries, commands, tasks,
 /// facets and resources.
 ///
+/// A constructor may take one, and [`on_load`](crate::Lifecycle::on_load) and commands are given one.
+///
+/// ```
+/// # use linkhost::{BoxError, Context, Provider, block_on, capability, extension};
+/// #[capability]
+/// pub struct Database {
+///     url: String,
+/// }
+///
+/// #[extension(
+///     id = "acme.users",
+///     name = "Users",
+///     start = "always",
+///     requires(Database),
+///     constructor = Self::new,
+/// )]
+/// struct Users {
+///     database: Provider<Database>,
+/// }
+///
+/// impl Users {
+///     async fn new(cx: &Context) -> Result<Self, BoxError> {
+///         assert_eq!(cx.manifest().id(), "acme.users");
+///         Ok(Self { database: cx.require()? })
+///     }
+/// }
+/// # let database = std::sync::Arc::new(Database { url: "memory".into() });
+/// # block_on(linkhost::testing::TestHost::of::<Users>().provide::<Database>(database).start())?;
+/// # Ok::<(), BoxError>(())
+/// ```
+///
+/// | To | Call |
+/// |---|---|
+/// | read its settings | [`settings`](Self::settings) |
+/// | use other extensions, and what the application provides | [`require`](Self::require), [`all`](Self::all), [`get`](Self::get) |
+/// | work in the background, and clean up | [`spawn`](Self::spawn), [`serve`](Self::serve), [`defer`](Self::defer) |
+/// | use commands and resources | [`run_command`](Self::run_command), [`resources`](Self::resources) |
+/// | read and change facets | [`state`](Self::state), [`dispatch`](Self::dispatch), [`watch`](Self::watch) |
+///
 /// It cannot enable, disable or unload anything. It is cheap to clone, and a clone does not keep
 /// the host alive.
 ///
@@ -29,37 +68,53 @@ use std::sync::Arc;
 pub struct Context(Arc<dyn Link>);
 
 impl Context {
-    #[doc(hidden)]
-    pub fn new(link: Arc<dyn Link>) -> Self {
-        Self(link)
-    }
-
-    /// This extension's identity.
-    pub fn manifest(&self) -> &Manifest {
-        self.0.manifest()
-    }
-
-    /// Every running provider of a capability, the application's own included.
+    /// The current settings.
     ///
-    /// While the extension loads, those are the ones that have loaded so far. If the host runs
-    /// hooks side by side, they are only its declared dependencies and what was running before.
-    /// While it stops, it also sees its dependencies and those that will stop after it.
-    pub fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
-        Providers::from_list(self.0.all(Offer::of::<C>(), usize::MAX))
-    }
-
-    /// The first of [`all`](Self::all).
-    pub fn first<C: Capability + ?Sized>(&self) -> Option<Provider<C>> {
-        Providers::from_list(self.0.all(Offer::of::<C>(), 1)).next()
-    }
-
-    /// The one among [`all`](Self::all) that has this id, or else this alias, or else the first with
-    /// this key. Letter case is ignored in an id and an alias.
-    pub fn get<C: Capability + ?Sized>(&self, id: &str) -> Option<Provider<C>> {
-        Provider::from_export(self.0.get(Offer::of::<C>(), id)?)
+    /// ```
+    /// # use linkhost::{BoxError, Context, Lifecycle, block_on, extension};
+    /// #[derive(serde::Deserialize)]
+    /// struct Options {
+    ///     retries: u8,
+    /// }
+    ///
+    /// # #[extension(id = "acme.example", name = "Example", start = "always", settings = Options)]
+    /// # #[derive(Default)] struct Example;
+    /// # impl Lifecycle for Example { async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+    /// // With `settings = Options` in the attribute:
+    /// assert_eq!(cx.settings::<Options>()?.retries, 3);
+    /// # Ok(()) } }
+    /// # let host = block_on(linkhost::testing::TestHost::of::<Example>().configure("acme.example", serde_json::json!({ "retries": 3 })).start()).unwrap();
+    /// ```
+    ///
+    /// `S` is the type that the extension declares as its `settings`; any other is an error.
+    pub fn settings<S: Send + Sync + 'static>(&self) -> Result<Arc<S>, Problem> {
+        let undeclared = || {
+            Err(Problem::new(Code::InvalidSettings, "it asked for settings, but declares none")
+                .with_fix(format!(
+                    "with that type in scope, add `settings = {0}` to its attribute, or call `.settings::<{0}>()` on its `Instance::builder`",
+                    without_paths(std::any::type_name::<S>())
+                )))
+        };
+        let settings = self.0.settings().map_or_else(undeclared, |settings| settings.get());
+        settings.map_err(|problem| problem.about(self.manifest()))
     }
 
     /// The [first](Self::first) provider, or a problem that names the capability.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Context, Lifecycle, block_on, capability, extension};
+    /// # #[capability] pub trait Cache { fn size(&self) -> usize; }
+    /// # #[extension(id = "acme.memory", name = "Memory", capabilities(Cache))] #[derive(Default)] struct Memory;
+    /// # impl Cache for Memory { fn size(&self) -> usize { 0 } }
+    /// # #[extension(id = "acme.example", name = "Example", start = "always", requires(dyn Cache))]
+    /// # #[derive(Default)] struct Example;
+    /// # impl Lifecycle for Example { async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+    /// // With `requires(dyn Cache)` in the attribute:
+    /// let cache = cx.require::<dyn Cache>()?;
+    /// assert_eq!(cache.size(), 0);
+    /// # Ok(()) } }
+    /// # let host = block_on(linkhost::testing::TestHost::of::<Example>().with::<Memory>().start()).unwrap();
+    /// ```
     ///
     /// With `requires(dyn Trait)` in the attribute there is always one. If it leaves while another
     /// remains, this extension runs on; ask again to get the other. In a worker, a capability that
@@ -84,58 +139,52 @@ impl Context {
         })
     }
 
-    /// Every extension that the host knows, this one included: in load order, and then those that
-    /// it rejected.
-    pub fn infos(&self) -> Vec<ExtensionInfo> {
-        self.0.infos()
-    }
-
-    /// The commands of every extension that can run, by precedence. Listing starts nothing.
-    pub fn commands(&self) -> Vec<CommandInfo> {
-        self.0.commands()
-    }
-
-    /// Runs a command, with its extension started for as long as that takes. Pass `()` to one that
-    /// takes no argument, and ask for `serde_json::Value` to take any result.
-    ///
-    /// Call it from a command or a [task](Self::spawn). A constructor, a hook or a watcher gets the
-    /// error [`Reentrant`](Code::Reentrant), whether or not the other extension is running, as its
-    /// start could be waiting for that very hook. So does a command that is nested 64 deep in
-    /// others. Drop the future to cancel the command. From a worker, it has the time of any call.
+    /// Every running provider of a capability, the application's own included.
     ///
     /// ```
-    /// # use linkhost_sdk::{BoxError, Context};
-    /// # struct Palette;
-    /// impl Palette {
-    ///     async fn run(&self, cx: &Context, title: String) -> Result<serde_json::Value, BoxError> {
-    ///         let commands = cx.commands();
-    ///         let chosen = commands.iter().find(|command| command.title() == title);
-    ///         Ok(cx.run_command(chosen.ok_or("no such command")?.id(), ()).await?)
-    ///     }
-    /// }
+    /// # use linkhost::{BoxError, Context, Lifecycle, block_on, capability, extension};
+    /// # #[capability] pub trait Cache { fn size(&self) -> usize; }
+    /// # #[extension(id = "acme.memory", name = "Memory", capabilities(Cache))] #[derive(Default)] struct Memory;
+    /// # impl Cache for Memory { fn size(&self) -> usize { 0 } }
+    /// # #[extension(id = "acme.example", name = "Example", start = "always", requires(dyn Cache))]
+    /// # #[derive(Default)] struct Example;
+    /// # impl Lifecycle for Example { async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+    /// let total: usize = cx.all::<dyn Cache>().map(|cache| cache.size()).sum();
+    /// assert_eq!(total, 0);
+    /// # Ok(()) } }
+    /// # let host = block_on(linkhost::testing::TestHost::of::<Example>().with::<Memory>().start()).unwrap();
     /// ```
-    pub async fn run_command<R: DeserializeOwned>(
-        &self,
-        id: &str,
-        argument: impl Serialize,
-    ) -> Result<R, Problem> {
-        let argument = command_argument(id, argument)?;
-        command_result(id, self.0.run_command(id, argument).await?)
+    ///
+    /// While the extension loads, those are the ones that have loaded so far. If the host runs
+    /// hooks side by side, they are only its declared dependencies and what was running before.
+    /// While it stops, it also sees its dependencies and those that will stop after it.
+    pub fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
+        Providers::from_list(self.0.all(Offer::of::<C>(), usize::MAX))
     }
 
-    /// The current settings.
+    /// The first of [`all`](Self::all).
+    pub fn first<C: Capability + ?Sized>(&self) -> Option<Provider<C>> {
+        Providers::from_list(self.0.all(Offer::of::<C>(), 1)).next()
+    }
+
+    /// The one among [`all`](Self::all) that has this id, or else this alias, or else the first with
+    /// this key. Letter case is ignored in an id and an alias.
     ///
-    /// `S` is the type that the extension declares as its `settings`; any other is an error.
-    pub fn settings<S: Send + Sync + 'static>(&self) -> Result<Arc<S>, Problem> {
-        let undeclared = || {
-            Err(Problem::new(Code::InvalidSettings, "it asked for settings, but declares none")
-                .with_fix(format!(
-                    "with that type in scope, add `settings = {0}` to its attribute, or call `.settings::<{0}>()` on its `Instance::builder`",
-                    without_paths(std::any::type_name::<S>())
-                )))
-        };
-        let settings = self.0.settings().map_or_else(undeclared, |settings| settings.get());
-        settings.map_err(|problem| problem.about(self.manifest()))
+    /// ```
+    /// # use linkhost::{BoxError, Context, Lifecycle, block_on, capability, extension};
+    /// # #[capability] pub trait Cache { fn size(&self) -> usize; }
+    /// # #[extension(id = "acme.memory", name = "Memory", capabilities(Cache))] #[derive(Default)] struct Memory;
+    /// # impl Cache for Memory { fn size(&self) -> usize { 0 } }
+    /// # #[extension(id = "acme.example", name = "Example", start = "always", requires(dyn Cache))]
+    /// # #[derive(Default)] struct Example;
+    /// # impl Lifecycle for Example { async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+    /// let cache = cx.get::<dyn Cache>("acme.memory").ok_or("there is no such cache")?;
+    /// assert_eq!(cache.provided_by().name(), "Memory");
+    /// # Ok(()) } }
+    /// # let host = block_on(linkhost::testing::TestHost::of::<Example>().with::<Memory>().start()).unwrap();
+    /// ```
+    pub fn get<C: Capability + ?Sized>(&self, id: &str) -> Option<Provider<C>> {
+        Provider::from_export(self.0.get(Offer::of::<C>(), id)?)
     }
 
     /// Runs `task` in the background for as long as this instance lives.
@@ -151,7 +200,7 @@ impl Context {
     /// started, and the host gets a warning.
     ///
     /// ```
-    /// # use linkhost_sdk::{BoxError, Context, Lifecycle};
+    /// # use linkhost::{BoxError, Context, Lifecycle};
     /// # struct Watcher;
     /// # async fn next_change() -> std::io::Result<String> { std::future::pending().await }
     /// impl Lifecycle for Watcher {
@@ -183,7 +232,7 @@ impl Context {
     /// stop is an error of that stop. So is running out of time, and then the task is dropped.
     ///
     /// ```
-    /// # use linkhost_sdk::{BoxError, Context, Lifecycle};
+    /// # use linkhost::{BoxError, Context, Lifecycle};
     /// # struct Sink;
     /// # async fn flush() -> Result<(), BoxError> { Ok(()) }
     /// impl Lifecycle for Sink {
@@ -205,8 +254,79 @@ impl Context {
 
     /// Runs `cleanup` when the extension unloads or fails to load. The last one added runs first.
     /// If the extension has already unloaded, it runs at once.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Context, Lifecycle, block_on, extension};
+    /// # #[extension(id = "acme.example", name = "Example", start = "always")]
+    /// # #[derive(Default)] struct Example;
+    /// # impl Lifecycle for Example { async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+    /// let name = cx.manifest().name().to_owned();
+    /// cx.defer(move || println!("{name} has stopped"));
+    /// # Ok(()) } }
+    /// # let host = block_on(linkhost::testing::TestHost::of::<Example>().start()).unwrap();
+    /// # block_on(host.shutdown()).unwrap();
+    /// ```
     pub fn defer(&self, cleanup: impl FnOnce() + Send + 'static) {
         self.0.defer(Box::new(cleanup));
+    }
+
+    /// This extension's identity.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Context, Lifecycle, block_on, extension};
+    /// # #[extension(id = "acme.example", name = "Example", start = "always")]
+    /// # #[derive(Default)] struct Example;
+    /// # impl Lifecycle for Example { async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+    /// assert_eq!(cx.manifest().id(), "acme.example");
+    /// # Ok(()) } }
+    /// # let host = block_on(linkhost::testing::TestHost::of::<Example>().start()).unwrap();
+    /// ```
+    pub fn manifest(&self) -> &Manifest {
+        self.0.manifest()
+    }
+
+    #[doc(hidden)]
+    pub fn new(link: Arc<dyn Link>) -> Self {
+        Self(link)
+    }
+
+    /// Every extension that the host knows, this one included: in load order, and then those that
+    /// it rejected.
+    pub fn infos(&self) -> Vec<ExtensionInfo> {
+        self.0.infos()
+    }
+
+    /// The commands of every extension that can run, by precedence. Listing starts nothing.
+    pub fn commands(&self) -> Vec<CommandInfo> {
+        self.0.commands()
+    }
+
+    /// Runs a command, with its extension started for as long as that takes. Pass `()` to one that
+    /// takes no argument, and ask for `serde_json::Value` to take any result.
+    ///
+    /// Call it from a command or a [task](Self::spawn). A constructor, a hook or a watcher gets the
+    /// error [`Reentrant`](Code::Reentrant), whether or not the other extension is running, as its
+    /// start could be waiting for that very hook. So does a command that is nested 64 deep in
+    /// others. Drop the future to cancel the command. From a worker, it has the time of any call.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Context};
+    /// # struct Palette;
+    /// impl Palette {
+    ///     async fn run(&self, cx: &Context, title: String) -> Result<serde_json::Value, BoxError> {
+    ///         let commands = cx.commands();
+    ///         let chosen = commands.iter().find(|command| command.title() == title);
+    ///         Ok(cx.run_command(chosen.ok_or("no such command")?.id(), ()).await?)
+    ///     }
+    /// }
+    /// ```
+    pub async fn run_command<R: DeserializeOwned>(
+        &self,
+        id: &str,
+        argument: impl Serialize,
+    ) -> Result<R, Problem> {
+        let argument = command_argument(id, argument)?;
+        command_result(id, self.0.run_command(id, argument).await?)
     }
 
     /// The host's facets and fields as they are now. While the extension stops, its own
@@ -216,6 +336,20 @@ impl Context {
     }
 
     /// Updates the host's state, and gives the new one.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Context, Lifecycle, block_on, extension};
+    /// # use linkhost::facet::{Field, Transaction};
+    /// static ZOOM: Field<u32> = Field::new("zoom", || 100);
+    ///
+    /// # #[extension(id = "acme.example", name = "Example", start = "always")]
+    /// # #[derive(Default)] struct Example;
+    /// # impl Lifecycle for Example { async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+    /// let state = cx.dispatch(Transaction::new().set(&ZOOM, 150))?;
+    /// assert_eq!(*state.field(&ZOOM)?, 150);
+    /// # Ok(()) } }
+    /// # let host = block_on(linkhost::testing::TestHost::of::<Example>().map(|builder| builder.contribute(ZOOM.init())).start()).unwrap();
+    /// ```
     ///
     /// An extension may set fields, send effects and replace the content of its own compartments.
     /// Whatever it added in any other way could not be withdrawn with it.
@@ -227,6 +361,24 @@ impl Context {
     }
 
     /// Calls `watcher` after each change of the host's state, until the extension unloads.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Context, Lifecycle, block_on, extension};
+    /// # use linkhost::facet::{Field, Transaction};
+    /// static ZOOM: Field<u32> = Field::new("zoom", || 100);
+    ///
+    /// # #[extension(id = "acme.example", name = "Example", start = "always")]
+    /// # #[derive(Default)] struct Example;
+    /// # impl Lifecycle for Example { async fn on_load(&mut self, cx: &Context) -> Result<(), BoxError> {
+    /// cx.watch(|change| {
+    ///     if change.field_changed(&ZOOM) {
+    ///         println!("the zoom is now {:?}", change.after().field(&ZOOM));
+    ///     }
+    /// });
+    /// # Ok(()) } }
+    /// # let host = block_on(linkhost::testing::TestHost::of::<Example>().map(|builder| builder.contribute(ZOOM.init())).start()).unwrap();
+    /// # host.dispatch(Transaction::new().set(&ZOOM, 150)).unwrap();
+    /// ```
     pub fn watch(&self, watcher: impl Fn(&StateChange) + Send + Sync + 'static) {
         self.0.watch(Box::new(watcher));
     }

@@ -12,6 +12,23 @@ thread_local! {
 
 /// Whether the caller of the remote call that this thread is serving has given up or timed out.
 ///
+/// ```
+/// # use linkhost::{BoxError, Problem};
+/// fn checksum(blocks: &[&[u8]]) -> Result<u64, Problem> {
+///     let mut sum = 0;
+///     for block in blocks {
+///         if linkhost::remote::is_cancelled() {
+///             return Err(Problem::other("the caller has given up"));
+///         }
+///         sum += block.iter().map(|&byte| u64::from(byte)).sum::<u64>();
+///     }
+///     Ok(sum)
+/// }
+///
+/// assert_eq!(checksum(&[&[1, 2], &[3]])?, 6);
+/// # Ok::<(), BoxError>(())
+/// ```
+///
 /// An async method is cancelled by being dropped. A blocking one that takes long should ask this
 /// now and then, and return: a worker that ignores a time-out is taken to hang, and is restarted.
 /// In a worker, a remote call that it is waiting for at that moment fails with

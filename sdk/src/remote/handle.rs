@@ -12,6 +12,34 @@ use std::sync::Arc;
 
 /// An object that can be an argument or a result of a remote call, alone or inside a serde type.
 ///
+/// ```
+/// # use linkhost::{BoxError, Problem, capability};
+/// use linkhost::remote::Handle;
+/// use std::sync::Arc;
+///
+/// #[capability(remote)]
+/// pub trait Progress {
+///     fn may_go_on(&self, done: u32) -> Result<bool, Problem>;
+/// }
+///
+/// #[capability(remote)]
+/// pub trait Scanner {
+///     fn scan(&self, progress: Handle<dyn Progress>) -> Result<(), Problem>;
+/// }
+///
+/// struct UpTo(u32);
+///
+/// impl Progress for UpTo {
+///     fn may_go_on(&self, done: u32) -> Result<bool, Problem> {
+///         Ok(done < self.0)
+///     }
+/// }
+///
+/// let progress: Handle<dyn Progress> = Handle::new(Arc::new(UpTo(3)));
+/// assert!(progress.may_go_on(2)?);
+/// # Ok::<(), BoxError>(())
+/// ```
+///
 /// The object stays where it is, and the other side's calls come back to it. It is released when
 /// the last handle is dropped. Once its process has ended, a call is a
 /// [`StaleHandle`](crate::Code::StaleHandle) error.

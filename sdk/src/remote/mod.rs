@@ -1,9 +1,9 @@
-//! Capabilities whose calls can cross to another process. Needs the `isolation` feature.
+//! Capabilities whose calls can cross to another process.
 //!
 //! `#[capability(remote)]` generates both sides of each call. In process, it is still a direct one.
 //!
 //! ```
-//! use linkhost_sdk::{Problem, capability, remote::Handle};
+//! use linkhost::{Problem, capability, remote::Handle};
 //!
 //! #[capability(remote)]
 //! pub trait Index {

@@ -9,6 +9,23 @@ use std::fmt::{self, Debug};
 use std::sync::Arc;
 
 /// A capability whose calls can cross to another process. `#[capability(remote)]` implements it.
+///
+/// Name it only in code that is generic over such capabilities:
+///
+/// ```
+/// # use linkhost::{Problem, capability};
+/// use linkhost::remote::{Handle, Remote};
+///
+/// #[capability(remote)]
+/// pub trait Cursor {
+///     fn next(&self) -> Result<Option<String>, Problem>;
+/// }
+///
+/// fn share<C: Remote + ?Sized>(object: std::sync::Arc<C::Shared>) -> Handle<C> {
+///     Handle::new(object)
+/// }
+/// # let _ = share::<dyn Cursor>;
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a remote capability",
     label = "cannot be called in another process",

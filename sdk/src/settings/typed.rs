@@ -9,7 +9,7 @@ use std::sync::Arc;
 /// Checks a settings type beyond what its fields' types say. Implementing it is optional.
 ///
 /// ```
-/// # use linkhost_sdk::{BoxError, Validate};
+/// # use linkhost::{BoxError, Validate};
 /// struct Limits {
 ///     low: u32,
 ///     high: u32,
@@ -42,6 +42,34 @@ pub trait Validate {
 }
 
 /// A checked value of an extension's settings type. `Debug` shows only the type's name.
+///
+/// [`on_settings`](crate::Lifecycle::on_settings) is given one. Elsewhere, use
+/// [`Context::settings`](crate::Context::settings).
+///
+/// ```
+/// # use linkhost::{BoxError, Lifecycle, Settings, block_on, extension};
+/// #[derive(Default, serde::Serialize, serde::Deserialize)]
+/// struct Options {
+///     width: u32,
+///     wrap: bool,
+/// }
+///
+/// #[extension(id = "acme.layout", name = "Layout", start = "always", settings = Options)]
+/// #[derive(Default)]
+/// struct Layout;
+///
+/// impl Lifecycle for Layout {
+///     async fn on_settings(&self, new: &Settings) -> Result<(), BoxError> {
+///         let options = new.get::<Options>()?;
+///         assert_eq!((options.width, options.wrap), (100, false));
+///         Ok(())
+///     }
+/// }
+///
+/// # let host = block_on(linkhost::testing::TestHost::of::<Layout>().start())?;
+/// block_on(host.configure("acme.layout", serde_json::json!({ "width": 100 })))?;
+/// # Ok::<(), BoxError>(())
+/// ```
 ///
 /// A settings type derives `Deserialize`, and serde's rules hold. A missing key, an unknown key or
 /// a bad value fails the extension.

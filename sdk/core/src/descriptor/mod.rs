@@ -21,6 +21,24 @@ use private::{Body, CONSTRUCTOR, Construct, Exports, HostPart, Offer};
 use std::any::TypeId;
 
 /// A type that is declared as an extension. `#[extension]` implements it.
+///
+/// A host takes such a type by name. Name the trait only in code that is generic over extensions:
+///
+/// ```
+/// # use linkhost::{BoxError, Host, extension};
+/// use linkhost::{Extension, HostBuilder};
+///
+/// fn alone<T: Extension>() -> HostBuilder {
+///     Host::builder().skip_linked().with::<T>()
+/// }
+///
+/// #[extension(id = "acme.idle", name = "Idle", start = "always")]
+/// #[derive(Default)]
+/// struct Idle;
+///
+/// assert_eq!(alone::<Idle>().build()?.infos().len(), 1);
+/// # Ok::<(), BoxError>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an extension",
     label = "not an extension",

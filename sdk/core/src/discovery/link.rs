@@ -38,6 +38,12 @@
 /// A crate that is its own dev-dependency (`path = "."`) has two copies in its unit tests, and so
 /// two of each extension and capability. Move the tests that start a host to `tests/`.
 ///
+/// # Tools and settings that drop an extension
+///
+/// - cargo-machete and cargo-shear call an extension's crate unused, and their `--fix` deletes it.
+///   List it as `ignored` under `[package.metadata.cargo-machete]` or `[package.metadata.cargo-shear]`.
+/// - A dependency that is only a `cdylib` is never linked. Give it `crate-type = ["cdylib", "rlib"]`.
+///
 /// # Kinds of output
 ///
 /// The same extensions are found in the same order in dev and release builds, with thin and fat

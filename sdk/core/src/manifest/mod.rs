@@ -25,7 +25,25 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::time::Duration;
 
-/// An extension's identity and description. Cheap to clone.
+/// What an extension says about itself: its id, name, version and the other facts in its attribute.
+///
+/// ```
+/// # use linkhost::{capability, extension};
+/// #[capability]
+/// pub struct Lint;
+///
+/// /// Finds long lines.
+/// #[extension(id = "acme.line-length", name = "Line length", version = "1.2.0")]
+/// const LINE_LENGTH: Lint = Lint;
+///
+/// let manifest = linkhost::manifests::<Lint>().next().unwrap();
+/// assert_eq!(manifest.id(), "acme.line-length");
+/// assert_eq!(manifest.name(), "Line length");
+/// assert_eq!(manifest.version(), "1.2.0");
+/// assert_eq!(manifest.description(), Some("Finds long lines."));
+/// ```
+///
+/// Get one from [`Provider::provided_by`](crate::Provider::provided_by). It is cheap to clone.
 #[derive(Clone)]
 pub struct Manifest(Repr);
 
@@ -50,6 +68,114 @@ impl UnwindSafe for Manifest {}
 impl RefUnwindSafe for Manifest {}
 
 impl Manifest {
+    /// The id, such as `acme.hello`.
+    ///
+    /// ```
+    /// # use linkhost::{capability, extension};
+    /// # #[capability] pub struct Lint;
+    /// #[extension(id = "acme.tabs")]
+    /// const TABS: Lint = Lint;
+    ///
+    /// assert_eq!(linkhost::all::<Lint>()[0].provided_by().id(), "acme.tabs");
+    /// ```
+    #[inline]
+    pub fn id(&self) -> &str {
+        match &self.0 {
+            Repr::Declared(metadata) => metadata.id,
+            Repr::Made(made) => &made.0.id,
+            Repr::Renamed(renamed) => &renamed.id,
+        }
+    }
+
+    /// The name that people see.
+    pub fn name(&self) -> &str {
+        self.identity().map_or(self.metadata().name, |own| &own.name)
+    }
+
+    /// What the extension is for: its `description`, or else its doc comment.
+    ///
+    /// ```
+    /// # use linkhost::{capability, extension};
+    /// # #[capability] pub struct Lint;
+    /// /// Finds tabs.
+    /// #[extension(order = 1)]
+    /// const TABS: Lint = Lint;
+    ///
+    /// let manifest = linkhost::all::<Lint>()[0].provided_by();
+    /// assert_eq!(manifest.description(), Some("Finds tabs."));
+    /// ```
+    pub fn description(&self) -> Option<&str> {
+        self.identity().map_or(self.metadata().description, |own| own.description.as_deref())
+    }
+
+    /// The version, in semver.
+    pub fn version(&self) -> &str {
+        self.identity().map_or(self.metadata().version, |own| &own.version)
+    }
+
+    /// The words under which `get` and `keyed` find it, such as a file suffix. A function or a
+    /// constant that states no name has its own among them.
+    ///
+    /// ```
+    /// # use linkhost::{capability, extension};
+    /// # #[capability] pub struct Lint;
+    /// #[extension(name = "No tabs", keys("MD010", "no-tabs"))]
+    /// const TABS: Lint = Lint;
+    ///
+    /// let manifest = linkhost::all::<Lint>()[0].provided_by();
+    /// assert_eq!(Vec::from_iter(manifest.keys()), ["MD010", "no-tabs"]);
+    /// ```
+    #[inline]
+    pub fn keys(&self) -> impl Iterator<Item = &str> + Clone {
+        let stated = self.identity().map_or(self.extras().keys, |own| &own.keys);
+        let own = self.metadata().name_is_key.then(|| self.name());
+        own.into_iter().chain(stated.iter().map(|key| &**key))
+    }
+
+    /// The value of the type `T` among its `data`. Nothing is constructed to read it.
+    ///
+    /// ```
+    /// # use linkhost::{capability, extension};
+    /// # #[capability] pub struct Lint;
+    /// #[derive(Debug, PartialEq)]
+    /// enum Level {
+    ///     Warn,
+    ///     Deny,
+    /// }
+    ///
+    /// #[extension(data = Level::Deny)]
+    /// const TABS: Lint = Lint;
+    ///
+    /// let manifest = linkhost::manifests::<Lint>().next().unwrap();
+    /// assert_eq!(manifest.data::<Level>(), Some(&Level::Deny));
+    /// assert_eq!(manifest.data::<u32>(), None);
+    /// ```
+    pub fn data<T: 'static>(&self) -> Option<&T> {
+        match self.identity() {
+            Some(own) => own.data.iter().find_map(|datum| datum.downcast_ref()),
+            None => self.extras().data.iter().find_map(|datum| datum.downcast_ref()),
+        }
+    }
+
+    /// Its place among the providers that have its precedence. The lowest comes first.
+    #[inline]
+    pub fn order(&self) -> i32 {
+        self.wiring().map_or(self.metadata().order, |wiring| wiring.1)
+    }
+
+    /// Its level in queries and contributions.
+    #[inline]
+    pub fn precedence(&self) -> Precedence {
+        self.metadata().precedence
+    }
+
+    /// The ids that it used to have, which configurations and other extensions may still use.
+    #[inline]
+    pub fn aliases(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        let declared = if self.instance_of().is_none() { self.extras().aliases } else { &[] };
+        self.identity().map_or(declared, |own| &own.aliases).iter().map(|alias| &**alias)
+    }
+
     #[doc(hidden)]
     #[inline]
     pub fn declared(metadata: &'static Metadata) -> Self {
@@ -130,36 +256,11 @@ impl Manifest {
         self.metadata().extras.unwrap_or(&Extras::BLANK)
     }
 
-    /// The id, such as `acme.hello`.
-    #[inline]
-    pub fn id(&self) -> &str {
-        match &self.0 {
-            Repr::Declared(metadata) => metadata.id,
-            Repr::Made(made) => &made.0.id,
-            Repr::Renamed(renamed) => &renamed.id,
-        }
-    }
-
     /// For an instance that the configuration names, the id of the extension that is its `type`.
     /// All else in the manifest is that extension's, but for the aliases.
     #[inline]
     pub fn instance_of(&self) -> Option<&str> {
         if let Repr::Renamed(renamed) = &self.0 { renamed.instance_of.as_deref() } else { None }
-    }
-
-    /// The name that people see.
-    pub fn name(&self) -> &str {
-        self.identity().map_or(self.metadata().name, |own| &own.name)
-    }
-
-    /// The version, in semver.
-    pub fn version(&self) -> &str {
-        self.identity().map_or(self.metadata().version, |own| &own.version)
-    }
-
-    /// What the extension is for: its `description`, or else its doc comment.
-    pub fn description(&self) -> Option<&str> {
-        self.identity().map_or(self.metadata().description, |own| own.description.as_deref())
     }
 
     /// Who wrote it.
@@ -186,52 +287,16 @@ impl Manifest {
         self.identity().map_or(self.extras().api, |own| own.api.as_deref())
     }
 
-    /// Its level in queries and contributions.
-    #[inline]
-    pub fn precedence(&self) -> Precedence {
-        self.metadata().precedence
-    }
-
-    /// Its place among the providers that have its precedence. The lowest comes first.
-    #[inline]
-    pub fn order(&self) -> i32 {
-        self.wiring().map_or(self.metadata().order, |wiring| wiring.1)
-    }
-
-    /// The words under which `get` and `keyed` find it, such as a file suffix. A function or a
-    /// constant that states no name has its own among them.
-    #[inline]
-    pub fn keys(&self) -> impl Iterator<Item = &str> + Clone {
-        let stated = self.identity().map_or(self.extras().keys, |own| &own.keys);
-        let own = self.metadata().name_is_key.then(|| self.name());
-        own.into_iter().chain(stated.iter().map(|key| &**key))
-    }
-
     /// Where it was declared.
     #[inline]
     pub fn origin(&self) -> &Origin {
         &self.metadata().origin
     }
 
-    /// The ids that it used to have, which configurations and other extensions may still use.
-    #[inline]
-    pub fn aliases(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
-        let declared = if self.instance_of().is_none() { self.extras().aliases } else { &[] };
-        self.identity().map_or(declared, |own| &own.aliases).iter().map(|alias| &**alias)
-    }
-
     /// Whether it runs when the configuration does not mention it: `false` for `enabled = false`.
     #[inline]
     pub fn is_enabled_by_default(&self) -> bool {
         self.metadata().enabled || self.instance_of().is_some()
-    }
-
-    /// The value of the type `T` among its `data`. Nothing is constructed to read it.
-    pub fn data<T: 'static>(&self) -> Option<&T> {
-        match self.identity() {
-            Some(own) => own.data.iter().find_map(|datum| datum.downcast_ref()),
-            None => self.extras().data.iter().find_map(|datum| datum.downcast_ref()),
-        }
     }
 
     #[doc(hidden)]

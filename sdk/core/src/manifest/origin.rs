@@ -4,6 +4,15 @@ use std::fmt::{self, Debug, Display};
 use std::panic::Location;
 
 /// The crate, file and line of a declaration.
+///
+/// ```
+/// # use linkhost::{capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// let origin = linkhost::first::<dyn Rule>().unwrap().provided_by().origin();
+/// assert_eq!(origin.crate_name(), Some(env!("CARGO_PKG_NAME")));
+/// println!("declared at {}:{}", origin.file(), origin.line());
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin {
     pub(crate) package: Option<&'static Package>,

@@ -3,6 +3,17 @@
 use std::fmt::{self, Display};
 
 /// What kind of problem it is. A code keeps its name and meaning in every release.
+///
+/// ```
+/// # use linkhost::{Code, capability};
+/// # #[capability] pub struct Format;
+/// let problems = linkhost::try_get::<Format>("yaml").unwrap_err();
+/// let exit_code = match problems[0].code() {
+///     Code::UnknownId => 2, // The user's mistake.
+///     _ => 1,
+/// };
+/// assert_eq!(exit_code, 2);
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -146,6 +157,12 @@ impl Display for Code {
 }
 
 /// How much a problem matters.
+///
+/// ```
+/// # use linkhost::{Problem, Severity};
+/// let problem = Problem::other("the disk is full");
+/// assert_eq!(problem.severity(), Severity::Error);
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]

@@ -5,12 +5,33 @@ use std::fmt::{self, Debug, Display};
 use std::ops::Deref;
 
 /// A list of problems, which is itself an error. It dereferences to a slice.
+///
+/// ```
+/// # use linkhost::{Problems, capability, extension};
+/// # #[capability] pub struct Theme;
+/// # #[extension(id = "acme.dark", requires("acme.fonts"))] const DARK: Theme = Theme;
+/// let problems: Problems = linkhost::try_all::<Theme>().unwrap_err();
+/// assert_eq!(problems.len(), 1);
+/// for problem in &problems {
+///     eprintln!("{}: {}", problem.code(), problem.message());
+/// }
+/// ```
+///
+/// `Display` and `Debug` both give every report in full, so `main` can return it.
 #[derive(Clone, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Problems(Vec<Problem>);
 
 impl Problems {
     /// `Ok` if the list is empty, so that `?` can pass it on.
+    ///
+    /// ```
+    /// # use linkhost::{Problem, Problems, Severity};
+    /// # let problems = Problems::from(Problem::other("the disk is full"));
+    /// let is_error = |problem: &Problem| problem.severity() == Severity::Error;
+    /// let errors: Problems = problems.into_iter().filter(is_error).collect();
+    /// assert!(errors.into_result().is_err());
+    /// ```
     pub fn into_result(self) -> Result<(), Problems> {
         if self.is_empty() { Ok(()) } else { Err(self) }
     }

@@ -11,6 +11,17 @@ pub use list::Problems;
 pub use single::Problem;
 
 /// Any error. `?` and `.into()` make one from an error type or a string.
+///
+/// ```
+/// fn port(text: &str) -> Result<u16, linkhost::BoxError> {
+///     match text.parse()? {
+///         0 => Err("the port must not be 0".into()),
+///         port => Ok(port),
+///     }
+/// }
+///
+/// assert!(port("80").is_ok() && port("0").is_err() && port("eighty").is_err());
+/// ```
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
 pub(crate) mod private {

@@ -17,6 +17,22 @@ const SHOWN_CAUSES: usize = 8;
 
 /// Something that went wrong: a stable code, whom it concerns, where, why, and the fix.
 ///
+/// ```
+/// # use linkhost::{Code, capability, extension};
+/// #[capability]
+/// pub struct Theme;
+///
+/// #[extension(id = "acme.dark", requires("acme.fonts"))]
+/// const DARK: Theme = Theme;
+///
+/// let problems = linkhost::try_all::<Theme>().unwrap_err();
+/// let problem = &problems[0];
+/// assert_eq!(problem.code(), Code::MissingDependency);
+/// assert_eq!(problem.extension(), Some("acme.dark"));
+/// assert!(problem.message().contains("acme.fonts"));
+/// assert!(problem.fix().is_some());
+/// ```
+///
 /// `Display` gives the whole report, with control characters escaped:
 ///
 /// ```text
@@ -54,23 +70,26 @@ struct Facts {
 }
 
 impl Problem {
-    /// Wraps an error or a text of your own, for a method that returns a `Problem`.
+    /// What kind of problem it is.
     ///
     /// ```
-    /// # use linkhost::Problem;
-    /// let problem = "x".parse::<u8>().map_err(Problem::other).unwrap_err();
-    /// assert_eq!(problem.to_string(), "error[Other]: invalid digit found in string");
+    /// # use linkhost::{Code, capability};
+    /// # #[capability] pub struct Theme;
+    /// let problems = linkhost::try_get::<Theme>("neon").unwrap_err();
+    /// assert_eq!(problems[0].code(), Code::UnknownId);
     /// ```
-    pub fn other(error: impl Into<BoxError>) -> Self {
-        match error.into().downcast() {
-            Ok(problem) => *problem,
-            Err(error) => Self::wrapping(Code::Other, error.to_string(), error),
-        }
-    }
-
-    /// What kind of problem it is.
     pub fn code(&self) -> Code {
         self.0.facts.code
+    }
+
+    /// What is wrong.
+    pub fn message(&self) -> &str {
+        &self.0.facts.message
+    }
+
+    /// What to do about it.
+    pub fn fix(&self) -> Option<&str> {
+        self.0.facts.fix.as_deref()
     }
 
     /// Whether it is an error or a warning.
@@ -93,19 +112,43 @@ impl Problem {
         self.0.facts.location.as_deref()
     }
 
-    /// What is wrong.
-    pub fn message(&self) -> &str {
-        &self.0.facts.message
-    }
-
-    /// What to do about it.
-    pub fn fix(&self) -> Option<&str> {
-        self.0.facts.fix.as_deref()
-    }
-
     /// The problems that led to this one, nearest first.
+    ///
+    /// ```
+    /// # use linkhost::{capability, extension};
+    /// # #[capability] pub struct Theme;
+    /// # #[extension(id = "acme.night", requires("acme.fonts"))] const DARK: Theme = Theme;
+    /// #[extension(id = "acme.darker", requires("acme.night"))]
+    /// const DARKER: Theme = Theme;
+    ///
+    /// let problems = linkhost::try_get::<Theme>("acme.darker").unwrap_err();
+    /// assert!(problems[0].causes().any(|cause| cause.extension() == Some("acme.night")));
+    /// ```
     pub fn causes(&self) -> impl Iterator<Item = &Problem> {
         std::iter::successors(self.0.cause.as_ref(), |problem| problem.0.cause.as_ref())
+    }
+
+    /// The error that an extension returned, for downcasting. Its text is already in the message.
+    ///
+    /// ```
+    /// # use linkhost::{capability, extension};
+    /// # use std::num::ParseIntError;
+    /// # #[capability] pub trait Server {}
+    /// # impl Server for Port {}
+    /// #[extension(id = "port", name = "Port", capabilities(Server), constructor = Self::new)]
+    /// struct Port(u16);
+    ///
+    /// impl Port {
+    ///     fn new() -> Result<Self, ParseIntError> {
+    ///         "eighty".parse().map(Self)
+    ///     }
+    /// }
+    ///
+    /// let problems = linkhost::try_all::<dyn Server>().unwrap_err();
+    /// assert!(problems[0].error().unwrap().is::<ParseIntError>());
+    /// ```
+    pub fn error(&self) -> Option<&(dyn Error + Send + Sync + 'static)> {
+        self.0.error.as_deref()
     }
 
     /// The problems that were found together with this one, where a call has room for one error.
@@ -114,9 +157,18 @@ impl Problem {
         &self.0.others
     }
 
-    /// The error that an extension returned, for downcasting. Its text is already in the message.
-    pub fn error(&self) -> Option<&(dyn Error + Send + Sync + 'static)> {
-        self.0.error.as_deref()
+    /// Wraps an error or a text of your own, for a method that returns a `Problem`.
+    ///
+    /// ```
+    /// # use linkhost::Problem;
+    /// let problem = "x".parse::<u8>().map_err(Problem::other).unwrap_err();
+    /// assert_eq!(problem.to_string(), "error[Other]: invalid digit found in string");
+    /// ```
+    pub fn other(error: impl Into<BoxError>) -> Self {
+        match error.into().downcast() {
+            Ok(problem) => *problem,
+            Err(error) => Self::wrapping(Code::Other, error.to_string(), error),
+        }
     }
 
     /// The causes to show, and how many are left out ahead of the last.

@@ -11,6 +11,20 @@ use std::sync::{Arc, LazyLock};
 /// Something added to a [`State`](super::State): an input, a field, a compartment, tree items, or
 /// a group of those. Arrays, vectors and iterators of contributions convert into a group.
 ///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::{Contribution, Facet, State};
+/// static KEYWORDS: Facet<&str> = Facet::list("keywords");
+///
+/// fn rust() -> Contribution {
+///     ["fn", "let"].into_iter().map(|word| KEYWORDS.of(word)).collect()
+/// }
+///
+/// let state = State::new([KEYWORDS.of("TODO"), rust()])?;
+/// assert_eq!(state.facet(&KEYWORDS), &["TODO", "fn", "let"]);
+/// # Ok::<(), BoxError>(())
+/// ```
+///
 /// A clone is the same contribution. Used twice, it counts once, at its best position:
 /// `[x, a, high(b), high(x)]` gives `b, x, a`. To share one between crates, put it in a `static`
 /// [`LazyLock`](std::sync::LazyLock) and clone that.
@@ -241,6 +255,15 @@ impl Contribution {
     }
 
     /// Puts this at a level. Where levels nest, the innermost wins.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Precedence};
+    /// # use linkhost::facet::{Facet, State};
+    /// # static TAB_SIZE: Facet<usize, usize> = Facet::new("tab size", || 8, |sizes| *sizes.first());
+    /// let state = State::new([TAB_SIZE.of(4), TAB_SIZE.of(2).with_precedence(Precedence::High)])?;
+    /// assert_eq!(*state.facet(&TAB_SIZE), 2);
+    /// # Ok::<(), BoxError>(())
+    /// ```
     pub fn with_precedence(self, level: Precedence) -> Self {
         Self::new(Node::Precedence(level, self))
     }

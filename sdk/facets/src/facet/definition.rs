@@ -13,18 +13,24 @@ use std::sync::{Arc, OnceLock, atomic::AtomicUsize};
 
 /// An extension point that takes inputs of type `I` and combines them into an `O`.
 ///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::{Facet, State};
+/// static KEYWORDS: Facet<&str> = Facet::list("keywords");
+/// static READ_ONLY: Facet<bool, bool> =
+///     Facet::new("read-only", || false, |votes| votes.iter().any(|&vote| vote));
+///
+/// let state = State::new([KEYWORDS.of("fn"), READ_ONLY.of(false), READ_ONLY.of(true)])?;
+/// assert_eq!(state.facet(&KEYWORDS), &["fn"]);
+/// assert!(*state.facet(&READ_ONLY));
+/// # Ok::<(), BoxError>(())
+/// ```
+///
 /// A facet has an identity, so define it as a `static`; with `const` its uses do not
 /// compile. One that is made at run time needs `Box::leak`.
 ///
 /// Outputs are compared, to find out what changed. Wrap closures and trait objects in
 /// [`Shared`](super::Shared), which compares by identity.
-///
-/// ```
-/// # use linkhost::facet::Facet;
-/// static KEYWORDS: Facet<&str> = Facet::list("keywords");
-/// static READ_ONLY: Facet<bool, bool> =
-///     Facet::new("read-only", || false, |votes| votes.iter().any(|&vote| vote));
-/// ```
 pub struct Facet<I, O = Vec<I>> {
     name: &'static str,
     number: Serial,
@@ -51,6 +57,16 @@ impl<I: Clone + PartialEq + Send + Sync + 'static> Facet<I> {
 impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Facet<I, O> {
     /// A facet whose output is `default()` while it has no input, and `combine(inputs)` otherwise.
     /// `default` runs once either way, as an output that equals it is stored as it.
+    ///
+    /// ```
+    /// # use linkhost::BoxError;
+    /// # use linkhost::facet::{Facet, State};
+    /// static TAB_SIZE: Facet<usize, usize> = Facet::new("tab size", || 8, |sizes| *sizes.first());
+    ///
+    /// assert_eq!(*State::default().facet(&TAB_SIZE), 8);
+    /// assert_eq!(*State::new([TAB_SIZE.of(4), TAB_SIZE.of(2)])?.facet(&TAB_SIZE), 4);
+    /// # Ok::<(), BoxError>(())
+    /// ```
     pub const fn new(
         name: &'static str,
         default: fn() -> O,
@@ -59,9 +75,63 @@ impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Facet<I, O>
         Self::define(name, default, Combine::Infallible(combine))
     }
 
+    /// An input with a fixed value.
+    #[track_caller]
+    pub fn of(&'static self, value: I) -> Contribution {
+        self.input(InputSource::Fixed(Box::new(value)))
+    }
+
+    /// An input that is computed from fields and facets, and again whenever one of them changes.
+    ///
+    /// ```
+    /// # use linkhost::BoxError;
+    /// # use linkhost::facet::{Facet, Field, State, Transaction};
+    /// # static TAB_SIZE: Facet<usize, usize> = Facet::new("tab size", || 8, |sizes| *sizes.first());
+    /// static ZOOM: Field<usize> = Field::new("zoom", || 1);
+    ///
+    /// let state = State::new([ZOOM.init(), TAB_SIZE.compute(&ZOOM, |zoom| 4 * zoom)])?;
+    /// let zoomed = state.update(Transaction::new().set(&ZOOM, 2))?;
+    /// assert_eq!(*zoomed.facet(&TAB_SIZE), 8);
+    /// # Ok::<(), BoxError>(())
+    /// ```
+    #[track_caller]
+    pub fn compute<D: Dependencies>(
+        &'static self,
+        dependencies: D,
+        function: impl Fn(D::Values<'_>) -> I + Send + Sync + 'static,
+    ) -> Contribution
+    where
+        I: PartialEq,
+    {
+        self.compute_many(dependencies, move |values| vec![function(values)])
+    }
+
+    /// Like [`compute`](Self::compute), for any number of inputs.
+    #[track_caller]
+    pub fn compute_many<D: Dependencies>(
+        &'static self,
+        dependencies: D,
+        function: impl Fn(D::Values<'_>) -> Vec<I> + Send + Sync + 'static,
+    ) -> Contribution
+    where
+        I: PartialEq,
+    {
+        self.input(InputSource::Computed(Box::new(Computed::new(dependencies, function))))
+    }
+
     /// Like [`new`](Self::new), where combining can fail. That fails the update which caused it,
     /// or in a host [whoever is at fault](super#who-is-at-fault). For inputs that are partial options,
     /// see [`Inputs::merge`].
+    ///
+    /// ```
+    /// # use linkhost::BoxError;
+    /// # use linkhost::facet::{Facet, State};
+    /// static PORT: Facet<&str, u16> = Facet::try_new("port", || 80, |it| Ok(it.first().parse()?));
+    ///
+    /// assert_eq!(*State::new(PORT.of("8080"))?.facet(&PORT), 8080);
+    /// assert!(State::new(PORT.of("eighty")).is_err());
+    /// # Ok::<(), BoxError>(())
+    /// ```
     pub const fn try_new(
         name: &'static str,
         default: fn() -> O,
@@ -99,38 +169,6 @@ impl<I: Send + Sync + 'static, O: PartialEq + Send + Sync + 'static> Facet<I, O>
     ) -> Self {
         self.make_enabled = Some(contribution);
         self
-    }
-
-    /// An input with a fixed value.
-    #[track_caller]
-    pub fn of(&'static self, value: I) -> Contribution {
-        self.input(InputSource::Fixed(Box::new(value)))
-    }
-
-    /// An input that is computed from fields and facets, and again whenever one of them changes.
-    #[track_caller]
-    pub fn compute<D: Dependencies>(
-        &'static self,
-        dependencies: D,
-        function: impl Fn(D::Values<'_>) -> I + Send + Sync + 'static,
-    ) -> Contribution
-    where
-        I: PartialEq,
-    {
-        self.compute_many(dependencies, move |values| vec![function(values)])
-    }
-
-    /// Like [`compute`](Self::compute), for any number of inputs.
-    #[track_caller]
-    pub fn compute_many<D: Dependencies>(
-        &'static self,
-        dependencies: D,
-        function: impl Fn(D::Values<'_>) -> Vec<I> + Send + Sync + 'static,
-    ) -> Contribution
-    where
-        I: PartialEq,
-    {
-        self.input(InputSource::Computed(Box::new(Computed::new(dependencies, function))))
     }
 
     #[track_caller]

@@ -7,6 +7,18 @@ use std::marker::PhantomData;
 /// What [`Facet::compute`](super::Facet::compute) or [`Field::init_from`](super::Field::init_from)
 /// reads: a `&Field`, a `&Facet`, a tuple of up to eight dependencies, or a `Vec` of them.
 ///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::{Facet, Field, State};
+/// static ZOOM: Field<usize> = Field::new("zoom", || 1);
+/// static TAB_SIZE: Facet<usize, usize> = Facet::new("tab size", || 8, |sizes| *sizes.first());
+/// static WIDTHS: Facet<usize> = Facet::list("widths");
+///
+/// let width = WIDTHS.compute((&ZOOM, &TAB_SIZE), |(zoom, size)| zoom * size);
+/// assert_eq!(State::new([ZOOM.init_with(2), width])?.facet(&WIDTHS), &[16]);
+/// # Ok::<(), BoxError>(())
+/// ```
+///
 /// The function gets their values in the same shape. It gets nothing else, so it cannot read a
 /// stale value.
 #[diagnostic::on_unimplemented(

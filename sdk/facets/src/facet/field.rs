@@ -41,14 +41,6 @@ impl<T: PartialEq + Send + Sync + 'static> Field<T> {
         Self { name, create, update: None, _unique: Once::new() }
     }
 
-    /// Lets the field answer effects. `update` runs for each transaction that has any, and gives
-    /// the new value, or `None` to keep the old.
-    #[must_use]
-    pub const fn updated_by(mut self, update: fn(&T, &Update<'_>) -> Option<T>) -> Self {
-        self.update = Some(update);
-        self
-    }
-
     /// Adds the field to a state. Adding it more than once is harmless.
     pub fn init(&'static self) -> Contribution {
         self.starting_as(None)
@@ -95,6 +87,14 @@ impl<T: PartialEq + Send + Sync + 'static> Field<T> {
     ) -> Contribution {
         let computation = Box::new(Computed::new(dependencies, function));
         self.starting_as(Some(FirstValue::Computed(computation)))
+    }
+
+    /// Lets the field answer effects. `update` runs for each transaction that has any, and gives
+    /// the new value, or `None` to keep the old.
+    #[must_use]
+    pub const fn updated_by(mut self, update: fn(&T, &Update<'_>) -> Option<T>) -> Self {
+        self.update = Some(update);
+        self
     }
 
     #[track_caller]
@@ -159,6 +159,21 @@ impl<T> Debug for Field<T> {
 }
 
 /// What a field's update function is told: the effects, and the state before them.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::{Field, State, Transaction};
+/// struct Add(u32);
+///
+/// static TOTAL: Field<u32> = Field::new("total", || 0).updated_by(|total, update| {
+///     Some(total + update.effects::<Add>().map(|add| add.0).sum::<u32>())
+/// });
+///
+/// let state = State::new(TOTAL.init())?;
+/// let state = state.update(Transaction::new().effect(Add(2)).effect(Add(3)))?;
+/// assert_eq!(*state.field(&TOTAL)?, 5);
+/// # Ok::<(), BoxError>(())
+/// ```
 pub struct Update<'a> {
     effects: &'a [Effect],
     before: &'a dyn Lookup,

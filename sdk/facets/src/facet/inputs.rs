@@ -6,6 +6,19 @@ use std::fmt::Debug;
 use std::panic::Location;
 
 /// One value that was given to a facet.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::{Facet, State};
+/// static KEYWORDS: Facet<&str> = Facet::list("keywords");
+///
+/// let state = State::new(KEYWORDS.of("fn"))?;
+/// for input in state.inputs(&KEYWORDS) {
+///     let giver = input.provided_by().map_or("the application", |manifest| manifest.name());
+///     assert_eq!((*input.value(), giver), ("fn", "the application"));
+/// }
+/// # Ok::<(), BoxError>(())
+/// ```
 #[derive(Debug)]
 pub struct Input<'a, I> {
     value: &'a I,
@@ -63,6 +76,15 @@ pub(super) fn typed<'a, I: 'static>(
 }
 
 /// What a combine function is given: one input or more, by precedence and then in order.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::{Facet, State};
+/// static MARGIN: Facet<u32, u32> = Facet::new("margin", || 0, |inputs| inputs.iter().sum());
+///
+/// assert_eq!(*State::new([MARGIN.of(2), MARGIN.of(3)])?.facet(&MARGIN), 5);
+/// # Ok::<(), BoxError>(())
+/// ```
 #[derive(Debug)]
 pub struct Inputs<'a, I>(&'a [Input<'a, I>]);
 

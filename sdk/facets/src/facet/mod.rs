@@ -18,6 +18,38 @@
 //! # Ok::<(), linkhost::Problem>(())
 //! ```
 //!
+//! # In a host
+//!
+//! Use a facet when extensions add values rather than behaviour: keywords, key bindings, a tab size. An
+//! extension's contributions are there whenever it is enabled, and leave when it does.
+//!
+//! ```
+//! use linkhost::facet::{Contribution, Facet};
+//! use linkhost::{Host, block_on, extension};
+//!
+//! // In the API crate.
+//! static KEYWORDS: Facet<&str> = Facet::list("keywords");
+//!
+//! // In an extension's crate.
+//! #[extension(id = "acme.rust", name = "Rust", contributes = keywords)]
+//! #[derive(Default)]
+//! struct Rust;
+//!
+//! fn keywords() -> [Contribution; 2] {
+//!     [KEYWORDS.of("fn"), KEYWORDS.of("let")]
+//! }
+//!
+//! // In the application.
+//! let builder = Host::builder().contribute(KEYWORDS.of("TODO"));
+//! # let builder = builder.skip_linked().with::<Rust>();
+//! let host = block_on(builder.start())?;
+//! assert_eq!(host.state().facet(&KEYWORDS), &["TODO", "fn", "let"]);
+//!
+//! block_on(host.disable("acme.rust"))?;
+//! assert_eq!(host.state().facet(&KEYWORDS), &["TODO"]);
+//! # Ok::<(), linkhost::BoxError>(())
+//! ```
+//!
 //! # Who is at fault
 //!
 //! If a host's contributions do not resolve, the one at fault goes and the rest stay.

@@ -13,6 +13,22 @@ use std::fmt::{self, Debug};
 use std::sync::Arc;
 
 /// The values of all facets and fields at one moment. It never changes, and is cheap to clone.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::{Facet, Field, State, Transaction};
+/// static KEYWORDS: Facet<&str> = Facet::list("keywords");
+/// static ZOOM: Field<usize> = Field::new("zoom", || 1);
+///
+/// let state = State::new([KEYWORDS.of("fn"), ZOOM.init()])?;
+/// assert_eq!(state.facet(&KEYWORDS), &["fn"]);
+///
+/// let next = state.update(Transaction::new().set(&ZOOM, 2))?;
+/// assert_eq!((state.field(&ZOOM)?, next.field(&ZOOM)?), (&1, &2));
+/// # Ok::<(), BoxError>(())
+/// ```
+///
+/// A host has one, which `Host::state` and `Context::state` give.
 #[derive(Clone)]
 pub struct State {
     configuration: Arc<Configuration>,
@@ -48,16 +64,6 @@ impl State {
         field.value(self)
     }
 
-    /// A facet's inputs in order, with who gave each.
-    pub fn inputs<I: 'static, O>(&self, facet: &'static Facet<I, O>) -> Vec<Input<'_, I>> {
-        inputs::typed(self.configuration.layout.inputs_of(facet.number()), self)
-    }
-
-    /// What a compartment holds, if it is in this state.
-    pub fn content(&self, compartment: &Compartment) -> Option<&Contribution> {
-        self.contents().get(&compartment.number())
-    }
-
     /// The state after a transaction. Only what depends on a change is computed again, and that stops
     /// where a value comes out equal.
     ///
@@ -77,8 +83,28 @@ impl State {
         })
     }
 
+    /// A facet's inputs in order, with who gave each.
+    pub fn inputs<I: 'static, O>(&self, facet: &'static Facet<I, O>) -> Vec<Input<'_, I>> {
+        inputs::typed(self.configuration.layout.inputs_of(facet.number()), self)
+    }
+
+    /// What a compartment holds, if it is in this state.
+    pub fn content(&self, compartment: &Compartment) -> Option<&Contribution> {
+        self.contents().get(&compartment.number())
+    }
+
     /// A separate state, for one document say, that has `own` ahead of this one's configuration.
     /// Its fields start afresh.
+    ///
+    /// ```
+    /// # use linkhost::BoxError;
+    /// # use linkhost::facet::{Facet, State};
+    /// # static TAB_SIZE: Facet<usize, usize> = Facet::new("tab size", || 8, |sizes| *sizes.first());
+    /// let editor = State::new(TAB_SIZE.of(4))?;
+    /// let document = editor.derive(TAB_SIZE.of(2))?;
+    /// assert_eq!((editor.facet(&TAB_SIZE), document.facet(&TAB_SIZE)), (&4, &2));
+    /// # Ok::<(), BoxError>(())
+    /// ```
     pub fn derive(&self, own: impl Into<Contribution>) -> Result<Self, Problem> {
         self.inherited_by(
             Sources { own: vec![own.into()], ..Sources::default() },
@@ -246,6 +272,20 @@ impl Debug for State {
 }
 
 /// A state and one that followed it.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::{Facet, Field, State, StateChange, Transaction};
+/// # static ZOOM: Field<usize> = Field::new("zoom", || 1);
+/// # static TAB_SIZE: Facet<usize, usize> = Facet::new("tab size", || 8, |sizes| *sizes.first());
+/// let before = State::new([ZOOM.init(), TAB_SIZE.of(4)])?;
+/// let after = before.update(Transaction::new().set(&ZOOM, 2))?;
+///
+/// let change = StateChange::new(before, after);
+/// assert!(change.field_changed(&ZOOM));
+/// assert!(!change.facet_changed(&TAB_SIZE));
+/// # Ok::<(), BoxError>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct StateChange {
     before: State,

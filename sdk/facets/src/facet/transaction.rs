@@ -7,6 +7,19 @@ use std::sync::Arc;
 
 /// Changes that apply to a state together, or not at all.
 ///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::{Facet, Field, State, Transaction};
+/// static KEYWORDS: Facet<&str> = Facet::list("keywords");
+/// static ZOOM: Field<usize> = Field::new("zoom", || 1);
+///
+/// let transaction = Transaction::new().set(&ZOOM, 2).append(KEYWORDS.of("fn"));
+/// let state = State::new(ZOOM.init())?.update(transaction)?;
+/// assert_eq!(*state.field(&ZOOM)?, 2);
+/// assert_eq!(state.facet(&KEYWORDS), &["fn"]);
+/// # Ok::<(), BoxError>(())
+/// ```
+///
 /// The configuration changes first. Then fields are set, and then they hear the effects.
 ///
 /// In a host, an extension may replace only its own compartments, and only the application may

@@ -13,6 +13,22 @@ use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// The result of a build. One bad item never costs the others, so there can be both.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::State;
+/// # use linkhost::tree::{Item, Path};
+/// const MENU: Path<&str> = Path::new("/menu");
+///
+/// let state = State::new(MENU.add([
+///     Item::new("open", |_, _| "Open"),
+///     Item::try_new("print", |_, _| Err("there is no printer".into())),
+/// ]))?;
+/// let built = MENU.build(&state, &());
+/// assert_eq!(built.items, ["Open"]);
+/// assert_eq!(built.problems.len(), 1);
+/// # Ok::<(), BoxError>(())
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 #[must_use]

@@ -15,6 +15,23 @@ use std::sync::Arc;
 /// A test of the caller's context `C` and the facets. Combine tests with [`and`](Self::and),
 /// [`or`](Self::or) and `!`.
 ///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::State;
+/// # use linkhost::tree::{Condition, Item, Path};
+/// // The context says whether a file is open.
+/// const MENU: Path<&str, bool> = Path::new("/menu");
+///
+/// let has_file = Condition::new(|&has_file, _| has_file);
+/// let state = State::new(MENU.add([
+///     Item::new("close", |_, _| "Close").when(has_file.clone()),
+///     Item::new("welcome", |_, _| "Welcome").when(!has_file),
+/// ]))?;
+/// assert_eq!(MENU.build(&state, &true).items, ["Close"]);
+/// assert_eq!(MENU.build(&state, &false).items, ["Welcome"]);
+/// # Ok::<(), BoxError>(())
+/// ```
+///
 /// It runs at each build. One that panics, or that nests more than 64 deep, leaves out what it
 /// stands on, with a problem.
 #[must_use]
@@ -38,6 +55,20 @@ enum Test<C> {
 pub(super) type Guard<C> = (Condition<C>, Otherwise);
 
 /// What happens to an item whose condition fails. Where several fail, the first listed here wins.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::State;
+/// # use linkhost::tree::{Condition, Item, Otherwise, Path};
+/// // The context says whether a file is open.
+/// const MENU: Path<&str, bool> = Path::new("/menu");
+///
+/// let save = Item::new("save", |_, parts| if parts.is_enabled() { "Save" } else { "(Save)" });
+/// let has_file = Condition::new(|&has_file, _| has_file);
+/// let state = State::new(MENU.add([save.when_or(has_file, Otherwise::Disable)]))?;
+/// assert_eq!(MENU.build(&state, &false).items, ["(Save)"]);
+/// # Ok::<(), BoxError>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Otherwise {
@@ -51,6 +82,19 @@ pub enum Otherwise {
 }
 
 /// How the conditions on an item, its block, and the items and paths above it came out.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::State;
+/// # use linkhost::tree::{Condition, Item, Otherwise, Outcome, Path};
+/// const TOOLS: Path<Outcome, bool> = Path::new("/tools");
+///
+/// let wrap = Item::new("wrap", |_, parts| parts.outcome);
+/// let is_on = Condition::new(|&is_on, _| is_on);
+/// let state = State::new(TOOLS.add([wrap.when_or(is_on, Otherwise::Nothing)]))?;
+/// assert_eq!(TOOLS.build(&state, &false).items, [Outcome::Unmet]);
+/// # Ok::<(), BoxError>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Outcome {
@@ -112,6 +156,21 @@ impl<C: 'static> Condition<C> {
 
     /// Offers this condition to every extension under a name. Of two with one name, the first by
     /// precedence counts, and the other is a problem.
+    ///
+    /// ```
+    /// # use linkhost::BoxError;
+    /// # use linkhost::facet::State;
+    /// # use linkhost::tree::{Condition, Item, Path};
+    /// // The context says whether a file is open.
+    /// const MENU: Path<&str, bool> = Path::new("/menu");
+    ///
+    /// let state = State::new([
+    ///     Condition::new(|&has_file: &bool, _| has_file).define("has-file"),
+    ///     MENU.add([Item::new("close", |_, _| "Close").when(Condition::named("has-file"))]),
+    /// ])?;
+    /// assert_eq!(MENU.build(&state, &true).items, ["Close"]);
+    /// # Ok::<(), BoxError>(())
+    /// ```
     #[track_caller]
     pub fn define(self, name: impl Into<String>) -> Contribution {
         let mut mentions = Vec::new();

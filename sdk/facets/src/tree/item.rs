@@ -9,6 +9,20 @@ use std::sync::Arc;
 
 /// Something that builds a `T` from the caller's context `C`.
 ///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::State;
+/// # use linkhost::tree::{Item, Path};
+/// const MENU: Path<&str> = Path::new("/menu");
+///
+/// let state = State::new([
+///     MENU.add([Item::new("open", |_, _| "Open"), Item::new("quit", |_, _| "Quit")]),
+///     MENU.add([Item::new("save", |_, _| "Save").after("open").before("quit")]),
+/// ])?;
+/// assert_eq!(MENU.build(&state, &()).items, ["Open", "Save", "Quit"]);
+/// # Ok::<(), BoxError>(())
+/// ```
+///
 /// A new kind of item is a function that returns one. With `#[track_caller]`, problems point at
 /// its caller.
 ///
@@ -50,6 +64,20 @@ pub(super) enum Builder<T, C> {
 }
 
 /// What a builder is given beside the caller's context.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::State;
+/// # use linkhost::tree::{Item, Path};
+/// const MENU: Path<String> = Path::new("/menu");
+///
+/// let state = State::new([
+///     MENU.add([Item::new("file", |_, parts| format!("File: {}", parts.children.join(", ")))]),
+///     MENU.under("file").add([Item::new("open", |_, _| "Open".to_owned())]),
+/// ])?;
+/// assert_eq!(MENU.build(&state, &()).items, ["File: Open"]);
+/// # Ok::<(), BoxError>(())
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Parts<T> {
@@ -151,6 +179,21 @@ impl<T, C> Debug for Item<T, C> {
 }
 
 /// Items that are added together, with conditions that cover them all.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::State;
+/// # use linkhost::tree::{Block, Condition, Item, Path};
+/// // The context says whether a file is open.
+/// const MENU: Path<&str, bool> = Path::new("/menu");
+///
+/// let items = [Item::new("save", |_, _| "Save"), Item::new("close", |_, _| "Close")];
+/// let block = Block::new(items).when(Condition::new(|&has_file, _| has_file));
+/// let state = State::new(MENU.add(block))?;
+/// assert_eq!(MENU.build(&state, &true).items, ["Save", "Close"]);
+/// assert!(MENU.build(&state, &false).items.is_empty());
+/// # Ok::<(), BoxError>(())
+/// ```
 #[must_use]
 pub struct Block<T, C>(Vec<Item<T, C>>);
 

@@ -15,6 +15,17 @@ use std::sync::Arc;
 
 /// A place in the tree whose items build a `T` from the caller's context `C`.
 ///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::State;
+/// # use linkhost::tree::{Item, Path};
+/// const GREETINGS: Path<String, String> = Path::new("/greetings");
+///
+/// let state = State::new(GREETINGS.add([Item::new("hello", |who, _| format!("Hello, {who}"))]))?;
+/// assert_eq!(GREETINGS.build(&state, &"world".into()).items, ["Hello, world"]);
+/// # Ok::<(), BoxError>(())
+/// ```
+///
 /// Any crate can define one. `C` must be `'static`, so a context cannot borrow.
 ///
 /// A path below another with the same types is the children of an item there: `/menu/file` hangs
@@ -37,18 +48,6 @@ impl<T: 'static, C: 'static> Path<T, C> {
         Self { text: Cow::Borrowed(path), defined_root: Some(path), types: PhantomData }
     }
 
-    /// Refers to a path that is defined elsewhere. Wrong types become the problem `WrongItemType`
-    /// at run time.
-    pub fn at(path: impl Into<String>) -> Self {
-        Self { text: Cow::Owned(path.into()), defined_root: None, types: PhantomData }
-    }
-
-    /// The path of the children of the item `id`.
-    #[must_use]
-    pub fn under(&self, id: &str) -> Self {
-        Self { text: Cow::Owned(format!("{}/{id}", self.text)), ..*self }
-    }
-
     /// Adds items, which keep their order. Use a [`Block`](super::Block) to give them all a condition.
     #[track_caller]
     pub fn add(&self, items: impl IntoIterator<Item = Item<T, C>>) -> Contribution {
@@ -59,6 +58,24 @@ impl<T: 'static, C: 'static> Path<T, C> {
             mentions: entries.iter().flat_map(|entry| &entry.mentions).cloned().collect(),
             entries,
         }))
+    }
+
+    /// Builds every item under this path. If it is the children of an item that is not there, that
+    /// gives nothing but a warning.
+    pub fn build(&self, state: &State, context: &C) -> Built<T> {
+        Build::run(state, context, &self.text, self.defined_root, None)
+    }
+
+    /// The path of the children of the item `id`.
+    #[must_use]
+    pub fn under(&self, id: &str) -> Self {
+        Self { text: Cow::Owned(format!("{}/{id}", self.text)), ..*self }
+    }
+
+    /// Refers to a path that is defined elsewhere. Wrong types become the problem `WrongItemType`
+    /// at run time.
+    pub fn at(path: impl Into<String>) -> Self {
+        Self { text: Cow::Owned(path.into()), defined_root: None, types: PhantomData }
     }
 
     /// Excludes all that is under this path, whoever adds it, from each build in which the condition
@@ -106,6 +123,21 @@ impl<T: 'static, C: 'static> Path<T, C> {
     }
 
     /// An item, for use under another path, that stands for this one's item `id`, and has its id.
+    ///
+    /// ```
+    /// # use linkhost::BoxError;
+    /// # use linkhost::facet::State;
+    /// # use linkhost::tree::{Item, Path};
+    /// const MENU: Path<&str> = Path::new("/menu");
+    /// const TOOLBAR: Path<&str> = Path::new("/toolbar");
+    ///
+    /// let state = State::new([
+    ///     MENU.add([Item::new("open", |_, _| "Open"), Item::new("quit", |_, _| "Quit")]),
+    ///     TOOLBAR.add([MENU.include("open")]),
+    /// ])?;
+    /// assert_eq!(TOOLBAR.build(&state, &()).items, ["Open"]);
+    /// # Ok::<(), BoxError>(())
+    /// ```
     #[track_caller]
     pub fn include(&self, id: impl Into<String>) -> Item<T, C> {
         let id = id.into();
@@ -127,12 +159,6 @@ impl<T: 'static, C: 'static> Path<T, C> {
             defined_root: self.defined_root.map(normalised),
             types: Types::of::<T, C>(),
         }
-    }
-
-    /// Builds every item under this path. If it is the children of an item that is not there, that
-    /// gives nothing but a warning.
-    pub fn build(&self, state: &State, context: &C) -> Built<T> {
-        Build::run(state, context, &self.text, self.defined_root, None)
     }
 
     /// Builds the one item `id`. That gives nothing if it is excluded, and several if it includes

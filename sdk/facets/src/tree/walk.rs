@@ -8,10 +8,43 @@ use linkhost_rules::sort;
 use std::fmt::{self, Debug};
 
 /// The shape of a state's tree. No builder or condition runs.
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::State;
+/// # use linkhost::tree::{Item, Path, Tree};
+/// const MENU: Path<&str> = Path::new("/menu");
+///
+/// let state = State::new([
+///     MENU.add([Item::new("file", |_, _| "File")]),
+///     MENU.under("file").add([Item::new("open", |_, _| "Open")]),
+/// ])?;
+/// let tree = Tree::of(&state);
+/// assert_eq!(tree.roots(), ["/menu"]);
+/// assert_eq!(tree.items("/menu")[0].id(), "file");
+/// assert!(tree.problems().is_empty());
+/// # Ok::<(), BoxError>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Tree<'a>(&'a Layout);
 
 /// One item of a [`Tree`].
+///
+/// ```
+/// # use linkhost::BoxError;
+/// # use linkhost::facet::State;
+/// # use linkhost::tree::{Item, Path, Tree};
+/// const MENU: Path<&str> = Path::new("/menu");
+///
+/// let state = State::new([
+///     MENU.add([Item::new("file", |_, _| "File")]),
+///     MENU.under("file").add([Item::new("open", |_, _| "Open")]),
+/// ])?;
+/// let file = Tree::of(&state).items("/menu")[0];
+/// let open = file.children()[0];
+/// assert_eq!((open.path(), open.id()), ("/menu/file", "open"));
+/// # Ok::<(), BoxError>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     tree: Tree<'a>,
