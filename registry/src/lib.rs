@@ -1,37 +1,11 @@
-//! Find and run the extensions that are linked into an application.
+//! Find and run the extensions that are linked into an application, starting at [`Host`].
 //!
-//! ```
-//! use linkhost_registry::{Host, block_on};
-//! # #[linkhost_sdk::capability]
-//! # pub trait Greeter { fn greet(&self, who: &str) -> String; }
-//!
-//! linkhost_registry::link_extensions!();
-//!
-//! fn main() -> Result<(), Box<dyn std::error::Error>> {
-//!     let host = block_on(Host::builder().start())?; // or `.await`, on any executor
-//!     for greeter in &host.all::<dyn Greeter>() {
-//!         println!("{}", greeter.greet("world"));
-//!     }
-//!     for problem in host.problems() {
-//!         eprintln!("{problem}");
-//!     }
-//!     block_on(host.shutdown())?;
-//!     Ok(())
-//! }
-//! ```
-//!
-//! Start at [`Host`] and [`HostBuilder`]. Extensions are written with `linkhost-sdk`, whose types
-//! are re-exported here as far as an application needs them.
-//!
-//! | Feature | Adds |
-//! |---|---|
-//! | `cli` | the `cli` module: a clap subcommand that inspects and switches extensions |
-//! | `isolation` | the `isolation` module: extensions in worker processes |
-//! | `schema` | `Host::config_schema`: a JSON Schema for the configuration file |
-//! | `tokio` | `HostBuilder::on_tokio`: hooks side by side and tasks, on a tokio runtime |
-//! | `toml` | `Config::load` and `Config::save` |
-//! | `tracing` | a span for each load, unload and command |
+//! New code needs only the crate [`linkhost`](https://docs.rs/linkhost), which has the guide. With
+//! its feature `host`, it has all that is here, as the same types, so crates that use either can be in
+//! one program. The features `cli`, `isolation`, `schema`, `tokio`, `toml` and `tracing` are the same
+//! in both, and the examples on these pages name `linkhost`.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 // The feature is accepted there, as another crate in the build may have turned it on.
 #![cfg_attr(all(feature = "isolation", target_arch = "wasm32"), allow(dead_code, unused_imports))]
 

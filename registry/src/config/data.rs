@@ -18,7 +18,7 @@ pub(super) const MAX_DEPTH: usize = 32;
 /// keys of settings, and none of their values.
 ///
 /// ```
-/// # use linkhost_registry::Config;
+/// # use linkhost::Config;
 /// let config: Config = serde_json::from_str(r#"{
 ///     "approved": ["acme-shell"],
 ///     "extensions": { "acme.hello": { "enabled": false, "settings": { "greeting": "Hi" } } }
@@ -27,7 +27,33 @@ pub(super) const MAX_DEPTH: usize = 32;
 /// # Ok::<(), serde_json::Error>(())
 /// ```
 ///
+/// Give it to [`HostBuilder::config`](crate::HostBuilder::config). It is only data, so an edit reaches
+/// a running host only through [`Host::apply`](crate::Host::apply).
+///
+/// | Key | Meaning | Set it with |
+/// |---|---|---|
+/// | `enabled` | Whether the extension runs. | [`set_enabled`](Self::set_enabled) |
+/// | `settings` | The values for its settings type. | [`set_settings`](Self::set_settings) |
+/// | `type` | The extension that this entry is an instance of. | [`set_type`](Self::set_type) |
+/// | `requires` | Further extensions that it needs. | [`set_requires`](Self::set_requires) |
+/// | `order` | Its place in queries. | [`set_order`](Self::set_order) |
+/// | `approved`, at the top | The crates that may run without asking. | [`set_approved`](Self::set_approved) |
+///
 /// # Inside another configuration
+///
+/// ```
+/// #[derive(serde::Deserialize)]
+/// struct Application {
+///     port: u16,
+///     #[serde(flatten)]
+///     plugins: linkhost::Config,
+/// }
+///
+/// let text = r#"{ "port": 80, "extensions": { "gw.auth": { "enabled": false } } }"#;
+/// let application: Application = serde_json::from_str(text)?;
+/// assert!(!application.plugins.is_enabled("gw.auth"));
+/// # Ok::<(), serde_json::Error>(())
+/// ```
 ///
 /// - An id may be spelled as a chain of tables, `gw` and then `auth`, as an environment variable
 ///   has to. Such a chain goes over the entry `gw.auth` key by key, whichever source it comes from.
@@ -71,6 +97,13 @@ impl Config {
     }
 
     /// Switches an extension on or off. One that is off at the start is never constructed.
+    ///
+    /// ```
+    /// # use linkhost::Config;
+    /// let mut config = Config::default();
+    /// config.set_enabled("acme.hello", false);
+    /// assert!(!config.is_enabled("acme.hello"));
+    /// ```
     pub fn set_enabled(&mut self, id: &str, enabled: bool) {
         self.edit(id, Subject::Enabled).enabled = Some(enabled);
     }
@@ -81,6 +114,13 @@ impl Config {
     }
 
     /// Replaces an extension's configured settings. They are checked when a host starts.
+    ///
+    /// ```
+    /// # use linkhost::Config;
+    /// let mut config = Config::default();
+    /// config.set_settings("acme.hello", serde_json::json!({ "greeting": "Hi" }));
+    /// assert_eq!(config.settings("acme.hello")["greeting"], "Hi");
+    /// ```
     pub fn set_settings(&mut self, id: &str, settings: Value) {
         self.edit(id, Subject::Settings).settings = settings;
     }
@@ -91,6 +131,26 @@ impl Config {
     }
 
     /// Makes the entry `id` an instance of the extension `type_id`.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Config, Host, block_on, capability, extension};
+    /// # #[capability] pub trait Sink {}
+    /// # block_on(async {
+    /// # let builder = Host::builder().only::<dyn Sink>();
+    /// #[extension(id = "sink.file", name = "File", capabilities(Sink), instances = "many")]
+    /// #[derive(Default)]
+    /// struct File;
+    /// # impl Sink for File {}
+    ///
+    /// let mut config = Config::default();
+    /// config.set_type("audit", "sink.file");
+    /// config.set_type("errors", "sink.file");
+    ///
+    /// let host = builder.config(config).start().await?;
+    /// assert_eq!(host.all::<dyn Sink>().len(), 2);
+    /// assert_eq!(host.info("audit")?.manifest().instance_of(), Some("sink.file"));
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     ///
     /// The host reports a problem, with the file's line if there is one, for an unknown type, a
     /// type that allows only one instance, and an `id` that a linked extension has.
@@ -104,6 +164,13 @@ impl Config {
     }
 
     /// Has this one extension or instance require these, as if its attribute did.
+    ///
+    /// ```
+    /// # use linkhost::Config;
+    /// let mut config = Config::default();
+    /// config.set_requires("parse", ["disk"]);
+    /// assert_eq!(config.requires("parse"), ["disk"]);
+    /// ```
     pub fn set_requires(&mut self, id: &str, ids: impl IntoIterator<Item = impl Into<String>>) {
         self.edit(id, Subject::Requires).requires = Some(ids.into_iter().map(Into::into).collect());
     }
@@ -114,6 +181,13 @@ impl Config {
     }
 
     /// Overrules the `order` in an extension's attribute. A lower one comes earlier in queries.
+    ///
+    /// ```
+    /// # use linkhost::Config;
+    /// let mut config = Config::default();
+    /// config.set_order("parse", 10);
+    /// assert_eq!(config.order("parse"), Some(10));
+    /// ```
     pub fn set_order(&mut self, id: &str, order: i32) {
         self.edit(id, Subject::Order).order = Some(order);
     }

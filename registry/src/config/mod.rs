@@ -1,5 +1,9 @@
 //! What a user decides about extensions, and the file that keeps it. It knows no extension.
 
+// First, so that the API reference of `Config` opens with `load` and `save`.
+#[cfg(feature = "toml")]
+mod file;
+
 mod advice;
 mod aliases;
 mod crate_names;
@@ -7,8 +11,6 @@ mod data;
 mod embedded;
 mod entry;
 mod environment;
-#[cfg(feature = "toml")]
-mod file;
 mod foreign;
 #[cfg(feature = "toml")]
 mod history;

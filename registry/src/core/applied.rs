@@ -4,6 +4,21 @@ use std::fmt::{self, Display};
 
 /// What [`Host::apply`](crate::Host::apply) did, as ids in load order.
 ///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// # block_on(async {
+/// # let host = Host::builder().only::<dyn Rule>().start().await?;
+/// let mut config = host.config();
+/// config.set_enabled("short", false);
+///
+/// let applied = host.apply(config).await?;
+/// assert_eq!(applied.stopped(), ["short"]);
+/// assert_eq!(applied.to_string(), "stopped short");
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
+///
 /// It displays as one line, such as `started audit; replaced gw.auth, gw.cache`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Applied {

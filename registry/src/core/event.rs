@@ -5,6 +5,21 @@ use linkhost_sdk::{Problem, facet::StateChange};
 
 /// Something that happened in a host. By the time it is delivered, queries show the change.
 ///
+/// ```
+/// # use linkhost::{BoxError, Event, Host, block_on, capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// # block_on(async {
+/// # let builder = Host::builder().only::<dyn Rule>();
+/// let builder = builder.subscribe(|event| match event {
+///     Event::Loaded { id, .. } => println!("{id} has loaded"),
+///     Event::Failed { problem, .. } | Event::Problem(problem) => eprintln!("{problem}"),
+///     _ => {}
+/// });
+/// let host = builder.start().await?;
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
+///
 /// Events are delivered in order. The loads that one call causes become visible together, at its
 /// end. A slow subscriber slows only those who cause events.
 #[derive(Debug, Clone)]

@@ -61,6 +61,20 @@ impl Driver {
 }
 
 /// Keeps an extension running. Dropping it lets go too, without waiting for a slow `on_unload`.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, Status, block_on, extension};
+/// # #[extension(id = "acme.rust", name = "Rust", syntax(name = "Rust", scope = "source.rust", suffixes("rs")))]
+/// # #[derive(Default)] struct Rust;
+/// # block_on(async {
+/// # let host = Host::builder().skip_linked().with::<Rust>().start().await?;
+/// let hold = host.hold("acme.rust").await?;
+/// assert_eq!(host.info("acme.rust")?.status(), Status::Running);
+///
+/// hold.release().await;
+/// assert_eq!(host.info("acme.rust")?.status(), Status::Dormant);
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[must_use = "dropping a hold lets the extension stop"]
 pub struct Hold {
     driver: Weak<Driver>,

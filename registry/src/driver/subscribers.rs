@@ -21,6 +21,21 @@ const KEPT_INCIDENTS: usize = 256;
 const PATIENCE: Duration = Duration::from_secs(1);
 
 /// Keeps a subscriber subscribed. Dropping it ends that.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// # block_on(async {
+/// # let host = Host::builder().only::<dyn Rule>().start().await?;
+/// let (sender, events) = std::sync::mpsc::channel();
+/// let subscription = host.subscribe(move |event| drop(sender.send(event.clone())));
+/// drop(subscription);
+///
+/// host.disable("short").await?;
+/// assert_eq!(events.try_iter().count(), 0);
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[must_use = "dropping a subscription ends it"]
 pub struct Subscription {
     subscribers: Weak<Subscribers>,

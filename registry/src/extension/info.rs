@@ -8,6 +8,21 @@ use serde_json::Value;
 use std::fmt;
 
 /// An extension's settings, as JSON values. `Debug` leaves the values out.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, extension};
+/// # use serde_json::json;
+/// # #[derive(Default, serde::Serialize, serde::Deserialize)] struct Options { width: u32 }
+/// # #[extension(id = "wrap", name = "Wrap", start = "always", settings = Options)] #[derive(Default)] struct Wrap;
+/// # block_on(async {
+/// # let host = Host::builder().skip_linked().with::<Wrap>().start().await?;
+/// host.configure("wrap", json!({ "width": 100 })).await?;
+///
+/// let info = &host.settings()[0];
+/// assert_eq!(info.current(), Some(&json!({ "width": 100 })));
+/// assert_eq!(info.defaults(), &json!({ "width": 0 }));
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[derive(Clone, Serialize)]
 pub struct SettingsInfo {
     pub(crate) extension: String,
@@ -51,6 +66,17 @@ impl SettingsInfo {
 }
 
 /// A file type that an extension declares.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, extension};
+/// # #[extension(id = "acme.rust", name = "Rust", syntax(name = "Rust", scope = "source.rust", suffixes("rs")))]
+/// # #[derive(Default)] struct Rust;
+/// # block_on(async {
+/// # let host = Host::builder().skip_linked().with::<Rust>().start().await?;
+/// let syntax = &host.syntaxes_for("src/main.rs")[0];
+/// assert_eq!((syntax.name(), syntax.scope()), ("Rust", "source.rust"));
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[derive(Debug, Clone, Serialize)]
 pub struct SyntaxInfo {
     pub(crate) name: &'static str,

@@ -20,6 +20,26 @@ use std::time::Duration;
 /// An extension that is already constructed. A value of an `#[extension]` type converts into one,
 /// and so does an [`InstanceBuilder`].
 ///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, capability, extension};
+/// # #[capability] pub trait Banner { fn text(&self) -> &str; }
+/// # block_on(async {
+/// # let builder = Host::builder().skip_linked();
+/// #[extension(id = "acme.motd", name = "Message of the day", capabilities(Banner))]
+/// #[derive(Default)]
+/// struct Motd(String);
+///
+/// impl Banner for Motd {
+///     fn text(&self) -> &str {
+///         &self.0
+///     }
+/// }
+///
+/// let host = builder.with_instance(Motd("Welcome".into())).start().await?;
+/// assert_eq!(host.first::<dyn Banner>().unwrap().text(), "Welcome");
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
+///
 /// The host cannot make it again, so it runs from the start whatever its attribute says, and once
 /// it has unloaded or failed it comes back only as a new instance.
 pub struct Instance {
@@ -36,19 +56,20 @@ impl Instance {
     /// cannot find out whether there are hooks, and they must never be skipped in silence.
     ///
     /// ```
-    /// # use linkhost_registry::{Host, Instance, block_on};
-    /// # #[linkhost_sdk::capability] pub trait Greeter {}
+    /// # use linkhost::{Host, Instance, block_on};
+    /// # #[linkhost::capability] pub trait Greeter {}
     /// struct Script(String);
     /// impl Greeter for Script {}
-    /// impl linkhost_sdk::Lifecycle for Script {}
+    /// impl linkhost::Lifecycle for Script {}
     ///
     /// let script = Instance::builder(Script("print('hi')".into()))
     ///     .id("scripts.hi")
     ///     .name("Hi")
     ///     .version("1.0.0")
     ///     .capability::<dyn Greeter>();
-    /// let host = block_on(Host::builder().start())?;
+    /// let host = block_on(Host::builder().skip_linked().start())?;
     /// block_on(host.load_instance(script))?;
+    /// assert!(host.get::<dyn Greeter>("scripts.hi").is_some());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     #[track_caller]
@@ -83,6 +104,26 @@ impl Debug for Instance {
 
 /// Says at run time what `#[extension]` says at compile time. Each method is the key of its name.
 ///
+/// ```
+/// # use linkhost::{BoxError, Host, Instance, Lifecycle, block_on, capability};
+/// # #[capability] pub trait Formatter {}
+/// # block_on(async {
+/// # let builder = Host::builder().skip_linked();
+/// struct Script;
+/// impl Formatter for Script {}
+/// impl Lifecycle for Script {}
+///
+/// let script = Instance::builder(Script)
+///     .id("scripts.markdown")
+///     .name("Markdown")
+///     .version("1.0.0")
+///     .keys(["md"])
+///     .capability::<dyn Formatter>();
+/// let host = builder.with_instance(script).start().await?;
+/// assert!(host.get::<dyn Formatter>("md").is_some());
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
+///
 /// There is no `constructor`, `start` or `isolated`: the value exists already, in this process.
 #[must_use]
 pub struct InstanceBuilder<T> {
@@ -110,6 +151,38 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
     /// The version, in semver. Required.
     pub fn version(mut self, version: impl Into<String>) -> Self {
         self.identity.version = version.into();
+        self
+    }
+
+    /// A capability that it provides. Naming one twice is harmless.
+    pub fn capability<C: ProvidedBy<T> + ?Sized>(mut self) -> Self {
+        if self.given.offers.iter().all(|offer| offer.info.key() != C::INFO.key()) {
+            self.given.offers.push(Offer::of::<C>());
+            self.body.casts.push(|value, exports| exports.add(C::share(value)));
+        }
+        self
+    }
+
+    /// An extension that must be running first, with a requirement such as `^1.1` or `*`.
+    pub fn requires(self, id: impl Into<String>, versions: impl Into<String>) -> Self {
+        self.relate(RelationKind::Requires, id.into(), Some(versions.into()))
+    }
+
+    /// Words under which `get` finds it, such as file suffixes.
+    pub fn keys(mut self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.identity.keys.extend(keys.into_iter().map(|key| key.into().into()));
+        self
+    }
+
+    /// Its place in queries among those of its precedence. The lowest comes first.
+    pub fn order(mut self, order: i32) -> Self {
+        self.metadata.order = order;
+        self
+    }
+
+    /// Its level in queries and contributions.
+    pub fn precedence(mut self, level: Precedence) -> Self {
+        self.metadata.precedence = level;
         self
     }
 
@@ -146,12 +219,6 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
     /// Ids that it used to have.
     pub fn aliases(mut self, ids: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.identity.aliases.extend(ids.into_iter().map(|id| id.into().into()));
-        self
-    }
-
-    /// Words under which `get` finds it, such as file suffixes.
-    pub fn keys(mut self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.identity.keys.extend(keys.into_iter().map(|key| key.into().into()));
         self
     }
 
@@ -196,38 +263,12 @@ impl<T: Lifecycle + Send + Sync + 'static> InstanceBuilder<T> {
         self
     }
 
-    /// Its level in queries and contributions.
-    pub fn precedence(mut self, level: Precedence) -> Self {
-        self.metadata.precedence = level;
-        self
-    }
-
-    /// Its place in queries among those of its precedence. The lowest comes first.
-    pub fn order(mut self, order: i32) -> Self {
-        self.metadata.order = order;
-        self
-    }
-
-    /// A capability that it provides. Naming one twice is harmless.
-    pub fn capability<C: ProvidedBy<T> + ?Sized>(mut self) -> Self {
-        if self.given.offers.iter().all(|offer| offer.info.key() != C::INFO.key()) {
-            self.given.offers.push(Offer::of::<C>());
-            self.body.casts.push(|value, exports| exports.add(C::share(value)));
-        }
-        self
-    }
-
     /// Adds facet inputs or tree items.
     pub fn contributes(mut self, contribution: impl Into<Contribution>) -> Self {
         let all =
             self.given.contribution.into_iter().map(|(own, _)| own).chain([contribution.into()]);
         self.given.contribution = Some((all.collect(), Engine::LINKED));
         self
-    }
-
-    /// An extension that must be running first, with a requirement such as `^1.1` or `*`.
-    pub fn requires(self, id: impl Into<String>, versions: impl Into<String>) -> Self {
-        self.relate(RelationKind::Requires, id.into(), Some(versions.into()))
     }
 
     /// An extension that loads first if it is there.

@@ -9,6 +9,26 @@ use linkhost_sdk::Problems;
 impl Host {
     /// Changes over to a new configuration: all of it, or nothing.
     ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, capability, extension};
+    /// # use serde_json::json;
+    /// # #[capability] pub trait Layout { fn width(&self) -> u32; }
+    /// # #[derive(Default, serde::Serialize, serde::Deserialize)] struct Options { width: u32 }
+    /// # #[extension(id = "wrap", name = "Wrap", capabilities(Layout), settings = Options, constructor = |cx| cx.settings().map(Self))]
+    /// # struct Wrap(std::sync::Arc<Options>);
+    /// # impl Layout for Wrap { fn width(&self) -> u32 { self.0.width } }
+    /// # block_on(async {
+    /// # let host = Host::builder().skip_linked().with::<Wrap>().start().await?;
+    /// let mut config = host.config();
+    /// config.set_settings("wrap", json!({ "width": 100 }));
+    /// assert_eq!(host.apply(config.clone()).await?.replaced(), ["wrap"]);
+    ///
+    /// config.set_settings("wrap", json!({ "width": "wide" }));
+    /// assert!(host.apply(config).await.is_err());
+    /// assert_eq!(host.first::<dyn Layout>().unwrap().width(), 100);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
+    ///
     /// After `Ok`, what runs is what a new host would run with this configuration. The extensions
     /// that differ are built anew beside the old ones, and so are all that depend on them. The two
     /// sets are then swapped in one snapshot, and the old one stops. Until then, and for good after
@@ -34,6 +54,15 @@ impl Host {
     /// Builds these extensions and their users anew, under the same configuration, as for a renewed
     /// certificate or a rotated log. It is a reload like [`apply`](Self::apply): all or nothing, and
     /// with no gap, where [`restart`](Self::restart) stops the old instance first.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, extension};
+    /// # #[extension(id = "gw.tls", name = "TLS", start = "always")] #[derive(Default)] struct Tls;
+    /// # block_on(async {
+    /// # let host = Host::builder().skip_linked().with::<Tls>().start().await?;
+    /// assert_eq!(host.refresh(["gw.tls"]).await?.replaced(), ["gw.tls"]);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     ///
     /// The id of an extension with `instances = "many"` stands for all its instances.
     pub async fn refresh(

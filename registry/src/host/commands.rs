@@ -15,6 +15,29 @@ impl Host {
     /// Runs a command, with its extension started for as long as that takes. Pass `()` to one that
     /// takes no argument, and ask for `serde_json::Value` to take any result.
     ///
+    /// ```
+    /// # use linkhost::{BoxError, Context, Host, block_on, extension};
+    /// # block_on(async {
+    /// #[extension(
+    ///     id = "acme.text",
+    ///     name = "Text",
+    ///     command(id = "acme.tidy", title = "Tidy", run = Self::tidy),
+    /// )]
+    /// #[derive(Default)]
+    /// struct Text;
+    ///
+    /// impl Text {
+    ///     async fn tidy(&self, _: &Context, text: String) -> Result<String, BoxError> {
+    ///         Ok(text.trim().to_owned())
+    ///     }
+    /// }
+    ///
+    /// # let host = Host::builder().skip_linked().with::<Text>().start().await?;
+    /// let tidied: String = host.run_command("acme.tidy", " a ").await?;
+    /// assert_eq!(tidied, "a");
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
+    ///
     /// Commands run side by side, with a time limit only in a worker. Drop the future to cancel one.
     /// An unload or a shutdown cancels it too, at its next `.await`. If nothing else needs the
     /// extension, this returns once that has stopped, unless that is queued behind another's hook which

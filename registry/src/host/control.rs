@@ -10,6 +10,18 @@ impl Host {
     /// Switches an extension on, and its dependents return with it. One that has no instance is
     /// loaded, if it is needed.
     ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, Status, block_on, capability, extension};
+    /// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+    /// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+    /// # block_on(async {
+    /// # let host = Host::builder().only::<dyn Rule>().start().await?;
+    /// # host.disable("short").await?;
+    /// host.enable("short").await?;
+    /// assert_eq!(host.info("short")?.status(), Status::Running);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
+    ///
     /// It is an error if the extension then fails, is refused, or is blocked by anything but a
     /// disabled dependency. It stays switched on all the same. Dropping the future puts it back as
     /// it was, unless another call has asked for the same.
@@ -18,6 +30,17 @@ impl Host {
     }
 
     /// Switches an extension off, which withdraws it and its dependents from every query.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, capability, extension};
+    /// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+    /// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+    /// # block_on(async {
+    /// # let host = Host::builder().only::<dyn Rule>().start().await?;
+    /// host.disable("short").await?;
+    /// assert!(host.get::<dyn Rule>("short").is_none());
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     ///
     /// Each keeps its instance, unless that has a live [task](linkhost_sdk::Context::spawn), requires
     /// one that has, or runs on demand and no hold or command is using it.
@@ -28,6 +51,18 @@ impl Host {
     }
 
     /// Switches several extensions in one step, in any order. If an id is unknown, none changes.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, capability, extension};
+    /// # #[capability] pub struct Theme;
+    /// # #[extension(id = "light")] const LIGHT: Theme = Theme;
+    /// # #[extension(id = "dark", enabled = false)] const DARK: Theme = Theme;
+    /// # block_on(async {
+    /// # let host = Host::builder().only::<Theme>().start().await?;
+    /// host.set_enabled([("light", false), ("dark", true)]).await?;
+    /// assert_eq!(host.first::<Theme>().unwrap().provided_by().id(), "dark");
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     pub async fn set_enabled<S: AsRef<str>>(
         &self,
         changes: impl IntoIterator<Item = (S, bool)>,
@@ -52,6 +87,18 @@ impl Host {
 
     /// Gives an extension that failed, was refused or was unloaded another try.
     ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, Status, block_on, capability, extension};
+    /// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+    /// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+    /// # block_on(async {
+    /// # let host = Host::builder().only::<dyn Rule>().start().await?;
+    /// host.unload("short").await?;
+    /// host.retry("short").await?;
+    /// assert_eq!(host.info("short")?.status(), Status::Running);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
+    ///
     /// Dropping the future takes the request back.
     pub async fn retry(&self, id: &str) -> Result<(), Problem> {
         let retry =
@@ -61,6 +108,22 @@ impl Host {
 
     /// Stops an extension and its dependents, and starts new instances with the current settings.
     /// Resources that were bound are bound again, and contributions stay as they are.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, capability, extension};
+    /// # use serde_json::json;
+    /// # #[capability] pub trait Layout { fn width(&self) -> u32; }
+    /// # #[derive(Default, serde::Serialize, serde::Deserialize)] struct Options { width: u32 }
+    /// # #[extension(id = "wrap", name = "Wrap", capabilities(Layout), settings = Options, constructor = |cx| cx.settings().map(Self))]
+    /// # struct Wrap(std::sync::Arc<Options>);
+    /// # impl Layout for Wrap { fn width(&self) -> u32 { self.0.width } }
+    /// # block_on(async {
+    /// # let host = Host::builder().skip_linked().with::<Wrap>().start().await?;
+    /// host.configure("wrap", json!({ "width": 100 })).await?;
+    /// host.restart("wrap").await?;
+    /// assert_eq!(host.first::<dyn Layout>().unwrap().width(), 100);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     ///
     /// One that has failed or was unloaded gets another try, and one that is dormant or disabled
     /// is not started. The error lists what failed in the stops and in the starts. If any of them
@@ -72,6 +135,19 @@ impl Host {
 
     /// Adds an extension to the running host, as if it had been there at the start. It may take
     /// the place of one that has failed or was unloaded.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, Status, block_on, extension};
+    /// # block_on(async {
+    /// #[extension(id = "acme.late", name = "Late", start = "always")]
+    /// #[derive(Default)]
+    /// struct Late;
+    ///
+    /// let host = Host::builder().skip_linked().start().await?;
+    /// host.load::<Late>().await?;
+    /// assert_eq!(host.info("acme.late")?.status(), Status::Running);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     ///
     /// If it is blocked or fails to load, that is the error, and it stays listed with that status.
     pub async fn load<T: Extension>(&self) -> Result<(), Problem> {
@@ -89,6 +165,17 @@ impl Host {
 
     /// Unloads an extension and drops its instance, after those of its dependents. It stays listed,
     /// and [`enable`](Self::enable) loads it again. The error lists what failed in its own unload.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, capability, extension};
+    /// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+    /// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+    /// # block_on(async {
+    /// # let host = Host::builder().only::<dyn Rule>().start().await?;
+    /// host.unload("short").await?;
+    /// assert!(!host.info("short")?.is_loaded());
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     pub async fn unload(&self, id: &str) -> Result<(), Problems> {
         let (blueprint, wait) = self.driver.request(|core| {
             let member = core.member(id).inspect(|&member| core.unload(member))?;

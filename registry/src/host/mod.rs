@@ -1,19 +1,25 @@
 //! The public calls: the builder, the application's handle on its extensions, and the tools on top.
 
+// The API reference lists methods in the order of their modules, so the common ones come first.
+mod builder;
+
+mod handle;
+
+mod start;
+
+mod control;
+
 mod apply;
 mod assemble;
-mod builder;
+mod settings;
+
 #[cfg(feature = "cli")]
 pub mod cli;
 mod commands;
-mod control;
-mod handle;
 #[cfg(all(feature = "isolation", not(target_arch = "wasm32")))]
 mod isolate;
 #[cfg(feature = "schema")]
 mod schema;
-mod settings;
-mod start;
 pub mod testing;
 
 pub use builder::HostBuilder;

@@ -12,33 +12,23 @@ use serde::Serialize;
 use std::sync::Arc;
 
 impl Host {
-    /// The configuration as it is now, with every toggle, setting and approval since the start,
-    /// and the entries of extensions that are not in this build. Save it to keep them. It has
-    /// nothing of the [overrides](crate::HostBuilder::overrides).
-    pub fn config(&self) -> Config {
-        self.driver.lock().core.config().own().clone()
-    }
-
-    /// The current and default settings of each extension that has any, in load order. Those of
-    /// a crate that is not approved are left out, as reading them would run its code.
-    pub fn settings(&self) -> Vec<SettingsInfo> {
-        let order = self.driver.listing().roster.in_load_order();
-        order.into_iter().filter_map(|member| self.settings_info(member)).collect()
-    }
-
-    pub(crate) fn settings_info(&self, member: usize) -> Option<SettingsInfo> {
-        let (blueprint, spec, known) = self.settings_of(|_| Ok(member)).ok()?;
-        let current = known.or_else(|| self.configured_settings(&blueprint.manifest, &spec));
-        Some(SettingsInfo {
-            extension: blueprint.id().to_owned(),
-            current: current.map(|settings| spec.shown(&settings)),
-            defaults: spec.defaults().ok()?,
-            needs_restart: !blueprint.takes_settings(),
-        })
-    }
-
     /// Replaces an extension's configured settings with `values`, which may be its settings type
     /// or any serde map. Keys that are left out get their defaults.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Code, Host, block_on, extension};
+    /// # use serde_json::json;
+    /// # #[derive(Default, serde::Serialize, serde::Deserialize)] struct Options { width: u32 }
+    /// # #[extension(id = "wrap", name = "Wrap", start = "always", settings = Options)] #[derive(Default)] struct Wrap;
+    /// # block_on(async {
+    /// # let host = Host::builder().skip_linked().with::<Wrap>().start().await?;
+    /// host.configure("wrap", json!({ "width": 100 })).await?;
+    ///
+    /// let problems = host.configure("wrap", json!({ "widht": 80 })).await.unwrap_err();
+    /// assert_eq!(problems[0].code(), Code::InvalidSettings);
+    /// assert_eq!(host.config().settings("wrap")["width"], 100);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     ///
     /// If the values do not fit, or a running extension's `on_settings` rejects them, nothing
     /// changes. An extension that had failed for its settings gets another try. Dropping the future
@@ -88,6 +78,42 @@ impl Host {
         let problems = wait.await.ok_or_else(|| about(reentrant("change settings")))?;
         let is_rejection = |problem: &Problem| problem.code() == Code::InvalidSettings;
         problems.into_iter().filter(is_rejection).collect::<Problems>().into_result()
+    }
+
+    /// The configuration as it is now, with every toggle, setting and approval since the start,
+    /// and the entries of extensions that are not in this build. Save it to keep them. It has
+    /// nothing of the [overrides](crate::HostBuilder::overrides).
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, capability, extension};
+    /// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+    /// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+    /// # block_on(async {
+    /// # let host = Host::builder().only::<dyn Rule>().start().await?;
+    /// host.disable("short").await?;
+    /// assert!(!host.config().is_enabled("short"));
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
+    pub fn config(&self) -> Config {
+        self.driver.lock().core.config().own().clone()
+    }
+
+    /// The current and default settings of each extension that has any, in load order. Those of
+    /// a crate that is not approved are left out, as reading them would run its code.
+    pub fn settings(&self) -> Vec<SettingsInfo> {
+        let order = self.driver.listing().roster.in_load_order();
+        order.into_iter().filter_map(|member| self.settings_info(member)).collect()
+    }
+
+    pub(crate) fn settings_info(&self, member: usize) -> Option<SettingsInfo> {
+        let (blueprint, spec, known) = self.settings_of(|_| Ok(member)).ok()?;
+        let current = known.or_else(|| self.configured_settings(&blueprint.manifest, &spec));
+        Some(SettingsInfo {
+            extension: blueprint.id().to_owned(),
+            current: current.map(|settings| spec.shown(&settings)),
+            defaults: spec.defaults().ok()?,
+            needs_restart: !blueprint.takes_settings(),
+        })
     }
 
     fn configured_settings(&self, manifest: &Manifest, spec: &SettingsSpec) -> Option<Settings> {

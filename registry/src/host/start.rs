@@ -6,8 +6,45 @@ use crate::plan::cannot_run;
 use linkhost_sdk::Problems;
 
 impl Host {
+    /// Gives up the loads in flight, and unloads every extension in the reverse of the order in
+    /// which they loaded. The error lists every hook that failed.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, capability, extension};
+    /// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+    /// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+    /// # block_on(async {
+    /// # let host = Host::builder().only::<dyn Rule>().start().await?;
+    /// host.shutdown().await?;
+    /// assert!(host.all::<dyn Rule>().is_empty());
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
+    ///
+    /// Afterwards queries are empty and changes are refused. Calling it again is harmless.
+    pub async fn shutdown(&self) -> Result<(), Problems> {
+        if self.driver.request(Core::shut_down).1.await.is_none() {
+            return Ok(());
+        }
+        let problems = self.driver.lock().core.take_shutdown_problems();
+        Problems::from_iter(problems).into_result()
+    }
+
     /// Loads the extensions that run from the start, in a host that was only
     /// [built](crate::HostBuilder::build). Calling it again is harmless.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, capability, extension};
+    /// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+    /// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+    /// # block_on(async {
+    /// # let builder = Host::builder().only::<dyn Rule>();
+    /// let host = builder.build()?;
+    /// assert!(host.all::<dyn Rule>().is_empty());
+    ///
+    /// host.start().await?;
+    /// assert_eq!(host.all::<dyn Rule>().len(), 1);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
     ///
     /// An extension that fails does not fail the start, unless it is
     /// [required](crate::HostBuilder::require) or the host is [strict](crate::HostBuilder::strict).
@@ -42,17 +79,5 @@ impl Host {
             failures.extend(self.shutdown().await.err().into_iter().flatten());
         }
         Problems::from_iter(failures).into_result()
-    }
-
-    /// Gives up the loads in flight, and unloads every extension in the reverse of the order in
-    /// which they loaded. The error lists every hook that failed.
-    ///
-    /// Afterwards queries are empty and changes are refused. Calling it again is harmless.
-    pub async fn shutdown(&self) -> Result<(), Problems> {
-        if self.driver.request(Core::shut_down).1.await.is_none() {
-            return Ok(());
-        }
-        let problems = self.driver.lock().core.take_shutdown_problems();
-        Problems::from_iter(problems).into_result()
     }
 }

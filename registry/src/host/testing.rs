@@ -1,7 +1,7 @@
 //! A kit for testing extensions, and applications that have them.
 //!
 //! ```
-//! # use linkhost_sdk::{Context, capability, extension};
+//! # use linkhost::{Context, capability, extension};
 //! # #[capability] pub trait Clock { fn hour(&self) -> u8; }
 //! # #[capability] pub trait Greeter { fn greet(&self) -> &str; }
 //! # #[extension(id = "hello", name = "Hello", capabilities(Greeter), constructor = Self::new)]
@@ -11,11 +11,11 @@
 //! # struct Evening;
 //! # impl Clock for Evening { fn hour(&self) -> u8 { 20 } }
 //! # use std::sync::Arc;
-//! use linkhost_registry::{block_on, testing::TestHost};
+//! use linkhost::{block_on, testing::TestHost};
 //!
 //! let host = block_on(TestHost::of::<Hello>().provide::<dyn Clock>(Arc::new(Evening)).start())?;
 //! assert_eq!(host.first::<dyn Greeter>().unwrap().greet(), "Good evening");
-//! # Ok::<(), linkhost_registry::Problems>(())
+//! # Ok::<(), linkhost::Problems>(())
 //! ```
 //!
 //! Here, `isolated` in an attribute is ignored. Only [`HostBuilder`]'s `isolate` starts a worker.
@@ -32,6 +32,16 @@ use std::sync::{Arc, Mutex};
 
 /// Checks in one line that all of an application's extensions are valid and load, dormant ones too:
 /// `block_on(check_all(Host::builder())).unwrap()`.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// # block_on(async {
+/// # let builder = Host::builder().only::<dyn Rule>();
+/// linkhost::testing::check_all(builder).await?;
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 ///
 /// Consent is not asked, and only what is disabled, by default or in the builder's configuration, is
 /// skipped. Any problem
@@ -50,6 +60,21 @@ pub async fn check_all(mut builder: HostBuilder) -> Result<(), Problems> {
 }
 
 /// A host of just the types under test, which records its events. It dereferences to a [`Host`].
+///
+/// ```
+/// # use linkhost::{BoxError, Event, Status, block_on, extension};
+/// # block_on(async {
+/// use linkhost::testing::TestHost;
+///
+/// #[extension(id = "acme.audit", name = "Audit", start = "always")]
+/// #[derive(Default)]
+/// struct Audit;
+///
+/// let host = TestHost::of::<Audit>().start().await?;
+/// assert_eq!(host.info("acme.audit")?.status(), Status::Running);
+/// assert!(host.take_events().iter().any(|event| matches!(event, Event::Loaded { .. })));
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[derive(Debug)]
 pub struct TestHost {
     host: Host,
@@ -57,6 +82,21 @@ pub struct TestHost {
 }
 
 /// Sets up a [`TestHost`].
+///
+/// ```
+/// # use linkhost::{BoxError, block_on, capability, extension};
+/// # use linkhost::testing::TestHost;
+/// # #[capability] pub trait Layout { fn width(&self) -> u32; }
+/// # #[derive(Default, serde::Serialize, serde::Deserialize)] struct Options { width: u32 }
+/// # #[extension(id = "wrap", name = "Wrap", capabilities(Layout), settings = Options, constructor = |cx| cx.settings().map(Self))]
+/// # struct Wrap(std::sync::Arc<Options>);
+/// # impl Layout for Wrap { fn width(&self) -> u32 { self.0.width } }
+/// # block_on(async {
+/// let kit = TestHost::of::<Wrap>().configure("wrap", serde_json::json!({ "width": 100 }));
+/// let host = kit.start().await?;
+/// assert_eq!(host.first::<dyn Layout>().unwrap().width(), 100);
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 #[must_use = "nothing happens until `start` is awaited"]
 pub struct TestHostBuilder {
     builder: HostBuilder,

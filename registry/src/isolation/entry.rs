@@ -8,6 +8,13 @@ use std::sync::Arc;
 
 /// Sets isolation up. Call it first thing in `main`.
 ///
+/// ```
+/// fn main() {
+///     linkhost::isolation::init();
+///     println!("Only the application gets here.");
+/// }
+/// ```
+///
 /// In the application it returns at once. In a worker it serves the host and never returns, so
 /// whatever comes before it runs in every worker too.
 pub fn init() {
@@ -21,7 +28,7 @@ pub fn init() {
 /// #[tokio::main]
 /// async fn main() {
 ///     let runtime = tokio::runtime::Handle::current();
-///     linkhost_registry::isolation::init_with(move |work| runtime.block_on(work));
+///     linkhost::isolation::init_with(move |work| runtime.block_on(work));
 /// }
 /// ```
 ///
@@ -35,6 +42,10 @@ pub fn init_with(block_on: impl Fn(Pin<&mut dyn Future<Output = ()>>) + Send + S
 }
 
 /// Does for a test crate what [`init`] does for `main`. Put it anywhere in the crate, once.
+///
+/// ```
+/// linkhost::isolation::test_worker!();
+/// ```
 ///
 /// It defines an ignored test, which is what a worker runs. To do what [`init_with`] does, pass a
 /// closure that captures nothing: `test_worker!(|work| RUNTIME.block_on(work))`, with a `static`

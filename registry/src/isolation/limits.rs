@@ -5,6 +5,15 @@ use std::time::Duration;
 
 /// Limits for all of a host's workers. Pass them to
 /// [`HostBuilder::worker_limits`](crate::HostBuilder::worker_limits).
+///
+/// ```
+/// # use linkhost::Host;
+/// use linkhost::isolation::Limits;
+/// use std::time::Duration;
+///
+/// let limits = Limits::default().call_time(Duration::from_secs(5)).crashes(3);
+/// let builder = Host::builder().worker_limits(limits);
+/// ```
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Limits {

@@ -1,17 +1,33 @@
-//! Runs extensions in worker processes, behind the same traits. Needs the `isolation` feature, and
-//! Unix or Windows.
+//! Runs extensions in worker processes, behind the same traits. Needs Unix or Windows.
 //!
 //! A worker is the application's own binary, started again. Call [`init`] first thing in `main`,
 //! and mark an extension with `isolated` in its attribute or with
 //! [`HostBuilder::isolate`](crate::HostBuilder::isolate). All of its capabilities must be
 //! `#[capability(remote)]`.
 //!
-//! ```
-//! use linkhost_registry::{Host, block_on, isolation};
+//! ```standalone_crate
+//! use linkhost::{BoxError, Host, Problem, block_on, capability, extension, isolation};
 //!
-//! fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! #[capability(remote)]
+//! trait Decoder {
+//!     fn process_id(&self) -> Result<u32, Problem>;
+//! }
+//!
+//! #[extension(id = "acme.risky", name = "Risky", capabilities(Decoder), isolated)]
+//! #[derive(Default)]
+//! struct Risky;
+//!
+//! impl Decoder for Risky {
+//!     fn process_id(&self) -> Result<u32, Problem> {
+//!         Ok(std::process::id())
+//!     }
+//! }
+//!
+//! fn main() -> Result<(), BoxError> {
 //!     isolation::init();
 //!     let host = block_on(Host::builder().start())?;
+//!     let decoder = host.first::<dyn Decoder>().unwrap();
+//!     assert_ne!(decoder.process_id()?, std::process::id());
 //!     Ok(block_on(host.shutdown())?)
 //! }
 //! ```

@@ -37,6 +37,17 @@ struct Item<C: ?Sized, S: ?Sized> {
 struct InList<T: ?Sized>(NonNull<T>);
 
 /// What [`Cached::load`](super::Cached::load) gives: the providers at one moment, in query order.
+///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// # block_on(async {
+/// # let host = Host::builder().only::<dyn Rule>().start().await?;
+/// let mut rules = host.cached::<dyn Rule>();
+/// assert_eq!(rules.load().filter(|rule| rule.accepts("A line.")).count(), 1);
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
 pub struct LentProviders<'a, C: ?Sized, S: ?Sized = <C as Capability>::Shared> {
     list: Option<Arc<List<C, S>>>,
     items: &'a [Item<C, S>],
@@ -46,8 +57,21 @@ pub struct LentProviders<'a, C: ?Sized, S: ?Sized = <C as Capability>::Shared> {
 
 /// A [`Provider`] that is borrowed from a [`Cached`](super::Cached). It dereferences to the trait.
 ///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// # block_on(async {
+/// # let host = Host::builder().only::<dyn Rule>().start().await?;
+/// let mut rules = host.cached::<dyn Rule>();
+/// for rule in rules.load() {
+///     assert!(rule.accepts("A line."), "{}", rule.provided_by().name());
+/// }
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
+///
 /// If two of one load are dropped on different threads at the same instant, the handle may keep
-/// that load's instances in memory until its next.
+/// that load's instances in memory until it is loaded again or dropped.
 pub struct LentProvider<'a, C: ?Sized, S: ?Sized = <C as Capability>::Shared> {
     item: &'a Item<C, S>,
     borrows: &'a Borrows<C, S>,

@@ -8,6 +8,20 @@ use std::sync::Arc;
 
 /// A host's providers, statuses and state at one moment, for several reads that must agree.
 ///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on, capability, extension};
+/// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+/// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+/// # block_on(async {
+/// # let host = Host::builder().only::<dyn Rule>().start().await?;
+/// let now = host.snapshot();
+/// now.health()?;
+///
+/// host.disable("short").await?; // This does not show in the snapshot.
+/// assert!(now.get::<dyn Rule>("short").is_some());
+/// # Ok::<(), BoxError>(()) }).unwrap();
+/// ```
+///
 /// It keeps the instances in it in memory, so do not hold it for long.
 #[derive(Clone)]
 pub struct Snapshot {

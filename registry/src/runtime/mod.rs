@@ -16,6 +16,13 @@ pub(crate) use platform::{Delay, HAS_THREADS, Instant, Thread, block_on as run_h
 
 /// Runs a future to its end on this thread, for applications that have no executor.
 ///
+/// ```
+/// # use linkhost::{BoxError, Host, block_on};
+/// let host = block_on(Host::builder().skip_linked().start())?;
+/// block_on(host.shutdown())?;
+/// # Ok::<(), BoxError>(())
+/// ```
+///
 /// Do not call it inside a tokio task, or in a `Drop` that runs in one. It blocks a thread that the
 /// work it waits for may need, so it can stall for ever. Use `.await` there.
 ///

@@ -25,9 +25,21 @@ use {encoding::Encoding, lock::SaveLock};
 
 const MAX_BYTES: u64 = 16 << 20;
 
+// Each public method repeats the module's `cfg`, whose badge `linkhost` would not show.
 impl Config {
     /// Reads a TOML file. One that does not exist reads as the empty configuration. One on a drive
     /// or a share that Windows cannot reach is an error.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Config, Host};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("app.toml");
+    /// # std::fs::write(&path, "[extensions.'acme.hello']\nenabled = false")?;
+    /// let config = Config::load(&path)?;
+    /// assert!(!config.is_enabled("acme.hello"));
+    /// let builder = Host::builder().config(config);
+    /// # Ok::<(), BoxError>(())
+    /// ```
     ///
     /// ```toml
     /// version = 1
@@ -46,14 +58,25 @@ impl Config {
     /// - Ids are read in any letter case, with or without quotes. An id with a segment `settings`
     ///   needs them.
     /// - A file over 16 MiB, or nested over 32 deep, is refused. So are `nan` and `inf`.
+    #[cfg(feature = "toml")]
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Problems> {
         Self::parsed(&read_text(path.as_ref())?.0, path.as_ref())
     }
 
     /// Like [`load`](Self::load), but a file that does not exist is an error.
     ///
+    /// ```
+    /// # use linkhost::{BoxError, Config};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("app.toml");
+    /// assert!(Config::load_existing(&path).is_err());
+    /// assert_eq!(Config::load(&path)?, Config::default());
+    /// # Ok::<(), BoxError>(())
+    /// ```
+    ///
     /// Use it for a reload, where an empty configuration would stop every named instance, and for a
     /// path that the user has typed.
+    #[cfg(feature = "toml")]
     pub fn load_existing(path: impl AsRef<Path>) -> Result<Self, Problems> {
         let path = path.as_ref();
         let missing = || {
@@ -70,6 +93,21 @@ impl Config {
     }
 
     /// Writes this configuration into the TOML file that `path` leads to.
+    ///
+    /// ```
+    /// # use linkhost::{BoxError, Config};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("app.toml");
+    /// std::fs::write(&path, "# My plugins\n")?;
+    ///
+    /// let mut config = Config::load(&path)?;
+    /// config.set_enabled("acme.hello", false);
+    /// config.save(&path)?;
+    ///
+    /// assert!(!Config::load(&path)?.is_enabled("acme.hello"));
+    /// assert!(std::fs::read_to_string(&path)?.contains("# My plugins"));
+    /// # Ok::<(), BoxError>(())
+    /// ```
     ///
     /// Into the file that it was loaded from, only what has been set since is written, so other
     /// edits made to the file in the meantime stay. A file also keeps its comments, order,
@@ -111,6 +149,7 @@ impl Config {
     /// - On Windows, a load or a save waits up to two seconds for a program that has the file open.
     /// - TOML has no null, and no whole number above `i64::MAX`, so either is an error here.
     ///   [`Host::configure`](crate::Host::configure) leaves them out where it can.
+    #[cfg(feature = "toml")]
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Problems> {
         let path = path.as_ref();
         let name = path.display().to_string();

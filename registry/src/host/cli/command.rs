@@ -60,6 +60,23 @@ struct Target {
 impl ExtensionsCommand {
     /// Runs the subcommand, and prints its report.
     ///
+    /// ```
+    /// # use linkhost::{BoxError, Host, block_on, capability, extension};
+    /// # use {clap::Parser, std::process::ExitCode};
+    /// # #[capability(function)] pub trait Rule { fn accepts(&self, line: &str) -> bool; }
+    /// # #[extension(id = "short", capabilities(Rule))] fn short(line: &str) -> bool { line.len() <= 80 }
+    /// # block_on(async {
+    /// # let builder = Host::builder().only::<dyn Rule>();
+    /// #[derive(Parser)]
+    /// enum Cli {
+    ///     Extensions(linkhost::cli::ExtensionsCommand),
+    /// }
+    ///
+    /// let Cli::Extensions(command) = Cli::parse_from(["app", "extensions", "why", "short"]);
+    /// assert_eq!(command.run(builder, None).await, ExitCode::SUCCESS);
+    /// # Ok::<(), BoxError>(()) }).unwrap();
+    /// ```
+    ///
     /// `builder` is the application's own, not yet started. `config_file` is loaded into it, and is
     /// the file that `enable` and `disable` edit. Those two run no extension's code.
     ///

@@ -9,22 +9,22 @@ use serde_json::{Value, json};
 
 impl Host {
     /// A JSON Schema for the configuration file, with each extension's description and settings.
-    /// Needs the `schema` feature.
     ///
     /// It constructs nothing, so it serves on a host that is only [built](crate::HostBuilder::build).
     /// Any settings pass for a type that is not `schemars::JsonSchema`, for an id that is not in
     /// this build, and for a crate that is not approved, as describing them would run its code.
     ///
     /// ```
-    /// # use linkhost_registry::Host;
-    /// let schema = Host::builder().build()?.config_schema();
+    /// # use linkhost::Host;
+    /// let schema = Host::builder().skip_linked().build()?.config_schema();
     /// assert_eq!(schema["properties"]["version"]["const"], 1);
-    /// # Ok::<(), linkhost_registry::Problems>(())
+    /// # Ok::<(), linkhost::Problems>(())
     /// ```
     ///
     /// The schema is draft 7. It has each `type` that an entry may have, and the keys and doc
     /// comments of each settings type. It knows nothing of `Validate`, and it flags a key that is
     /// written under a serde alias.
+    #[cfg(feature = "schema")] // As on the module, whose badge `linkhost` would not show.
     pub fn config_schema(&self) -> Value {
         let (roster, mut schema) = (self.driver.listing().roster, FileSchema::new());
         let settings_of = |blueprint: &Blueprint| {
