@@ -9,8 +9,10 @@ use std::task::{self, Poll};
 /// Hooks into an extension's life. Implementing it is optional, and so is each method.
 ///
 /// ```
-/// # use linkhost::{BoxError, Context, Lifecycle, block_on, extension};
-/// # use std::time::Instant;
+/// # use linkhost::block_on;
+/// use linkhost::{BoxError, Context, Lifecycle, extension};
+/// use std::time::Instant;
+///
 /// #[extension(id = "acme.clock", name = "Clock", start = "always")]
 /// #[derive(Default)]
 /// struct Clock {

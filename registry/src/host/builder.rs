@@ -44,6 +44,8 @@ use std::{ops::Range, time::Duration};
 /// | say what a failure does | [`require`](Self::require), [`strict`](Self::strict), [`retry_failed`](Self::retry_failed) |
 /// | choose the extensions | [`only`](Self::only), [`skip_linked`](Self::skip_linked), [`with`](Self::with) |
 /// | finish | [`start`](Self::start), or [`build`](Self::build) to load nothing yet |
+///
+/// In the examples below, `builder` is a `Host::builder()`.
 #[derive(Default)]
 #[must_use = "nothing happens until `start` is awaited or `build` is called"]
 pub struct HostBuilder {

@@ -15,27 +15,26 @@ use std::sync::Arc;
 /// Runs a set of extensions, and answers queries about them. Make one with [`Host::builder`].
 ///
 /// ```
-/// # use linkhost::{BoxError, Host, block_on, capability, extension};
+/// # use linkhost::{BoxError, block_on};
 /// # block_on(async {
+/// use linkhost::{Host, capability, extension};
+///
 /// #[capability(function)]
 /// pub trait Rule {
 ///     fn accepts(&self, line: &str) -> bool;
 /// }
 ///
-/// #[extension(id = "acme.short", capabilities(Rule))]
+/// #[extension(id = "acme.short-lines", capabilities(Rule))]
 /// fn short(line: &str) -> bool {
 ///     line.len() <= 80
 /// }
 ///
-/// let host = Host::builder()
-/// #   .only::<dyn Rule>()
-///     .start()
-///     .await?;
+/// let host = Host::builder().start().await?;
 /// for rule in &host.all::<dyn Rule>() {
 ///     assert!(rule.accepts("A line."));
 /// }
 ///
-/// host.disable("acme.short").await?;
+/// host.disable("acme.short-lines").await?;
 /// assert!(host.all::<dyn Rule>().is_empty());
 /// host.shutdown().await?;
 /// # Ok::<(), BoxError>(()) }).unwrap();
@@ -50,6 +49,8 @@ use std::sync::Arc;
 /// | use extensions that run on demand | [`resources`](Self::resources), [`run_command`](Self::run_command), [`hold`](Self::hold) |
 /// | read and change facets | [`state`](Self::state), [`dispatch`](Self::dispatch) |
 /// | stop | [`shutdown`](Self::shutdown) |
+///
+/// Most examples below use a `host` like this one, whose rule has the id `short`.
 ///
 /// # Threads and waiting
 ///
@@ -99,8 +100,8 @@ impl Host {
     /// # Ok::<(), BoxError>(()) }).unwrap();
     /// ```
     ///
-    /// Borrow the answer, as in `for layer in &host.all::<dyn Layer>()`, and threads that query at
-    /// once do not slow each other. Only a thread's first query after a change allocates.
+    /// Borrow the answer, as here, and threads that query at once do not slow each other.
+    /// Only a thread's first query after a change allocates.
     #[inline]
     pub fn all<C: Capability + ?Sized>(&self) -> Providers<C> {
         self.current.all()

@@ -2,6 +2,7 @@
 #![cfg_attr(feature = "host", doc = include_str!("host.md"))]
 #![cfg_attr(not(feature = "host"), doc = include_str!("no_host.md"))]
 #![doc = include_str!("features.md")]
+#![doc = ""]
 // A link to an item that this build lacks leads to the table of features.
 #![cfg_attr(not(feature = "host"), doc = "[`Host`]: #features\n[`Context`]: #features")]
 #![cfg_attr(not(feature = "host"), doc = "[`Lifecycle`]: #features\n[`Config`]: #features")]
@@ -23,9 +24,11 @@ pub use linkhost_core::{
 };
 
 #[doc = include_str!("capability.md")]
+#[doc = ""]
 #[cfg_attr(not(feature = "isolation"), doc = "[`remote`]: crate#features")]
 pub use attributes::capability;
 #[doc = include_str!("extension.md")]
+#[doc = ""]
 #[cfg_attr(not(feature = "host"), doc = "[`Context::settings`]: crate#features")]
 #[cfg_attr(not(feature = "host"), doc = "[`Resources`]: crate#features")]
 #[cfg_attr(not(feature = "host"), doc = "[`facet`]: crate#features\n[`tree`]: crate#features")]

@@ -22,7 +22,9 @@ use std::sync::Arc;
 /// A constructor may take one, and [`on_load`](crate::Lifecycle::on_load) and commands are given one.
 ///
 /// ```
-/// # use linkhost::{BoxError, Context, Provider, block_on, capability, extension};
+/// # use linkhost::block_on;
+/// use linkhost::{BoxError, Context, Provider, capability, extension};
+///
 /// #[capability]
 /// pub struct Database {
 ///     url: String,

@@ -27,7 +27,7 @@ use std::sync::{Arc, LazyLock};
 ///
 /// A clone is the same contribution. Used twice, it counts once, at its best position:
 /// `[x, a, high(b), high(x)]` gives `b, x, a`. To share one between crates, put it in a `static`
-/// [`LazyLock`](std::sync::LazyLock) and clone that.
+/// [`std::sync::LazyLock`] and clone that.
 ///
 /// # In a host
 ///
