@@ -308,27 +308,6 @@ impl Config {
         own == theirs
     }
 
-    /// Takes over from `old`, so that a save removes the entries of `names` that are gone.
-    pub(crate) fn keep_removals<'a>(
-        &mut self,
-        old: &Self,
-        names: impl Iterator<Item = &'a String>,
-    ) {
-        for name in names {
-            if self.names(name) {
-                continue;
-            }
-            self.removed.insert(name.clone());
-            // What a file lacked just now was taken out by hand, and may be put back by hand.
-            #[cfg(feature = "toml")]
-            if let Some(history) = self.history.as_mut().filter(|it| it.may_be_behind()) {
-                history.record(Subject::WholeEntry(name.clone()));
-            }
-        }
-        let unsaved = Vec::from_iter(old.removed.iter().filter(|name| !self.names(name)).cloned());
-        self.removed.extend(unsaved);
-    }
-
     /// Approves every crate that `other` does.
     pub(crate) fn approve_as(&mut self, other: &Self) {
         for name in other.approved.iter() {

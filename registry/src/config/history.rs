@@ -48,6 +48,11 @@ impl History {
         &self.origin.file
     }
 
+    /// Whether both are of one file, and not of one reading of it.
+    pub(super) fn is_another_load_of(&self, other: &Self) -> bool {
+        self.file() == other.file() && !Arc::ptr_eq(&self.origin, &other.origin)
+    }
+
     /// Whether this process may have put something into the file since it was loaded.
     pub(super) fn may_be_behind(&self) -> bool {
         self.origin.saves_before != SAVES.load(Relaxed)

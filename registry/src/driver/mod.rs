@@ -1,4 +1,4 @@
-//! The driver does, and decides nothing. It carries out the core's inline jobs and jobs with no lock
+//! The driver does, and decides nothing. It carries out the core's jobs with no lock
 //! held, and reports how they went.
 //!
 //! Jobs in flight belong to the [`pool`]. Whoever is [waiting](wait) borrows one for a single poll.

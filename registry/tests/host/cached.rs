@@ -1,4 +1,4 @@
-//! `Host::cached`, and the leases behind it and `Host::all`.
+//! `Host::cached`, and the replicas behind it and `Host::all`.
 
 use crate::stage::*;
 use linkhost_registry::{Cached, Host, block_on};

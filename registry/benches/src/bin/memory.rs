@@ -4,15 +4,15 @@
 mod instances;
 
 use allocation_counter::measure;
-use linkhost::block_on;
 use linkhost::facet::{Facet, State};
+use linkhost::{Config, block_on};
 use linkhost_benches::{Number, curious, report_as};
 use std::hint::black_box;
 
 static SUM: Facet<u64, u64> = Facet::new("sum", || 0, |inputs| inputs.iter().sum());
 
 /// What a host holds after reloads that each replace one instance, stop one and start a new one.
-fn held_after(reloads: u64) -> f64 {
+fn held_after(reloads: u64, pass: impl Fn(Config) -> Config) -> f64 {
     let mut kept = None;
     let run = || {
         let host = kept.insert(block_on(instances::builder(10).start()).unwrap());
@@ -20,7 +20,7 @@ fn held_after(reloads: u64) -> f64 {
             let (mut config, id) = (instances::config(10, round), format!("passing{round:05}"));
             config.set_type(&id, "bench.counter");
             config.set_settings(&id, serde_json::json!({ "start": 0 }));
-            block_on(host.apply(config)).unwrap();
+            block_on(host.apply(pass(config))).unwrap();
         }
     };
     measure(run).bytes_current as f64
@@ -37,8 +37,22 @@ fn main() {
     );
 
     let kilobytes = |bytes| format!("{:.1} kB", bytes / 1e3);
-    let held = (held_after(10_000), held_after(100));
-    report_as(kilobytes, "memory held after 10,000 reloads", "the same after 100", held);
+    let held = |how: &str, pass: &dyn Fn(Config) -> Config| {
+        let pair = (held_after(10_000, pass), held_after(100, pass));
+        report_as(
+            kilobytes,
+            &format!("memory after 10,000 reloads {how}"),
+            "the same after 100",
+            pair,
+        );
+    };
+    let file = std::env::temp_dir().join(format!("linkhost-bench-{}.toml", std::process::id()));
+    held("of a file", &|config| {
+        std::fs::remove_file(&file).ok();
+        config.save(&file).and_then(|()| Config::load(&file)).unwrap()
+    });
+    std::fs::remove_file(&file).unwrap();
+    held("made in code", &|config| config);
 
     let (host, state) = (block_on(curious(100).start()).unwrap(), State::new(SUM.of(1)).unwrap());
     let allocations = |work: &str, run: &dyn Fn() -> u64| {

@@ -134,6 +134,6 @@ fn main() {
         ("10,000 calls that wait for one load", waiting_calls),
     ];
     for (work, run) in rows {
-        report(work, "1,000", compare(11, || run(10_000), || run(1000)));
+        report(work, "the same with 1,000", compare(11, || run(10_000), || run(1000)));
     }
 }

@@ -10,6 +10,7 @@ mod lists;
 mod lock;
 mod notation;
 mod read;
+mod removals;
 mod syntax;
 mod write;
 

@@ -29,6 +29,7 @@ impl Difference {
         roster.teach_names(&mut own);
         own.approve_as(old.own());
         let edited = own.differences(old.own());
+        #[cfg(feature = "toml")]
         own.keep_removals(old.own(), edited.iter().filter(|name| roster.find(name).is_some()));
         let config = Layers::new(own, &facts.setup.overrides, &|it| roster.teach_names(it));
         let names = if config.has_overrides() { config.differences(old) } else { edited };

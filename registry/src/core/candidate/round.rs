@@ -159,7 +159,7 @@ impl Candidate {
         if first.is_empty() { (open, FxHashSet::default()) } else { (first, undecided) }
     }
 
-    /// Adds a change for each member that is to start or stop, and of whoever could have kept a
+    /// Adds a change for each member that is to start or stop, and for whoever could have kept a
     /// provider of one that changes.
     fn spread(
         &mut self,

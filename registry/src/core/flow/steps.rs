@@ -12,7 +12,7 @@ use linkhost_sdk::{Resource, Settings};
 use smallvec::SmallVec;
 use std::cmp::Reverse;
 
-/// Plain loads go in batches of this many, so that each costs little and others get their turn.
+/// Plain loads are done this many at a time, so that each costs little and others get their turn.
 const PLAIN_LOADS: usize = 64;
 
 pub(crate) enum Next {

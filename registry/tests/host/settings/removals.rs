@@ -60,3 +60,15 @@ fn an_instance_that_was_removed_by_hand_may_be_put_back_by_hand() {
     std::fs::write(&file.path, format!("{ONE}{OTHER}")).unwrap();
     assert_eq!(saved(&host, &file), format!("{ONE}{OTHER}"));
 }
+
+#[test]
+fn a_removal_from_a_loaded_configuration_outlasts_later_changes() {
+    let file = File::of(format!("{ONE}{OTHER}"));
+    let host = host_of(&file);
+    let mut without_b = file.load().unwrap();
+    without_b.remove("b");
+    block_on(host.apply(without_b)).unwrap();
+    block_on(host.apply(host.config())).unwrap();
+    block_on(host.apply(config(json!({ "a": { "type": "sink" } })))).unwrap();
+    assert_eq!(saved(&host, &file), ONE);
+}
