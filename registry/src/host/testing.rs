@@ -18,6 +18,9 @@
 //! # Ok::<(), linkhost::Problems>(())
 //! ```
 //!
+//! A test host has no runtime, even in a `#[tokio::test]`. For an extension that uses tokio, add
+//! `.map(HostBuilder::on_tokio)`. [`TestHostBuilder::map`] also shows how to test named instances.
+//!
 //! Here, `isolated` in an attribute is ignored. Only [`HostBuilder`]'s `isolate` starts a worker.
 
 use crate::core::{Enabling, Event};
@@ -162,7 +165,23 @@ impl TestHostBuilder {
         self
     }
 
-    /// Does anything else that a [`HostBuilder`] can.
+    /// Does anything else that a [`HostBuilder`] can, such as `on_tokio`, or naming the instances of an
+    /// extension that has `instances = "many"`.
+    ///
+    /// ```
+    /// # use linkhost::{Config, block_on, capability, extension, testing::TestHost};
+    /// # #[capability] pub trait Spool {}
+    /// #[extension(id = "spool", name = "Spool", capabilities(Spool), instances = "many")]
+    /// #[derive(Default)]
+    /// struct OnDisk;
+    /// # impl Spool for OnDisk {}
+    ///
+    /// let mut config = Config::default();
+    /// config.set_type("outgoing", "spool");
+    /// let host = block_on(TestHost::of::<OnDisk>().map(|builder| builder.config(config)).start())?;
+    /// assert!(host.get::<dyn Spool>("outgoing").is_some());
+    /// # Ok::<(), linkhost::Problems>(())
+    /// ```
     pub fn map(self, change: impl FnOnce(HostBuilder) -> HostBuilder) -> Self {
         Self { builder: change(self.builder), ..self }
     }

@@ -264,7 +264,11 @@ impl Plan {
             let group = &self.groups[choice.group];
             let is_unmet = choice.is_required && !self.is_met(&choice, |_| true);
             if is_unmet && group.providers.iter().any(|&other| other != member) {
-                let flaw = flaws::providers_come_later(group, member, members);
+                let mut flaw = flaws::providers_come_later(group, member, members);
+                let closes_it = |&&other: &&usize| self.links(other).requires.contains(&member);
+                if let Some(&provider) = group.providers.iter().find(closes_it) {
+                    flaw = members.reword(provider, members.manifest(member).id(), flaw);
+                }
                 self.flaws_mut(member).push(flaw.about(members.manifest(member)));
             }
         }

@@ -183,12 +183,22 @@ pub fn keyed<C: Capability + ?Sized>(
 /// # use linkhost::{capability, extension};
 /// # #[capability] pub struct Lint;
 /// /// Finds long lines.
-/// #[extension(enabled = false)]
+/// ///
+/// /// Tables do not count.
+/// #[extension(keys("line-length"), name = "Line length", enabled = false)]
 /// const LINE_LENGTH: Lint = Lint;
 ///
-/// let help = Vec::from_iter(linkhost::manifests::<Lint>().map(|it| (it.name(), it.description())));
-/// assert_eq!(help, [("LINE_LENGTH", Some("Finds long lines."))]);
+/// let mut help = String::new();
+/// for manifest in linkhost::manifests::<Lint>() {
+///     // An id always finds its extension, and a key is shorter to type.
+///     let word = manifest.keys().next().unwrap_or(manifest.id());
+///     let summary = manifest.description().and_then(|all| all.lines().next());
+///     help += &format!("{word}: {}\n", summary.unwrap_or(manifest.name()));
+/// }
+/// assert_eq!(help, "line-length: Finds long lines.\n");
 /// ```
+///
+/// If it gives none where you expect some, see that the application calls [`link_extensions!`](crate::link_extensions).
 pub fn manifests<C: Capability + ?Sized>()
 -> impl DoubleEndedIterator<Item = &'static Manifest> + ExactSizeIterator + Clone {
     C::static_list().lookup().manifests()
