@@ -228,3 +228,14 @@ fn an_id_that_a_stated_order_cannot_use_is_a_warning() {
         ]
     );
 }
+
+#[test]
+fn a_cycle_that_an_entry_closes_is_blamed_on_that_entry() {
+    let mut config = linkhost_registry::Config::default();
+    config.set_requires("x.memory", ["a.auth"]);
+    let host = start(Stage::default().builder().with::<Auth>().with::<Memory>().config(config));
+    let info = host.info("a.auth").unwrap();
+    let reason = info.reason().unwrap();
+    assert_eq!(reason.code(), Code::DependencyCycle);
+    assert_eq!(reason.fix(), Some("take `a.auth` out of `requires`"));
+}

@@ -158,15 +158,3 @@ mod in_a_file {
         assert_eq!(problems[0].message(), "the configuration file does not exist");
     }
 }
-
-#[test]
-fn a_cycle_through_a_capability_is_blamed_on_the_entry_that_closes_it() {
-    let listener = plain("listen").requires_any::<dyn Store>();
-    let config = wired(sinks(&[("disk", 0)]), &[("disk", "listen")]);
-    let builder = Stage::default().builder().with::<Sink>().with_instance(listener);
-    let host = start(builder.config(config));
-    let info = host.info("listen").unwrap();
-    let reason = info.reason().unwrap();
-    assert_eq!(reason.code(), Code::DependencyCycle);
-    assert_eq!(reason.fix(), Some("take `listen` out of `requires`"));
-}
