@@ -76,7 +76,8 @@ impl Package {
         self.0.join(format!("target/{profile}/it")).metadata().unwrap().len() as f64
     }
 
-    pub fn dependencies(&self) -> f64 {
+    pub fn dependencies(&self, program: &str) -> f64 {
+        fs::write(self.0.join("src/main.rs"), program).unwrap();
         let tree = self.cargo(&["tree", "--edges", "normal,build", "--prefix", "none"]);
         BTreeSet::from_iter(tree.lines().skip(1).map(|line| line.trim_end_matches(" (*)"))).len()
             as f64

@@ -56,7 +56,7 @@ fn main() {
     for (step, package, program) in
         [("static registry", &ours, light), ("host", &with_host, hosted)]
     {
-        let crates = (package.dependencies(), theirs.dependencies());
+        let crates = (package.dependencies(program), theirs.dependencies(BY_HAND));
         report_as(|count| count.to_string(), &format!("{step}: crates"), BESIDE, crates);
         for (profile, rounds) in [("dev", 3), ("release", 1)] {
             let times = compare(
