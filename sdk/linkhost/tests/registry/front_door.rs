@@ -15,7 +15,7 @@ fn it_has_all_that_the_sdk_and_the_registry_export() {
     let others =
         [include_str!("../../../src/lib.rs"), include_str!("../../../../registry/src/lib.rs")];
     let names = others.into_iter().flat_map(words).filter_map(|word| word.rsplit("::").next());
-    let names = Vec::from_iter(names.filter(|name| *name != "fn"));
+    let names = Vec::from_iter(names.filter(|name| !["fn", "mod"].contains(name)));
     assert!(names.contains(&"Host") && names.contains(&"Context") && names.contains(&"block_on"));
     let missing = Vec::from_iter(names.into_iter().filter(|name| !own.contains(name)));
     assert!(missing.is_empty(), "{missing:?}");
