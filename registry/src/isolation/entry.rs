@@ -17,6 +17,7 @@ use std::sync::Arc;
 ///
 /// In the application it returns at once. In a worker it serves the host and never returns, so
 /// whatever comes before it runs in every worker too.
+#[allow(clippy::needless_doctest_main, reason = "its place in `main` is what the example shows")]
 pub fn init() {
     init_with(|work| futures_lite::future::block_on(work));
 }
